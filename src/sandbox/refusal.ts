@@ -1,0 +1,43 @@
+import { z } from 'zod';
+
+/** A request that the sandbox turns down, with the status and code that the real service would use. */
+export class Refusal extends Error {
+  constructor(
+    readonly status: number,
+    readonly code: string,
+    message: string,
+  ) {
+    super(message);
+  }
+}
+
+export function refuse(code: string, message: string, status = 400): never {
+  throw new Refusal(status, code, message);
+}
+
+export function notFound(code: string, what: string): never {
+  return refuse(code, `${what} does not exist in the sandbox.`, 404);
+}
+
+export function checked<Schema extends z.ZodType>(
+  schema: Schema,
+  value: unknown,
+  code = 'CLIENT-034',
+): z.output<Schema> {
+  const result = schema.safeParse(value);
+  if (result.success) return result.data;
+  const problems = result.error.issues.map((issue) => `${issue.path.join('.') || 'body'}: ${issue.message}`);
+  return refuse(code, problems.slice(0, 10).join('; '));
+}
+
+/** Clients send ids as numbers and as strings of digits. */
+export const idSchema = z
+  .union([z.int().nonnegative(), z.string().regex(/^\d+$/, 'Expected an id')], 'Expected an id')
+  .transform(Number);
+
+/** The vendor's samples write flags as booleans and as strings. */
+export const flagSchema = z.union([z.boolean(), z.stringbool()], 'Expected true or false').default(false);
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return typeof value === 'object' && value !== null && !Array.isArray(value);
+}

@@ -1,0 +1,24 @@
+import { z } from 'zod';
+import { checked } from './refusal';
+
+const count = z.number().nonnegative();
+const obedience = z.enum(['honour', 'ignore']);
+
+const settingsSchema = z.strictObject({
+  jobMs: count.default(1500),
+  queueMs: count.default(0),
+  location: z.enum(['absolute', 'relative', 'missing', 'foreign']).default('absolute'),
+  createStatus: z.literal([201, 202]).default(201),
+  listFilter: obedience.default('honour'),
+  listOffset: obedience.default('honour'),
+  nativeBatch: z.enum(['accept', 'refuse']).default('accept'),
+  exposuresInlineLimit: count.default(256 * 1024),
+  credentialUploads: count.nullable().default(null),
+});
+
+/** Each setting is described in docs/sandbox.md. */
+export type SandboxSettings = z.output<typeof settingsSchema>;
+
+export function readSettings(given: object): SandboxSettings {
+  return checked(settingsSchema, given);
+}
