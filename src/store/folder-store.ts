@@ -1,0 +1,187 @@
+import { randomUUID } from 'node:crypto';
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import type { Readable } from 'node:stream';
+import { checkKey, checkPrefix, consuming, missingKey, SCRATCH, unusable } from './store';
+import type { Store, StoredObject } from './store';
+
+type Body = Uint8Array | string | Readable;
+
+/** Other processes share the folder, so only a temporary file untouched for this long is known to be abandoned. */
+const STALE_MS = 60 * 60 * 1000;
+const FOLDER_ATTEMPTS = 10;
+
+/** Each key is a file. Writes go to a temporary file, are flushed, and then take their name in one step. */
+export class FolderStore implements Store {
+  readonly location: string;
+  private readonly scratch: string;
+  private nextSweep = 0;
+
+  constructor(folder: string) {
+    this.location = path.resolve(folder);
+    this.scratch = path.join(this.location, SCRATCH);
+  }
+
+  put(key: string, body: Uint8Array | string): Promise<void> {
+    return this.write(key, body, fs.rename);
+  }
+
+  async putIfAbsent(key: string, body: Uint8Array | string): Promise<boolean> {
+    let created = false;
+    await this.write(key, body, async (temporary, file) => {
+      // Unlike a rename, a link never replaces.
+      created = (await ignoring(['EEXIST'], fs.link(temporary, file).then(yes))) ?? false;
+      await fs.unlink(temporary);
+    });
+    return created;
+  }
+
+  putStream(key: string, body: Readable): Promise<void> {
+    return consuming(body, () => this.write(key, body, fs.rename));
+  }
+
+  async get(key: string): Promise<Buffer | undefined> {
+    return unlessMissing(fs.readFile(this.fileOf(key)));
+  }
+
+  async open(key: string, range?: { start: number; end: number }): Promise<Readable> {
+    const handle = (await this.head(key)) && (await unlessMissing(fs.open(this.fileOf(key))));
+    if (!handle) throw missingKey(this, key);
+    return handle.createReadStream(range);
+  }
+
+  async head(key: string): Promise<StoredObject | undefined> {
+    const stats = await unlessMissing(fs.stat(this.fileOf(key)));
+    return stats?.isFile() ? { key, bytes: stats.size, modifiedAt: new Date(stats.mtimeMs) } : undefined;
+  }
+
+  async *list(prefix: string): AsyncIterable<StoredObject> {
+    checkPrefix(prefix);
+    const entries = await unlessMissing(fs.readdir(path.join(this.location, prefix), { withFileTypes: true }));
+    // A folder sorts with its slash, as its keys do.
+    const names = (entries ?? []).map((entry) => Buffer.from(entry.isDirectory() ? `${entry.name}/` : entry.name));
+    for (const name of names.sort((a, b) => a.compare(b))) {
+      const key = prefix + name.toString();
+      if (key.endsWith('/')) {
+        yield* this.list(key);
+      } else {
+        const object = await this.head(key);
+        if (object) yield object;
+      }
+    }
+  }
+
+  async delete(key: string): Promise<void> {
+    const file = this.fileOf(key);
+    if (await unlessMissing(fs.unlink(file).then(yes))) await unlessMissing(syncFolder(path.dirname(file)));
+  }
+
+  async deleteAll(prefix: string): Promise<void> {
+    checkPrefix(prefix);
+    let folder = this.fileOf(prefix.slice(0, -1));
+    if (!(await unlessMissing(fs.stat(folder)))?.isDirectory()) return;
+    await fs.rm(folder, { recursive: true, force: true, maxRetries: 3 });
+    do folder = path.dirname(folder);
+    while (folder !== this.location && (await fs.rmdir(folder).then(yes, () => false)));
+    await unlessMissing(syncFolder(folder));
+  }
+
+  async check(): Promise<void> {
+    try {
+      await fs.unlink(await this.stage('probe'));
+    } catch (error) {
+      throw unusable(this, (error as Error).message, error);
+    }
+  }
+
+  private fileOf(key: string): string {
+    checkKey(key);
+    return path.join(this.location, key);
+  }
+
+  private async write(key: string, body: Body, name: (temporary: string, file: string) => Promise<void>) {
+    const file = this.fileOf(key);
+    const temporary = await this.stage(body);
+    try {
+      await inFolder(path.dirname(file), () => name(temporary, file));
+    } catch (error) {
+      await fs.rm(temporary, { force: true });
+      throw error;
+    }
+    await unlessMissing(syncFolder(path.dirname(file)));
+  }
+
+  /** Writes and flushes a temporary file, and returns its path. */
+  private async stage(body: Body): Promise<string> {
+    await this.sweep();
+    const temporary = path.join(this.scratch, randomUUID());
+    const handle = await inFolder(this.scratch, () => fs.open(temporary, 'wx', 0o600));
+    try {
+      await fs.writeFile(handle, body);
+      await handle.sync();
+      return temporary;
+    } catch (error) {
+      await fs.rm(temporary, { force: true });
+      throw error;
+    } finally {
+      await handle.close();
+    }
+  }
+
+  /** Removes what killed writers left behind. */
+  private async sweep(): Promise<void> {
+    const now = Date.now();
+    if (now < this.nextSweep) return;
+    this.nextSweep = now + STALE_MS;
+    for (const name of (await unlessMissing(fs.readdir(this.scratch))) ?? []) {
+      const file = path.join(this.scratch, name);
+      const stats = await unlessMissing(fs.stat(file));
+      if (stats?.isFile() && stats.mtimeMs < now - STALE_MS) await fs.rm(file, { force: true });
+    }
+  }
+}
+
+const yes = () => true;
+
+async function ignoring<T>(codes: string[], work: Promise<T>): Promise<T | undefined> {
+  try {
+    return await work;
+  } catch (error) {
+    if (codes.includes((error as NodeJS.ErrnoException).code ?? '')) return undefined;
+    throw error;
+  }
+}
+
+function unlessMissing<T>(work: Promise<T>): Promise<T | undefined> {
+  return ignoring(['ENOENT', 'ENOTDIR', 'EISDIR'], work);
+}
+
+/** Makes the folder only once `work` has missed it, and again if a `deleteAll` nearby removes it while still empty. */
+async function inFolder<T>(folder: string, work: () => Promise<T>): Promise<T> {
+  for (let attempt = 1; ; attempt++) {
+    try {
+      if (attempt > 1) await makeFolder(folder);
+      return await work();
+    } catch (error) {
+      if ((error as NodeJS.ErrnoException).code !== 'ENOENT' || attempt === FOLDER_ATTEMPTS) throw error;
+    }
+  }
+}
+
+async function makeFolder(folder: string): Promise<void> {
+  const parent = path.dirname(folder);
+  if (parent === folder) return;
+  await inFolder(parent, () => ignoring(['EEXIST'], fs.mkdir(folder, 0o700)));
+  await syncFolder(parent);
+}
+
+/** A new name outlasts a power cut only once its folder is flushed. Windows and some network drives cannot do that. */
+async function syncFolder(folder: string): Promise<void> {
+  if (process.platform === 'win32') return;
+  const handle = await fs.open(folder);
+  try {
+    await ignoring(['EINVAL', 'ENOTSUP'], handle.sync());
+  } finally {
+    await handle.close();
+  }
+}
