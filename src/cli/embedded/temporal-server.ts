@@ -1,0 +1,98 @@
+import fs from 'node:fs/promises';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { pickPort } from './ports';
+import { findTemporal } from './temporal-binary';
+import { endLeftoverServer } from './temporal-pid-file';
+import { HOST, TemporalProcess, type Launch } from './temporal-process';
+
+const USUAL_PORT = 7233;
+const USUAL_UI_PORT = 8233;
+const START_ATTEMPTS = 3;
+const RESTART_PAUSE_MS = { first: 250, longest: 10_000 };
+
+interface TemporalOptions {
+  dataDir: string;
+  /** Preferred ports: a busy one gives way to a free one, and 0 means any. Defaults: 7233 and 8233. */
+  port?: number;
+  uiPort?: number;
+  ui: boolean;
+  searchAttributes: Launch['searchAttributes'];
+  say: (line: string) => void;
+}
+
+export interface EmbeddedTemporal {
+  address: string;
+  uiUrl?: string;
+  stop(): Promise<void>;
+  /** Changes when the server is restarted. */
+  pid(): number;
+}
+
+/** Runs a Temporal server on loopback, with its database in `dataDir`, and restarts it whenever it dies. */
+export async function startTemporal(options: TemporalOptions): Promise<EmbeddedTemporal> {
+  const { dataDir, searchAttributes, say } = options;
+  const binary = await findTemporal({ say });
+  await fs.mkdir(dataDir, { recursive: true, mode: 0o700 });
+  const database = path.join(await fs.realpath(dataDir), 'temporal.db');
+  await endLeftoverServer(database, say);
+
+  for (let attempt = 1; ; attempt++) {
+    const launch = { binary, database, searchAttributes, ...(await pickPorts(options)) };
+    const server = await TemporalProcess.spawn(launch);
+    try {
+      await server.ready();
+      return supervise(server, launch, say);
+    } catch (error) {
+      // Another program can take a port between our look at it and the server's.
+      const lostPort = /address already in use|only one usage of each socket/i.test((error as Error).message);
+      if (!lostPort || attempt === START_ATTEMPTS) throw error;
+    }
+  }
+}
+
+async function pickPorts({ port: preferred = USUAL_PORT, uiPort: preferredUi = USUAL_UI_PORT, ui }: TemporalOptions) {
+  const port = await pickPort(HOST, preferred);
+  let uiPort = ui ? await pickPort(HOST, preferredUi) : undefined;
+  while (uiPort === port) uiPort = await pickPort(HOST, 0);
+  return { port, uiPort };
+}
+
+function supervise(first: TemporalProcess, launch: Launch, say: (line: string) => void): EmbeddedTemporal {
+  let server = first;
+  const stopping = new AbortController();
+  const { signal } = stopping;
+
+  async function restart(): Promise<void> {
+    for (let pause = RESTART_PAUSE_MS.first; !signal.aborted; pause = Math.min(pause * 2, RESTART_PAUSE_MS.longest)) {
+      try {
+        await sleep(pause, undefined, { signal });
+        server = await TemporalProcess.spawn(launch);
+        await server.ready();
+        return say('Temporal is running again.');
+      } catch (error) {
+        if (!signal.aborted) say(`${(error as Error).message}\nTrying again.`);
+      }
+    }
+  }
+
+  async function keepRunning(): Promise<void> {
+    while (!signal.aborted) {
+      const ending = await server.ended;
+      if (!signal.aborted) say(`Temporal stopped (${ending}). Restarting it.`);
+      await restart();
+    }
+  }
+
+  const running = keepRunning();
+  return {
+    address: `${HOST}:${launch.port}`,
+    uiUrl: launch.uiPort === undefined ? undefined : `http://${HOST}:${launch.uiPort}`,
+    pid: () => server.identity.pid,
+    async stop() {
+      stopping.abort();
+      await server.stop();
+      await running;
+    },
+  };
+}
