@@ -3,16 +3,13 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Connection } from '@temporalio/client';
-import { msToTs } from '@temporalio/common';
 import { UserError } from '../user-error';
 import { endsWithin, identify, signalGroup, type ProcessIdentity } from './processes';
+import { prepareNamespace, type SearchAttributes } from './temporal-namespace';
 import { removePidFile, writePidFile } from './temporal-pid-file';
 
 export const HOST = '127.0.0.1';
-const RETENTION = '30 days';
 const START_TIMEOUT_MS = 60_000;
-const CALL_TIMEOUT_MS = 5_000;
 const STOP_TIMEOUT_MS = 3_000;
 const LOG_LIMIT_BYTES = 10 * 1024 * 1024;
 const QUOTED_LINES = 10;
@@ -23,12 +20,14 @@ export interface Launch {
   port: number;
   /** Without one there is no Web UI. */
   uiPort?: number;
-  searchAttributes: Record<string, 'Keyword' | 'Int'>;
+  searchAttributes: SearchAttributes;
 }
 
 /** One life of `temporal server start-dev`. */
 export class TemporalProcess {
   private ending?: string;
+  /** True when `ready` failed because the server ended, rather than because it hung. */
+  crashedAtStart = false;
   /** Resolves with how the server ended. */
   readonly ended: Promise<string>;
 
@@ -77,13 +76,14 @@ export class TemporalProcess {
       try {
         // Until our server says that it has the port, whoever answers there may be someone else's.
         if (new RegExp(`Server: +(${HOST}|localhost):${this.launch.port}\\b`).test(this.output())) {
-          return await prepareNamespace(address);
+          return await prepareNamespace(address, this.launch.searchAttributes);
         }
       } catch (error) {
         lastProblem = (error as Error).message;
       }
       await sleep(25);
     }
+    this.crashedAtStart = this.ending !== undefined;
     const reason = this.ending ?? `not ready after ${START_TIMEOUT_MS / 1000} s: ${lastProblem}`;
     await this.stop();
     const lines = this.output().trim().split('\n');
@@ -140,24 +140,4 @@ function tieToThisProcess(server: ProcessIdentity): () => void {
     process.off('exit', kill);
     if (watcher.pid !== undefined) watcher.kill('SIGKILL');
   };
-}
-
-/** Raises retention from its 24 hours, but keeps a longer one that an operator has set. */
-async function prepareNamespace(address: string): Promise<void> {
-  const connection = Connection.lazy({ address, channelArgs: { 'grpc.enable_http_proxy': 0 } });
-  try {
-    await connection.withDeadline(Date.now() + CALL_TIMEOUT_MS, async () => {
-      const service = connection.workflowService;
-      const namespace = 'default';
-      const wanted = msToTs(RETENTION);
-      const { config } = await service.describeNamespace({ namespace });
-      if (Number(config?.workflowExecutionRetentionTtl?.seconds ?? 0) < Number(wanted.seconds)) {
-        await service.updateNamespace({ namespace, config: { workflowExecutionRetentionTtl: wanted } });
-      }
-      // Describing reads the database; this goes through the namespace cache, as real calls do.
-      await service.countWorkflowExecutions({ namespace });
-    });
-  } finally {
-    await connection.close();
-  }
 }

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -39,16 +40,35 @@ export async function startTemporal(options: TemporalOptions): Promise<EmbeddedT
 
   for (let attempt = 1; ; attempt++) {
     const launch = { binary, database, searchAttributes, ...(await pickPorts(options)) };
+    const created = await guardCreation(database);
     const server = await TemporalProcess.spawn(launch);
     try {
       await server.ready();
-      return supervise(server, launch, say);
     } catch (error) {
-      // Another program can take a port between our look at it and the server's.
-      const lostPort = /address already in use|only one usage of each socket/i.test((error as Error).message);
-      if (!lostPort || attempt === START_ATTEMPTS) throw error;
+      // Another program can take a port between our look at it and the server's. The server then crashes, not always
+      // saying why, so every crash gets another try.
+      if (server.crashedAtStart && attempt < START_ATTEMPTS) continue;
+      throw error;
+    }
+    await created();
+    return supervise(server, launch, say);
+  }
+}
+
+/**
+ * The server makes its tables only when there is no database file, so a file whose making was cut short would never
+ * start again. A marker stays beside a new database until it has served, and one found marked is set aside.
+ * Returns the removal of the marker.
+ */
+async function guardCreation(database: string): Promise<() => Promise<void>> {
+  const marker = `${database}.creating`;
+  if (existsSync(marker)) {
+    for (const part of ['', '-wal', '-shm', '-journal'].filter((part) => existsSync(database + part))) {
+      await fs.rename(database + part, `${database}.unfinished${part}`);
     }
   }
+  if (!existsSync(database)) await fs.writeFile(marker, '');
+  return () => fs.rm(marker, { force: true });
 }
 
 async function pickPorts({ port: preferred = USUAL_PORT, uiPort: preferredUi = USUAL_UI_PORT, ui }: TemporalOptions) {
