@@ -1,0 +1,68 @@
+// Builds dist. With --if-stale, only when it was not built from the sources as they are now.
+import { spawnSync } from 'node:child_process';
+import { createHash } from 'node:crypto';
+import fs from 'node:fs';
+import { createRequire } from 'node:module';
+import path from 'node:path';
+
+process.chdir(path.dirname(import.meta.dirname));
+
+const require = createRequire(import.meta.url);
+const SOURCES = ['src', 'scripts', 'tsconfig.json', 'package.json', 'package-lock.json'];
+const MAIN = 'dist/cli/main.js';
+const BUNDLE = 'dist/workflow-bundle.js';
+const WEB_BUILD = 'scripts/build-web.mjs';
+/** Written last, so that a build cut short counts as stale. */
+const STAMP = 'dist/.built-from';
+
+function filesIn(entry) {
+  const stats = fs.statSync(entry, { throwIfNoEntry: false });
+  if (!stats?.isDirectory()) return stats ? [entry] : [];
+  return fs.readdirSync(entry).flatMap((name) => filesIn(`${entry}/${name}`));
+}
+
+/** By content: file times say little after a checkout or a copy. */
+function fingerprint() {
+  const hash = createHash('sha256');
+  for (const file of SOURCES.flatMap(filesIn).sort()) hash.update(`\0${file}\0`).update(fs.readFileSync(file));
+  return `v1 ${hash.digest('hex')}\n`;
+}
+
+function fail(step) {
+  console.error(`The build failed while ${step}.`);
+  process.exit(1);
+}
+
+function run(step, script) {
+  // Standard output stays free for `npm pack`, which prints the archive's name there.
+  if (spawnSync(process.execPath, [script], { stdio: ['ignore', 2, 2] }).status !== 0) fail(step);
+}
+
+/** Done here so that no worker has to run webpack as it starts. */
+async function bundleWorkflows() {
+  const { bundleWorkflowCode, DefaultLogger } = require('@temporalio/worker');
+  const log = [];
+  try {
+    const { code } = await bundleWorkflowCode({
+      workflowsPath: path.resolve('dist/workflows/index.js'),
+      logger: new DefaultLogger('INFO', ({ message }) => log.push(message)),
+    });
+    fs.writeFileSync(BUNDLE, code);
+  } catch (error) {
+    console.error([...log, error.message].join('\n'));
+    fail('bundling the workflows');
+  }
+}
+
+const sources = fingerprint();
+const isFresh = [MAIN, BUNDLE, STAMP].every(fs.existsSync) && fs.readFileSync(STAMP, 'utf8') === sources;
+
+if (!isFresh || !process.argv.includes('--if-stale')) {
+  console.error('Building Perilflow.');
+  fs.rmSync('dist', { recursive: true, force: true });
+  run('compiling', require.resolve('typescript/bin/tsc'));
+  await bundleWorkflows();
+  fs.chmodSync(MAIN, 0o755);
+  if (fs.existsSync(WEB_BUILD)) run('building the status page', WEB_BUILD);
+  fs.writeFileSync(STAMP, sources);
+}
