@@ -1,0 +1,29 @@
+# Debian rather than Alpine: Temporal's native core needs glibc.
+FROM node:20.20.2-bookworm-slim AS base
+WORKDIR /app
+
+FROM base AS build
+COPY package.json package-lock.json .npmrc ./
+RUN npm ci --ignore-scripts --no-audit --no-fund
+COPY tsconfig.json ./
+COPY scripts scripts
+COPY src src
+RUN node scripts/build.mjs && npm prune --omit=dev --ignore-scripts --no-audit --no-fund
+
+FROM base
+# The worker's TLS connection to Temporal trusts the system's certificates, and the slim image has none.
+# A new volume takes the owner of the folder that it is mounted on.
+RUN apt-get update \
+  && apt-get install --yes --no-install-recommends ca-certificates \
+  && rm -rf /var/lib/apt/lists/* \
+  && install -d -o node -g node -m 700 /data \
+  && ln -s /app/dist/cli/main.js /usr/local/bin/perilflow
+COPY --from=build /app/node_modules node_modules
+COPY --from=build /app/dist dist
+COPY package.json docker/probe.mjs ./
+COPY examples examples
+ENV NODE_ENV=production PERILFLOW_DATA_DIR=/data PERILFLOW_HOST=0.0.0.0
+USER node
+EXPOSE 8080
+ENTRYPOINT ["perilflow"]
+CMD ["api"]

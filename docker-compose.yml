@@ -1,0 +1,138 @@
+# Temporal on PostgreSQL, its Web UI, the sandbox, the API and workers. Never yet run: see docs/docker.md.
+name: perilflow
+
+x-perilflow: &perilflow
+  build: .
+  init: true
+  restart: unless-stopped
+  volumes:
+    - data:/data
+
+x-platform-url: &platform-url ${RISK_MODELER_BASE_URL:-http://sandbox:8090}
+x-postgres-password: &postgres-password ${POSTGRES_PASSWORD:-temporal}
+
+x-health: &health
+  interval: 5s
+  timeout: 10s
+  retries: 5
+  start_period: 60s
+
+x-temporal-tools: &temporal-tools
+  image: temporalio/admin-tools:1.32.0
+  volumes:
+    - ./docker:/scripts:ro
+
+services:
+  postgres:
+    image: postgres:16.15-bookworm
+    restart: unless-stopped
+    environment:
+      POSTGRES_USER: temporal
+      POSTGRES_PASSWORD: *postgres-password
+    volumes:
+      - postgres:/var/lib/postgresql/data
+    healthcheck:
+      <<: *health
+      # Over TCP, because the temporary server of the first start answers on the local socket.
+      test: [CMD, pg_isready, --host, 127.0.0.1, --username, temporal]
+
+  temporal-schema:
+    <<: *temporal-tools
+    command: [sh, /scripts/temporal-schema.sh]
+    environment:
+      SQL_PASSWORD: *postgres-password
+    depends_on:
+      postgres: { condition: service_healthy }
+
+  temporal:
+    image: temporalio/server:1.32.0
+    restart: unless-stopped
+    environment:
+      DB: postgres12
+      POSTGRES_SEEDS: postgres
+      POSTGRES_USER: temporal
+      POSTGRES_PWD: *postgres-password
+      BIND_ON_IP: 0.0.0.0
+      DYNAMIC_CONFIG_FILE_PATH: /etc/temporal/dynamic-config.yaml
+      LOG_LEVEL: warn
+    volumes:
+      - ./docker/temporal-dynamic-config.yaml:/etc/temporal/dynamic-config.yaml:ro
+    ports:
+      - '127.0.0.1:7233:7233'
+    healthcheck:
+      <<: *health
+      test: [CMD, nc, -z, 127.0.0.1, '7233']
+    depends_on:
+      temporal-schema: { condition: service_completed_successfully }
+
+  temporal-namespace:
+    <<: *temporal-tools
+    command: [sh, /scripts/temporal-namespace.sh]
+    environment:
+      TEMPORAL_ADDRESS: temporal:7233
+    depends_on:
+      temporal: { condition: service_healthy }
+
+  temporal-ui:
+    image: temporalio/ui:2.54.1
+    restart: unless-stopped
+    environment:
+      TEMPORAL_ADDRESS: temporal:7233
+      TEMPORAL_CORS_ORIGINS: http://127.0.0.1:8233
+      TEMPORAL_CSRF_COOKIE_INSECURE: 'true'
+      TEMPORAL_DISABLE_NEWS_FETCH: 'true'
+    ports:
+      - '127.0.0.1:8233:8080'
+    healthcheck:
+      <<: *health
+      test: [CMD, wget, -q, -O, /dev/null, 'http://127.0.0.1:8080/healthz']
+    depends_on:
+      temporal: { condition: service_healthy }
+
+  sandbox:
+    <<: *perilflow
+    command: [sandbox, --host, 0.0.0.0, --port, '8090']
+    ports:
+      - '127.0.0.1:8090:8090'
+    healthcheck:
+      <<: *health
+      test: [CMD, node, probe.mjs, 'http://127.0.0.1:8090/sandbox']
+
+  api:
+    <<: *perilflow
+    command: [api]
+    # The tenant's key stays with the workers.
+    environment:
+      TEMPORAL_ADDRESS: temporal:7233
+      PERILFLOW_HOST: 0.0.0.0
+      PERILFLOW_TEMPORAL_UI_URL: http://127.0.0.1:8233
+      RISK_MODELER_BASE_URL: *platform-url
+    ports:
+      - '127.0.0.1:8080:8080'
+    healthcheck:
+      <<: *health
+      test: [CMD, node, probe.mjs, 'http://127.0.0.1:8080/readyz']
+    depends_on:
+      temporal-namespace: { condition: service_completed_successfully }
+
+  # No published port, so that `--scale worker=3` works.
+  worker:
+    <<: *perilflow
+    command: [worker]
+    stop_grace_period: 30s
+    environment:
+      TEMPORAL_ADDRESS: temporal:7233
+      PERILFLOW_METRICS_PORT: '9464'
+      RISK_MODELER_BASE_URL: *platform-url
+      RISK_MODELER_API_KEY: ${RISK_MODELER_API_KEY:-sandbox}
+      RISK_MODELER_RESOURCE_GROUP_ID:
+    healthcheck:
+      <<: *health
+      test: [CMD, node, probe.mjs, 'http://127.0.0.1:9464/healthz']
+    depends_on:
+      temporal-namespace: { condition: service_completed_successfully }
+      sandbox: { condition: service_healthy }
+
+volumes:
+  data:
+  postgres:
