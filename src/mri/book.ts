@@ -1,0 +1,69 @@
+import type { ControlTotal, Example } from './types';
+
+/** A currency column full of other things must not make the result large. */
+const MAX_TOTALS = 400;
+
+/** A sum that carries its rounding error along (Neumaier), so that millions of values still add up to the cent. */
+class Sum {
+  private sum = 0;
+  private error = 0;
+
+  add(value: number): void {
+    const next = this.sum + value;
+    this.error += Math.abs(this.sum) >= Math.abs(value) ? this.sum - next + value : value - next + this.sum;
+    this.sum = next;
+  }
+
+  get cents(): number {
+    return Number((this.sum + this.error).toFixed(2));
+  }
+}
+
+/** Insured value by peril and currency. */
+export class Totals {
+  private readonly perils = new Map<string, Map<string, Sum>>();
+  private size = 0;
+
+  add(peril: string, currency: string, value: number): void {
+    let sums = this.perils.get(peril);
+    if (!sums) this.perils.set(peril, (sums = new Map<string, Sum>()));
+    const key = sums.has(currency) || this.size < MAX_TOTALS ? currency : 'other';
+    let sum = sums.get(key);
+    if (!sum) {
+      sums.set(key, (sum = new Sum()));
+      this.size++;
+    }
+    sum.add(value);
+  }
+
+  list(): ControlTotal[] {
+    const totals = [...this.perils].flatMap(([peril, sums]) =>
+      [...sums].map(([currency, sum]) => ({ peril, currency, insuredValue: sum.cents })),
+    );
+    return totals.sort((a, b) => (a.peril + a.currency < b.peril + b.currency ? -1 : 1));
+  }
+}
+
+/** What the tables of one import learn about each other. Nothing here grows with the number of locations. */
+export class Book {
+  /** The line on which each account first stands. */
+  accounts = new Map<string, number>();
+  /** False if the accounts could not all be read, when calling a location an orphan would mislead. */
+  accountsAreComplete = false;
+  accountsWithLocations = new Set<string>();
+  /** The cessions whose exposure has not been met yet. */
+  unmatchedCessions = new Map<string, Example>();
+  totals = new Totals();
+  hasAmericanSigns = false;
+  hasForeignSigns = false;
+
+  noteCurrency(code: string): void {
+    if (code === 'USD') this.hasAmericanSigns = true;
+    else this.hasForeignSigns = true;
+  }
+
+  noteCountry(name: string): void {
+    if (/^(US|USA|840|United States( of America)?)$/i.test(name)) this.hasAmericanSigns = true;
+    else this.hasForeignSigns = true;
+  }
+}

@@ -1,0 +1,118 @@
+import type { Column } from './columns';
+import { Convention } from './convention';
+import { dateOfSerial, readDate } from './dates';
+import type { Report } from './findings';
+import { readNumber } from './numbers';
+import { HOW_TO_SET } from './settings';
+import type { DateOrder, DecimalMark, Reading, Row } from './types';
+
+/** Numbers that need no mending and read one way only: whole, or with other than three decimals. */
+const WHOLE = /^-?\d{1,30}$/;
+const PLAIN_DECIMAL = /^-?\d{1,30}\.(?:\d\d?|\d{4,30})$/;
+
+const NUMBER_WORDING = {
+  subject: 'number',
+  choices: { '.': 'a decimal point', ',': 'a decimal comma' },
+  howToSet: HOW_TO_SET.decimalMark,
+};
+const DATE_WORDING = {
+  subject: 'date',
+  choices: { MDY: 'the month first', DMY: 'the day first' },
+  howToSet: HOW_TO_SET.dateOrder,
+};
+
+export interface CellOptions {
+  stated: Reading;
+  /** What an earlier reading of the same file found. */
+  known?: Reading;
+  datesFrom1904: boolean;
+  /** Leaves dates spelled as they are. */
+  keepDates?: boolean;
+}
+
+/** Turns the cells of known columns into the platform's spelling. A cell that cannot be read is reported. */
+export class CellReader {
+  readonly numbers: Convention<DecimalMark>;
+  readonly dates: Convention<DateOrder>;
+  /** Some date is not spelled as the platform reads it. */
+  mendedDates = false;
+  /** Some date that reads two ways is not in the vendor's M/D/YYYY form. */
+  unusualTwoWayDates = false;
+
+  constructor(
+    private readonly report: Report,
+    private readonly options: CellOptions,
+  ) {
+    const { stated, known } = options;
+    this.numbers = new Convention(['.', ','], NUMBER_WORDING, report, stated.decimalMark, known?.decimalMark);
+    this.dates = new Convention(['MDY', 'DMY'], DATE_WORDING, report, stated.dateOrder, known?.dateOrder);
+  }
+
+  /** Undefined if the text is not what its column holds. */
+  read(text: string, column: Column, row: Row): string | undefined {
+    switch (column.kind) {
+      case 'currency':
+        return this.currency(text, row);
+      case 'date':
+      case 'year':
+        return this.date(text, column, row);
+      default:
+        return WHOLE.test(text) && row.stored?.[column.index] !== 'percent' ? text : this.number(text, column, row);
+    }
+  }
+
+  private currency(text: string, { line }: Row): string {
+    if (/^[A-Z]{3}$/.test(text)) return text;
+    const code = text.normalize('NFKC').toUpperCase();
+    if (!/^[A-Z]{3}$/.test(code)) return text;
+    this.report.changes.note('Currency codes written in capitals', line, text, code);
+    return code;
+  }
+
+  private number(text: string, { kind, header, index }: Column, { line, stored }: Row): string | undefined {
+    let plain: string | undefined;
+    if (stored?.[index]) {
+      // A cell that shows 25% stores 0.25, and the column wants 25.
+      plain = kind === 'percent' && stored[index] === 'percent' ? String(+(Number(text) * 100).toPrecision(15)) : text;
+    } else if (kind === 'code') {
+      plain = /^(\d+)(?:[.,]0*)?$/.exec(text.normalize('NFKC'))?.[1];
+    } else {
+      const small = kind === 'coordinate' || kind === 'percent';
+      const readings = PLAIN_DECIMAL.test(text)
+        ? { '.': text }
+        : readNumber(kind === 'percent' ? text.replace(/\s?%$/, '') : text, small);
+      plain = this.numbers.pick(readings, header, line, text, small);
+    }
+    if (plain === undefined) {
+      const message = `The value is not a ${kind === 'code' ? 'whole ' : ''}number.`;
+      this.report.problems.add('not-a-number', message, { column: header, line, value: text });
+    } else if (plain !== text) {
+      this.report.changes.note('Numbers written with a decimal point and no separators', line, text, plain);
+    }
+    return plain;
+  }
+
+  /** Gives an ISO date, or a bare year as it stands. */
+  private date(text: string, { kind, header }: Column, { line }: Row): string | undefined {
+    // Unknown years are written as 0 or 9999.
+    const year = /^(\d{4}|0)(?:[.,]0+)?$/.exec(text)?.[1];
+    if (year !== undefined && (kind === 'year' || year !== '0')) {
+      if (year !== text) this.report.changes.note('Years written without decimals', line, text, year);
+      return year;
+    }
+    if (this.options.keepDates) return text;
+    const isSerial = kind === 'date' && /^([2-7]\d{4}|2958465)([.,]\d+)?$/.test(text);
+    const serial = isSerial ? dateOfSerial(parseInt(text), this.options.datesFrom1904) : undefined;
+    const readings = serial ? { MDY: serial, DMY: serial, native: false } : readDate(text, kind === 'date');
+    const date = this.dates.pick(readings, header, line, text);
+    if (date === undefined) {
+      const message = 'The value is not a date that exists, in a form such as 2027-03-31 or 3/31/2027, nor a year.';
+      this.report.problems.add('not-a-date', message, { column: header, line, value: text });
+    } else if (!readings.native || date !== readings.MDY) {
+      this.mendedDates = true;
+      this.unusualTwoWayDates ||= !readings.native && readings.MDY !== readings.DMY;
+      this.report.changes.note('Dates written as YYYY-MM-DD', line, text, date);
+    }
+    return date;
+  }
+}

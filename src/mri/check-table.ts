@@ -1,0 +1,140 @@
+import type { Book } from './book';
+import { findColumn, REQUIRED, type Column } from './columns';
+import { WrongGuessError } from './convention';
+import { NotUtf8Error, STRICT_UTF8, WESTERN } from './encoding';
+import { ContentError, Report } from './findings';
+import type { Context } from './layout';
+import { rulesFor, type Rules } from './rules';
+import { TABLES } from './settings';
+import type { WatchedFile } from './source';
+import { Table, type DataRow } from './table';
+import { StrayQuoteError } from './text-rows';
+import type { FileRole, Layout, Reading, TableRole } from './types';
+
+export interface LocatedTable {
+  role: TableRole;
+  source: FileRole;
+  file: WatchedFile;
+  layout: Layout;
+  skipThroughLine: number;
+}
+
+export interface CheckedTable extends LocatedTable {
+  table: Table;
+  report: Report;
+  rows: number;
+  /** Every row was read and understood well enough to be counted. */
+  complete: boolean;
+}
+
+/** With a mapping the names must stay as the mapping knows them. */
+export function uploadedHeader({ header, fields }: Column, hasMapping: boolean): string {
+  return hasMapping ? header : (fields[0] ?? header);
+}
+
+/** Reads a table once, and again only if something far into the file shows that it was being read the wrong way. */
+export async function checkTable(located: LocatedTable, context: Context, book: Book): Promise<CheckedTable> {
+  const { role, file, skipThroughLine } = located;
+  let { layout } = located;
+  let known: Reading | undefined;
+  for (;;) {
+    const report = new Report(layout.kind === 'sheet' ? `${file.name} [${layout.name}]` : file.name);
+    const options = { layout, skipThroughLine, stated: context.stated, known, pairs: context.mapping[role] };
+    const table = new Table(file, options, report);
+    const checked = { ...located, layout, table, report, rows: 0, complete: true };
+    try {
+      await checkRows(checked, book, context.stated.currency);
+      return checked;
+    } catch (error) {
+      if (error instanceof WrongGuessError) {
+        known = { decimalMark: table.cells.numbers.found, dateOrder: table.cells.dates.found };
+      } else if (error instanceof NotUtf8Error && layout.kind === 'text' && layout.encoding === STRICT_UTF8) {
+        layout = { ...layout, encoding: context.stated.encoding ?? WESTERN };
+      } else if (error instanceof StrayQuoteError && layout.kind === 'text') {
+        layout = { ...layout, looseQuotes: true };
+      } else {
+        report.refuse(error);
+        return { ...checked, complete: false };
+      }
+    }
+  }
+}
+
+async function checkRows(checked: CheckedTable, book: Book, currency?: string): Promise<void> {
+  const { role, table, report } = checked;
+  let rules: Rules[] | undefined;
+  let key: Column | undefined;
+  for await (const rows of table.batches()) {
+    if (!rules) {
+      checkHeader(checked);
+      key = findColumn(table.columns, REQUIRED[role][0]);
+      rules = rulesFor(role, { columns: table.columns, book, report, currency });
+    }
+    for (const row of rows) {
+      const { line, cells, values } = row;
+      if (key && isNotData(row, key, checked)) continue;
+      checked.rows++;
+      if (values) for (const rule of rules) rule.check({ line, cells, values });
+      else checked.complete = false;
+    }
+  }
+  for (const rule of rules ?? []) rule.finish?.();
+  if (checked.rows === 0) {
+    const findings = role === 'reinsuranceFile' ? report.warnings : report.problems;
+    const message = `There is a header but no ${TABLES[role].noun} rows.`;
+    findings.add('no-rows', role === 'reinsuranceFile' ? `${message} It is left out of the upload.` : message);
+    checked.complete = false;
+  }
+}
+
+function checkHeader({ role, table: { columns }, layout, report }: CheckedTable): void {
+  const line = layout.headerLine;
+  const seen = new Set<string>();
+  for (const { header, fields } of columns) {
+    for (const field of fields) {
+      if (seen.has(field)) {
+        const message = `More than one column is ${field}. Remove or rename all but one.`;
+        report.problems.add('duplicate-column', message, { column: header, line });
+      }
+      seen.add(field);
+    }
+  }
+  const missing = REQUIRED[role].filter((field) => !seen.has(field));
+  if (missing.length === 0) return;
+  const names = missing.join(', ');
+  const message = `The header has no ${names}, which ${TABLES[role].noun} rows need. Add it, or map a column to it.`;
+  throw new ContentError('missing-column', message, {
+    column: names,
+    line,
+    value: columns.map((c) => c.header).join(),
+  });
+}
+
+/** Names the rows that people leave in a table, whose other problems would only hide the cause. */
+function isNotData({ line, cells }: DataRow, key: Column, { table, report, layout }: CheckedTable): boolean {
+  const keyValue = cells[key.index] ?? '';
+  if (keyValue.length === key.header.length && keyValue.toUpperCase() === key.header.toUpperCase()) {
+    report.problems.add('repeated-header', 'The header is repeated among the data. Remove the row.', { line });
+    return true;
+  }
+  if (keyValue !== '' && !isTotalLabel(keyValue)) return false;
+  const texts = cells.filter(
+    (cell, index) => /\p{L}{2}/u.test(cell) || (cell && table.columns[index]?.kind === 'text'),
+  );
+  const [label = ''] = texts;
+  if (texts.length === 1 && isTotalLabel(label)) {
+    const message = 'This looks like a row of totals. Remove it.';
+    report.problems.add('totals-row', message, { line, value: label });
+    return true;
+  }
+  if (keyValue === '' && line === layout.headerLine + 1 && !cells.some((cell) => /\d/.test(cell))) {
+    const message = `This looks like a second header row or a row of units. Remove it, or set skipLines (--skip-lines) to ${line}.`;
+    report.problems.add('units-row', message, { line });
+    return true;
+  }
+  return false;
+}
+
+function isTotalLabel(text: string): boolean {
+  return /^(grand |sub-?)?(totals?|sum|summe|gesamt):?$/i.test(text);
+}

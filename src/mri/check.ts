@@ -1,0 +1,133 @@
+import { Book } from './book';
+import { checkTable, type CheckedTable } from './check-table';
+import type { Mapping } from './columns';
+import { Report } from './findings';
+import { guessTable } from './layout';
+import { locateTables } from './locate';
+import { readMapping } from './mapping';
+import { planUpload } from './plan';
+import { readStated, TABLE_ROLES, TABLES, type Stated } from './settings';
+import { watch, type WatchedFile } from './source';
+import type { CheckOptions, CheckResult, FileRole, SourceFile, SourceFiles, TableRole } from './types';
+
+/** Cessions come first, so that only their keys are held while the other tables go by. */
+const READING_ORDER: TableRole[] = ['reinsuranceFile', 'accountsFile', 'locationsFile'];
+
+/** Checks the files of one import. Bad content is reported in the result; only a failing source or an abort throws. */
+export async function checkImport(sources: SourceFiles, options: CheckOptions = {}): Promise<CheckResult> {
+  const files: Partial<Record<FileRole, WatchedFile>> = {};
+  for (const [role, file] of Object.entries(sources)) if (file) files[role as FileRole] = watch(file, options);
+  const general = new Report('import');
+  const stated = readStated(options, general.problems);
+  checkRoles(files, general);
+  const { mapping, report: mappingReport } = await loadMapping(files.mappingFile, stated);
+  const reports = [general, mappingReport];
+
+  const book = new Book();
+  const checked: Partial<Record<TableRole, CheckedTable>> = {};
+  if (!hasProblems(reports)) {
+    const context = { stated, mapping };
+    const located = await locateTables(files, context);
+    reports.push(...located.reports);
+    for (const role of READING_ORDER) {
+      const table = located.tables.find((one) => one.role === role);
+      if (table) checked[role] = await checkTable(table, context, book);
+      book.accountsAreComplete = checked.accountsFile?.complete ?? false;
+    }
+  }
+  const tables = TABLE_ROLES.flatMap((role) => checked[role] ?? []);
+  reports.push(...tables.map(({ report }) => report));
+  concludeConventions(tables, book, stated);
+  if (!hasProblems(reports)) warnOfLooseEnds(checked, book);
+
+  const ok = !hasProblems(reports);
+  const plan = ok
+    ? planUpload(
+        tables.filter(({ rows }) => rows > 0),
+        files.mappingFile !== undefined,
+        stated.encoding,
+      )
+    : { changes: [] };
+  return {
+    ok,
+    problems: reports.flatMap(({ problems }) => problems.groups),
+    warnings: reports.flatMap(({ warnings }) => warnings.groups),
+    counts: {
+      accounts: book.accounts.size,
+      policies: checked.accountsFile?.rows ?? 0,
+      locations: checked.locationsFile?.rows ?? 0,
+      reinsurance: checked.reinsuranceFile?.rows ?? 0,
+    },
+    controlTotals: book.totals.list(),
+    ...plan,
+  };
+}
+
+/** Which table a file's header looks like; undefined if that is unclear or the file cannot be read. */
+export async function guessRole(file: SourceFile, mappingFile?: SourceFile): Promise<FileRole | undefined> {
+  const stated = { sheets: {} };
+  return guessTable(file, { stated, mapping: (await loadMapping(mappingFile, stated)).mapping });
+}
+
+function hasProblems(reports: Report[]): boolean {
+  return reports.some(({ problems }) => problems.groups.length > 0);
+}
+
+function checkRoles(files: SourceFiles, { problems }: Report): void {
+  if (files.spreadsheet && (files.accountsFile || files.locationsFile)) {
+    problems.add(
+      'too-many-files',
+      'Give either one workbook (spreadsheet) or accountsFile and locationsFile, not both.',
+    );
+  }
+  for (const role of ['accountsFile', 'locationsFile'] as const) {
+    if (files.spreadsheet || files[role]) continue;
+    problems.add(
+      `missing-${TABLES[role].noun}s`,
+      `An import needs ${role}, or one workbook (spreadsheet) that holds it.`,
+    );
+  }
+}
+
+async function loadMapping(
+  file: WatchedFile | undefined,
+  stated: Stated,
+): Promise<{ mapping: Mapping; report: Report }> {
+  const report = new Report(file?.name ?? '');
+  try {
+    return { mapping: file ? await readMapping(file, stated.encoding) : {}, report };
+  } catch (error) {
+    report.refuse(error);
+    return { mapping: {}, report };
+  }
+}
+
+/** Whether the import is American is known only when all of it has been read. */
+function concludeConventions(tables: CheckedTable[], book: Book, stated: Stated): void {
+  if (stated.currency) book.noteCurrency(stated.currency);
+  const isForeign =
+    book.hasForeignSigns ||
+    tables.some(({ table: { cells } }) => cells.numbers.choice === ',' || cells.dates.choice === 'DMY');
+  for (const { table, layout, report } of tables) {
+    const delimiter = layout.kind === 'text' ? layout.delimiter : undefined;
+    const isAmerican = !isForeign && (delimiter !== ';' || book.hasAmericanSigns);
+    // A wrong guess here is a factor of a thousand, so only the delimiter that decimal-comma countries avoid allows one.
+    table.cells.numbers.conclude(isAmerican && delimiter === ',');
+    if (!table.cells.dates.conclude(isAmerican && !table.cells.unusualTwoWayDates)) {
+      report.problems.remove('dates-out-of-order');
+    }
+  }
+}
+
+function warnOfLooseEnds(checked: Partial<Record<TableRole, CheckedTable>>, book: Book): void {
+  for (const [value, line] of book.accounts) {
+    if (book.accountsWithLocations.has(value)) continue;
+    const place = { column: 'ACCNTNUM', line, value };
+    checked.accountsFile?.report.warnings.add('account-without-locations', 'The account has no locations.', place);
+  }
+  // Only a warning: the vendor does not say what EXPOSRNUM refers to, and its own samples match nothing.
+  for (const place of book.unmatchedCessions.values()) {
+    const message = 'No account, policy or location in these files has this number.';
+    checked.reinsuranceFile?.report.warnings.add('unmatched-cession', message, { ...place, column: 'EXPOSRNUM' });
+  }
+}

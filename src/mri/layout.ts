@@ -1,0 +1,179 @@
+import { isUtf8 } from 'node:buffer';
+import { describeColumns, REQUIRED, roleOfColumns, tidy, type Mapping, type Pairs } from './columns';
+import { decodeLoosely, detectEncoding, STRICT_UTF8, WESTERN } from './encoding';
+import { Changes, ContentError, quote } from './findings';
+import { DELIMITERS, TABLE_ROLES, TABLES, type Stated } from './settings';
+import { readSheetRows } from './sheet-rows';
+import { readSlice, type WatchedFile } from './source';
+import { previewRows, readTextRows, type TextTraits } from './text-rows';
+import type { Layout, Row, SheetLayout, TableRole, TextLayout } from './types';
+import { openWorkbook } from './workbook';
+
+const HEAD_BYTES = 128 * 1024;
+/** How far down a header is looked for. */
+const HEAD_ROWS = 100;
+
+const OTHER_FORMATS = [
+  ['d0cf11e0', 'an old .xls workbook, or one with a password. Save it as XLSX without a password, or as CSV'],
+  ['1f8b', 'compressed with gzip. Unpack it first'],
+  ['25504446', 'a PDF document. Export the table as CSV or XLSX'],
+] as const;
+
+interface Header {
+  line: number;
+  /** Higher for a row that is more surely the header. */
+  score: number;
+  role?: TableRole;
+  /** It has every column that the wanted table needs. */
+  complete: boolean;
+}
+
+export interface Context {
+  stated: Stated;
+  mapping: Mapping;
+}
+
+export function readRows(
+  file: WatchedFile,
+  layout: Layout,
+  traits: TextTraits,
+  changes: Changes,
+): AsyncGenerator<Row[]> {
+  return layout.kind === 'text' ? readTextRows(file, layout, traits) : readSheetRows(file, layout, changes);
+}
+
+/** Goes by content, never by the file's name. */
+export async function isWorkbook(file: WatchedFile): Promise<boolean> {
+  const start = (await readSlice(file, 0, 4)).toString('hex');
+  const other = OTHER_FORMATS.find(([magic]) => start.startsWith(magic));
+  if (other) throw new ContentError('unsupported-format', `The file is ${other[1]}.`);
+  return start === '504b0304';
+}
+
+/** The first row that names the table's key and another column, or else the row with the most known names. */
+function findHeader(rows: Row[], role: TableRole, pairs?: Pairs): Header | undefined {
+  let best: Header | undefined;
+  for (const { line, cells } of rows) {
+    const columns = describeColumns(cells, pairs);
+    const fields = columns.flatMap((column) => column.fields);
+    const hasKey = fields.includes(REQUIRED[role][0]);
+    const header = {
+      line,
+      score: fields.length + (hasKey ? 1000 : 0),
+      role: roleOfColumns(columns),
+      complete: REQUIRED[role].every((field) => fields.includes(field)),
+    };
+    if (hasKey && fields.length > 1) return header;
+    if (header.score > (best?.score ?? 0)) best = header;
+  }
+  return best;
+}
+
+function noHeader(role: TableRole, first: Row | undefined): ContentError {
+  if (!first)
+    return new ContentError('empty-file', `The file is empty: it has no header and no ${TABLES[role].noun} rows.`);
+  const message =
+    `No header row with ${REQUIRED[role][0]} was found in the first ${HEAD_ROWS} rows. The columns need their ` +
+    'standard names or a mapping file, and must be separated by tabs, commas or semicolons.';
+  return new ContentError('no-header', message, { line: first.line, value: first.cells.join(',') });
+}
+
+/** Finds the encoding, the delimiter and the header, and says which table the header looks like. */
+export async function findTextLayout(
+  file: WatchedFile,
+  role: TableRole,
+  { stated, mapping }: Context,
+): Promise<{ layout: TextLayout; looksLike?: TableRole; complete: boolean }> {
+  const head = await readSlice(file, 0, HEAD_BYTES);
+  const encoding = detectEncoding(head);
+  const isCodePage = encoding === STRICT_UTF8 && !isUtf8(head.subarray(0, head.lastIndexOf('\n') + 1));
+  const text = decodeLoosely(head, isCodePage ? (stated.encoding ?? WESTERN) : encoding);
+  const declared = /^"?sep=(.)/i.exec(text)?.[1];
+
+  let best: (Header & { delimiter: string }) | undefined;
+  for (const delimiter of new Set([stated.delimiter, declared, ...Object.values(DELIMITERS), '|'])) {
+    if (!delimiter || delimiter === '"') continue;
+    const header = findHeader(previewRows(text, delimiter, HEAD_ROWS), role, mapping[role]);
+    if (header && header.score > (best?.score ?? 0)) best = { ...header, delimiter };
+  }
+  if (!best) {
+    const lines = text.split(/\r\n|\r|\n/).map((line, index) => ({ line: index + 1, cells: [line] }));
+    throw noHeader(
+      role,
+      lines.find(({ cells }) => /[^,; ]/.test(tidy(cells.join()))),
+    );
+  }
+  const layout: TextLayout = {
+    kind: 'text',
+    headerLine: best.line,
+    delimiter: best.delimiter,
+    encoding,
+    looseQuotes: false,
+  };
+  return { layout, looksLike: best.role, complete: best.complete };
+}
+
+async function previewSheet(file: WatchedFile, index: number): Promise<Row[]> {
+  const rows: Row[] = [];
+  for await (const batch of readSheetRows(file, { index, headerLine: 1 }, new Changes())) {
+    if (rows.push(...batch) >= HEAD_ROWS) break;
+  }
+  return rows.slice(0, HEAD_ROWS);
+}
+
+/** The sheet that the user named, or else the one whose header fits the role. Undefined if none does. */
+export async function findSheetLayout(
+  file: WatchedFile,
+  role: TableRole,
+  { stated, mapping }: Context,
+): Promise<SheetLayout | undefined> {
+  const { sheets, datesFrom1904 } = await openWorkbook(file);
+  const chosen = stated.sheets[role];
+  const fitting: SheetLayout[] = [];
+  for (const [index, { name }] of sheets.entries()) {
+    if (chosen !== undefined && index !== chosen) continue;
+    const rows = await previewSheet(file, index);
+    const header = findHeader(rows, role, mapping[role]);
+    if (index === chosen && (!header || (header.role ?? role) !== role)) break;
+    // A sheet's name decides when it lacks the columns that would.
+    const named = header && !header.role && name.toLowerCase().includes(TABLES[role].noun);
+    if (header && (index === chosen || header.role === role || named)) {
+      fitting.push({ kind: 'sheet', headerLine: header.line, index, name, datesFrom1904 });
+    }
+  }
+  if (fitting.length > 1) throw await sheetProblem(file, role, 'More than one sheet has', fitting);
+  if (chosen !== undefined && fitting.length === 0)
+    throw await sheetProblem(file, role, `Sheet ${chosen} does not have`);
+  return fitting[0];
+}
+
+export async function sheetProblem(
+  file: WatchedFile,
+  role: TableRole,
+  start: string,
+  among?: SheetLayout[],
+): Promise<ContentError> {
+  const { noun, sheetSetting, sheetFlag } = TABLES[role];
+  const sheets = among ?? (await openWorkbook(file)).sheets.map(({ name }, index) => ({ name, index }));
+  const list = sheets.slice(0, 10).map(({ index, name }) => `${index} ${quote(name)}`);
+  return new ContentError(
+    `unclear-${noun}-sheet`,
+    `${start} ${noun} columns (${REQUIRED[role].join(', ')}). ` +
+      `Set sheets.${sheetSetting} (${sheetFlag}), counted from 0: ${list.join(', ')}.`,
+  );
+}
+
+/** Which table a file's header looks like, if it can be read at all. */
+export async function guessTable(file: WatchedFile, context: Context): Promise<TableRole | undefined> {
+  for (const role of TABLE_ROLES) {
+    try {
+      const fits = (await isWorkbook(file))
+        ? await findSheetLayout(file, role, context)
+        : (await findTextLayout(file, role, context)).looksLike === role;
+      if (fits) return role;
+    } catch (error) {
+      if (!(error instanceof ContentError)) throw error;
+    }
+  }
+  return undefined;
+}

@@ -1,0 +1,168 @@
+import { Totals, type Book } from './book';
+import { findColumn, REQUIRED, VALUE_FIELD, type Column } from './columns';
+import { Findings, formatCount, type Report } from './findings';
+import type { DataRow } from './table';
+import type { TableRole } from './types';
+
+const MAX_UNKNOWN_ACCOUNTS = 10_000;
+const RANGES = [
+  ['LATITUDE', -90, 90],
+  ['LONGITUDE', -180, 180],
+  ['PCNTREINS', 0, 100],
+] as const;
+
+export interface RuleContext {
+  columns: Column[];
+  book: Book;
+  report: Report;
+  /** Fills blank currency cells. */
+  currency?: string;
+}
+
+type WholeRow = Required<Pick<DataRow, 'line' | 'cells' | 'values'>>;
+
+export interface Rules {
+  check(row: WholeRow): void;
+  finish?(): void;
+}
+
+/** The rules for one reading of a table. Each starts its share of the book afresh. */
+export function rulesFor(role: TableRole, context: RuleContext): Rules[] {
+  const own = { accountsFile: accountRules, locationsFile: locationRules, reinsuranceFile: reinsuranceRules }[role];
+  return [commonRules(role, context), own(context)];
+}
+
+function valueOf({ values }: WholeRow, column: Column | undefined): string | undefined {
+  return column && values[column.index];
+}
+
+function placeOf({ line, cells }: WholeRow, column: Column | undefined) {
+  return { line, column: column?.header, value: column && cells[column.index] };
+}
+
+function commonRules(role: TableRole, { columns, book, report: { problems, warnings } }: RuleContext): Rules {
+  const mustBeFilled = [...REQUIRED[role], ...(role === 'accountsFile' ? ['POLICYTYPE'] : [])];
+  const filled = mustBeFilled.flatMap((field) => findColumn(columns, field) ?? []);
+  const amounts = columns.filter(({ kind }) => kind === 'amount');
+  const currencies = columns.filter(({ kind }) => kind === 'currency');
+  const ranges = RANGES.map(([field, min, max]) => ({ column: findColumn(columns, field), min, max }));
+  const [incept, expire] = [findColumn(columns, 'INCEPTDATE'), findColumn(columns, 'EXPIREDATE')];
+  return {
+    check(row) {
+      for (const column of filled) {
+        if (valueOf(row, column) === '')
+          problems.add('blank-value', 'The value must not be blank.', placeOf(row, column));
+      }
+      for (const column of amounts) {
+        const amount = valueOf(row, column);
+        if (amount?.startsWith('-') && Number(amount) < 0) {
+          problems.add('negative-amount', 'An amount must not be negative.', placeOf(row, column));
+        }
+      }
+      for (const { column, min, max } of ranges) {
+        const value = Number(valueOf(row, column));
+        if (value < min || value > max) {
+          problems.add('out-of-range', `The value must be between ${min} and ${max}.`, placeOf(row, column));
+        }
+      }
+      for (const column of currencies) {
+        const code = valueOf(row, column);
+        if (!code) continue;
+        if (code === 'USD' || /^[A-Z]{3}$/.test(code)) book.noteCurrency(code);
+        else warnings.add('odd-currency', 'The value is not a three-letter currency code.', placeOf(row, column));
+      }
+      // ISO dates sort as text, and cutting both to one length lets a bare year cover all its days.
+      const [from, to] = [valueOf(row, incept), valueOf(row, expire)];
+      if (from && to && from.slice(0, to.length) > to.slice(0, from.length)) {
+        const value = `${placeOf(row, incept).value} to ${placeOf(row, expire).value}`;
+        problems.add('dates-out-of-order', 'INCEPTDATE is later than EXPIREDATE.', { ...placeOf(row, incept), value });
+      }
+    },
+  };
+}
+
+function accountRules({ columns, book, report }: RuleContext): Rules {
+  const [account, policy, type] = ['ACCNTNUM', 'POLICYNUM', 'POLICYTYPE'].map((field) => findColumn(columns, field));
+  const message =
+    'The policy type must be 1 (earthquake), 2 (windstorm), 3 (winterstorm), 4 (flood), 5 (fire), ' +
+    "6 (terrorism) or 7 (workers' compensation).";
+  book.accounts = new Map();
+  return {
+    check(row) {
+      const number = valueOf(row, account) ?? '';
+      if (number !== '' && !book.accounts.has(number)) book.accounts.set(number, row.line);
+      book.unmatchedCessions.delete(number);
+      book.unmatchedCessions.delete(valueOf(row, policy) ?? '');
+      const code = valueOf(row, type);
+      if (code && !/^0*[1-7]$/.test(code)) report.problems.add('bad-policy-type', message, placeOf(row, type));
+    },
+  };
+}
+
+function locationRules({ columns, book, report, currency = 'unspecified' }: RuleContext): Rules {
+  const [account, location] = ['ACCNTNUM', 'LOCNUM'].map((field) => findColumn(columns, field));
+  const country = findColumn(columns, 'CNTRYCODE') ?? findColumn(columns, 'COUNTRY');
+  const insured = columns.flatMap((column) =>
+    column.fields
+      .filter((field) => VALUE_FIELD.test(field))
+      .map((field) => ({ column, peril: field.slice(0, 2), unit: findColumn(columns, field.replace(/VAL$/, 'VCUR')) })),
+  );
+  const orphans = new Findings(report.file);
+  const unknown = new Set<string>();
+  book.totals = new Totals();
+  book.accountsWithLocations = new Set();
+  return {
+    check(row) {
+      const number = valueOf(row, account) ?? '';
+      if (book.accounts.has(number)) book.accountsWithLocations.add(number);
+      else if (number !== '' && book.accountsAreComplete) {
+        // Examples name different accounts, which says more than the first rows of one.
+        orphans.add('', '', unknown.has(number) ? { column: account?.header } : placeOf(row, account));
+        if (unknown.size <= MAX_UNKNOWN_ACCOUNTS) unknown.add(number);
+      }
+      if (book.unmatchedCessions.size > 0) book.unmatchedCessions.delete(valueOf(row, location) ?? '');
+      const countryName = valueOf(row, country);
+      if (countryName) book.noteCountry(countryName);
+      for (const { column, peril, unit } of insured) {
+        const value = Number(valueOf(row, column));
+        if (value > 0) book.totals.add(peril, valueOf(row, unit)?.slice(0, 20) || currency, value);
+      }
+    },
+    finish() {
+      const count = orphans.groups[0]?.count;
+      if (count) report.problems.adopt(orphans, 'orphan-location', orphanMessage(count, unknown, book));
+    },
+  };
+}
+
+function orphanMessage(locations: number, unknown: Set<string>, book: Book): string {
+  const loosely = (number: string) =>
+    number
+      .normalize('NFKC')
+      .toUpperCase()
+      .replace(/^0+|\.0+$/g, '');
+  const unknownLoosely = new Set([...unknown].map(loosely));
+  const near = [...book.accounts.keys()].some((number) => unknownLoosely.has(loosely(number)));
+  const size =
+    unknown.size > MAX_UNKNOWN_ACCOUNTS ? `over ${formatCount(MAX_UNKNOWN_ACCOUNTS)}` : formatCount(unknown.size);
+  return (
+    `${formatCount(locations)} ${locations === 1 ? 'location belongs' : 'locations belong'} to ${size} unknown ` +
+    `${unknown.size === 1 ? 'account' : 'accounts'}, not found in the accounts file.` +
+    (near ? ' Some differ from a known account only in leading zeros, letter case or a ".0".' : '')
+  );
+}
+
+function reinsuranceRules({ columns, book, report }: RuleContext): Rules {
+  const [exposure, type, id] = ['EXPOSRNUM', 'REINSTYPE', 'REINSID'].map((field) => findColumn(columns, field));
+  book.unmatchedCessions = new Map();
+  return {
+    check(row) {
+      const value = valueOf(row, exposure);
+      if (value && !book.unmatchedCessions.has(value)) book.unmatchedCessions.set(value, { line: row.line, value });
+      if (/^f(ac.*)?$/i.test(valueOf(row, type) ?? '') && !valueOf(row, id)) {
+        const place = { line: row.line, column: id?.header ?? 'REINSID' };
+        report.problems.add('missing-reinsurer', 'A facultative cession needs a REINSID.', place);
+      }
+    },
+  };
+}

@@ -1,0 +1,177 @@
+import { CellReader, type CellOptions } from './cell-reader';
+import { describeColumns, tidy, type Column, type Pairs } from './columns';
+import { garbledTextPattern, WESTERN } from './encoding';
+import { Findings, type Report } from './findings';
+import { readRows } from './layout';
+import { HOW_TO_SET } from './settings';
+import type { WatchedFile } from './source';
+import { newTraits, unclosedQuote } from './text-rows';
+import type { Layout, Row } from './types';
+
+/** Passes cells that are printable ASCII without padding, delimiters or quotes: nearly all of them. */
+const NEEDS_A_LOOK = /[^ !#-+\--:<-~]|^ | $/;
+
+export interface TableOptions extends Omit<CellOptions, 'datesFrom1904'> {
+  layout: Layout;
+  skipThroughLine: number;
+  pairs?: Pairs;
+}
+
+export interface DataRow extends Row {
+  /** The cells in the platform's spelling; undefined where one could not be read. Absent if the row is ragged. */
+  values?: (string | undefined)[];
+}
+
+/** Reads a table's data rows, tidied and interpreted. The check and the upload both see a file through this. */
+export class Table {
+  columns: Column[] = [];
+  /** As they stand in the file. */
+  headerCells: string[] = [];
+  readonly cells: CellReader;
+  readonly traits = newTraits();
+  /** Which of comma, semicolon and quotation mark the values hold, once mended. */
+  readonly held = new Set<string>();
+  readonly unnamedWithValues = new Set<number>();
+  /** Rows that are too long or too short only by empty cells at the end. */
+  private readonly uneven: Findings;
+  private readonly widths = new Set<number>();
+  private readonly garbled?: RegExp;
+  private namedWidth = 0;
+
+  constructor(
+    private readonly file: WatchedFile,
+    private readonly options: TableOptions,
+    private readonly report: Report,
+  ) {
+    const { layout } = options;
+    this.cells = new CellReader(report, { ...options, datesFrom1904: layout.kind === 'sheet' && layout.datesFrom1904 });
+    this.garbled = layout.kind === 'text' ? garbledTextPattern(layout.encoding) : undefined;
+    this.uneven = new Findings(report.file);
+  }
+
+  /** `columns` is set by the time of the first batch. */
+  async *batches(): AsyncGenerator<DataRow[]> {
+    for await (const rows of readRows(this.file, this.options.layout, this.traits, this.report.changes)) {
+      if (this.columns.length === 0) {
+        const header = rows.shift();
+        if (!header) continue;
+        this.readHeader(header);
+      }
+      yield rows.filter((row) => this.readRow(row));
+      this.assertGuessesHeld(false);
+    }
+    this.assertGuessesHeld(true);
+    // One row with an extra cell may have had its values shifted; a delimiter at the end of every row is harmless.
+    if (this.widths.size > 1) this.report.problems.adopt(this.uneven, 'uneven-row', this.raggedMessage());
+    else if (this.uneven.groups.length > 0) this.report.changes.note('Delimiters at the ends of rows removed');
+  }
+
+  private assertGuessesHeld(atEnd: boolean): void {
+    this.cells.numbers.assertGuessHeld(atEnd);
+    this.cells.dates.assertGuessHeld(atEnd);
+  }
+
+  private readHeader({ cells, line }: Row): void {
+    this.headerCells = cells;
+    this.columns = describeColumns(cells, this.options.pairs);
+    this.namedWidth = this.columns.findLastIndex(({ header }) => header !== '') + 1;
+    for (const column of this.columns) this.inspect(column.header, column, line);
+  }
+
+  /** Returns whether the row holds data. */
+  private readRow(row: DataRow): boolean {
+    const { cells, line } = row;
+    if (line <= this.options.skipThroughLine) return this.skip(row);
+    const unusual: number[] = [];
+    let filled = 0;
+    for (let index = 0; index < cells.length; index++) {
+      let cell = cells[index] ?? '';
+      if (cell !== '' && NEEDS_A_LOOK.test(cell)) {
+        cell = cells[index] = this.tidyCell(cell, line);
+        unusual.push(index);
+      }
+      if (cell !== '') filled = index + 1;
+    }
+    if (filled === 0) {
+      this.report.changes.note('Empty rows removed', line);
+      return false;
+    }
+    if (!this.fits(row, filled)) return true;
+
+    const values: (string | undefined)[] = (row.values = cells.slice());
+    for (const column of this.columns) {
+      const cell = cells[column.index];
+      if (!cell) continue;
+      if (column.header === '') this.unnamedWithValues.add(column.index);
+      else if (column.kind && column.kind !== 'text') values[column.index] = this.cells.read(cell, column, row);
+    }
+    for (const index of unusual) this.inspect(values[index] ?? '', this.columns[index], line);
+    return true;
+  }
+
+  private skip({ cells, line }: Row): false {
+    this.report.changes.note('Rows below the header left out, as skipLines says', line);
+    const key = this.columns.find(({ fields }) => fields.includes('ACCNTNUM') || fields.includes('EXPOSRNUM'));
+    const value = tidy(cells[key?.index ?? 0] ?? '');
+    if (value !== '') {
+      const message = 'skipLines leaves out rows that look like data. It counts the header and the lines above it.';
+      this.report.warnings.add('skipLines-skips-data', message, { column: key?.header, line, value });
+    }
+    return false;
+  }
+
+  private tidyCell(cell: string, line: number): string {
+    const text = tidy(cell);
+    if (text === cell) return cell;
+    const { layout } = this.options;
+    // A stray quote can pair up with another, rows further down, and swallow all that lies between.
+    const swallowed = Math.max(this.namedWidth, 4) - 1;
+    if (layout.kind === 'text' && /[\r\n]/.test(cell) && cell.split(layout.delimiter).length > swallowed) {
+      throw unclosedQuote(line, cell);
+    }
+    if (text === cell.trim()) this.report.changes.note('Padding around values removed', line);
+    else this.report.changes.note('Line breaks, tabs and control characters in values made spaces', line, cell, text);
+    return text;
+  }
+
+  private fits({ cells, line }: Row, filled: number): boolean {
+    if (this.options.layout.kind === 'sheet') {
+      // A sheet has no delimiters to get wrong: a cell beyond the header is just a column without a name.
+      while (this.columns.length < filled) this.columns.push({ index: this.columns.length, header: '', fields: [] });
+      while (cells.length < this.columns.length) cells.push('');
+      return true;
+    }
+    const place = () => ({ line, value: `${cells.length} values` });
+    if (cells.length < this.namedWidth || filled > this.columns.length) {
+      this.report.problems.add('ragged-row', this.raggedMessage(), place());
+      return false;
+    }
+    this.widths.add(cells.length);
+    if (cells.length !== this.columns.length) this.uneven.add('', '', place());
+    return true;
+  }
+
+  private raggedMessage(): string {
+    const causes =
+      'Look for a delimiter in a value without quotes, a line break in a value, or a file that was cut off.';
+    return `The row does not have the header's ${this.columns.length} columns. ${causes}`;
+  }
+
+  private inspect(value: string, column: Column | undefined, line: number): void {
+    for (const character of ',;"') if (value.includes(character)) this.held.add(character);
+    const { layout } = this.options;
+    const place = { column: column?.header, line, value };
+    if (column && !column.kind && /^-?[\d. ]+,\d+$/.test(value)) {
+      const message = 'This is not a known column, so what looks like a number with a comma is left as it is.';
+      this.report.warnings.add('comma-in-unknown-column', message, place);
+    }
+    if (layout.kind === 'text' && this.garbled?.test(value)) {
+      const cause =
+        layout.encoding === WESTERN ? 'neither UTF-8 nor, by its look, Windows-1252' : `not ${layout.encoding}`;
+      const message =
+        `The text is ${cause}: it is in another encoding, or the file mixes two. ` +
+        `Save the file as UTF-8, or set ${HOW_TO_SET.encoding} to its code page, such as windows-1250 or gbk.`;
+      this.report.problems.add('unclear-encoding', message, place);
+    }
+  }
+}
