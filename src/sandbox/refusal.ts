@@ -19,15 +19,19 @@ export function notFound(code: string, what: string): never {
   return refuse(code, `${what} does not exist in the sandbox.`, 404);
 }
 
+/** `place` says where in the request the value stands, when it is not the whole body. */
 export function checked<Schema extends z.ZodType>(
   schema: Schema,
   value: unknown,
+  place?: string,
   code = 'CLIENT-034',
 ): z.output<Schema> {
   const result = schema.safeParse(value);
   if (result.success) return result.data;
-  const problems = result.error.issues.map((issue) => `${issue.path.join('.') || 'body'}: ${issue.message}`);
-  return refuse(code, problems.slice(0, 10).join('; '));
+  const problems = result.error.issues.slice(0, 10).map(({ path, message }) => {
+    return `${[...(place ? [place] : []), ...path].join('.') || 'body'}: ${message}`;
+  });
+  return refuse(code, problems.join('; '));
 }
 
 /** Clients send ids as numbers and as strings of digits. */

@@ -57,7 +57,7 @@ test('joins a multipart upload, and forgets an aborted one', async () => {
 
 test('lists in pages and deletes in bulk', async () => {
   const keys = ['list/a&b', 'list/c', 'list/d/e'];
-  for (const Key of keys.toReversed()) await s3.putObject({ Bucket, Key, Body: '' });
+  for (const Key of keys.toReversed()) await s3.putObject({ Bucket, Key, Body: 'x' });
   const list = (options = {}) => s3.listObjectsV2({ Bucket, Prefix: 'list/', ...options });
   const first = await list({ MaxKeys: 2 });
   const second = await list({ ContinuationToken: first.NextContinuationToken });

@@ -1,7 +1,7 @@
 import type { Request } from 'express';
 import { refuse } from '../refusal';
+import { unescapeXml } from '../xml';
 
-const NAMED_ENTITIES: Record<string, string> = { amp: '&', lt: '<', gt: '>', quot: '"', apos: "'" };
 const MAX_CHUNK_HEADER = 1024;
 
 /** An array of children is XML already; anything else is text. */
@@ -14,11 +14,7 @@ export function element(name: string, content: string | number | boolean | strin
 
 /** The text of every element of this name. S3's request documents are flat enough for that. */
 export function textsOf(xml: string, name: string): string[] {
-  return [...xml.matchAll(new RegExp(`<${name}>([^<]*)</${name}>`, 'g'))].map(([, text = '']) =>
-    text.replace(/&(#?)(\w+);/g, (entity, numeric: string, word: string) =>
-      numeric ? String.fromCodePoint(Number(`0${word}`)) : (NAMED_ENTITIES[word] ?? entity),
-    ),
-  );
+  return [...xml.matchAll(new RegExp(`<${name}>([^<]*)</${name}>`, 'g'))].map(([, text = '']) => unescapeXml(text));
 }
 
 /** The object's own bytes, without the `aws-chunked` framing that SDKs put round a stream. */

@@ -1,0 +1,52 @@
+import { z } from 'zod';
+import { checked, idSchema, refuse } from '../refusal';
+import { compare, fieldNamed, parseFilter, type Fields } from './filter';
+import type { Exchange } from './route';
+
+const DEFAULT_LIMIT = 100;
+const limitSchema = idSchema.pipe(z.number().min(1).max(1000));
+
+export function filtered<Item>(
+  { query, settings }: Exchange,
+  items: Item[],
+  fields: Fields<Item>,
+  parameter = 'filter',
+): Item[] {
+  const filter = query.get(parameter)?.trim();
+  return filter && settings.listFilter === 'honour' ? items.filter(parseFilter(filter, fields)) : items;
+}
+
+/** `sort` is `field`, `field ASC` or `field DESC`. */
+export function sorted<Item>(items: Item[], fields: Fields<Item>, sort: string | null): Item[] {
+  if (!sort) return items;
+  if (sort.includes(',')) refuse('CLIENT-028', 'A list can be sorted by one field only.');
+  const [name = '', direction = 'ASC'] = sort.trim().split(/\s+/);
+  const field = fieldNamed(fields, name);
+  const sign = direction.toUpperCase() === 'DESC' ? -1 : 1;
+  return items.toSorted((left, right) => sign * compare(field(left), field(right)));
+}
+
+/** Cuts the list without any sign that there is more. */
+export function paged<Item>({ query, settings }: Exchange, items: Item[]): Item[] {
+  const limit = checked(limitSchema, query.get('limit') ?? DEFAULT_LIMIT, 'limit');
+  const offset = settings.listOffset === 'honour' ? checked(idSchema, query.get('offset') ?? 0, 'offset') : 0;
+  return items.slice(offset, offset + limit);
+}
+
+export function listed<Item>(exchange: Exchange, items: Item[], fields: Fields<Item>): Item[] {
+  return paged(exchange, sorted(filtered(exchange, items, fields), fields, exchange.query.get('sort')));
+}
+
+/** For flat rows that can be filtered by each of their own fields. */
+export function fieldsOf<Row extends object>(rows: Row[]): Fields<Row> {
+  const valueOf = (value: unknown): string | number => (typeof value === 'number' ? value : String(value));
+  return Object.fromEntries(
+    Object.keys(rows[0] ?? {}).map((name) => [name, (row: Row) => valueOf(Reflect.get(row, name))]),
+  );
+}
+
+/** An order that no caller can lean on, yet the same from page to page. */
+export function shuffled<Item extends { jobId: number }>(jobs: Item[]): Item[] {
+  const rank = ({ jobId }: Item): number => Math.imul(jobId, 0x9e3779b1) >>> 0;
+  return jobs.toSorted((left, right) => rank(left) - rank(right));
+}

@@ -1,0 +1,37 @@
+import { setTimeout as delay } from 'node:timers/promises';
+import type { RequestHandler } from 'express';
+import { dialectOf, findOperation, type Operation } from '../jobs/job';
+import { refuse } from '../refusal';
+import { SANDBOX_RESOURCE_GROUP_ID } from '../tenant/seed';
+import type { Exchange, Reply, Route } from './route';
+
+/** Small files are read by the time of the reply, so that an import with no job time is over at the first read. */
+const READING_GRACE_MS = 2000;
+
+function submit({ request, body, engine, settings }: Exchange, operation: Operation): Reply {
+  const legacy = dialectOf(operation) === 'legacy';
+  const resourceGroupId =
+    request.get('x-rms-resource-group-id') ||
+    (legacy ? SANDBOX_RESOURCE_GROUP_ID : refuse('RG-004', 'The header x-rms-resource-group-id is missing.'));
+  if (operation.type === 'BATCH' && settings.nativeBatch === 'refuse') {
+    refuse('AUTHORIZATION-403', 'This sandbox is set to refuse native batches.', 403);
+  }
+  const job = engine.submit(
+    { path: request.originalUrl, body, requestId: request.get('x-rms-requestid') },
+    resourceGroupId,
+  );
+  const reading = engine.workshop.pending(job.jobId);
+  return {
+    status: operation.createStatus ?? (legacy ? 202 : settings.createStatus),
+    location: legacy ? `/riskmodeler/v1/workflows/${job.jobId}` : `/platform/${job.api}/v1/jobs/${job.jobId}`,
+    ready: reading && Promise.race([reading, delay(READING_GRACE_MS, undefined, { ref: false })]),
+  };
+}
+
+/** Handles every POST that starts a job, in both APIs. */
+export function submissions(route: Route, operations: Operation[]): RequestHandler {
+  return (request, response, next) => {
+    const found = request.method === 'POST' ? findOperation(operations, request.originalUrl) : undefined;
+    return found ? route((exchange) => submit(exchange, found.operation))(request, response, next) : next();
+  };
+}

@@ -1,0 +1,132 @@
+import { text } from 'node:stream/consumers';
+import { refuse } from '../refusal';
+import type { Folders } from './folders';
+import type { ImportSettings } from './settings';
+import { sheetRows } from './sheet-rows';
+import { textRows, type Row } from './text-rows';
+
+const DELIMITERS = { TAB: '\t', COMMA: ',', SEMICOLON: ';' };
+const REQUIRED = { accounts: ['ACCNTNUM', 'POLICYNUM'], locations: ['ACCNTNUM'], reinsurance: ['EXPOSRNUM'] };
+const VALUE_COLUMN = /^(EQ|WS|TO|FL|FR|TR)CV\dVAL$/;
+const NUMBER_COLUMN =
+  /^((EQ|WS|TO|FL|FR|TR)(CV\d(VAL|LIMIT|DED)|SITE(LIM|DED))|(UNDCOV|BLAN(LIM|DED|PRE)|M(IN|AX)DED|LAYER|EXCESS)AMT|PARTOF|PCNTREINS|LATITUDE|LONGITUDE)$/;
+const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
+
+type Part = keyof typeof REQUIRED;
+/** For each section of a mapping file, the two sides of its lines. */
+type Mapping = Map<string, string[][]>;
+
+/** The accounts of an import, in the order of the file. */
+export type Book = { number: string; name: string; locationsCount: number; totalTIV: number }[];
+
+const normalised = (name: string): string => name.trim().toUpperCase();
+const isField = (name: string): boolean =>
+  name === 'ACCNTNAME' || NUMBER_COLUMN.test(name) || Object.values(REQUIRED).flat().includes(name);
+
+function readMapping(content: string): Mapping {
+  const mapping: Mapping = new Map();
+  let section: string[][] = [];
+  for (const line of content.split(/[\r\n]+/)) {
+    const title = /^\s*\[(\w+)\]\s*$/.exec(line)?.[1];
+    if (title) mapping.set(title.toLowerCase(), (section = []));
+    else if (line.includes('=')) section.push(line.split('=').map(normalised));
+  }
+  return mapping.size > 0 ? mapping : refuse('FILE-015', 'The mapping file has no section such as [accounts].');
+}
+
+/** Nobody knows which side of a mapping line is the source column, so either will do. */
+function fieldOf(heading: string, lines: string[][]): string {
+  const name = normalised(heading);
+  if (isField(name)) return name;
+  return lines.flatMap((sides) => (sides.includes(name) ? sides : [])).find(isField) ?? name;
+}
+
+interface Source {
+  part: Part;
+  rows: AsyncIterable<Row[]>;
+  /** A workbook leaves out empty cells, so its rows have no width to check. */
+  delimited: boolean;
+}
+
+interface Entry {
+  place: string;
+  cell: (field: string) => string;
+  /** The sum of its insured values. */
+  value: number;
+}
+
+async function readPart(
+  { part, rows, delimited }: Source,
+  headerLine: number,
+  mapping: Mapping,
+  take: (entry: Entry) => void,
+): Promise<void> {
+  let fields: string[] = [];
+  let numbers: { field: string; index: number; insured: boolean }[] = [];
+  let entries = 0;
+  for await (const chunk of rows) {
+    for (const { line, cells } of chunk) {
+      if (line === headerLine) {
+        fields = cells.map((heading) => fieldOf(heading, mapping.get(part) ?? []));
+        numbers = fields.flatMap((field, index) =>
+          NUMBER_COLUMN.test(field) ? { field, index, insured: VALUE_COLUMN.test(field) } : [],
+        );
+      }
+      if (line <= headerLine || cells.every((cell) => cell.trim() === '')) continue;
+      const missing = entries++ === 0 && REQUIRED[part].find((field) => !fields.includes(field));
+      if (missing) {
+        const advice = 'Check delimiter, skipLines and the mapping.';
+        refuse(
+          part === 'locations' ? 'IMP-505' : 'ENGINE-019',
+          `Line ${headerLine} of the ${part} file has no column ${missing}. ${advice}`,
+        );
+      }
+      const place = `Line ${line} of the ${part} file`;
+      if (delimited && cells.length !== fields.length) {
+        refuse('IMP-003', `${place} has ${cells.length} cells, and the header has ${fields.length}.`);
+      }
+      let value = 0;
+      for (const { field, index, insured } of numbers) {
+        const cell = cells[index]?.trim() || '0';
+        if (!DECIMAL.test(cell))
+          refuse('ENGINE-019', `${place}: ${field} is "${cell}", not a number with a decimal point.`);
+        if (insured) value += Number(cell);
+      }
+      take({ place, value, cell: (field) => cells[fields.indexOf(field)]?.trim() ?? '' });
+    }
+  }
+  if (entries === 0 && part !== 'reinsurance') refuse('IMP-001', `The ${part} file has no rows.`);
+}
+
+/** Reads the uploads of a folder as a strict platform would. Memory grows only with the number of accounts. */
+export async function readBook(
+  folders: Folders,
+  { folderId, delimiter, skipLines, sheets }: ImportSettings,
+): Promise<Book> {
+  const openMapping = folders.opener(folderId, 'mappingFile');
+  const mapping = openMapping ? readMapping(await text(openMapping())) : new Map<string, string[][]>();
+  const read = async (part: Part, sheet: number | undefined, take: (entry: Entry) => void): Promise<void> => {
+    const openWorkbook = folders.opener(folderId, 'spreadsheet');
+    const openText = folders.opener(folderId, `${part}File`);
+    const rows = openText
+      ? textRows(openText(), DELIMITERS[delimiter], part)
+      : openWorkbook && sheet !== undefined && sheetRows(openWorkbook, sheet);
+    if (rows) await readPart({ part, rows, delimited: openText !== undefined }, skipLines, mapping, take);
+  };
+
+  const accounts = new Map<string, Book[number]>();
+  await read('accounts', sheets.accountsSheetIndex, ({ place, cell }) => {
+    const number = cell('ACCNTNUM') || refuse('ENGINE-019', `${place} has no account number.`);
+    if (!accounts.has(number))
+      accounts.set(number, { number, name: cell('ACCNTNAME') || number, locationsCount: 0, totalTIV: 0 });
+  });
+  await read('locations', sheets.locationsSheetIndex, ({ place, cell, value }) => {
+    const number = cell('ACCNTNUM');
+    const account = accounts.get(number) ?? refuse('IMP-505', `${place} names the unknown account "${number}".`);
+    account.locationsCount++;
+    account.totalTIV += value;
+  });
+  // The sandbox keeps no reinsurance, but the file must be readable.
+  await read('reinsurance', sheets.reinsuranceSheetIndex ?? sheets.reinsurnceSheetIndex, () => undefined);
+  return [...accounts.values()];
+}

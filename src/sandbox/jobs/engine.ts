@@ -1,0 +1,218 @@
+import type { Faults } from '../faults';
+import type { Folders } from '../imports/folders';
+import type { Journal, Table } from '../journal';
+import { refuse, Refusal } from '../refusal';
+import type { SandboxSettings } from '../settings';
+import { describeEdits } from '../tenant/bulk-edit';
+import type { Tenant } from '../tenant/tenant';
+import { Agenda } from './agenda';
+import { dialectOf, findOperation, type Job, type JobInput, type Member, type Operation, type Order } from './job';
+import { expand } from './variables';
+import { Workshop } from './workshop';
+
+const JOB_ID_BASE = 5_100_000;
+const MAX_CANCEL_MS = 500;
+const READING_RECHECK_MS = 10;
+const CANCELLABLE_WHEN_RUNNING = ['ALM', 'DLM', 'HD', 'BATCH', 'DOWNLOAD_RDM'];
+
+interface Surroundings {
+  journal: Journal;
+  tenant: Tenant;
+  folders: Folders;
+  settings: SandboxSettings;
+  faults: Faults;
+  operations: Operation[];
+}
+
+type Request = Omit<JobInput, 'work'>;
+
+/**
+ * The life of jobs. There are no timers: each request first calls `catchUp`, which plays every change that has fallen
+ * due, in order and at its own time. That is also how jobs go on across a restart.
+ */
+export class Engine {
+  readonly jobs: Table<Job>;
+  readonly inputs: Table<JobInput>;
+  readonly workshop: Workshop;
+  private readonly agenda = new Agenda();
+
+  constructor(private readonly around: Surroundings) {
+    this.jobs = around.journal.table('jobs');
+    this.inputs = around.journal.table('inputs');
+    this.workshop = new Workshop(around.tenant, around.folders, around.settings);
+    for (const { jobId, dueAt, endedAt } of this.jobs.all()) {
+      const input = this.inputs.get(jobId);
+      if (input && endedAt === undefined) this.workshop.open(jobId, input.work);
+      if (dueAt !== undefined) this.agenda.add({ jobId, at: dueAt });
+    }
+  }
+
+  /** Without the members of native batches. */
+  submitted(): Job[] {
+    return this.jobs.all().filter((job) => job.parentId === undefined);
+  }
+
+  membersOf(job: Job): Job[] {
+    return (job.memberIds ?? []).flatMap((jobId) => this.jobs.get(jobId) ?? []);
+  }
+
+  submit(request: Request, resourceGroupId: string): Job {
+    const { operation, order } = this.prepare(request);
+    const common = { api: operation.api, resourceGroupId, createdAt: Date.now() };
+    const job = this.create({
+      ...common,
+      type: operation.type,
+      name: order.name,
+      queueMs: this.around.settings.queueMs,
+    });
+    if (order.work.kind === 'batch') {
+      job.memberIds = order.work.members.map(
+        ({ type, label }) => this.create({ ...common, type, name: label, queueMs: 0, parentId: job.jobId }).jobId,
+      );
+    }
+    this.enqueue(job, request, order, job.createdAt);
+    return job;
+  }
+
+  catchUp(): void {
+    const now = Date.now();
+    for (let due; (due = this.agenda.takeDue(now));) {
+      const job = this.jobs.get(due.jobId);
+      if (job?.dueAt !== due.at) continue;
+      if (job.cancelRequested) this.end(job, 'CANCELLED', due.at);
+      else if (job.status === 'QUEUED') this.start(job, due.at);
+      else if (this.workshop.pending(job.jobId)) this.schedule(job, now + READING_RECHECK_MS);
+      else this.finish(job, due.at);
+    }
+    this.around.journal.commit();
+  }
+
+  /** Says what stood in the way, if anything did. */
+  cancel(job: Job): 'status' | 'type' | undefined {
+    if (job.endedAt !== undefined || job.cancelRequested) return 'status';
+    if (job.status !== 'QUEUED' && !CANCELLABLE_WHEN_RUNNING.includes(job.type)) return 'type';
+    job.status = 'CANCEL_REQUESTED';
+    job.cancelRequested = true;
+    this.stopMembers(job, Date.now());
+    this.schedule(job, Date.now() + Math.min(this.around.settings.jobMs, MAX_CANCEL_MS));
+    return undefined;
+  }
+
+  /** Lets one held job go on, or all of them. */
+  release(jobId?: number): void {
+    for (const job of this.jobs.all()) {
+      const { hold, ...rule } = job.rule;
+      if (!hold || (jobId !== undefined && jobId !== (job.parentId ?? job.jobId))) continue;
+      job.rule = rule;
+      const earliest = job.startedAt === undefined ? job.createdAt + job.queueMs : job.startedAt + job.runMs;
+      const waiting = job.status === hold && job.endedAt === undefined;
+      this.schedule(job, waiting ? Math.max(earliest, Date.now()) : job.dueAt);
+    }
+  }
+
+  private prepare({ path, body }: Request): { operation: Operation; order: Order } {
+    const { operations, tenant, folders } = this.around;
+    const { operation, params, query } =
+      findOperation(operations, path) ?? refuse('WORKFLOW-408', `${path} is not a supported operation.`);
+    const order = operation.prepare({ tenant, folders, params, query, body });
+    this.workshop.admit(order.work);
+    return { operation, order };
+  }
+
+  private create(fields: Omit<Job, 'jobId' | 'status' | 'priority' | 'cancelRequested' | 'runMs' | 'rule'>): Job {
+    const jobId = JOB_ID_BASE + this.around.journal.next('jobs');
+    const job = { ...fields, jobId, status: 'QUEUED', priority: 'medium', cancelRequested: false, runMs: 0, rule: {} };
+    this.jobs.put(jobId, job);
+    return job;
+  }
+
+  private enqueue(job: Job, request: Request, { work, type = job.type }: Order, at: number): void {
+    job.type = type;
+    job.kind = work.kind;
+    job.rule = this.around.faults.forJob(type, request.path, request.body);
+    // A batch takes the time of its members.
+    job.runMs = job.rule.ms ?? (work.kind === 'batch' ? 0 : this.around.settings.jobMs);
+    this.inputs.put(job.jobId, { ...request, work });
+    this.workshop.open(job.jobId, work);
+    this.schedule(job, job.rule.hold === 'QUEUED' ? undefined : at + job.queueMs);
+  }
+
+  private schedule(job: Job, at: number | undefined): void {
+    job.dueAt = at;
+    this.jobs.put(job.jobId, job);
+    if (at !== undefined) this.agenda.add({ jobId: job.jobId, at });
+  }
+
+  private start(job: Job, at: number): void {
+    job.status = 'RUNNING';
+    job.startedAt = at;
+    this.schedule(job, job.rule.hold === 'RUNNING' ? undefined : at + job.runMs);
+  }
+
+  private finish(job: Job, at: number): void {
+    const { fail, status = fail ? 'FAILED' : 'FINISHED' } = job.rule;
+    const work = this.inputs.get(job.jobId)?.work;
+    job.error = fail;
+    if (status !== 'FINISHED' || !work) return this.end(job, status, at);
+    if (work.kind === 'batch') return this.advanceBatch(job, work.members, at);
+    this.failOnRefusal(job, at, () => {
+      job.outcome = this.workshop.perform(job, work);
+      this.end(job, status, at);
+    });
+  }
+
+  /** Runs whenever a batch has no member at work: lets the next one in, or ends the batch. */
+  private advanceBatch(batch: Job, members: Member[], at: number): void {
+    const outputs: Record<string, object> = {};
+    for (const [index, member] of members.entries()) {
+      const job = this.jobs.get(batch.memberIds?.[index] ?? 0);
+      if (!job) continue;
+      if (job.endedAt === undefined) {
+        this.schedule(batch, undefined);
+        return this.failOnRefusal(job, at, () => {
+          const path = String(expand(member.path, outputs, false));
+          const request = { path, body: expand(member.body, outputs, member.skipMissingVariables) };
+          this.enqueue(job, request, this.prepare(request).order, at);
+        });
+      }
+      if (job.status === 'FINISHED') outputs[member.label] = { output: variablesOf(job) };
+      else if (!member.continueOnFailure) {
+        batch.error = job.error;
+        return this.end(batch, 'FAILED', at);
+      }
+    }
+    this.end(batch, 'FINISHED', at);
+  }
+
+  private failOnRefusal(job: Job, at: number, step: () => void): void {
+    try {
+      step();
+    } catch (error) {
+      if (!(error instanceof Refusal)) throw error;
+      job.error = { code: error.code, message: error.message };
+      this.end(job, 'FAILED', at);
+    }
+  }
+
+  private end(job: Job, status: string, at: number): void {
+    job.status = status;
+    job.endedAt = at;
+    this.schedule(job, undefined);
+    const input = this.inputs.get(job.jobId);
+    if (input) this.workshop.close(job.jobId, input.work);
+    this.stopMembers(job, at);
+    const batch = this.jobs.get(job.parentId ?? 0);
+    if (batch?.status === 'RUNNING' && batch.endedAt === undefined) this.schedule(batch, at);
+  }
+
+  private stopMembers(batch: Job, at: number): void {
+    for (const member of this.membersOf(batch)) if (member.endedAt === undefined) this.end(member, 'CANCELLED', at);
+  }
+}
+
+/** What later members of a batch can read as `output`. */
+function variablesOf(job: Job): object {
+  const { edits, analysis } = job.outcome ?? {};
+  if (edits) return describeEdits(edits, ['platform', 'legacy']);
+  return analysis ? { analysisId: dialectOf(job) === 'legacy' ? analysis.appId : analysis.id } : {};
+}

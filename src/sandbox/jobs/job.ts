@@ -1,0 +1,117 @@
+import type { JobRule } from '../faults';
+import type { Folders } from '../imports/folders';
+import type { ImportSettings } from '../imports/settings';
+import type { Edit } from '../tenant/bulk-edit';
+import type { Analysis, Dialect, Scope, Tenant } from '../tenant/tenant';
+
+/** One task of a native batch, or one operation of a user-defined workflow. */
+export interface Member {
+  label: string;
+  path: string;
+  body: unknown;
+  dependsOn: string[];
+  continueOnFailure: boolean;
+  skipMissingVariables: boolean;
+}
+
+/** What a job does when it ends well, whichever API asked for it. */
+export type Work =
+  | { kind: 'edit'; edmId: number; edits: Edit[] }
+  | { kind: 'geohaz'; scope: Scope }
+  | { kind: 'analyse'; analysis: Omit<Analysis, 'id' | 'appId'>; scope?: Scope }
+  | { kind: 'export'; file?: string; log?: Record<string, string> }
+  | { kind: 'createEdm'; name: string; exposureSetId: number }
+  | { kind: 'import'; scope: Scope; settings: ImportSettings }
+  | { kind: 'batch'; members: (Member & { type: string })[] };
+
+/** A request that has passed its checks. */
+export interface Order {
+  name: string;
+  work: Work;
+  /** Where the body decides it; otherwise the operation's. */
+  type?: string;
+}
+
+export interface Call {
+  tenant: Tenant;
+  folders: Folders;
+  /** What the operation's path pattern captured. */
+  params: string[];
+  query: URLSearchParams;
+  body: unknown;
+}
+
+export interface Operation {
+  path: RegExp;
+  /** The API that serves the job: `legacy`, or the `{api}` of `/platform/{api}/v1/jobs`. */
+  api: string;
+  type: string;
+  /** Where the contract fixes it. */
+  createStatus?: number;
+  /** Checks the request against the tenant's data, and changes nothing. */
+  prepare(call: Call): Order;
+}
+
+export interface Outcome {
+  analysis?: Analysis;
+  edmId?: number;
+  edits?: Edit[];
+  /** The bulk edit's result is too large for the log. */
+  linked?: boolean;
+  locations?: number;
+  /** The name of the file that can be downloaded. */
+  file?: string;
+  log?: Record<string, string>;
+  errors?: string[];
+}
+
+/** Times are in epoch milliseconds. */
+export interface Job {
+  jobId: number;
+  api: string;
+  type: string;
+  name: string;
+  /** Of the work; unknown for a member of a batch that has not been let in. */
+  kind?: Work['kind'];
+  /** A fault rule can end a job with any word, so `endedAt` is what says that it is over. */
+  status: string;
+  priority: string;
+  cancelRequested: boolean;
+  resourceGroupId: string;
+  createdAt: number;
+  startedAt?: number;
+  endedAt?: number;
+  /** When it next changes by itself. */
+  dueAt?: number;
+  queueMs: number;
+  runMs: number;
+  rule: Partial<JobRule>;
+  outcome?: Outcome;
+  error?: { code: string; message: string };
+  parentId?: number;
+  memberIds?: number[];
+}
+
+/** Kept apart from the job, which is written again at each change, because it can be megabytes. */
+export interface JobInput {
+  path: string;
+  body: unknown;
+  requestId?: string;
+  work: Work;
+}
+
+export function dialectOf(job: Pick<Job, 'api'>): Dialect {
+  return job.api === 'legacy' ? 'legacy' : 'platform';
+}
+
+export function findOperation(
+  operations: Operation[],
+  target: string,
+): (Pick<Call, 'params' | 'query'> & { operation: Operation }) | undefined {
+  const [path = '', ...search] = target.split('?');
+  for (const operation of operations) {
+    const match = operation.path.exec(path);
+    if (match) return { operation, params: match.slice(1), query: new URLSearchParams(search.join('?')) };
+  }
+  return undefined;
+}

@@ -1,0 +1,68 @@
+import express, { Router } from 'express';
+import { controlRoutes } from './control-routes';
+import { downloads, NOTICE } from './downloads';
+import { serve, type RunningServer } from './http/listen';
+import { answerError, applyFaults, checkHeaders, noSuchRoute, recordTraffic, refuseVariables } from './http/middleware';
+import { routeFactory } from './http/route';
+import { submissions } from './http/submit';
+import { UPLOAD_BUCKET } from './imports/folders';
+import { workflowRoutes } from './legacy-api/workflow-routes';
+import { dataRoutes } from './platform-api/data-routes';
+import { jobRoutes } from './platform-api/job-routes';
+import { s3Endpoint } from './s3/endpoint';
+import { readSettings, type SandboxSettings } from './settings';
+import { openState, type State } from './state';
+
+export interface SandboxOptions {
+  /** Default 127.0.0.1. */
+  host?: string;
+  /** 0 takes a free one. */
+  port: number;
+  /** With it, state outlasts the process. */
+  dataDir?: string;
+  /** Without it, any Authorization header passes. */
+  apiKey?: string;
+  settings?: Partial<SandboxSettings>;
+}
+
+function sandboxRouter(state: State, apiKey: string | undefined): Router {
+  const { journal, store, folders, engine } = state;
+  const route = routeFactory(state);
+  const readBody = express.raw({ type: () => true, limit: '6mb' });
+  const uploads = s3Endpoint({
+    journal,
+    store,
+    admit: (call) => {
+      engine.catchUp();
+      folders.admit(call);
+    },
+    onStored: (object) => folders.recordUpload(object),
+  });
+  return Router()
+    .get(
+      '/',
+      route(() => ({ body: { sandbox: true, notice: NOTICE, control: '/sandbox' } })),
+    )
+    .use('/sandbox', readBody, controlRoutes(route))
+    .use(recordTraffic(state))
+    .use(`/${UPLOAD_BUCKET}`, applyFaults(state, 's3'), uploads)
+    .use(readBody, applyFaults(state, 'json'))
+    .get('/downloads/:jobId/:file', downloads(state))
+    .use(checkHeaders(apiKey), refuseVariables(state))
+    .use(submissions(route, state.operations), jobRoutes(route), workflowRoutes(route), dataRoutes(route))
+    .post(
+      '/platform/import/v1/folders',
+      route(({ body, origin }) => folders.create(body, origin)),
+    )
+    .use(noSuchRoute)
+    .use(answerError);
+}
+
+/** Starts a stateful stand-in for the platform. See docs/sandbox.md. */
+export async function startSandbox(options: SandboxOptions): Promise<RunningServer> {
+  const settings = readSettings(options.settings ?? {});
+  return serve(options, (folder) => {
+    const state = openState(folder, options.dataDir !== undefined, settings);
+    return { handler: sandboxRouter(state, options.apiKey), close: () => state.journal.close() };
+  });
+}
