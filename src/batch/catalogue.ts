@@ -1,0 +1,173 @@
+import { atMost, bulkEditLimits, exportLimits, importRules, type BodyRule } from './body-rules';
+import { textAt, type Json } from './json';
+import type { Dialect } from './plan';
+
+export type OperationKind =
+  | 'bulk edit'
+  | 'geohaz'
+  | 'model'
+  | 'grouping'
+  | 'export'
+  | 'report'
+  | 'PATE'
+  | 'marginal impact'
+  | 'convert event rates'
+  | 'import'
+  | 'create portfolio';
+
+export interface Operation {
+  kind: OperationKind;
+  /** Where it is POSTed. `{id}` is a whole number, and `(a|b)` is a choice. */
+  path: string;
+  /** The vendor's job type, shown until the job itself says. */
+  type: string | ((body: Json) => string);
+  /** What a finished job must leave for later tasks to read. A `portfolio` is made at once, without a job. */
+  yields?: 'exposures' | 'analysis' | 'download' | 'portfolio';
+  /** What the platform would refuse only after earlier jobs had been paid for. */
+  rules?: BodyRule[];
+}
+
+const NAME_LENGTH = 64;
+const RISK_DATA = '/platform/riskdata/v1';
+const LEGACY = '/riskmodeler';
+
+const modelType = (body: Json): string => textAt(body, 'type') ?? 'DLM';
+const exportType = (body: Json): string => `DOWNLOAD_${(textAt(body, 'exportType') ?? 'RDM').split('_DATABRIDGE')[0]}`;
+
+/** Everything that Perilflow will send with the tenant's key. The keys are stored with each batch: never rename one. */
+const catalogue = {
+  bulkEdit: {
+    kind: 'bulk edit',
+    path: `${RISK_DATA}/exposures/{id}/bulk-edit`,
+    type: 'EXPOSURE_BATCH_EDIT',
+    yields: 'exposures',
+    rules: [bulkEditLimits('portfolioName', 'portfolioNumber')],
+  },
+  geohaz: { kind: 'geohaz', path: '/platform/geohaz/v1/jobs', type: 'GEOHAZ' },
+  model: {
+    kind: 'model',
+    path: '/platform/model/v1/jobs',
+    type: modelType,
+    yields: 'analysis',
+    rules: [atMost(NAME_LENGTH, 'settings', 'name')],
+  },
+  grouping: {
+    kind: 'grouping',
+    path: '/platform/grouping/v1/jobs',
+    type: 'GROUPING',
+    yields: 'analysis',
+    rules: [atMost(NAME_LENGTH, 'settings', 'analysisName'), atMost(80, 'settings', 'description')],
+  },
+  export: {
+    kind: 'export',
+    path: '/platform/export/v1/jobs',
+    type: exportType,
+    yields: 'download',
+    rules: [exportLimits('resourceUris')],
+  },
+  report: { kind: 'report', path: `${RISK_DATA}/reports`, type: 'REPORT_GENERATION', yields: 'download' },
+  reportJob: { kind: 'report', path: '/platform/reports/v1/jobs', type: 'REPORT_GENERATION', yields: 'download' },
+  pate: { kind: 'PATE', path: `${RISK_DATA}/analyses/{id}/pate`, type: 'PATE', yields: 'analysis' },
+  marginalImpact: {
+    kind: 'marginal impact',
+    path: `${RISK_DATA}/analyses/{id}/marginal-impact`,
+    type: 'MARGINAL_IMPACT',
+    yields: 'analysis',
+    rules: [atMost(NAME_LENGTH, 'jobName')],
+  },
+  convertEventRates: {
+    kind: 'convert event rates',
+    path: `${RISK_DATA}/analyses/{id}/convert-event-rate-loss`,
+    type: 'CONVERT_EVENT_RATE_LOSS',
+    yields: 'analysis',
+    rules: [atMost(NAME_LENGTH, 'analysisName')],
+  },
+  import: { kind: 'import', path: '/platform/import/v1/jobs', type: 'MRI_IMPORT', rules: [importRules] },
+  createPortfolio: {
+    kind: 'create portfolio',
+    path: `${RISK_DATA}/exposures/{id}/portfolios`,
+    type: 'CREATE_PORTFOLIO',
+    yields: 'portfolio',
+    rules: [atMost(40, 'portfolioName'), atMost(20, 'portfolioNumber')],
+  },
+  legacyBulkEdit: {
+    kind: 'bulk edit',
+    path: `${LEGACY}/v3/exposurebatches`,
+    type: 'EXPOSURE_BATCH_EDIT',
+    yields: 'exposures',
+    rules: [bulkEditLimits('name', 'number')],
+  },
+  legacyGeohaz: { kind: 'geohaz', path: `${LEGACY}/(v2|v1)/(accounts|portfolios)/{id}/geohaz`, type: 'GEOHAZ' },
+  legacyModel: {
+    kind: 'model',
+    path: `${LEGACY}/(v2|v1)/(accounts|portfolios)/{id}/process`,
+    type: 'DLM',
+    yields: 'analysis',
+    rules: [atMost(NAME_LENGTH, 'jobName')],
+  },
+  legacyGrouping: {
+    kind: 'grouping',
+    path: `${LEGACY}/(v2|v1)/analysis-groups`,
+    type: 'GROUPING',
+    yields: 'analysis',
+    rules: [atMost(NAME_LENGTH, 'name')],
+  },
+  legacyMarginalImpact: {
+    kind: 'marginal impact',
+    path: `${LEGACY}/(v2|v1)/analyses/{id}/marginal-impact`,
+    type: 'MARGINAL_IMPACT',
+    yields: 'analysis',
+    rules: [atMost(NAME_LENGTH, 'jobName')],
+  },
+  legacyExport: {
+    kind: 'export',
+    path: `${LEGACY}/v2/exports`,
+    type: exportType,
+    yields: 'download',
+    rules: [exportLimits('analysisIds')],
+  },
+  legacyReport: {
+    kind: 'report',
+    path: `${LEGACY}/(v2|v1)/(accounts|portfolios)/{id}/summary_report`,
+    type: 'REPORT_GENERATION',
+    yields: 'download',
+  },
+} satisfies Record<string, Operation>;
+
+export type OperationId = keyof typeof catalogue;
+export const CATALOGUE: Record<OperationId, Operation> = catalogue;
+
+export function dialectOf(path: string): Dialect {
+  return path.startsWith(`${LEGACY}/`) ? 'legacy' : 'batch';
+}
+
+export function jobTypeOf(id: OperationId, body: Json): string {
+  const { type } = CATALOGUE[id];
+  return typeof type === 'string' ? type : type(body);
+}
+
+const matchers = (Object.keys(CATALOGUE) as OperationId[]).map((id) => ({
+  id,
+  pattern: new RegExp(`^${CATALOGUE[id].path.replaceAll('(', '(?:').replace('{id}', '([^/]+)')}$`),
+}));
+
+/** The operation that a path names, and what stands in the place of its `{id}`. */
+export function findOperation(uri: string): { id: OperationId; pathId?: string } | undefined {
+  const [path = ''] = uri.split('?');
+  for (const { id, pattern } of matchers) {
+    const match = pattern.exec(path);
+    if (match) return { id, pathId: match[1] };
+  }
+  return undefined;
+}
+
+/** Every path of a dialect, with its choices written out. */
+export function pathsOf(dialect: Dialect): string[] {
+  const spell = (path: string): string[] => {
+    const choice = /\((.+?)\)/.exec(path);
+    return choice ? (choice[1] ?? '').split('|').flatMap((word) => spell(path.replace(choice[0], word))) : [path];
+  };
+  return Object.values(CATALOGUE)
+    .filter(({ path }) => dialectOf(path) === dialect)
+    .flatMap(({ path }) => spell(path));
+}

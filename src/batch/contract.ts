@@ -1,0 +1,32 @@
+/** The names by which the API, the worker and the workflow know each other. Open batches depend on all of them. */
+
+export const WORKFLOW_TYPE = 'batchWorkflow';
+export const CHANGES_QUERY = 'changes';
+export const PRIORITY_SIGNAL = 'setPriority';
+export const PAUSE_SIGNAL = 'setPaused';
+export const NAME_ATTRIBUTE = 'PerilflowName';
+
+export const workflowIdOf = (batchId: string): string => `batch-${batchId}`;
+export const batchIdOf = (workflowId: string): string => workflowId.replace(/^batch-/, '');
+
+/** Activities that take long have a queue of their own, so that they never take a submit's slot. */
+export const waitQueueOf = (taskQueue: string): string => `${taskQueue}-waits`;
+
+/** The API finds a task's heartbeat by this id. */
+export const waitActivityIdOf = (taskId: number): string => `wait-${taskId}`;
+
+/** What a wait last saw. It travels as a heartbeat, and so adds nothing to history. */
+export interface Sighting {
+  status?: string;
+  progress?: number;
+  runningAt?: number;
+  /** Why the job cannot be read at the moment. */
+  trouble?: string;
+}
+
+/** Temporal's Web UI reads summaries as Markdown, and allows them 200 bytes. */
+export function asSummary(text: string): string {
+  const plain = [...text.replace(/\s+/g, ' ').replace(/[\\`*_<>[\]!&~|#]/g, '\\$&')];
+  const most = plain.every((character) => character < '\x80') ? 180 : 45;
+  return plain.length > most ? `${plain.slice(0, most).join('')}...` : plain.join('');
+}

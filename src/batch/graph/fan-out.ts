@@ -1,0 +1,51 @@
+import { isObject, memoize, type Json, type JsonObject } from '../json';
+import type { Step } from '../plan';
+import { CODES, type Problem } from '../problems';
+import { expand, variablesIn } from '../variables/expand';
+import { namesIn, resolverFor, type OutputResolver } from '../variables/named';
+
+/** Whether a step's lists come from an earlier output, so that its tasks are known only while the batch runs. */
+export const fansOutLate = memoize((step: Step): boolean =>
+  (step.forEach ?? []).some(({ list }) => variablesIn(list).some(({ variable }) => variable.source !== 'name')),
+);
+
+interface Lists {
+  lists: Json[][];
+  missing: Problem[];
+  faults: Problem[];
+  /** True when a whole list is missing, rather than some of its items. */
+  lost: boolean;
+}
+
+/** The values of each `forEach` name of a step. */
+export function listsOf(step: Step, variables: JsonObject, outputs?: OutputResolver): Lists {
+  const resolver = resolverFor(namesIn(variables), { outputs, keepLookups: true });
+  const result: Lists = { lists: [], missing: [], faults: [], lost: false };
+  for (const { name, list } of step.forEach ?? []) {
+    const path = ['forEach', name];
+    const { value, missing, faults } = expand(list, resolver, path);
+    result.missing.push(...missing);
+    result.faults.push(...faults);
+    result.lists.push(Array.isArray(value) ? value : []);
+    if (value === undefined) result.lost = true;
+    else if (!Array.isArray(value)) {
+      const found = isObject(value) ? 'an object' : JSON.stringify(value).slice(0, 60);
+      result.faults.push({ code: CODES.badVariable, path, message: `A list is needed here, and this is ${found}.` });
+    }
+  }
+  return result;
+}
+
+export function sizeOf(lists: Json[][]): number {
+  return lists.reduce((product, list) => product * list.length, 1);
+}
+
+/** The place in each list of one combination. The last list changes fastest. */
+export function positionsOf(combination: number, lists: Json[][]): number[] {
+  let rest = combination;
+  return lists.reduceRight<number[]>((positions, { length }) => {
+    const position = rest % length;
+    rest = (rest - position) / length;
+    return [position, ...positions];
+  }, []);
+}

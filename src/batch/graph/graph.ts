@@ -1,0 +1,156 @@
+import { CATALOGUE, type OperationKind } from '../catalogue';
+import { append, memoize, type Json, type JsonObject } from '../json';
+import type { Plan, Step } from '../plan';
+import { fansOutLate, listsOf, positionsOf, sizeOf } from './fan-out';
+import { StepOrder, variablesOf } from './step-order';
+import { addSubjectWaits } from './subject-waits';
+
+export type WaitReason = 'dependsOn' | 'reads' | 'list' | 'searches' | 'sameSubject';
+
+export interface Wait {
+  reason: WaitReason;
+  /** Shared by every task that waits for the same ones, which keeps a wide graph linear in size. */
+  tasks: Task[];
+}
+
+export interface Task {
+  /** Its place in list order. */
+  index: number;
+  /** The step's label, with the item's number if it has `forEach`. */
+  name: string;
+  step: Step;
+  stepIndex: number;
+  kind: OperationKind;
+  /** Its number among the items of a `forEach`. */
+  member?: number;
+  /** The value of each `forEach` name. */
+  item: JsonObject;
+  /** Its place in each `forEach` list, by a key that is the same wherever both name and list are. */
+  positions: Map<string, number>;
+  /** True while it stands for a `forEach` whose list is not known yet, or is empty. */
+  unexpanded: boolean;
+  waits: Wait[];
+}
+
+/** The lists that a step's `forEach` took from earlier outputs. */
+export interface LateLists {
+  label: string;
+  lists: Json[][];
+}
+
+const textOfList = memoize((list: Json[]) => JSON.stringify(list));
+
+/** The tasks of a plan, and what each waits for. The plan must have passed its checks. */
+export class Graph {
+  readonly tasks: Task[] = [];
+  private readonly members = new Map<string, Task[]>();
+  private readonly groups = new Map<string, Map<string, Task[]>>();
+  private readonly listKeys = new Map<string, string>();
+
+  constructor(
+    readonly plan: Plan,
+    readonly variables: JsonObject,
+    lateLists: LateLists[] = [],
+  ) {
+    plan.steps.forEach((step, stepIndex) => {
+      const late = lateLists.find(({ label }) => label === step.label)?.lists;
+      this.addTasks(step, stepIndex, fansOutLate(step) ? late : listsOf(step, variables).lists);
+    });
+    const order = new StepOrder(plan.steps);
+    plan.steps.forEach((step, stepIndex) => this.addWaits(step, stepIndex, order));
+    addSubjectWaits(this, order);
+  }
+
+  membersOf(label: string): Task[] {
+    return this.members.get(label) ?? [];
+  }
+
+  /** The tasks of a step that have the same items as `task`, in every list that the two share. */
+  counterparts(task: Task, label: string): Task[] {
+    const members = this.membersOf(label);
+    const shared = [...(members[0]?.positions.keys() ?? [])].filter((key) => task.positions.has(key));
+    if (shared.length === 0) return members;
+    const placeOf = ({ positions }: Task) => shared.map((key) => positions.get(key)).join();
+    const grouping = `${shared.join()} ${label}`;
+    if (!this.groups.has(grouping)) {
+      const groups = new Map<string, Task[]>();
+      for (const member of members) append(groups, placeOf(member), member);
+      this.groups.set(grouping, groups);
+    }
+    return this.groups.get(grouping)?.get(placeOf(task)) ?? [];
+  }
+
+  /** Names what a wait is for: a whole step by its label, and a part of one by its tasks. */
+  namesOf({ tasks }: Wait): string[] {
+    const label = tasks[0]?.step.label ?? '';
+    return tasks.length === this.membersOf(label).length ? [label] : tasks.map(({ name }) => name);
+  }
+
+  private addTasks(step: Step, stepIndex: number, lists: Json[][] | undefined): void {
+    const add = (own: Pick<Task, 'name' | 'member' | 'item' | 'positions' | 'unexpanded'>) => {
+      const task = {
+        ...own,
+        index: this.tasks.length,
+        step,
+        stepIndex,
+        kind: CATALOGUE[step.operation].kind,
+        waits: [],
+      };
+      this.tasks.push(task);
+      append(this.members, step.label, task);
+    };
+    if (!step.forEach || !lists || sizeOf(lists) === 0) {
+      add({ name: step.label, item: {}, positions: new Map(), unexpanded: step.forEach !== undefined });
+      return;
+    }
+    const dimensions = step.forEach.map(({ name }, at) => {
+      const list = lists[at] ?? [];
+      const identity = `${name} ${textOfList(list)}`;
+      if (!this.listKeys.has(identity)) this.listKeys.set(identity, String(this.listKeys.size));
+      return { name, list, key: this.listKeys.get(identity) ?? '' };
+    });
+    for (let member = 0, size = sizeOf(lists); member < size; member++) {
+      const places = positionsOf(member, lists);
+      add({
+        name: `${step.label}[${member}]`,
+        member,
+        item: Object.fromEntries(dimensions.map(({ name, list }, at) => [name, list[places[at] ?? 0] ?? null])),
+        positions: new Map(dimensions.map(({ key }, at) => [key, places[at] ?? 0])),
+        unexpanded: false,
+      });
+    }
+  }
+
+  private addWaits(step: Step, stepIndex: number, order: StepOrder): void {
+    const sources = new Map<string, { label: string; reason: WaitReason; whole: boolean }>();
+    const add = (label: string, reason: WaitReason, whole = false) => {
+      const key = `${reason === 'list'} ${whole} ${label}`;
+      if (!sources.has(key)) sources.set(key, { label, reason, whole });
+    };
+    for (const label of step.dependsOn) add(label, 'dependsOn');
+    for (const { variable, path } of variablesOf(step)) {
+      const forList = path[0] === 'forEach';
+      if (variable.source === 'task') add(variable.label, forList ? 'list' : 'reads', forList || 'member' in variable);
+    }
+    const searches = variablesOf(step).filter(({ variable }) => variable.source === 'search');
+    const listSearches = searches.some(({ path }) => path[0] === 'forEach');
+    // A list that is searched for needs all that the search can see.
+    if (listSearches) for (const { label } of [...sources.values()]) add(label, 'list', true);
+    for (const [index, { label, operation }] of searches.length > 0
+      ? this.plan.steps.slice(0, stepIndex).entries()
+      : []) {
+      if (CATALOGUE[operation].kind !== 'bulk edit' || !order.imply(stepIndex, index)) continue;
+      add(label, listSearches ? 'list' : 'searches', listSearches);
+    }
+    for (const task of this.membersOf(step.label)) {
+      for (const { label, reason, whole } of sources.values()) {
+        task.waits.push({ reason, tasks: whole ? this.membersOf(label) : this.counterparts(task, label) });
+      }
+    }
+  }
+}
+
+/** Whether a wait means that the task builds on the other's result, rather than only keeping out of its way. */
+export function isDependency({ reason }: Wait): boolean {
+  return reason === 'dependsOn' || reason === 'reads' || reason === 'list';
+}

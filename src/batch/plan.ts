@@ -1,0 +1,52 @@
+import type { OperationId } from './catalogue';
+import type { Json, JsonObject, JsonPath } from './json';
+
+export type Dialect = 'batch' | 'legacy';
+
+/** One entry of a request's task list. With `forEach` it stands for many tasks. Its strings may hold variables. */
+export interface Step {
+  label: string;
+  operation: OperationId;
+  /** From the host's root, with the query string. */
+  uri: string;
+  body: Json;
+  dependsOn: string[];
+  continueOnFailure: boolean;
+  skipMissingVariables: boolean;
+  forEach?: { name: string; list: Json }[];
+  timeoutSeconds?: number;
+  /** An import's file ids, by role. */
+  files?: JsonObject;
+  /** How to read an import's files where their content leaves it open. */
+  reading?: { dateOrder?: 'MDY' | 'DMY'; decimalMark?: '.' | ','; encoding?: string };
+  /** Bodies that a retry gave to single items of a `forEach`, by their index. */
+  corrections?: Record<number, Json>;
+}
+
+export type Ending = 'FINISHED' | 'FAILED' | 'CANCELLED';
+
+/** A request of either dialect, checked and in one form. It is stored, and is part of the workflow's input. */
+export interface Plan {
+  dialect: Dialect;
+  name: string;
+  fuse: boolean;
+  reportViews: boolean;
+  maxConcurrentTasks?: number;
+  variables: JsonObject;
+  notify?: { url: string; on: Ending[] };
+  steps: Step[];
+  warnings: string[];
+}
+
+/** What each dialect calls the parts of a task. */
+export const FIELD_NAMES = {
+  batch: { steps: 'tasks', uri: 'operationUri', body: 'requestBody' },
+  legacy: { steps: 'operations', uri: 'operation', body: 'input' },
+} as const;
+
+/** The place of a step's field in the request, in the request's own words. */
+export function placeOf(dialect: Dialect, stepIndex: number, [field, ...rest]: JsonPath = []): JsonPath {
+  const names = FIELD_NAMES[dialect];
+  if (field === undefined) return [names.steps, stepIndex];
+  return [names.steps, stepIndex, field === 'uri' || field === 'body' ? names[field] : field, ...rest];
+}

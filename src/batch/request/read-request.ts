@@ -1,0 +1,98 @@
+import { z } from 'zod';
+import { isObject, listAt, valueAt, type Json, type JsonObject } from '../json';
+import { LIMITS } from '../limits';
+import { FIELD_NAMES, type Dialect, type Plan, type Step } from '../plan';
+import { CODES, count, Findings, type Problem } from '../problems';
+import { variablesIn } from '../variables/expand';
+import { standInVariables } from '../variables/lookups';
+import { readTasks } from './batch-dialect';
+import { checkSteps } from './check-steps';
+import { checkTasks, type NamedFile } from './check-tasks';
+import { readFields } from './fields';
+import { readOperations } from './legacy-dialect';
+import { batchRequestSchema, legacyRequestSchema } from './schemas';
+import { fillNow, type DraftStep } from './steps';
+
+export type Reading =
+  { plan: Plan; files: NamedFile[]; problems?: undefined } | { plan?: undefined; problems: Problem[] };
+
+interface Caller {
+  /** The legacy API honours `disable-underwriter-reports` for UnderwriteIQ principals only. */
+  underwriteIq: boolean;
+}
+
+// The steps are read one by one, so here they need only be a list.
+const stepList = z.array(z.unknown(), { error: 'Use a list.' }).optional();
+const outerSchemas = {
+  batch: batchRequestSchema.extend({ tasks: stepList }),
+  legacy: legacyRequestSchema.extend({ operations: stepList }),
+};
+
+export function dialectOfRequest(request: Json): Dialect {
+  return valueAt(request, 'operations') !== undefined && valueAt(request, 'tasks') === undefined ? 'legacy' : 'batch';
+}
+
+/** Runs every check of a plan whose steps have been read. A step that has a problem is not written out. */
+export function checkPlan(plan: Plan, variables: JsonObject, findings: Findings): Reading {
+  checkSteps(plan.steps, plan.dialect, variables, findings);
+  const { problems } = findings;
+  const unsound = new Set(problems.flatMap(({ path: [, index] }) => (typeof index === 'number' ? index : [])));
+  const tangled = problems.some(({ code, path }) => code === CODES.repeatedLabel || path[0] === 'variables');
+  const files = tangled ? [] : checkTasks(plan, variables, findings, unsound);
+  return problems.length > 0 ? { problems } : { plan: { ...plan, warnings: findings.warnings }, files };
+}
+
+function readVariables(request: Json, findings: Findings): { written: JsonObject; variables: JsonObject } {
+  const given = valueAt(request, 'variables');
+  const written = isObject(given) ? given : {};
+  const variables = standInVariables(written, findings);
+  for (const { variable, path } of variablesIn(variables, ['variables']).slice(0, 20)) {
+    findings.warn(path, `${variable.text} is kept as text: a value is never expanded again.`);
+  }
+  return { written, variables };
+}
+
+/** Turns a request of either dialect into a plan, or into every problem that it has. */
+export function readRequest(
+  request: Json,
+  dialect: Dialect,
+  { underwriteIq }: Caller = { underwriteIq: true },
+): Reading {
+  const findings = new Findings();
+  const { written, variables } = readVariables(request, findings);
+  const context = { findings, variables };
+  const filled = fillNow(request, ['name', 'type', 'settings', 'notify'], [], context);
+  const fields: Partial<z.output<typeof outerSchemas.legacy>> = readFields(outerSchemas[dialect], filled, [], findings);
+
+  const listName = FIELD_NAMES[dialect].steps;
+  const list = listAt(request, listName);
+  if (list.length > LIMITS.tasks) {
+    const message = `A batch holds ${count(LIMITS.tasks, 'task')} at most, and this one has ${count(list.length, 'task')}.`;
+    findings.problem(CODES.overLimit, [listName], message);
+    return { problems: findings.problems };
+  }
+  if (list.length === 0 && isObject(request)) findings.problem(CODES.noTasks, [listName], 'At least one is needed.');
+  // An unreadable type has been reported, and is not missing as well.
+  const type = fields.type ?? (valueAt(request, 'type') ? '' : undefined);
+  const drafts: DraftStep[] = dialect === 'batch' ? readTasks(list, context) : readOperations(list, type, context);
+
+  const settings = fields.settings ?? {};
+  const noViews = settings['disable-underwriter-reports'] === true;
+  const honoured = dialect === 'batch' || underwriteIq;
+  if (noViews && !honoured) {
+    findings.warn(['settings', 'disable-underwriter-reports'], 'Ignored: this setting is for UnderwriteIQ principals.');
+  }
+  const plan: Plan = {
+    dialect,
+    name: fields.name ?? 'Unnamed batch',
+    fuse: settings['combine-batch-edit-and-geohaz'] ?? false,
+    reportViews: !(noViews && honoured),
+    maxConcurrentTasks: settings['max-concurrent-tasks'],
+    variables: written,
+    notify: fields.notify && { url: fields.notify.url, on: fields.notify.on ?? ['FINISHED', 'FAILED', 'CANCELLED'] },
+    // A step without an operation has a problem, so this plan will not be used; any operation lets the checks go on.
+    steps: drafts.map((draft): Step => ({ ...draft, operation: draft.operation ?? 'report' })),
+    warnings: [],
+  };
+  return checkPlan(plan, variables, findings);
+}

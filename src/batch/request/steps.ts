@@ -1,0 +1,79 @@
+import type { z } from 'zod';
+import { isObject, type Json, type JsonObject, type JsonPath } from '../json';
+import type { Step } from '../plan';
+import { CODES, type Findings } from '../problems';
+import { expand } from '../variables/expand';
+import { namesIn, resolverFor } from '../variables/named';
+import { soleVariable } from '../variables/syntax';
+import type { batchTaskSchema } from './schemas';
+
+/** What both dialects do alike in reading a step. */
+
+export interface ReadContext {
+  findings: Findings;
+  /** The request's variables, with stand-ins for the ids that are still to be looked up. */
+  variables: JsonObject;
+}
+
+/** A step whose operation could not be read still takes part in the checks of labels, order and variables. */
+export type DraftStep = Omit<Step, 'operation'> & Partial<Pick<Step, 'operation'>>;
+
+/** Fills the variables of fields that must be known before anything runs, such as a name or a timeout. */
+export function fillNow(written: Json, fields: string[], path: JsonPath, { variables, findings }: ReadContext): Json {
+  if (!isObject(written)) return written;
+  const resolver = resolverFor(namesIn(variables), {
+    outputs: () => ({ matches: [], many: false }),
+  });
+  const filled = Object.entries(written).map(([field, template]) => {
+    if (!fields.includes(field)) return [field, template];
+    const { value, missing, faults } = expand(template, resolver, [...path, field]);
+    for (const problem of [...missing, ...faults]) findings.problem(CODES.badVariable, problem.path, problem.message);
+    return [field, value ?? template];
+  });
+  return Object.fromEntries(filled) as JsonObject;
+}
+
+/** The step as typed, with the vendor's misspelling mended and its settings filled in. */
+export function mendStep(written: Json, uriField: string, path: JsonPath, context: ReadContext): Json {
+  if (!isObject(written)) return written;
+  const { continuedOnFailure, ...rest } = written;
+  const misspelt = continuedOnFailure !== undefined;
+  if (
+    misspelt &&
+    rest.continueOnFailure !== undefined &&
+    JSON.stringify(rest.continueOnFailure).replaceAll('"', '') !==
+      JSON.stringify(continuedOnFailure).replaceAll('"', '')
+  ) {
+    context.findings.problem(CODES.invalid, [...path, 'continuedOnFailure'], 'This contradicts continueOnFailure.');
+  }
+  const uri = rest[uriField];
+  const fields = ['continueOnFailure', 'skipMissingVariables', 'timeoutSeconds', 'reading'];
+  // The operation must be known from the start, so a URI that is one variable cannot wait.
+  if (typeof uri === 'string' && soleVariable(uri)) fields.push(uriField);
+  return fillNow(misspelt ? { continueOnFailure: continuedOnFailure, ...rest } : rest, fields, path, context);
+}
+
+type CommonFields = Pick<
+  z.output<typeof batchTaskSchema>,
+  'label' | 'dependsOn' | 'continueOnFailure' | 'skipMissingVariables' | 'forEach' | 'timeoutSeconds'
+>;
+
+export function commonPartOf(fields: Partial<CommonFields>): Omit<Step, 'operation' | 'uri' | 'body'> {
+  const forEach = Object.entries(fields.forEach ?? {}).map(([name, list]) => ({ name, list: list as Json }));
+  return {
+    label: fields.label ?? '',
+    dependsOn: fields.dependsOn ?? [],
+    continueOnFailure: fields.continueOnFailure ?? false,
+    skipMissingVariables: fields.skipMissingVariables ?? false,
+    ...(forEach.length > 0 && { forEach }),
+    ...(fields.timeoutSeconds !== undefined && { timeoutSeconds: fields.timeoutSeconds }),
+  };
+}
+
+/** A body is an object or a list, or one variable that gives it. */
+export function readBody(body: unknown, path: JsonPath, findings: Findings): Json {
+  if (typeof body === 'string' && !soleVariable(body)) {
+    findings.problem(CODES.invalid, path, 'Use an object, not a text that holds one.');
+  }
+  return (body ?? {}) as Json;
+}

@@ -1,0 +1,127 @@
+import { isDependency, type Graph, type Task } from './graph/graph';
+import { append, type Json, type JsonPath } from './json';
+import type { Plan, Step } from './plan';
+import { CODES, Findings, quote, suggest, type Problem } from './problems';
+import { readFields } from './request/fields';
+import { placeInput, withGroupMembers } from './request/legacy-dialect';
+import { checkPlan } from './request/read-request';
+import { retryRequestSchema } from './request/schemas';
+import { tidyResourceUris } from './request/uri';
+import { graphOf, Ledger } from './run/ledger';
+import { newState, type BatchState, type TaskState } from './state';
+
+type Retry = { plan: Plan; state: BatchState; problems?: undefined } | { problems: Problem[] };
+
+function tasksNamed(label: string, graph: Graph, path: JsonPath, findings: Findings): Task[] {
+  const members = graph.membersOf(label);
+  const tasks = members.length > 0 ? members : graph.tasks.filter(({ name }) => name === label);
+  if (tasks.length === 0) {
+    const names = new Set(graph.tasks.flatMap(({ name, step }) => [step.label, name]));
+    findings.problem(CODES.unknownSource, path, `The batch has no task ${quote(label)}.${suggest(label, [...names])}`);
+  }
+  return tasks;
+}
+
+/** Gives a step, or one item of it, a new body, which is read as a request's own would be. */
+function correct(plan: Plan, task: Task, wholeStep: boolean, written: Json, path: JsonPath, findings: Findings): Plan {
+  const step = plan.steps[task.stepIndex] ?? task.step;
+  const legacy = () =>
+    withGroupMembers(placeInput({ ...step, body: written }, path, findings), plan.steps, path, findings).body;
+  const body = plan.dialect === 'batch' ? tidyResourceUris(written, [...path, 'requestBody'], findings) : legacy();
+  const corrected: Step =
+    wholeStep || task.member === undefined
+      ? { ...step, body, corrections: undefined }
+      : { ...step, corrections: { ...step.corrections, [task.member]: body } };
+  return { ...plan, steps: plan.steps.with(task.stepIndex, corrected) };
+}
+
+/** The tasks that build on any of `changed`, directly or not. The walk stops at a task that `stays`. */
+function dependantsOf(changed: Task[], graph: Graph, stays: (task: Task) => boolean): Set<Task> {
+  const waiters = new Map<Task[], Task[]>();
+  for (const task of graph.tasks) for (const { tasks } of task.waits.filter(isDependency)) append(waiters, tasks, task);
+  const groupsOf = new Map<Task, Task[][]>();
+  for (const group of waiters.keys()) for (const member of group) append(groupsOf, member, group);
+
+  const dependants = new Set<Task>();
+  const reached = new Set(changed);
+  for (const task of reached) {
+    for (const group of groupsOf.get(task) ?? []) {
+      for (const waiter of (waiters.get(group) ?? []).filter((candidate) => !stays(candidate))) {
+        dependants.add(waiter);
+        reached.add(waiter);
+      }
+      waiters.delete(group);
+    }
+  }
+  return dependants;
+}
+
+/** What a task that runs again must know of its first run, so that no job is paid for twice. */
+function inheritance(before: TaskState, batchId: string, changed: boolean): Partial<TaskState> {
+  const recordedAt = before.recordedAt ?? { batchId, taskId: before.id };
+  const earlier = before.jobGoesOn && before.job ? { job: before.job, recordedAt, counts: true } : before.earlierJob;
+  if (earlier) return { earlierJob: { ...earlier, counts: earlier.counts && !changed } };
+  return before.inDoubt && !changed ? { inDoubt: before.inDoubt } : {};
+}
+
+/** The plan and starting state of a batch that does what an ended one left undone. */
+export function planRetry(earlier: Ledger, batchId: string, request: Json): Retry {
+  const findings = new Findings();
+  const { tasks: corrections = [], rerun = [] } = readFields(retryRequestSchema, request, [], findings);
+  const { graph } = earlier;
+  let { plan } = earlier;
+  const named = new Set(rerun.flatMap((label, at) => tasksNamed(label, graph, ['rerun', at], findings)));
+  corrections.forEach(({ label, requestBody, input }, at) => {
+    const tasks = tasksNamed(label, graph, ['tasks', at, 'label'], findings);
+    const [first, body] = [tasks[0], requestBody ?? input];
+    const wholeStep = label === first?.step.label;
+    if (first && body !== undefined) plan = correct(plan, first, wholeStep, body, ['tasks', at], findings);
+    // Correcting a whole forEach must not pay again for its items that finished.
+    const many =
+      wholeStep &&
+      tasks.length > 1 &&
+      body !== undefined &&
+      tasks.some((task) => earlier.stateOf(task).status !== 'FINISHED');
+    for (const task of tasks) if (!many || earlier.stateOf(task).status !== 'FINISHED') named.add(task);
+  });
+  const checked = findings.problems.length > 0 ? findings : checkPlan(plan, graph.variables, findings);
+  if (checked.problems) return { problems: checked.problems };
+
+  const isFinished = (task: Task) => earlier.stateOf(task).status === 'FINISHED';
+  const unfinished = graph.tasks.filter((task) => named.has(task) || !isFinished(task));
+  const isFusedEdit = (task: Task) =>
+    task.kind === 'bulk edit' && isFinished(task) && Boolean(earlier.stateOf(task).fusedWith);
+  const dependants = dependantsOf(unfinished, graph, (task) => isFusedEdit(task) && !named.has(task));
+  const again = new Set([...unfinished, ...dependants]);
+  if (again.size === 0) {
+    const message = 'Every task finished, so there is nothing to retry. Name tasks to run again in "rerun".';
+    return { problems: [{ code: CODES.noTasks, path: [], message }] };
+  }
+
+  // A list is read afresh when its source runs again, and may then have other items.
+  const listChanges = (label: string) =>
+    graph
+      .membersOf(label)[0]
+      ?.waits.some(({ reason, tasks }) => reason === 'list' && tasks.some((task) => again.has(task)));
+  const { found, lateLists } = earlier.state.setup;
+  const setup = { revision: 0, found, lateLists: lateLists.filter(({ label }) => !listChanges(label)) };
+  const next = new Ledger(plan, { ...newState(), priority: earlier.state.priority, setup }, graphOf(plan, setup));
+  const before = new Map(graph.tasks.map((task) => [task.name, task]));
+  // The geohaz of an unfinished pair is in the same job as its bulk edit, so that alone does not outdate it.
+  const outdated = dependantsOf(
+    unfinished.filter((task) => named.has(task) || !earlier.stateOf(task).jobGoesOn),
+    graph,
+    () => false,
+  );
+  for (const task of next.graph.tasks) {
+    const old = before.get(task.name);
+    if (!old) continue;
+    const state = earlier.stateOf(old);
+    if (again.has(old)) next.change(task, inheritance(state, batchId, named.has(old) || outdated.has(old)));
+    else {
+      const recordedAt = state.recordedAt ?? { batchId, taskId: state.id };
+      next.change(task, { ...state, id: next.stateOf(task).id, recordedAt, keptFrom: state.keptFrom ?? batchId });
+    }
+  }
+  return { plan, state: next.state };
+}

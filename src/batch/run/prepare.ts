@@ -1,0 +1,113 @@
+import { CATALOGUE, findOperation, type OperationId } from '../catalogue';
+import type { Task } from '../graph/graph';
+import { templatesOf } from '../graph/step-order';
+import { asId, isObject, listAt, textAt, valueAt, type Json, type JsonObject } from '../json';
+import { placeOf, type Dialect } from '../plan';
+import { CODES, describeProblem, quote, some, type Problem } from '../problems';
+import type { Outcome } from '../state';
+import { expand, Unknown } from '../variables/expand';
+import { namesIn, resolverFor, type Names, type OutputResolver } from '../variables/named';
+import { isVariable, parseTemplate } from '../variables/syntax';
+import type { Ledger } from './ledger';
+import { outputsFor } from './outputs';
+
+/** One POST to the platform. */
+export interface JobRequest {
+  operation: OperationId;
+  path: string;
+  body: Json;
+  files?: JsonObject;
+}
+
+/** What a request is about. Without it there is nothing to send. */
+const SUBJECT_FIELDS = ['resourceUri', 'resourceUris', 'analysisIds', 'marginalImpactAnalysisIds', 'exposureIds', 'id'];
+
+export interface Filled {
+  /** Unset when variables without a value left the task with no subject. */
+  request?: JobRequest;
+  missing: Problem[];
+  faults: Problem[];
+}
+
+/** Puts an id in the place of each variable that is still to be filled, so that a path can be judged. */
+export function withStandInIds(uri: string): string {
+  return parseTemplate(uri)
+    .map((part) => (isVariable(part) ? '1' : part))
+    .join('');
+}
+
+function lostSubject(template: Json | undefined, body: Json | undefined): string | undefined {
+  return SUBJECT_FIELDS.find((field) => {
+    const [written, filled] = [valueAt(template, field), valueAt(body, field)];
+    if (written === undefined || (Array.isArray(written) && written.length === 0)) return false;
+    return filled === undefined || (Array.isArray(filled) && listAt(filled).length === 0);
+  });
+}
+
+/** A value in a path must not turn it into another operation, or into none. */
+function checkPath(path: string, operation: OperationId): Problem[] {
+  const found = findOperation(withStandInIds(path));
+  if (found?.id === operation && (found.pathId === undefined || asId(found.pathId))) return [];
+  return [{ code: CODES.badId, path: ['uri'], message: `${quote(path)} needs a whole number from 1 as its id.` }];
+}
+
+/** While a task stands for a whole `forEach`, its items are unknown. */
+function namesOf({ step, item, unexpanded }: Task, variables: JsonObject): Names {
+  const known = namesIn(item, variables);
+  return (name) => (unexpanded && step.forEach?.some((list) => list.name === name) ? new Unknown(name) : known(name));
+}
+
+/** Fills in a task's variables and checks the result. Paths start at the step. */
+export function fillTask(task: Task, variables: JsonObject, outputs: OutputResolver): Filled {
+  const template = templatesOf(task.step, task.member);
+  const { value, missing, faults } = expand(template, resolverFor(namesOf(task, variables), { outputs }));
+  const [path, body, files] = [textAt(value, 'uri'), valueAt(value, 'body'), valueAt(value, 'files')];
+  const lost = lostSubject(template.body, body);
+  if (lost !== undefined && missing.length + faults.length === 0) {
+    missing.push({ code: CODES.missingValue, path: ['body', lost], message: 'Its variables gave no element.' });
+  }
+  if (path === undefined || body === undefined || lost !== undefined) return { missing, faults };
+
+  const { operation } = task.step;
+  const broken = (CATALOGUE[operation].rules ?? []).flatMap((rule) => rule(body));
+  faults.push(...checkPath(path, operation), ...broken.map((found) => ({ ...found, path: ['body', ...found.path] })));
+  return { request: { operation, path, body, ...(isObject(files) && { files }) }, missing, faults };
+}
+
+function describeAll(problems: Problem[], dialect: Dialect): string[] {
+  const lines = problems.map(({ path, message }) =>
+    describeProblem({ path: placeOf(dialect, 0, path).slice(2), message }),
+  );
+  return [...new Set(lines)];
+}
+
+/** Applies `skipMissingVariables`: says how the task ends here, if it does, and what was left out. */
+export function judge(
+  { missing, faults }: Omit<Filled, 'request'>,
+  hasSubject: boolean,
+  task: Task,
+  dialect: Dialect,
+): { end?: Outcome; dropped?: string[] } {
+  const cause = (problems: Problem[]) => ({
+    code: problems[0]?.code ?? CODES.missingValue,
+    message: some(describeAll(problems, dialect), 5).replaceAll('., ', '. '),
+  });
+  if (faults.length > 0) return { end: { status: 'FAILED', error: cause(faults) } };
+  if (missing.length === 0) return {};
+  if (!task.step.skipMissingVariables) return { end: { status: 'FAILED', error: cause(missing) } };
+  return {
+    dropped: describeAll(missing, dialect),
+    ...(!hasSubject && { end: { status: 'SKIPPED', error: cause(missing) } }),
+  };
+}
+
+/** The request of a task whose waits are over, or how the task ends without one. */
+export function prepare(
+  task: Task,
+  ledger: Ledger,
+  outputs = outputsFor(task, ledger),
+): { request?: JobRequest; end?: Outcome; dropped?: string[] } {
+  const filled = fillTask(task, ledger.graph.variables, outputs);
+  const verdict = judge(filled, filled.request !== undefined, task, ledger.plan.dialect);
+  return verdict.end ? verdict : { ...verdict, request: filled.request };
+}

@@ -1,0 +1,161 @@
+import { fansOutLate, listsOf, sizeOf } from '../graph/fan-out';
+import type { Task } from '../graph/graph';
+import { LIMITS } from '../limits';
+import { CODES, count, quote } from '../problems';
+import { isOpen, type Cause, type Outcome } from '../state';
+import type { OutputResolver } from '../variables/named';
+import { fuse, type FusedPair } from './fusion';
+import type { Ledger } from './ledger';
+import { EMPTY_LIST, outputsFor } from './outputs';
+import { judge, prepare, type JobRequest } from './prepare';
+import { ReadyQueue } from './ready-queue';
+
+/** Work to begin: a task, or a bulk edit with the geohaz that is fused with it. */
+export interface Start {
+  task: Task;
+  request: JobRequest;
+  fused?: FusedPair & { geohaz: Task };
+}
+
+/** Decides what starts next, and what a task's end means for the rest. It does no I/O and reads no clock. */
+export class Scheduler {
+  private queue!: ReadyQueue;
+  private current = new Map<string, Task>();
+
+  /** With `rehearsal`, outputs come from there and late lists stay folded: a plan is the same run without the jobs. */
+  constructor(
+    private readonly ledger: Ledger,
+    private readonly rehearsal?: (task: Task) => OutputResolver,
+  ) {
+    this.rebuild();
+  }
+
+  /** The next task in list order that may start, now marked as pending. Tasks that cannot be sent end on the way. */
+  next(now: number): Start | undefined {
+    while (!this.halted) {
+      const task = this.queue.take();
+      if (!task) return undefined;
+      if (this.ledger.stateOf(task).status !== 'QUEUED') continue;
+      if (task.unexpanded && !this.rehearsal) {
+        this.fanOut(task, now);
+        continue;
+      }
+      const { request, end, dropped } = prepare(task, this.ledger, this.rehearsal?.(task));
+      this.ledger.change(task, { status: 'PENDING', startedAt: now, dropped });
+      if (request) return { task, request, fused: this.findPartner(task, request, now) };
+      if (end) this.end(task, end, now);
+    }
+    return undefined;
+  }
+
+  end(task: Task, outcome: Outcome, now: number): void {
+    if (!isOpen(this.ledger.stateOf(task).status)) return;
+    this.ledger.change(task, { ...outcome, endedAt: now });
+    this.queue.markEnded(this.current.get(task.name) ?? task);
+    const failed = outcome.status === 'FAILED' || outcome.status === 'CANCELLED';
+    if (!failed || task.step.continueOnFailure || this.halted) return;
+    const { code = outcome.status, message = '', logId } = outcome.error ?? {};
+    const verb = outcome.status === 'FAILED' ? 'failed' : 'was cancelled';
+    this.fail({ code, message: `${quote(task.name)} ${verb}: ${message}`, logId });
+  }
+
+  /** Takes back the geohaz of a pair that did not run as one job, so that it takes its own turn. */
+  requeue(task: Task): void {
+    const { fusedWith } = this.ledger.stateOf(task);
+    const unstarted = { startedAt: undefined, job: undefined, dropped: undefined, recordedAt: undefined };
+    this.ledger.change(task, { status: 'QUEUED', fusedWith: undefined, ...unstarted });
+    if (fusedWith !== undefined) this.ledger.change({ name: fusedWith }, { fusedWith: undefined });
+    this.queue.offer(this.current.get(task.name) ?? task);
+    this.dropUnstarted();
+  }
+
+  /** Nothing new starts after this. */
+  fail(error: Cause): void {
+    if (!this.ledger.state.error) this.ledger.changeBatch({ error });
+    this.dropUnstarted();
+  }
+
+  cancel(): void {
+    this.ledger.changeBatch({ status: 'CANCELLING' });
+    this.dropUnstarted();
+  }
+
+  /** Ends the batch, once no task is under way. */
+  finish(now: number): void {
+    const { state, counts } = this.ledger;
+    const cancelled = state.status === 'CANCELLING' && Boolean(counts.get('CANCELLED'));
+    const status = cancelled ? 'CANCELLED' : state.error ? 'FAILED' : 'FINISHED';
+    this.ledger.changeBatch({ status, endedAt: now, paused: false });
+  }
+
+  /** Call after the ledger's graph has been replaced. */
+  rebuild(): void {
+    const { tasks } = this.ledger.graph;
+    this.current = new Map(tasks.map((task) => [task.name, task]));
+    this.queue = new ReadyQueue(
+      tasks,
+      (task) => !isOpen(this.ledger.stateOf(task).status),
+      // Its items may each wait for less than the whole step would, so a late `forEach` opens as soon as it can.
+      (task) => (this.opensLate(task) ? task.waits.filter(({ reason }) => reason === 'list') : task.waits),
+    );
+  }
+
+  private opensLate(task: Task): boolean {
+    return task.unexpanded && fansOutLate(task.step) && !this.rehearsal;
+  }
+
+  private get halted(): boolean {
+    return this.ledger.state.error !== undefined || this.ledger.state.status === 'CANCELLING';
+  }
+
+  private dropUnstarted(): void {
+    if (!this.halted) return;
+    const { state } = this.ledger;
+    const outcome: Outcome =
+      state.status === 'CANCELLING'
+        ? { status: 'CANCELLED', error: { code: 'CANCELLED', message: 'Not started: the batch was cancelled.' } }
+        : { status: 'SKIPPED', error: { code: 'SKIPPED', message: 'Not started: the batch had failed.' } };
+    for (const task of state.tasks) if (task.status === 'QUEUED') this.ledger.change(task, outcome);
+  }
+
+  private fanOut(task: Task, now: number): void {
+    const { ledger } = this;
+    const found = listsOf(task.step, ledger.graph.variables, outputsFor(task, ledger));
+    const { end, dropped } = judge(found, !found.lost, task, ledger.plan.dialect);
+    const size = sizeOf(found.lists);
+    if (end) return this.end(task, end, now);
+    if (dropped)
+      ledger.warn(`${quote(task.name)} runs without some items of its list. ${dropped.slice(0, 5).join(' ')}`);
+    if (size === 0) {
+      return this.end(
+        task,
+        { status: 'SKIPPED', error: { code: EMPTY_LIST, message: 'Its forEach list is empty.' } },
+        now,
+      );
+    }
+    if (ledger.graph.tasks.length - 1 + size > LIMITS.tasks) {
+      const message = `Its forEach makes ${count(size, 'task')}, and a batch holds ${count(LIMITS.tasks, 'task')} at most.`;
+      return this.end(task, { status: 'FAILED', error: { code: CODES.overLimit, message } }, now);
+    }
+    ledger.changeSetup({
+      lateLists: [...ledger.state.setup.lateLists, { label: task.step.label, lists: found.lists }],
+    });
+    this.rebuild();
+  }
+
+  private findPartner(edit: Task, request: JobRequest, now: number): Start['fused'] {
+    const { ledger } = this;
+    // What a retry inherits is settled task by task.
+    const isFresh = (task: Task) => !ledger.stateOf(task).earlierJob && !ledger.stateOf(task).inDoubt;
+    if (!ledger.plan.fuse || edit.kind !== 'bulk edit' || !isFresh(edit)) return undefined;
+    const geohaz = this.queue.heldOnlyBy(edit).find((task) => {
+      const direct = task.waits.some(({ reason, tasks }) => reason === 'dependsOn' && tasks.includes(edit));
+      return task.kind === 'geohaz' && direct && !task.unexpanded && ledger.stateOf(task).status === 'QUEUED';
+    });
+    const pair = geohaz && isFresh(geohaz) && fuse(edit, request, geohaz, ledger, this.rehearsal?.(geohaz));
+    if (!pair) return undefined;
+    ledger.change(edit, { fusedWith: geohaz.name });
+    ledger.change(geohaz, { status: 'PENDING', startedAt: now, fusedWith: edit.name, dropped: pair.dropped });
+    return { ...pair, geohaz };
+  }
+}

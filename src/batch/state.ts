@@ -1,0 +1,164 @@
+import type { LateLists } from './graph/graph';
+import type { JsonObject } from './json';
+import type { Ending, Plan } from './plan';
+import type { FoundIds } from './variables/lookups';
+
+/** The version of a batch's input, state and records. A change to their meaning needs a new one, and a migration. */
+export const BATCH_FORMAT = 1;
+
+export const OPEN_STATUSES = ['QUEUED', 'PENDING', 'RUNNING', 'CANCEL_REQUESTED', 'CANCELLING'] as const;
+export type BatchStatus = (typeof OPEN_STATUSES)[number] | Ending;
+export type TaskStatus = BatchStatus | 'SKIPPED';
+
+export const PRIORITIES = ['verylow', 'low', 'medium', 'high', 'veryhigh'] as const;
+export type Priority = (typeof PRIORITIES)[number];
+
+export interface Cause {
+  code: string;
+  message: string;
+  /** What the vendor's support asks for. */
+  logId?: string;
+}
+
+/** A job on the platform. */
+export interface JobRef {
+  id: string;
+  /** Where its submit said to read it, from the host's root. */
+  path: string;
+  /** The label of a task inside a fused pair. */
+  member?: string;
+}
+
+/** Names the stored record of one task's submission. */
+export interface TaskRef {
+  batchId: string;
+  taskId: number;
+}
+
+/** How a task ended. Times are milliseconds since 1970. */
+export interface Outcome {
+  status: Ending | 'SKIPPED';
+  output?: JsonObject;
+  error?: Cause;
+  /** The platform's own words on the job. */
+  summary?: string;
+  type?: string;
+  /** When the platform took the job from its queue. */
+  runningAt?: number;
+  warnings?: string[];
+  /** The job may still be running, or have finished unseen: a retry asks before it starts another. */
+  jobGoesOn?: boolean;
+  /** A submit that got no clear answer: a retry repeats it under the same key. */
+  inDoubt?: TaskRef;
+}
+
+export interface TaskState extends Omit<Outcome, 'status'> {
+  id: number;
+  name: string;
+  status: TaskStatus;
+  /** The batch's revision at this task's last change. */
+  revision: number;
+  startedAt?: number;
+  endedAt?: number;
+  job?: JobRef;
+  /** The variables that `skipMissingVariables` left out. */
+  dropped?: string[];
+  /** The other task of its fused pair. */
+  fusedWith?: string;
+  /** Where its request is recorded, if not under its own id: with its fused partner, or in a batch that this retries. */
+  recordedAt?: TaskRef;
+  /** In a retry: the batch that ran this task to its end. */
+  keptFrom?: string;
+  /** In a retry: a job of the earlier batch, to wait for first. Its result counts unless the task has changed since. */
+  earlierJob?: { job: JobRef; recordedAt: TaskRef; counts: boolean };
+}
+
+/** What the list of tasks depends on, beside the plan. It changes rarely, and can be large. */
+export interface Setup {
+  revision: number;
+  /** Unset until the names have been looked up. */
+  found?: FoundIds;
+  lateLists: LateLists[];
+}
+
+export interface BatchProgress {
+  /** Grows with every change. */
+  revision: number;
+  status: BatchStatus;
+  priority?: Priority;
+  paused: boolean;
+  startedAt?: number;
+  endedAt?: number;
+  /** The first failure that was not to be tolerated. Once it is set, nothing new starts. */
+  error?: Cause;
+  warnings: string[];
+}
+
+export interface BatchState extends BatchProgress {
+  setup: Setup;
+  /** In order of id. */
+  tasks: TaskState[];
+}
+
+/** All that changed after revision `since`. */
+export interface Changes extends BatchProgress {
+  since: number;
+  setup?: Setup;
+  tasks: TaskState[];
+}
+
+/** What the API fixes when it accepts a batch. */
+export interface BatchHeader {
+  id: string;
+  submittedAt: number;
+  startedBy: { keyId: string; name: string };
+  entitlement?: string;
+  /** Random. The idempotency keys of the batch's jobs derive from it. */
+  nonce: string;
+  /** Of the request as it came, to tell a repeat from another request under the same request id. */
+  digest: string;
+  /** Accepted while the sandbox was the platform, so its ids mean nothing to a real tenant. */
+  sandbox: boolean;
+  retryOf?: string;
+}
+
+export interface BatchInput {
+  version: typeof BATCH_FORMAT;
+  header: BatchHeader;
+  plan: Plan;
+  state: BatchState;
+  /** The length of history, in events, at which the workflow continues as new. */
+  historyLimit?: number;
+}
+
+export function isOpen(status: string): boolean {
+  return OPEN_STATUSES.some((open) => open === status);
+}
+
+export function newState(): BatchState {
+  return {
+    revision: 0,
+    status: 'QUEUED',
+    paused: false,
+    warnings: [],
+    setup: { revision: 0, lateLists: [] },
+    tasks: [],
+  };
+}
+
+export function changesSince({ setup, tasks, ...progress }: BatchState, since: number): Changes {
+  return {
+    ...progress,
+    since,
+    ...(setup.revision > since && { setup }),
+    tasks: tasks.filter(({ revision }) => revision > since),
+  };
+}
+
+/** Leaves the state as it is when the changes are older than it, or start after it. */
+export function applyChanges(state: BatchState, { since, setup, tasks: changed, ...progress }: Changes): BatchState {
+  if (since > state.revision || progress.revision <= state.revision) return state;
+  const tasks = [...state.tasks];
+  for (const task of changed) tasks[task.id - 1] = task;
+  return { ...progress, setup: setup ?? state.setup, tasks };
+}

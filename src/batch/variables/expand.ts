@@ -1,0 +1,160 @@
+import { isObject, memoize, type Json, type JsonObject, type JsonPath } from '../json';
+import { CODES, some, type Problem } from '../problems';
+import { Gap, type Match } from './select';
+import { isVariable, parseTemplate, soleVariable, type Variable } from './syntax';
+
+/** A value that is not known here. Its text stands in the result, as it is. */
+export class Unknown {
+  constructor(readonly text: string) {}
+}
+
+type Candidate = Match | Unknown;
+export interface Resolution {
+  matches: Candidate[];
+  /** True where the variable asks for all its matches. Otherwise there must be exactly one. */
+  many: boolean;
+}
+export type Resolver = (variable: Variable) => Resolution;
+
+export interface Expansion {
+  /** The template with its variables filled in, less each array element or field whose value is missing. */
+  value: Json | undefined;
+  missing: Problem[];
+  /** What no setting excuses: several values for one place, or an object inside a text. */
+  faults: Problem[];
+}
+
+const URI_FIELDS = new Set(['uri', 'resourceUri', 'resourceUris']);
+
+const containerHolds = memoize((container: JsonObject | Json[]): boolean =>
+  Object.values(container).some(holdsVariables),
+);
+
+function holdsVariables(value: Json): boolean {
+  if (typeof value === 'string') return value.includes('{{');
+  return typeof value === 'object' && value !== null && containerHolds(value);
+}
+
+export interface PlacedVariable {
+  variable: Variable;
+  path: JsonPath;
+}
+
+/** Every variable in a template, with its place. */
+export function variablesIn(template: Json, path: JsonPath = [], intoArrays = true): PlacedVariable[] {
+  if (!holdsVariables(template)) return [];
+  if (typeof template === 'string') {
+    return parseTemplate(template)
+      .filter(isVariable)
+      .map((variable) => ({ variable, path }));
+  }
+  if (Array.isArray(template)) {
+    return intoArrays ? template.flatMap((element, index) => variablesIn(element, [...path, index])) : [];
+  }
+  return Object.entries(template ?? {}).flatMap(([key, field]) => variablesIn(field, [...path, key], intoArrays));
+}
+
+const isValue = (candidate: Candidate): candidate is Json | Unknown => !(candidate instanceof Gap);
+const toJson = (value: Json | Unknown): Json => (value instanceof Unknown ? value.text : value);
+
+/** Fills a template in one pass, so that no value is ever read as a variable. */
+class Expander {
+  readonly missing: Problem[] = [];
+  readonly faults: Problem[] = [];
+  private readonly resolved = new Map<string, Resolution>();
+
+  constructor(private readonly resolver: Resolver) {}
+
+  /** `turn` says which match a `[*]` variable stands for, inside an array element that is being repeated. */
+  fill(template: Json, path: JsonPath, turn?: number): Json | undefined {
+    if (!holdsVariables(template)) return template;
+    if (typeof template === 'string') return this.fillString(template, path, turn);
+    if (Array.isArray(template)) return template.flatMap((element, at) => this.fillElement(element, [...path, at]));
+    const fields = Object.entries(template ?? {}).map(([key, field]) => [key, this.fill(field, [...path, key], turn)]);
+    return Object.fromEntries(fields.filter(([, field]) => field !== undefined)) as JsonObject;
+  }
+
+  private fillElement(element: Json, path: JsonPath): Json[] {
+    const gathering = variablesIn(element, path, false).filter(({ variable }) => this.resolve(variable).many);
+    const lengths = new Set(gathering.map(({ variable }) => this.resolve(variable).matches.length));
+    if (lengths.size > 1) {
+      this.fault(
+        path,
+        `The [*] variables of this element have different numbers of values: ${[...lengths].join(', ')}.`,
+      );
+      return [];
+    }
+    const [length] = lengths;
+    const turns = length === undefined ? [undefined] : Array.from({ length }, (_, turn) => turn);
+    return turns
+      .filter((turn) => gathering.every(({ variable }) => this.single(variable, path, turn) !== undefined))
+      .map((turn) => this.fill(element, path, turn))
+      .filter((filled) => filled !== undefined);
+  }
+
+  private fillString(template: string, path: JsonPath, turn?: number): Json | undefined {
+    const sole = soleVariable(template);
+    if (sole && this.resolve(sole).many && turn === undefined) {
+      const values = this.resolve(sole).matches.map((_, index) => this.single(sole, path, index));
+      return values.filter((value) => value !== undefined).map(toJson);
+    }
+    if (sole) {
+      const value = this.single(sole, path, turn);
+      return value === undefined ? undefined : toJson(value);
+    }
+    const pieces = parseTemplate(template).map((part) => (isVariable(part) ? this.asText(part, path, turn) : part));
+    return pieces.includes(undefined) ? undefined : pieces.join('');
+  }
+
+  private asText(variable: Variable, path: JsonPath, turn?: number): string | undefined {
+    const value = this.single(variable, path, turn);
+    if (value === undefined || value instanceof Unknown) return value?.text;
+    if (typeof value === 'object') {
+      const kind = value === null ? 'null' : isObject(value) ? 'an object' : 'a list';
+      return this.fault(path, `${variable.text} is ${kind}, which cannot stand inside a text.`);
+    }
+    const inUri = URI_FIELDS.has(String(path.findLast((key) => typeof key === 'string')));
+    return inUri ? encodeUriPart(String(value)) : String(value);
+  }
+
+  private single(variable: Variable, path: JsonPath, turn?: number): Json | Unknown | undefined {
+    const { matches, many } = this.resolve(variable);
+    const candidates = many && turn !== undefined ? matches.slice(turn, turn + 1) : matches;
+    const gap = candidates.find((candidate) => candidate instanceof Gap);
+    const values = [...new Set(candidates.filter(isValue))];
+    if (values.length > 1) {
+      const shown = some(
+        values.slice(0, 50).map((value) => JSON.stringify(toJson(value)).slice(0, 40)),
+        5,
+      );
+      return this.fault(path, `${variable.text} has ${values.length} values where one is needed: ${shown}.`);
+    }
+    if (!gap && values.length === 1) return values[0];
+    const message = `${variable.text} has no value: ${gap?.reason ?? 'nothing matches it'}.`;
+    this.missing.push({ code: CODES.missingValue, path, message });
+    return undefined;
+  }
+
+  private resolve(variable: Variable): Resolution {
+    const key = variable.source === 'name' && variable.unquoted ? ` ${variable.text}` : variable.text;
+    const resolution = this.resolved.get(key) ?? this.resolver(variable);
+    this.resolved.set(key, resolution);
+    return resolution;
+  }
+
+  private fault(path: JsonPath, message: string): undefined {
+    this.faults.push({ code: CODES.badVariable, path, message });
+    return undefined;
+  }
+}
+
+/** Half of a surrogate pair cannot be encoded, and becomes the replacement character. */
+export function encodeUriPart(text: string): string {
+  return encodeURIComponent(text.replace(/\p{Surrogate}/gu, '\uFFFD'));
+}
+
+export function expand(template: Json, resolver: Resolver, path: JsonPath = []): Expansion {
+  const expander = new Expander(resolver);
+  const value = expander.fill(template, path);
+  return { value, missing: expander.missing, faults: expander.faults };
+}

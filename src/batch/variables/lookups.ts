@@ -1,0 +1,126 @@
+import { asId, isObject, textAt, type Json, type JsonObject, type JsonPath } from '../json';
+import { CODES, Findings, quote, suggest } from '../problems';
+import { expand } from './expand';
+import { resolverFor, type Names } from './named';
+
+export const LOOKUP_KINDS = [
+  'exposure',
+  'portfolio',
+  'modelProfile',
+  'outputProfile',
+  'eventRateScheme',
+  'treaty',
+] as const;
+export type LookupKind = (typeof LOOKUP_KINDS)[number];
+
+/** One name to find on the platform. */
+export interface Lookup {
+  /** Tells this lookup from all others, and stands for its id in a plan. */
+  key: string;
+  kind: LookupKind;
+  name: string;
+  /** The EDM of a portfolio or treaty, by id or by name. */
+  exposure?: number | string;
+  perilCode?: string;
+  modelRegionCode?: string;
+  path: JsonPath;
+}
+
+export type FoundIds = Record<string, number>;
+
+const EXPOSURE_FIELDS = ['exposure', 'exposureId', 'edm'];
+const EXTRA_FIELDS: Partial<Record<LookupKind, string[]>> = {
+  portfolio: EXPOSURE_FIELDS,
+  treaty: EXPOSURE_FIELDS,
+  eventRateScheme: ['perilCode', 'modelRegionCode'],
+};
+
+class LookupReader {
+  readonly lookups = new Map<string, Lookup>();
+  private readonly settled = new Map<string, Json>();
+  private readonly underWay = new Set<string>();
+
+  constructor(
+    private readonly variables: JsonObject,
+    private readonly idOf: (lookup: Lookup) => Json,
+    private readonly findings: Findings,
+  ) {}
+
+  readonly valueOf: Names = (name) => {
+    if (!Object.hasOwn(this.variables, name)) return undefined;
+    if (this.settled.has(name)) return this.settled.get(name);
+    if (this.underWay.has(name)) {
+      this.findings.problem(CODES.cycle, ['variables', name], 'This lookup needs its own result.');
+      return undefined;
+    }
+    this.underWay.add(name);
+    this.settled.set(name, this.settle(this.variables[name] ?? null, ['variables', name]));
+    return this.settled.get(name);
+  };
+
+  private settle(value: Json, path: JsonPath): Json {
+    if (Array.isArray(value)) return value.map((element, index) => this.settle(element, [...path, index]));
+    if (!isObject(value)) return value;
+    if (Object.hasOwn(value, 'lookup')) return this.read(value, path);
+    return Object.fromEntries(Object.entries(value).map(([key, field]) => [key, this.settle(field, [...path, key])]));
+  }
+
+  private read(written: JsonObject, path: JsonPath): Json {
+    const refuse = (field: string, message: string, code: string = CODES.invalid): null => {
+      this.findings.problem(code, [...path, field], message);
+      return null;
+    };
+    const { value, missing, faults } = expand(written, resolverFor(this.valueOf, { keepLookups: true }), path);
+    for (const problem of [...missing, ...faults]) this.findings.problem(problem.code, problem.path, problem.message);
+    if (!isObject(value) || missing.length + faults.length > 0) return null;
+
+    const kind = LOOKUP_KINDS.find((known) => known === value.lookup);
+    const typed = textAt(value.lookup) ?? '';
+    if (!kind) return refuse('lookup', `${quote(typed)} cannot be looked up.${suggest(typed, LOOKUP_KINDS)}`);
+    const fields = ['lookup', 'name', ...(EXTRA_FIELDS[kind] ?? [])];
+    for (const field of Object.keys(value).filter((key) => !fields.includes(key))) {
+      refuse(field, `This lookup has no field ${quote(field)}.${suggest(field, fields)}`, CODES.unknownField);
+    }
+    const edm = EXPOSURE_FIELDS.map((field) => value[field]).find((given) => given !== undefined);
+    const exposure = asId(edm) ?? textAt(edm) ?? textAt(edm, 'name');
+    if (exposure === undefined && fields.includes('exposure')) {
+      return refuse('exposure', `A ${kind} belongs to an EDM. Give it, as in "exposure": "{{edm}}".`);
+    }
+    const scope = { exposure, perilCode: textAt(value.perilCode), modelRegionCode: textAt(value.modelRegionCode) };
+
+    const find = (given: Json | undefined): Json => {
+      const name = textAt(given);
+      if (name === undefined) return refuse('name', 'Give the name to look up, or a list of names.');
+      if (name.includes('{{$')) return refuse('name', 'Names are looked up before any task runs, so none has output.');
+      const within = Object.values(scope).flatMap((part) => (part === undefined ? [] : ` in ${JSON.stringify(part)}`));
+      const lookup = { key: `<${kind} ${JSON.stringify(name)}${within.join('')}>`, kind, name, ...scope, path };
+      if (!this.lookups.has(lookup.key)) this.lookups.set(lookup.key, lookup);
+      return { lookup: kind, name, id: this.idOf(lookup) };
+    };
+    return Array.isArray(value.name) ? value.name.map(find) : find(value.name);
+  }
+}
+
+/**
+ * Replaces each lookup among a request's variables with `{lookup, name, id}`, and lists them.
+ * Until the platform has been asked, `idOf` supplies stand-ins.
+ */
+export function settleVariables(
+  variables: JsonObject,
+  idOf: (lookup: Lookup) => Json,
+  findings = new Findings(),
+): { values: JsonObject; lookups: Lookup[] } {
+  const reader = new LookupReader(variables, idOf, findings);
+  const values = Object.fromEntries(Object.keys(variables).map((name) => [name, reader.valueOf(name) as Json]));
+  return { values, lookups: [...reader.lookups.values()] };
+}
+
+/** About as long as a real id, so that limits on names judge it fairly. */
+const FIRST_STAND_IN = 900_001;
+
+/** The variables before the platform has been asked: each lookup has an id of its own, which is made up. */
+export function standInVariables(variables: JsonObject, findings?: Findings): JsonObject {
+  const ids = new Map<string, number>();
+  const idOf = ({ key }: Lookup) => ids.get(key) ?? (ids.set(key, FIRST_STAND_IN + ids.size).get(key) as number);
+  return settleVariables(variables, idOf, findings).values;
+}
