@@ -1,0 +1,61 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { appendFileSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { buildSync } from 'esbuild';
+import { startSandbox } from '../../src/sandbox';
+import { client, GEOHAZ, geohaz, MODEL, model, until } from './harness';
+
+let dataDir, url;
+const api = client(() => url);
+beforeEach(() => (dataDir = mkdtempSync(join(tmpdir(), 'sandbox-test-'))));
+afterEach(() => rmSync(dataDir, { recursive: true }));
+
+async function withSandbox(use) {
+  const sandbox = await startSandbox({ port: 0, dataDir, settings: { jobMs: 0 } });
+  url = sandbox.url;
+  await use().finally(() => sandbox.close());
+}
+
+test('keeps data, jobs and request ids through a kill', async () => {
+  const outfile = join(dataDir, 'sandbox.cjs');
+  const options = JSON.stringify({ port: 0, dataDir, settings: { jobMs: 300, location: 'relative' } });
+  const contents = `require('../../src/sandbox').startSandbox(${options}).then(({ url }) => console.log(url))`;
+  buildSync({ stdin: { contents, resolveDir: __dirname }, bundle: true, platform: 'node', outfile });
+  const child = spawn(process.execPath, [outfile], { stdio: ['ignore', 'pipe', 'inherit'] });
+  const key = { 'x-rms-requestid': 'once' };
+  let running;
+  try {
+    url = String((await once(child.stdout, 'data'))[0]).trim();
+    await api.fault({ on: 'job', body: 'accounts/1', hold: 'RUNNING' });
+    await api.submit(GEOHAZ, geohaz('accounts/1'));
+    running = (await api.post(GEOHAZ, geohaz('portfolios/2'), key)).location;
+  } finally {
+    child.kill('SIGKILL');
+    await once(child, 'exit');
+  }
+  appendFileSync(join(dataDir, 'journal.jsonl'), '[["jobs",51000');
+
+  await withSandbox(async () => {
+    expect((await api.post(GEOHAZ, geohaz('portfolios/2'), key)).location).toBe(url + running);
+    expect((await api.post(MODEL, model('accounts/1'))).body.code).toBe('ACCT-003');
+    await until(
+      () => api.get(running),
+      (job) => job.status === 'FINISHED',
+    );
+  });
+  await withSandbox(async () => {
+    expect(await api.run(MODEL, model('portfolios/2'))).toMatchObject({ jobId: '5100003', status: 'FINISHED' });
+  });
+});
+
+test('refuses a journal of another version, and says what to do', async () => {
+  writeFileSync(join(dataDir, 'journal.jsonl'), '{"format":"perilflow-sandbox-journal","version":2}\n');
+  await expect(startSandbox({ port: 0, dataDir })).rejects.toThrow(`Delete ${dataDir}`);
+});
+
+test('rejects with the listen error on a busy port', () =>
+  withSandbox(() =>
+    expect(startSandbox({ port: Number(new URL(url).port) })).rejects.toMatchObject({ code: 'EADDRINUSE' }),
+  ));
