@@ -4,7 +4,7 @@ import type { ControlTotal, Example } from './types';
 const MAX_TOTALS = 400;
 
 /** A sum that carries its rounding error along (Neumaier), so that millions of values still add up to the cent. */
-class Sum {
+export class Sum {
   private sum = 0;
   private error = 0;
 
@@ -24,7 +24,8 @@ export class Totals {
   private readonly perils = new Map<string, Map<string, Sum>>();
   private size = 0;
 
-  add(peril: string, currency: string, value: number): void {
+  /** The sum to add this peril's values in this currency to. */
+  sumFor(peril: string, currency: string): Sum {
     let sums = this.perils.get(peril);
     if (!sums) this.perils.set(peril, (sums = new Map<string, Sum>()));
     const key = sums.has(currency) || this.size < MAX_TOTALS ? currency : 'other';
@@ -33,7 +34,7 @@ export class Totals {
       sums.set(key, (sum = new Sum()));
       this.size++;
     }
-    sum.add(value);
+    return sum;
   }
 
   list(): ControlTotal[] {
@@ -62,8 +63,11 @@ export class Book {
     else this.hasForeignSigns = true;
   }
 
-  noteCountry(name: string): void {
-    if (/^(US|USA|840|United States( of America)?)$/i.test(name)) this.hasAmericanSigns = true;
+  /** Returns whether it is the United States. */
+  noteCountry(name: string): boolean {
+    const isAmerican = name === 'US' || /^(U\.?S\.?(A\.?)?|840|United States( of America)?)$/i.test(name);
+    if (isAmerican) this.hasAmericanSigns = true;
     else this.hasForeignSigns = true;
+    return isAmerican;
   }
 }

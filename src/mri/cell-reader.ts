@@ -1,13 +1,14 @@
 import type { Column } from './columns';
 import { Convention } from './convention';
-import { dateOfSerial, readDate } from './dates';
+import { readDate, type DateReadings } from './dates';
 import type { Report } from './findings';
 import { readNumber } from './numbers';
 import { HOW_TO_SET } from './settings';
+import { CAPITALS, DIGITS } from './shape';
 import type { DateOrder, DecimalMark, Reading, Row } from './types';
 
-/** Numbers that need no mending and read one way only: whole, or with other than three decimals. */
-const WHOLE = /^-?\d{1,30}$/;
+const MAX_REMEMBERED_DATES = 20_000;
+/** Needs no mending, and reads one way only because it has other than three decimals. */
 const PLAIN_DECIMAL = /^-?\d{1,30}\.(?:\d\d?|\d{4,30})$/;
 
 const NUMBER_WORDING = {
@@ -38,6 +39,8 @@ export class CellReader {
   mendedDates = false;
   /** Some date that reads two ways is not in the vendor's M/D/YYYY form. */
   unusualTwoWayDates = false;
+  /** A book has few different dates, and reading one is slow. */
+  private readonly remembered = { date: new Map<string, DateReadings>(), year: new Map<string, DateReadings>() };
 
   constructor(
     private readonly report: Report,
@@ -49,22 +52,33 @@ export class CellReader {
   }
 
   /** Undefined if the text is not what its column holds. */
-  read(text: string, column: Column, row: Row): string | undefined {
+  read(text: string, shape: number, column: Column, row: Row): string | undefined {
     switch (column.kind) {
+      case undefined:
+      case 'text':
+        return text;
       case 'currency':
-        return this.currency(text, row);
+        return shape === CAPITALS ? text : this.currency(text, row);
+      case 'class':
+        return shape === DIGITS ? text : this.classCode(text, row);
       case 'date':
       case 'year':
-        return this.date(text, column, row);
+        return this.date(text, column.kind, column, row);
       default:
-        return WHOLE.test(text) && row.stored?.[column.index] !== 'percent' ? text : this.number(text, column, row);
+        return shape === DIGITS && text.length < 30 && !row.stored ? text : this.number(text, column, row);
     }
   }
 
+  /** Data frames save a column of whole numbers as 6.0 as soon as one cell is blank. */
+  private classCode(text: string, { line }: Row): string {
+    const code = /^(\d+)[.,]0$/.exec(text)?.[1];
+    if (code) this.report.changes.note('Codes written without decimals', line, text, code);
+    return code ?? text;
+  }
+
   private currency(text: string, { line }: Row): string {
-    if (/^[A-Z]{3}$/.test(text)) return text;
     const code = text.normalize('NFKC').toUpperCase();
-    if (!/^[A-Z]{3}$/.test(code)) return text;
+    if (code === text || !/^[A-Z]{3}$/.test(code)) return text;
     this.report.changes.note('Currency codes written in capitals', line, text, code);
     return code;
   }
@@ -93,17 +107,18 @@ export class CellReader {
   }
 
   /** Gives an ISO date, or a bare year as it stands. */
-  private date(text: string, { kind, header }: Column, { line }: Row): string | undefined {
-    // Unknown years are written as 0 or 9999.
-    const year = /^(\d{4}|0)(?:[.,]0+)?$/.exec(text)?.[1];
-    if (year !== undefined && (kind === 'year' || year !== '0')) {
-      if (year !== text) this.report.changes.note('Years written without decimals', line, text, year);
-      return year;
+  private date(text: string, kind: 'date' | 'year', { header }: Column, { line }: Row): string | undefined {
+    const remembered = this.remembered[kind];
+    let readings = remembered.get(text);
+    if (!readings) {
+      readings = readDate(text, kind, this.options.datesFrom1904);
+      if (remembered.size < MAX_REMEMBERED_DATES && text.length < 40) remembered.set(text, readings);
+    }
+    if (readings.year !== undefined) {
+      if (readings.year !== text) this.report.changes.note('Years written as plain digits', line, text, readings.year);
+      return readings.year;
     }
     if (this.options.keepDates) return text;
-    const isSerial = kind === 'date' && /^([2-7]\d{4}|2958465)([.,]\d+)?$/.test(text);
-    const serial = isSerial ? dateOfSerial(parseInt(text), this.options.datesFrom1904) : undefined;
-    const readings = serial ? { MDY: serial, DMY: serial, native: false } : readDate(text, kind === 'date');
     const date = this.dates.pick(readings, header, line, text);
     if (date === undefined) {
       const message = 'The value is not a date that exists, in a form such as 2027-03-31 or 3/31/2027, nor a year.';

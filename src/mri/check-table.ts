@@ -11,6 +11,9 @@ import { Table, type DataRow } from './table';
 import { StrayQuoteError } from './text-rows';
 import type { FileRole, Layout, Reading, TableRole } from './types';
 
+/** The upload plan lists them, and has to stay small. */
+const MAX_UNNAMED_COLUMNS = 100;
+
 export interface LocatedTable {
   role: TableRole;
   source: FileRole;
@@ -79,6 +82,10 @@ async function checkRows(checked: CheckedTable, book: Book, currency?: string): 
     }
   }
   for (const rule of rules ?? []) rule.finish?.();
+  if (table.unnamedWithValues.size > MAX_UNNAMED_COLUMNS) {
+    const message = `More than ${MAX_UNNAMED_COLUMNS} columns have values but no name. Name or remove them.`;
+    report.problems.add('unnamed-columns', message, { line: checked.layout.headerLine });
+  }
   if (checked.rows === 0) {
     const findings = role === 'reinsuranceFile' ? report.warnings : report.problems;
     const message = `There is a header but no ${TABLES[role].noun} rows.`;
@@ -118,11 +125,10 @@ function isNotData({ line, cells }: DataRow, key: Column, { table, report, layou
     return true;
   }
   if (keyValue !== '' && !isTotalLabel(keyValue)) return false;
-  const texts = cells.filter(
-    (cell, index) => /\p{L}{2}/u.test(cell) || (cell && table.columns[index]?.kind === 'text'),
-  );
+  // A sum of every numeric column leaves one word in the row. An account called Total has a policy or a place too.
+  const texts = cells.filter((cell) => /\p{L}/u.test(cell));
   const [label = ''] = texts;
-  if (texts.length === 1 && isTotalLabel(label)) {
+  if (texts.length === 1 && isTotalLabel(label) && cells.includes('')) {
     const message = 'This looks like a row of totals. Remove it.';
     report.problems.add('totals-row', message, { line, value: label });
     return true;

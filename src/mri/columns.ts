@@ -1,7 +1,11 @@
 import type { TableRole } from './types';
 
-/** `amount` is never negative; `year` is a date or a bare year; `text` is a known column that is not interpreted. */
-export type Kind = 'text' | 'amount' | 'measure' | 'code' | 'coordinate' | 'percent' | 'date' | 'year' | 'currency';
+/**
+ * An `amount` is never negative, a `code` is a whole number and a `class` often one, a `year` is a date or a bare
+ * year, and `text` is a known column that is not interpreted.
+ */
+export type Kind =
+  'text' | 'amount' | 'measure' | 'code' | 'class' | 'coordinate' | 'percent' | 'date' | 'year' | 'currency';
 
 /** The other names that the mapping file pairs with each name, all in capitals. */
 export type Pairs = ReadonlyMap<string, string[]>;
@@ -27,14 +31,15 @@ const KINDS: [Kind, RegExp][] = Object.entries({
   currency: `${PERIL}(CV\\d+[VLD]|(SITE|COMBINED)[LD])CUR ${POLICY_TERMS}CUR (PARTOF|LAYER|EXCESS)CUR`,
   measure: 'NUMBLDGS NUMSTORIES BLDGHEIGHT FLOORAREA',
   code: 'POLICYTYPE LAYERNUM PRIORITY',
+  class: 'BLDGCLASS OCCTYPE POSTALCODE',
   coordinate: 'LATITUDE LONGITUDE',
   percent: 'PCNTREINS',
   date: 'INCEPTDATE EXPIREDATE',
   year: 'YEARBUILT YEARUPGRAD',
   text:
     'ACCNT(NUM|NAME) CEDANT(ID|NAME) POLICY(NUM|STAT|STRUCTURE) (LOB|UWRITR|PROD|BRANCH)NAME PRODID LOC(NUM|NAME) ' +
-    'STREETNAME (CITY|STATE|COUNTY)(CODE)? POSTALCODE COUNTRY CNTRY(SCHEME|CODE) CRESTA ADDRMATCH BLDG(SCHEME|CLASS) ' +
-    'OCC(SCHEME|TYPE) COND\\d+(TYPE|NAME) EXPOSR(NUM|TYPE) REINS(ID|TYPE) FACNAME',
+    'STREETNAME (CITY|STATE|COUNTY)(CODE)? COUNTRY CNTRY(SCHEME|CODE) CRESTA ADDRMATCH BLDGSCHEME ' +
+    'OCCSCHEME COND\\d+(TYPE|NAME) EXPOSR(NUM|TYPE) REINS(ID|TYPE) FACNAME',
 }).map(([kind, names]) => [kind as Kind, new RegExp(`^(${names.replaceAll(' ', '|')})$`)]);
 
 /** Spellings in the text of the vendor's guide. */
@@ -88,9 +93,13 @@ export function roleOfColumns(columns: Column[]): TableRole | undefined {
   const has = (field: string) => findColumn(columns, field) !== undefined;
   if (has('EXPOSRNUM')) return 'reinsuranceFile';
   if (!has('ACCNTNUM')) return undefined;
-  if (has('LOCNUM') || columns.some(({ fields }) => fields.some((field) => VALUE_FIELD.test(field)))) {
+  if (
+    has('LOCNUM') ||
+    has('LATITUDE') ||
+    columns.some(({ fields }) => fields.some((field) => VALUE_FIELD.test(field)))
+  ) {
     return 'locationsFile';
   }
   if (has('POLICYNUM')) return 'accountsFile';
-  return ['LATITUDE', 'STREETNAME', 'POSTALCODE', 'CNTRYCODE', 'LOCNAME'].some(has) ? 'locationsFile' : undefined;
+  return ['STREETNAME', 'POSTALCODE', 'CNTRYCODE', 'LOCNAME'].some(has) ? 'locationsFile' : undefined;
 }

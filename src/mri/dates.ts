@@ -8,6 +8,8 @@ const TIME = /(?:T|,?\s+)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)?\s*(?:[ap]m)?\s*(?:Z|
 export interface DateReadings extends Partial<Record<DateOrder, string>> {
   /** Spelled as the platform is known to read it: M/D/YYYY or YYYY-MM-DD. */
   native?: boolean;
+  /** Set instead when the text is a bare year. */
+  year?: string;
 }
 
 function isoDate(year: number, month: number, day: number): string | undefined {
@@ -26,8 +28,18 @@ export function dateOfSerial(serial: number, from1904: boolean): string | undefi
   return date.getUTCFullYear() <= 9999 ? date.toISOString().slice(0, 10) : undefined;
 }
 
-/** `recent` allows two-digit years, which suit a policy's dates but not the year a building was built. */
-export function readDate(text: string, recent: boolean): DateReadings {
+/** A `date` is a policy's, and so recent; a `year` is a building's, which may be of any century. */
+export function readDate(text: string, kind: 'date' | 'year', serialsFrom1904: boolean): DateReadings {
+  // Unknown years are written as 0 or 9999. A number format on the whole sheet gives 1,998 or 1998.00.
+  const year = /^(\d[,.'\s]?\d{3}|0)(?:[.,]0+)?$/.exec(text)?.[1]?.replace(/\D/, '');
+  if (year !== undefined && (kind === 'year' || year !== '0')) return { year };
+  if (kind === 'date' && /^([2-7]\d{4}|2958465)([.,]\d+)?$/.test(text)) {
+    return eitherWay(dateOfSerial(parseInt(text), serialsFrom1904), false);
+  }
+  return readFullDate(text, kind === 'date');
+}
+
+function readFullDate(text: string, recent: boolean): DateReadings {
   const day = text.length > 10 ? text.slice(0, 80).replace(TIME, '') : text;
   const fullYear = (digits = '') =>
     digits.length === 2 && recent ? Number(digits) + (Number(digits) < 70 ? 2000 : 1900) : Number(digits);

@@ -24,8 +24,8 @@ interface Header {
   /** Higher for a row that is more surely the header. */
   score: number;
   role?: TableRole;
-  /** It has every column that the wanted table needs. */
-  complete: boolean;
+  /** It belongs to another table than the one that is wanted. */
+  misplaced: boolean;
 }
 
 export interface Context {
@@ -57,12 +57,11 @@ function findHeader(rows: Row[], role: TableRole, pairs?: Pairs): Header | undef
     const columns = describeColumns(cells, pairs);
     const fields = columns.flatMap((column) => column.fields);
     const hasKey = fields.includes(REQUIRED[role][0]);
-    const header = {
-      line,
-      score: fields.length + (hasKey ? 1000 : 0),
-      role: roleOfColumns(columns),
-      complete: REQUIRED[role].every((field) => fields.includes(field)),
-    };
+    const looksLike = roleOfColumns(columns);
+    // Any accounts header has all that locations need, so there its look decides.
+    const serves = role !== 'locationsFile' && REQUIRED[role].every((field) => fields.includes(field));
+    const misplaced = (looksLike ?? role) !== role && !serves;
+    const header = { line, score: fields.length + (hasKey ? 1000 : 0), role: looksLike, misplaced };
     if (hasKey && fields.length > 1) return header;
     if (header.score > (best?.score ?? 0)) best = header;
   }
@@ -83,24 +82,25 @@ export async function findTextLayout(
   file: WatchedFile,
   role: TableRole,
   { stated, mapping }: Context,
-): Promise<{ layout: TextLayout; looksLike?: TableRole; complete: boolean }> {
+): Promise<{ layout: TextLayout; looksLike?: TableRole; misplaced: boolean }> {
   const head = await readSlice(file, 0, HEAD_BYTES);
   const encoding = detectEncoding(head);
   const isCodePage = encoding === STRICT_UTF8 && !isUtf8(head.subarray(0, head.lastIndexOf('\n') + 1));
   const text = decodeLoosely(head, isCodePage ? (stated.encoding ?? WESTERN) : encoding);
+  const lines = text.split(/\r\n?|\n/, HEAD_ROWS);
   const declared = /^"?sep=(.)/i.exec(text)?.[1];
 
   let best: (Header & { delimiter: string }) | undefined;
   for (const delimiter of new Set([stated.delimiter, declared, ...Object.values(DELIMITERS), '|'])) {
     if (!delimiter || delimiter === '"') continue;
-    const header = findHeader(previewRows(text, delimiter, HEAD_ROWS), role, mapping[role]);
+    const header = findHeader(await previewRows(lines.join('\n'), delimiter), role, mapping[role]);
     if (header && header.score > (best?.score ?? 0)) best = { ...header, delimiter };
   }
   if (!best) {
-    const lines = text.split(/\r\n|\r|\n/).map((line, index) => ({ line: index + 1, cells: [line] }));
+    const rows = lines.map((line, index) => ({ line: index + 1, cells: [line] }));
     throw noHeader(
       role,
-      lines.find(({ cells }) => /[^,; ]/.test(tidy(cells.join()))),
+      rows.find(({ cells }) => /[^,; ]/.test(tidy(cells.join()))),
     );
   }
   const layout: TextLayout = {
@@ -110,7 +110,7 @@ export async function findTextLayout(
     encoding,
     looseQuotes: false,
   };
-  return { layout, looksLike: best.role, complete: best.complete };
+  return { layout, looksLike: best.role, misplaced: best.misplaced };
 }
 
 async function previewSheet(file: WatchedFile, index: number): Promise<Row[]> {
@@ -134,10 +134,10 @@ export async function findSheetLayout(
     if (chosen !== undefined && index !== chosen) continue;
     const rows = await previewSheet(file, index);
     const header = findHeader(rows, role, mapping[role]);
-    if (index === chosen && (!header || (header.role ?? role) !== role)) break;
+    if (!header || header.misplaced) continue;
     // A sheet's name decides when it lacks the columns that would.
-    const named = header && !header.role && name.toLowerCase().includes(TABLES[role].noun);
-    if (header && (index === chosen || header.role === role || named)) {
+    const named = !header.role && name.toLowerCase().includes(TABLES[role].noun);
+    if (index === chosen || header.role === role || named) {
       fitting.push({ kind: 'sheet', headerLine: header.line, index, name, datesFrom1904 });
     }
   }

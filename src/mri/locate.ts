@@ -55,9 +55,8 @@ async function findLayout(
     const message = 'This is not an XLSX workbook. Text comes as two files, one of accounts and one of locations.';
     throw new ContentError('not-a-workbook', file.bytes === 0 ? 'The file is empty.' : message);
   }
-  const { layout, looksLike, complete } = await findTextLayout(file, role, context);
-  // Any accounts file has all that locations need, so there its look decides.
-  if (looksLike && looksLike !== role && (!complete || role === 'locationsFile')) {
+  const { layout, looksLike, misplaced } = await findTextLayout(file, role, context);
+  if (looksLike && misplaced) {
     const message = `This was given as the ${TABLES[role].noun} file, but it has ${TABLES[looksLike].noun} columns.`;
     throw new ContentError('wrong-file', message, { line: layout.headerLine });
   }

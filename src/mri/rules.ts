@@ -1,4 +1,4 @@
-import { Totals, type Book } from './book';
+import { Totals, type Book, type Sum } from './book';
 import { findColumn, REQUIRED, VALUE_FIELD, type Column } from './columns';
 import { Findings, formatCount, type Report } from './findings';
 import type { DataRow } from './table';
@@ -20,6 +20,14 @@ export interface RuleContext {
 }
 
 type WholeRow = Required<Pick<DataRow, 'line' | 'cells' | 'values'>>;
+
+interface Coverage {
+  column: Column;
+  peril: string;
+  unit?: Column;
+  /** Most rows have the currency of the row before. */
+  last?: { code: string; sum: Sum };
+}
 
 export interface Rules {
   check(row: WholeRow): void;
@@ -55,7 +63,7 @@ function commonRules(role: TableRole, { columns, book, report: { problems, warni
       }
       for (const column of amounts) {
         const amount = valueOf(row, column);
-        if (amount?.startsWith('-') && Number(amount) < 0) {
+        if (amount?.[0] === '-' && Number(amount) < 0) {
           problems.add('negative-amount', 'An amount must not be negative.', placeOf(row, column));
         }
       }
@@ -100,9 +108,9 @@ function accountRules({ columns, book, report }: RuleContext): Rules {
 }
 
 function locationRules({ columns, book, report, currency = 'unspecified' }: RuleContext): Rules {
-  const [account, location] = ['ACCNTNUM', 'LOCNUM'].map((field) => findColumn(columns, field));
+  const [account, location, postcode] = ['ACCNTNUM', 'LOCNUM', 'POSTALCODE'].map((field) => findColumn(columns, field));
   const country = findColumn(columns, 'CNTRYCODE') ?? findColumn(columns, 'COUNTRY');
-  const insured = columns.flatMap((column) =>
+  const insured: Coverage[] = columns.flatMap((column) =>
     column.fields
       .filter((field) => VALUE_FIELD.test(field))
       .map((field) => ({ column, peril: field.slice(0, 2), unit: findColumn(columns, field.replace(/VAL$/, 'VCUR')) })),
@@ -122,10 +130,17 @@ function locationRules({ columns, book, report, currency = 'unspecified' }: Rule
       }
       if (book.unmatchedCessions.size > 0) book.unmatchedCessions.delete(valueOf(row, location) ?? '');
       const countryName = valueOf(row, country);
-      if (countryName) book.noteCountry(countryName);
-      for (const { column, peril, unit } of insured) {
-        const value = Number(valueOf(row, column));
-        if (value > 0) book.totals.add(peril, valueOf(row, unit)?.slice(0, 20) || currency, value);
+      if (countryName && book.noteCountry(countryName) && /^\d{3,4}$/.test(valueOf(row, postcode) ?? '')) {
+        const message = 'A US postcode has five digits. A spreadsheet may have dropped its leading zeros.';
+        report.warnings.add('short-postcode', message, placeOf(row, postcode));
+      }
+      for (const coverage of insured) {
+        const value = Number(valueOf(row, coverage.column));
+        if (!(value > 0)) continue;
+        const code = valueOf(row, coverage.unit) || currency;
+        if (coverage.last?.code !== code)
+          coverage.last = { code, sum: book.totals.sumFor(coverage.peril, code.slice(0, 20)) };
+        coverage.last.sum.add(value);
       }
     },
     finish() {

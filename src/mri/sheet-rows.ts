@@ -24,6 +24,7 @@ export async function* readSheetRows(
   const workbook = await openWorkbook(file);
   const rows: Row[] = [];
   const inline = new RichText();
+  let nextLine = headerLine;
   let row: Required<Row> = { line: 0, cells: [], stored: [] };
   let cell: Cell = { column: -1, type: 'n', style: 0, value: '' };
 
@@ -42,7 +43,11 @@ export async function* readSheetRows(
       else if (name === 'is') cell.value = inline.take();
       else if (name === 'c') placeCell(cell, row, workbook, changes);
       else if (name !== 'row') inline.close(name, text);
-      else if (row.line >= headerLine && row.cells.length > 0) rows.push(row);
+      else if (row.line >= headerLine && row.cells.length > 0) {
+        if (row.line > nextLine) changes.note('Empty rows removed', nextLine);
+        nextLine = row.line + 1;
+        rows.push(row);
+      }
     },
   });
   try {

@@ -4,12 +4,10 @@ import { garbledTextPattern, WESTERN } from './encoding';
 import { Findings, type Report } from './findings';
 import { readRows } from './layout';
 import { HOW_TO_SET } from './settings';
+import { shapeOf, UNUSUAL } from './shape';
 import type { WatchedFile } from './source';
 import { newTraits, unclosedQuote } from './text-rows';
 import type { Layout, Row } from './types';
-
-/** Passes cells that are printable ASCII without padding, delimiters or quotes: nearly all of them. */
-const NEEDS_A_LOOK = /[^ !#-+\--:<-~]|^ | $/;
 
 export interface TableOptions extends Omit<CellOptions, 'datesFrom1904'> {
   layout: Layout;
@@ -37,6 +35,8 @@ export class Table {
   private readonly widths = new Set<number>();
   private readonly garbled?: RegExp;
   private namedWidth = 0;
+  /** Of the current row's cells. */
+  private readonly shapes: number[] = [];
 
   constructor(
     private readonly file: WatchedFile,
@@ -82,15 +82,13 @@ export class Table {
   private readRow(row: DataRow): boolean {
     const { cells, line } = row;
     if (line <= this.options.skipThroughLine) return this.skip(row);
-    const unusual: number[] = [];
+    const { shapes, columns } = this;
     let filled = 0;
     for (let index = 0; index < cells.length; index++) {
       let cell = cells[index] ?? '';
-      if (cell !== '' && NEEDS_A_LOOK.test(cell)) {
-        cell = cells[index] = this.tidyCell(cell, line);
-        unusual.push(index);
-      }
-      if (cell !== '') filled = index + 1;
+      const shape = (shapes[index] = shapeOf(cell));
+      if (shape & UNUSUAL) cell = cells[index] = this.tidyCell(cell, line);
+      if (cell.length > 0) filled = index + 1;
     }
     if (filled === 0) {
       this.report.changes.note('Empty rows removed', line);
@@ -98,14 +96,21 @@ export class Table {
     }
     if (!this.fits(row, filled)) return true;
 
-    const values: (string | undefined)[] = (row.values = cells.slice());
-    for (const column of this.columns) {
-      const cell = cells[column.index];
-      if (!cell) continue;
-      if (column.header === '') this.unnamedWithValues.add(column.index);
-      else if (column.kind && column.kind !== 'text') values[column.index] = this.cells.read(cell, column, row);
+    let values: (string | undefined)[] = cells;
+    for (let index = 0; index < filled; index++) {
+      const cell = cells[index];
+      const column = columns[index];
+      if (!cell || !column) continue;
+      if (column.header === '') this.unnamedWithValues.add(index);
+      const shape = shapes[index] ?? UNUSUAL;
+      const value = this.cells.read(cell, shape, column, row);
+      if (value !== cell) {
+        if (values === cells) values = cells.slice();
+        values[index] = value;
+      }
+      if (shape & UNUSUAL) this.inspect(value ?? '', column, line);
     }
-    for (const index of unusual) this.inspect(values[index] ?? '', this.columns[index], line);
+    row.values = values;
     return true;
   }
 
@@ -135,13 +140,17 @@ export class Table {
   }
 
   private fits({ cells, line }: Row, filled: number): boolean {
-    if (this.options.layout.kind === 'sheet') {
+    const { layout } = this.options;
+    if (layout.kind === 'sheet') {
       // A sheet has no delimiters to get wrong: a cell beyond the header is just a column without a name.
       while (this.columns.length < filled) this.columns.push({ index: this.columns.length, header: '', fields: [] });
-      while (cells.length < this.columns.length) cells.push('');
+      while (cells.length < this.namedWidth) cells.push('');
       return true;
     }
-    const place = () => ({ line, value: `${cells.length} values` });
+    const place = () => ({
+      line,
+      value: `${cells.length} ${cells.length === 1 ? 'value' : 'values'}: ${cells.join(layout.delimiter)}`,
+    });
     if (cells.length < this.namedWidth || filled > this.columns.length) {
       this.report.problems.add('ragged-row', this.raggedMessage(), place());
       return false;
@@ -157,11 +166,11 @@ export class Table {
     return `The row does not have the header's ${this.columns.length} columns. ${causes}`;
   }
 
-  private inspect(value: string, column: Column | undefined, line: number): void {
+  private inspect(value: string, column: Column, line: number): void {
     for (const character of ',;"') if (value.includes(character)) this.held.add(character);
     const { layout } = this.options;
-    const place = { column: column?.header, line, value };
-    if (column && !column.kind && /^-?[\d. ]+,\d+$/.test(value)) {
+    const place = { column: column.header, line, value };
+    if (!column.kind && /^-?[\d. ]+,\d+$/.test(value)) {
       const message = 'This is not a known column, so what looks like a number with a comma is left as it is.';
       this.report.warnings.add('comma-in-unknown-column', message, place);
     }

@@ -1,12 +1,10 @@
-import { CsvError, parse, type Options } from 'csv-parse';
-import { parse as parseAll } from 'csv-parse/sync';
+import { CsvError, Parser } from 'csv-parse';
 import { decode } from './encoding';
 import { ContentError } from './findings';
 import { readBytes, type WatchedFile } from './source';
 import type { Row, TextLayout } from './types';
 
-const MAX_ROW_BYTES = 1024 * 1024;
-const LINE_END = /\r\n|\r|\n/g;
+const MAX_ROW_LENGTH = 1024 * 1024;
 
 /** The file has to be read again with `looseQuotes`. */
 export class StrayQuoteError extends Error {}
@@ -27,97 +25,99 @@ export function unclosedQuote(line: number, value?: string): ContentError {
   return new ContentError('unclosed-quote', message, { line, value });
 }
 
-/** Gathers a parser's records. Lines are counted here because csv-parse counts a quoted CRLF as two. */
-class RowCollector {
-  private rows: Row[] = [];
+/** csv-parse, handing over numbered rows a chunk at a time. Its text has only LF for line ends. */
+class RowParser extends Parser {
+  private readonly rows: Row[] = [];
 
   constructor(
+    private readonly layout: Pick<TextLayout, 'delimiter' | 'looseQuotes'>,
+    private readonly traits: TextTraits,
+    /** The line on which the next row starts. */
     public line: number,
-    private readonly traits: Pick<TextTraits, 'hasQuotes'>,
-  ) {}
-
-  options(delimiter: string, looseQuotes: boolean): Options {
-    return {
-      delimiter,
-      record_delimiter: ['\n', '\r\n', '\r'],
+  ) {
+    super({
+      delimiter: layout.delimiter,
+      record_delimiter: '\n',
       relax_column_count: true,
-      relax_quotes: looseQuotes,
-      ltrim: looseQuotes,
-      max_record_size: MAX_ROW_BYTES,
-      on_record: (cells) => {
-        // csv-parse keeps the quotes of a value that has padding after them.
-        this.add(looseQuotes ? cells.map((cell) => cell.replace(/^"([^]*)"\s+$/, '$1')) : cells);
-        return null;
-      },
-    };
+      relax_quotes: layout.looseQuotes,
+      ltrim: layout.looseQuotes,
+    });
+    // Errors arrive through feed().
+    this.on('error', () => undefined);
   }
 
-  take(): Row[] {
-    return this.rows.splice(0);
-  }
-
-  private add(cells: string[]): void {
+  /** Taking records here costs far less than `on_record` or reading the stream, and loses none before an error. */
+  override push(record: string[] | null): boolean {
+    if (!record) return super.push(null);
+    // csv-parse keeps the quotes of a value that has padding after them.
+    const cells = this.layout.looseQuotes ? record.map((cell) => cell.replace(/^"([^]*)"\s+$/, '$1')) : record;
     this.rows.push({ line: this.line++, cells });
-    if (this.traits.hasQuotes) this.line += cells.join().match(LINE_END)?.length ?? 0;
+    if (this.traits.hasQuotes) {
+      for (const cell of cells) if (cell.includes('\n')) this.line += cell.split('\n').length - 1;
+    }
+    return true;
+  }
+
+  /** Without a text, ends the input. */
+  async feed(text?: string): Promise<{ rows: Row[]; error?: Error }> {
+    this.traits.hasQuotes ||= text?.includes('"') ?? false;
+    const error = await new Promise<Error | null | void>((done) =>
+      text === undefined ? this.end(done) : this.write(text, done),
+    );
+    return { rows: this.rows.splice(0), error: error ?? undefined };
   }
 }
 
-/** The first rows of a text as this delimiter splits them, as far as they can be read. */
-export function previewRows(text: string, delimiter: string, limit: number): Row[] {
-  const collector = new RowCollector(1, { hasQuotes: true });
-  try {
-    parseAll(text, { ...collector.options(delimiter, true), to: limit });
-  } catch (error) {
-    if (!(error instanceof CsvError)) throw error;
-  }
-  return collector.take();
+/** The rows of a short text as this delimiter splits them, as far as they can be read. */
+export async function previewRows(text: string, delimiter: string): Promise<Row[]> {
+  const parser = new RowParser({ delimiter, looseQuotes: true }, newTraits(), 1);
+  const { rows, error } = await parser.feed(text);
+  return error ? rows : [...rows, ...(await parser.feed()).rows];
 }
 
 /** A text file's rows in batches, starting with its header. */
 export async function* readTextRows(file: WatchedFile, layout: TextLayout, traits: TextTraits): AsyncGenerator<Row[]> {
-  const collector = new RowCollector(layout.headerLine, traits);
-  const parser = parse(collector.options(layout.delimiter, layout.looseQuotes));
-  // Errors arrive through the callbacks below.
-  parser.on('error', () => undefined).resume();
-  const feed = (text?: string) =>
-    new Promise<Error | null | void>((done) => (text === undefined ? parser.end(done) : parser.write(text, done)));
-
+  const parser = new RowParser(layout, traits, layout.headerLine);
+  let sinceLastRow = 0;
   async function* parseNext(text?: string): AsyncGenerator<Row[]> {
-    const error = await feed(text);
-    yield collector.take();
-    if (error) throw explain(error, layout, collector.line);
+    const { rows, error } = await parser.feed(text);
+    yield rows;
+    if (error) throw explain(error, layout, parser.line);
+    // csv-parse's own limit does not count delimiters, and costs time on every byte.
+    sinceLastRow = rows.length > 0 ? 0 : sinceLastRow + (text?.length ?? 0);
+    if (sinceLastRow > MAX_ROW_LENGTH) {
+      const message = 'A row is longer than 1 MB. Look for a quotation mark that is not closed.';
+      throw new ContentError('row-too-long', message, { line: parser.line });
+    }
   }
 
   let linesToSkip = layout.headerLine - 1;
-  for await (let text of keepLineEndsWhole(decode(readBytes(file), layout.encoding))) {
-    for (; linesToSkip > 0 && text !== ''; linesToSkip--) {
-      const line = /^[^\r\n]*(\r\n|\r|\n)?/.exec(text);
-      text = text.slice(line?.[0].length);
-      if (!line?.[1]) break;
-    }
-    traits.hasQuotes ||= text.includes('"');
-    for (const end of text.match(LINE_END) ?? []) traits.lineEnds.add(end);
-    yield* parseNext(text);
+  for await (let text of withLineFeeds(decode(readBytes(file), layout.encoding), traits.lineEnds)) {
+    for (; linesToSkip > 0 && text.includes('\n'); linesToSkip--) text = text.slice(text.indexOf('\n') + 1);
+    if (linesToSkip === 0) yield* parseNext(text);
   }
   yield* parseNext();
 }
 
-async function* keepLineEndsWhole(texts: AsyncIterable<string>): AsyncGenerator<string> {
+/** Makes every line end an LF, and notes which kinds there were. */
+async function* withLineFeeds(texts: AsyncIterable<string>, kinds: Set<string>): AsyncGenerator<string> {
+  const convert = (text: string) =>
+    text.replace(/\r\n?|\n/g, (end) => {
+      kinds.add(end);
+      return '\n';
+    });
   let held = '';
   for await (const next of texts) {
     const text = held + next;
+    // A CR at the end of a chunk may be half of a CRLF.
     held = text.endsWith('\r') ? '\r' : '';
-    yield held ? text.slice(0, -1) : text;
+    yield convert(held ? text.slice(0, -1) : text);
   }
-  yield held;
+  yield convert(held);
 }
 
 function explain(error: Error, layout: TextLayout, line: number): Error {
   if (!(error instanceof CsvError)) return error;
-  if (error.code === 'CSV_QUOTE_NOT_CLOSED') return unclosedQuote(line);
-  if (error.code === 'CSV_MAX_RECORD_SIZE') {
-    const message = 'A row is longer than 1 MB. Look for a quotation mark that is not closed.';
-    return new ContentError('row-too-long', message, { line });
-  }
-  return layout.looseQuotes ? unclosedQuote(line) : new StrayQuoteError(error.message);
+  const mayBeReadLoosely = !layout.looseQuotes && error.code !== 'CSV_QUOTE_NOT_CLOSED';
+  return mayBeReadLoosely ? new StrayQuoteError(error.message) : unclosedQuote(line);
 }
