@@ -13,7 +13,7 @@ import { s3Endpoint } from './s3/endpoint';
 import { readSettings, type SandboxSettings } from './settings';
 import { openState, type State } from './state';
 
-export interface SandboxOptions {
+interface SandboxOptions {
   /** Default 127.0.0.1. */
   host?: string;
   /** 0 takes a free one. */

@@ -1,6 +1,6 @@
 import { refuse } from '../refusal';
 
-export type Value = string | number | undefined;
+type Value = string | number | undefined;
 /** The fields that a list can be filtered and sorted by. */
 export type Fields<Item> = Record<string, (item: Item) => Value>;
 type Test<Item> = (item: Item) => boolean;

@@ -18,7 +18,7 @@ const folderSchema = z.object({
   properties: z.object({ fileExtension: z.enum(['csv', 'txt', 'xlsx']), fileTypes: z.array(fileTypeSchema) }),
 });
 
-export type FileType = z.output<typeof fileTypeSchema>;
+type FileType = z.output<typeof fileTypeSchema>;
 
 interface Folder {
   folderId: string;

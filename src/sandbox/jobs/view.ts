@@ -21,7 +21,7 @@ export function guidOf(job: Job, ordinal = 0): string {
 }
 
 /** As on the platform, progress can stay at 0 until the end. */
-export function progressOf(job: Job): number {
+function progressOf(job: Job): number {
   return job.status === 'FINISHED' ? 100 : 0;
 }
 

@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { checked, idSchema, notFound, refuse } from '../refusal';
 import type { Dialect, Edm, Entity } from './tenant';
 
-export type Collection = 'portfolios' | 'accounts' | 'locations' | 'policies' | 'stepPolicies' | 'treaties';
+type Collection = 'portfolios' | 'accounts' | 'locations' | 'policies' | 'stepPolicies' | 'treaties';
 
 /** For each collection: the stem of its Platform field names, its count line in the log, and what nests in it. */
 const COLLECTIONS: Record<Collection, { stem: string; title: string; nested: Collection[] }> = {

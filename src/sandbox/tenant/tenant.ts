@@ -24,11 +24,11 @@ export interface Account extends Portfolio {
 }
 
 /** A location, policy, step policy or treaty: the sandbox knows only that it exists, and whose it is. */
-export interface Detail extends Entity {
+interface Detail extends Entity {
   accountId?: number;
 }
 
-export type Level = 'account' | 'portfolio';
+type Level = 'account' | 'portfolio';
 
 /** What a job works on. */
 export interface Scope {
