@@ -14,6 +14,8 @@ const layers = {
   api: { imports: ['batch', 'store', 'mri'], types: ['workflows'] },
   worker: { imports: ['workflows', 'activities'] },
   sandbox: {},
+  client: { types: ['api', 'batch'] },
+  web: { imports: ['client'] },
 };
 const folders = [...Object.keys(layers), 'cli'];
 const pureLibraries = ['zod', 'jsonpath-plus', 'fastest-levenshtein', '@temporalio/workflow', '@temporalio/common'];
@@ -42,10 +44,14 @@ function importRules(folder, { pure = false, imports = [], types = [] }) {
 }
 
 export default defineConfig(
-  { ignores: ['dist', 'coverage', '.perilflow', '.venv'] },
+  { ignores: ['dist', '.dist-*', 'coverage', '.perilflow', '.venv'] },
   js.configs.recommended,
   { languageOptions: { globals: globals.node } },
-  { files: ['test/**', 'bench/**'], extends: [tseslint.configs.recommended], languageOptions: { globals: globals.jest } },
+  {
+    files: ['test/**', 'bench/**'],
+    extends: [tseslint.configs.recommended],
+    languageOptions: { globals: globals.jest },
+  },
   {
     files: ['src/**/*.{ts,tsx}'],
     extends: [tseslint.configs.recommendedTypeChecked],

@@ -9,11 +9,13 @@ process.chdir(path.dirname(import.meta.dirname));
 
 const require = createRequire(import.meta.url);
 const SOURCES = ['src', 'scripts', 'tsconfig.json', 'package.json', 'package-lock.json'];
-const MAIN = 'dist/cli/main.js';
-const BUNDLE = 'dist/workflow-bundle.js';
+/** Another folder beside dist lets one build be tried while another is in use. */
+const DIST = process.env.PERILFLOW_DIST ?? 'dist';
+const MAIN = `${DIST}/cli/main.js`;
+const BUNDLE = `${DIST}/workflow-bundle.js`;
 const WEB_BUILD = 'scripts/build-web.mjs';
 /** Written last, so that a build cut short counts as stale. */
-const STAMP = 'dist/.built-from';
+const STAMP = `${DIST}/.built-from`;
 
 function filesIn(entry) {
   const stats = fs.statSync(entry, { throwIfNoEntry: false });
@@ -33,9 +35,9 @@ function fail(step) {
   process.exit(1);
 }
 
-function run(step, script) {
+function run(step, ...command) {
   // Standard output stays free for `npm pack`, which prints the archive's name there.
-  if (spawnSync(process.execPath, [script], { stdio: ['ignore', 2, 2] }).status !== 0) fail(step);
+  if (spawnSync(process.execPath, command, { stdio: ['ignore', 2, 2] }).status !== 0) fail(step);
 }
 
 /** Done here so that no worker has to run webpack as it starts. */
@@ -44,7 +46,7 @@ async function bundleWorkflows() {
   const log = [];
   try {
     const { code } = await bundleWorkflowCode({
-      workflowsPath: path.resolve('dist/workflows/index.js'),
+      workflowsPath: path.resolve(DIST, 'workflows/index.js'),
       logger: new DefaultLogger('INFO', ({ message }) => log.push(message)),
     });
     fs.writeFileSync(BUNDLE, code);
@@ -59,10 +61,11 @@ const isFresh = [MAIN, BUNDLE, STAMP].every(fs.existsSync) && fs.readFileSync(ST
 
 if (!isFresh || !process.argv.includes('--if-stale')) {
   console.error('Building Perilflow.');
-  fs.rmSync('dist', { recursive: true, force: true });
-  run('compiling', require.resolve('typescript/bin/tsc'));
+  fs.rmSync(DIST, { recursive: true, force: true });
+  // Types are checked by `npm run typecheck`, which keeps the first start quick.
+  run('compiling', require.resolve('typescript/bin/tsc'), '--outDir', DIST, '--noCheck');
   await bundleWorkflows();
   fs.chmodSync(MAIN, 0o755);
-  if (fs.existsSync(WEB_BUILD)) run('building the status page', WEB_BUILD);
+  if (fs.existsSync(WEB_BUILD)) run('building the status page', WEB_BUILD, DIST);
   fs.writeFileSync(STAMP, sources);
 }

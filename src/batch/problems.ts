@@ -72,7 +72,10 @@ const distanceOf = (word: string, choice: string) => distance(word.slice(0, 200)
 /** The choices that are spelt most like a word, the nearest first. */
 export function nearest(word: string, choices: readonly string[], most: number): string[] {
   const ranked = [...new Set(choices)].map((choice) => ({ choice, away: distanceOf(word, choice) }));
-  return ranked.sort((a, b) => a.away - b.away).slice(0, most).map(({ choice }) => choice);
+  return ranked
+    .sort((a, b) => a.away - b.away)
+    .slice(0, most)
+    .map(({ choice }) => choice);
 }
 
 /** A sentence that offers the nearest right spelling, or the choices when none is near. */

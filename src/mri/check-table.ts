@@ -118,7 +118,7 @@ function checkHeader({ role, table: { columns }, layout, report }: CheckedTable)
 }
 
 /** Names the rows that people leave in a table, whose other problems would only hide the cause. */
-function isNotData({ line, cells }: DataRow, key: Column, { table, report, layout }: CheckedTable): boolean {
+function isNotData({ line, cells }: DataRow, key: Column, { report, layout }: CheckedTable): boolean {
   const keyValue = cells[key.index] ?? '';
   if (keyValue.length === key.header.length && keyValue.toUpperCase() === key.header.toUpperCase()) {
     report.problems.add('repeated-header', 'The header is repeated among the data. Remove the row.', { line });

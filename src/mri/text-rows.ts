@@ -109,8 +109,8 @@ async function* withLineFeeds(texts: AsyncIterable<string>, kinds: Set<string>):
   let held = '';
   for await (const next of texts) {
     const text = held + next;
-    // A CR at the end of a chunk may be half of a CRLF.
-    held = text.endsWith('\r') ? '\r' : '';
+    // A chunk may end in half of a CRLF or, from UTF-16, in half of a character.
+    held = /[\r\ud800-\udbff]/.test(text.slice(-1)) ? text.slice(-1) : '';
     yield convert(held ? text.slice(0, -1) : text);
   }
   yield convert(held);

@@ -50,6 +50,8 @@ export class Documents {
       throw new Error(`${key} in the store is damaged: it is not JSON.`, { cause });
     }
     if (envelope?.format === FORMAT) return envelope.document;
-    throw new Error(`${key} in the store has format ${JSON.stringify(envelope?.format)}, and this release reads ${FORMAT}.`);
+    throw new Error(
+      `${key} in the store has format ${JSON.stringify(envelope?.format)}, and this release reads ${FORMAT}.`,
+    );
   }
 }

@@ -18,7 +18,8 @@ export const layout = {
 
   tasks: (batchId: string): string => `${batch(batchId)}tasks/`,
   submission: (batchId: string, taskId: number): string => `${task(batchId, taskId)}submission.json`,
-  subTasks: (batchId: string, taskId: number, member = 'job'): string => `${task(batchId, taskId)}steps-of-${member}.json`,
+  subTasks: (batchId: string, taskId: number, member = 'job'): string =>
+    `${task(batchId, taskId)}steps-of-${member}.json`,
   fileCheck: (batchId: string, taskId: number): string => `${task(batchId, taskId)}check.json`,
   credentials: (batchId: string, taskId: number): string => `${task(batchId, taskId)}credentials.json`,
 

@@ -1,5 +1,11 @@
 import { createHash } from 'node:crypto';
-import { ExternalStorage, StorageDriverClaim, type DataConverter, type Payload, type StorageDriver } from '@temporalio/common';
+import {
+  ExternalStorage,
+  StorageDriverClaim,
+  type DataConverter,
+  type Payload,
+  type StorageDriver,
+} from '@temporalio/common';
 import { layout } from './layout';
 import type { Store } from './store';
 

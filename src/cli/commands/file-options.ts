@@ -1,7 +1,8 @@
 import { InvalidArgumentError, type Command } from 'commander';
+import type * as mri from '../../mri';
 import type { CheckResult, FileRole, Reading } from '../../mri';
 
-type Mri = typeof import('../../mri');
+type Mri = typeof mri;
 type Paths = Partial<Record<FileRole, string>>;
 
 /** What commander makes of the flags that `withFileOptions` adds. */
@@ -29,17 +30,13 @@ function wholeNumber(text: string): number {
   return Number(text);
 }
 
-function oneOf(choices: Record<string, string>): (text: string) => string {
+/** Takes a value in any letter case, or another spelling of it. */
+function oneOf(values: string[], spellings: string[] = []): (text: string) => string {
   return (text) => {
-    const choice = new Map([...Object.entries(choices), ...Object.values(choices).map((v) => [v, v] as const)]).get(
-      text.toUpperCase(),
-    );
-    if (choice) return choice;
-    throw new InvalidArgumentError(
-      `Give ${Object.values(choices)
-        .map((one) => `"${one}"`)
-        .join(' or ')}.`,
-    );
+    const given = text.toUpperCase();
+    const value = values.includes(given) ? given : values[spellings.indexOf(given)];
+    if (value === undefined) throw new InvalidArgumentError(`Give "${values.join('" or "')}".`);
+    return value;
   };
 }
 
@@ -54,15 +51,15 @@ export function withFileOptions(command: Command): Command {
     .option(
       '--delimiter <name>',
       'TAB, COMMA or SEMICOLON (default: detected)',
-      oneOf({ '\t': 'TAB', ',': 'COMMA', ';': 'SEMICOLON' }),
+      oneOf(['TAB', 'COMMA', 'SEMICOLON'], ['\t', ',', ';']),
     )
     .option('--skip-lines <count>', 'lines before the data, the header included (default: detected)', wholeNumber)
     .option('--currency <code>', 'the currency of blank currency cells')
     .option('--accounts-sheet <index>', "the accounts' sheet, from 0 (default: detected)", wholeNumber)
     .option('--locations-sheet <index>', "the locations' sheet, from 0 (default: detected)", wholeNumber)
     .option('--reinsurance-sheet <index>', "the cessions' sheet, from 0 (default: detected)", wholeNumber)
-    .option('--date-order <order>', 'MDY or DMY, for dates such as 01/02/2027', oneOf({ MDY: 'MDY', DMY: 'DMY' }))
-    .option('--decimal-mark <mark>', '"." or ",", for numbers such as 1.234', oneOf({ POINT: '.', COMMA: ',' }))
+    .option('--date-order <order>', 'MDY or DMY, for dates such as 01/02/2027', oneOf(['MDY', 'DMY']))
+    .option('--decimal-mark <mark>', '"." or ",", for numbers such as 1.234', oneOf(['.', ','], ['POINT', 'COMMA']))
     .option('--encoding <name>', 'the code page of files that are not Unicode (default: windows-1252)');
 }
 

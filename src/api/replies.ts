@@ -1,0 +1,214 @@
+import { z } from 'zod';
+import type { Json, JsonObject } from '../batch/json';
+import { OPEN_STATUSES, PRIORITIES } from '../batch/state';
+
+/** The shape of every reply. These give the client's types and the OpenAPI document. */
+
+const anyJson = z.custom<Json>().meta({ description: 'Any JSON value.' });
+const anyObject = z.custom<JsonObject>().meta({ type: 'object' });
+const digits = z.string().regex(/^\d+$/);
+const time = z.iso.datetime();
+const percent = z.number().min(0).max(100);
+const dialect = z.enum(['batch', 'legacy']);
+const batchStatus = z.enum([...OPEN_STATUSES, 'FINISHED', 'FAILED', 'CANCELLED']);
+const taskStatus = z.enum([...batchStatus.options, 'SKIPPED']);
+const item = z.record(z.string(), z.string()).optional().describe('What each forEach name stands for in this task.');
+
+const cause = z.object({
+  code: z.string(),
+  message: z.string(),
+  logId: z.string().optional().describe("What the vendor's support asks for."),
+});
+
+export const refusalReply = z.object({
+  code: z.string(),
+  message: z.string(),
+  logId: z.string().describe("Finds this refusal in the service's log."),
+  errors: z
+    .array(
+      z.object({
+        code: z.string(),
+        message: z.string(),
+        path: z.string().describe('The place in the request, such as tasks[2].dependsOn[0].'),
+        line: z.int().optional(),
+        column: z.int().optional(),
+      }),
+    )
+    .describe('Every problem found.'),
+});
+
+const taskFields = {
+  name: z.string().describe('The label, with the number of its item if it has forEach.'),
+  step: z.string().describe('The label in the request, which the items of a forEach share.'),
+  operation: z.string().describe('In plain words, such as "bulk edit".'),
+  type: z.string(),
+  status: taskStatus,
+  progress: percent,
+  item,
+  dependsOn: z.array(z.string()),
+  waitsFor: z.array(z.string()).describe('All that it waits for: whole steps by label, single items by name.'),
+  platformJobId: z.string().optional(),
+  output: anyObject.optional(),
+  error: cause.optional(),
+  warnings: z.array(z.string()).optional(),
+  dropped: z.array(z.string()).optional().describe('What skipMissingVariables left out.'),
+  fusedWith: z.string().optional().describe('The task with which it shares one platform job.'),
+  keptFrom: digits.optional().describe('In a retry: the batch that ran this task.'),
+  jobGoesOn: z.boolean().optional().describe('The task has ended, but its platform job may not have.'),
+  notice: z.string().optional().describe('What an open task is doing, or what holds it up.'),
+};
+
+export const taskReply = z.object({
+  taskId: digits,
+  ...taskFields,
+  startedAt: time.optional().describe('When Perilflow began to submit it.'),
+  runningAt: time.optional().describe('When the platform took its job from the queue.'),
+  endedAt: time.optional(),
+  details: z.object({ summary: z.string() }),
+});
+
+const sentRequest = z
+  .object({ method: z.literal('POST'), path: z.string(), body: anyJson })
+  .optional()
+  .describe('Exactly what was sent to the platform. A fused pair shares one request.');
+
+export const taskDetailReply = taskReply.extend({
+  request: sentRequest,
+  subTasks: z.array(anyJson).describe("The platform job's own steps, once it has ended."),
+});
+
+const batchFields = {
+  userName: z.string().describe('The name of the key that started it.'),
+  name: z.string(),
+  type: z.literal('BATCH'),
+  status: batchStatus,
+  progress: percent,
+  priority: z.enum(PRIORITIES),
+  entitlement: z.string().optional(),
+  warnings: z.array(z.string()),
+  error: cause.extend({ task: z.string().optional() }).optional().describe('The first failure, even a tolerated one.'),
+  counts: z.partialRecord(taskStatus, z.int()).describe('Tasks by status.'),
+  paused: z.boolean(),
+  dialect,
+  sandbox: z.boolean().describe('True if it was accepted for the sandbox, and not for a real tenant.'),
+  retryOf: digits.optional(),
+};
+
+const notice = z.string().optional().describe('Set when this is the last known state, and says why.');
+
+export const jobRowReply = z.object({
+  jobId: digits,
+  ...batchFields,
+  submittedAt: time,
+  startedAt: time.optional(),
+  endedAt: time.optional(),
+  details: z.object({ resources: z.array(z.object({ uri: z.string() })), summary: z.string() }),
+});
+
+export const jobReply = jobRowReply.extend({
+  notice,
+  temporalUrl: z.string().optional().describe("The batch's workflow in Temporal's Web UI."),
+  criticalPath: z.array(z.string()).describe("The chain of tasks that sets the batch's length."),
+  tasks: z.array(taskReply),
+});
+
+export const legacyOperationReply = z.object({
+  id: digits.describe('Reads this operation alone, with ?parent= the id of the workflow.'),
+  taskId: z.int(),
+  workflowId: z.int(),
+  ...taskFields,
+  percentComplete: percent,
+  continueOnFailure: z.boolean(),
+  startTime: time.optional(),
+  endTime: time.optional(),
+  messages: z.array(z.object({ type: z.string(), message: z.string() })),
+});
+
+export const legacyOperationDetailReply = legacyOperationReply.extend({
+  input: anyJson.optional(),
+  request: sentRequest,
+  jobs: z.array(anyJson),
+});
+
+export const legacyWorkflowReply = z.object({
+  id: z.int(),
+  ...batchFields,
+  notice,
+  submitTime: time,
+  startTime: time.optional(),
+  endTime: time.optional(),
+  summary: z.object({ message: z.string() }),
+  output: anyObject.describe('The output of each finished operation, by its label.'),
+  messages: legacyOperationReply.shape.messages,
+  jobs: z.array(legacyOperationReply),
+});
+
+export const legacyListReply = z.object({ totalMatchCount: z.int(), workflows: z.array(legacyWorkflowReply) });
+
+export const reportViewReply = z.object({
+  reportViewId: z.int().describe('Counts from 1 within the batch.'),
+  reportViewName: z.string(),
+  exposureId: z.int().optional(),
+  exposureName: z.string().optional(),
+  exposureResourceId: z.int(),
+  exposureResourceType: z.literal('ACCOUNT'),
+  accountLabel: z.string().optional(),
+  createdAt: time.optional(),
+  createdBy: z.string(),
+  notes: z.string(),
+  details: z.array(
+    z.object({
+      metricsType: z.string(),
+      task: z.string(),
+      analysisId: z.int().optional(),
+      reportURL: z.string().optional(),
+    }),
+  ),
+});
+
+export const planReply = z.object({
+  name: z.string(),
+  dialect,
+  jobs: z.int().describe('The paid jobs that will start.'),
+  jobsAreExact: z.boolean().describe('False if a forEach takes its list from an output, and so counts as one job.'),
+  lookups: z.array(z.object({ kind: z.string(), name: z.string() })),
+  fused: z.array(z.tuple([z.string(), z.string()])),
+  tasks: z.array(
+    z.object({
+      name: z.string(),
+      step: z.string(),
+      operation: z.string(),
+      type: z.string(),
+      stage: z.int().describe('Tasks of one stage can overlap.'),
+      item,
+      fansOutLater: z.boolean().optional(),
+      fusedWith: z.string().optional(),
+      waitsFor: z.array(z.object({ task: z.string(), reason: z.string(), why: z.string() })),
+      request: z.object({ path: z.string(), body: anyJson.optional() }).optional(),
+    }),
+  ),
+  warnings: z.array(z.string()),
+});
+
+export const fileReply = z.object({ fileId: z.string(), name: z.string(), bytes: z.int(), sha256: z.string() });
+
+export const serviceReply = z.object({
+  version: z.string(),
+  sandbox: z.boolean(),
+  keysRequired: z.boolean(),
+});
+
+export const probeReply = z.object({ status: z.literal('ok') });
+
+export type Refusal = z.output<typeof refusalReply>;
+export type Job = z.output<typeof jobReply>;
+export type JobRow = z.output<typeof jobRowReply>;
+export type JobTask = z.output<typeof taskReply>;
+export type JobTaskDetail = z.output<typeof taskDetailReply>;
+export type LegacyWorkflow = z.output<typeof legacyWorkflowReply>;
+export type LegacyOperation = z.output<typeof legacyOperationReply>;
+export type LegacyOperationDetail = z.output<typeof legacyOperationDetailReply>;
+export type ReportView = z.output<typeof reportViewReply>;
+export type BatchPlan = z.output<typeof planReply>;
+export type UploadedFile = z.output<typeof fileReply>;
+export type ServiceInfo = z.output<typeof serviceReply>;

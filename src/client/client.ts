@@ -1,0 +1,204 @@
+import type {
+  BatchPlan,
+  Job,
+  JobRow,
+  JobTaskDetail,
+  Refusal,
+  ReportView,
+  ServiceInfo,
+  UploadedFile,
+} from '../api/replies';
+import type { BatchRequest, LegacyRequest, RetryRequest } from '../batch/request/schemas';
+import type { Priority } from '../batch/state';
+import { PerilflowError } from './error';
+
+export interface ClientOptions {
+  /** Default `http://127.0.0.1:8080`. */
+  url?: string;
+  apiKey?: string;
+}
+
+export interface ListQuery {
+  /** For instance `status = "FAILED" AND name LIKE "Renewal*"`. */
+  filter?: string;
+  /** For instance `submittedAt DESC`, which is the default. */
+  sort?: string;
+  limit?: number;
+  offset?: number;
+}
+
+export interface WatchOptions {
+  intervalMs?: number;
+  signal?: AbortSignal;
+  /** Told when the service cannot be reached. Watching goes on. */
+  onTrouble?: (error: PerilflowError) => void;
+}
+
+/** A request as an object, or as JSON or YAML text, whose problems then come with line numbers. */
+type AnyRequest = BatchRequest | LegacyRequest | string;
+
+interface Call {
+  body?: RequestInit['body'];
+  headers?: Record<string, string>;
+  signal?: AbortSignal;
+}
+
+const JOBS = '/platform/batch/v1/jobs';
+const WORKFLOWS = '/riskmodeler/v1/workflows';
+const START_PAUSES_MS = [250, 1000, 2000];
+
+export const hasEnded = ({ status }: Pick<Job, 'status'>): boolean =>
+  status === 'FINISHED' || status === 'FAILED' || status === 'CANCELLED';
+
+const jobPath = (jobId: string): string => `${JOBS}/${encodeURIComponent(jobId)}`;
+
+function withBody(request: object | string): Call {
+  const body = typeof request === 'string' ? request : JSON.stringify(request);
+  // What opens with a brace, comments apart, is JSON.
+  const isJson = /^\s*(\{|\[|\/[/*])/.test(body);
+  return { body, headers: { 'content-type': isJson ? 'application/json' : 'application/yaml' } };
+}
+
+function pause(ms: number, signal?: AbortSignal): Promise<void> {
+  return new Promise((resolve) => {
+    const done = () => {
+      clearTimeout(timer);
+      signal?.removeEventListener('abort', done);
+      resolve();
+    };
+    const timer = setTimeout(done, ms);
+    signal?.addEventListener('abort', done);
+  });
+}
+
+/** `crypto.randomUUID` is missing from a page that is served over plain http. */
+function newRequestId(): string {
+  return Array.from(crypto.getRandomValues(new Uint8Array(16)), (byte) => byte.toString(16).padStart(2, '0')).join('');
+}
+
+/** A Perilflow service. Every method rejects with a `PerilflowError`. */
+export class PerilflowClient {
+  readonly url: string;
+  private readonly apiKey: string | undefined;
+
+  constructor({ url = 'http://127.0.0.1:8080', apiKey }: ClientOptions = {}) {
+    this.url = url.replace(/\/+$/, '');
+    this.apiKey = apiKey;
+  }
+
+  service(): Promise<ServiceInfo> {
+    return this.call('GET', '/v1/service');
+  }
+
+  /** Checks a request, and starts nothing. */
+  plan(request: AnyRequest): Promise<BatchPlan> {
+    return this.call('POST', '/v1/plans', withBody(request));
+  }
+
+  /** Starts a batch of either dialect. The same `requestId` always gives the same batch. */
+  async submit(request: AnyRequest, { requestId }: { requestId?: string } = {}): Promise<Job> {
+    const isLegacy =
+      typeof request === 'string' ? (await this.plan(request)).dialect === 'legacy' : 'operations' in request;
+    if (!isLegacy) return this.start<Job>(JOBS, request, requestId);
+    const { id } = await this.start<{ id: number }>(WORKFLOWS, request, requestId);
+    return this.get(String(id));
+  }
+
+  /** Starts a batch that does what an ended one left undone. */
+  retry(jobId: string, changes: RetryRequest = {}, { requestId }: { requestId?: string } = {}): Promise<Job> {
+    return this.start(`${jobPath(jobId)}/retry`, changes, requestId);
+  }
+
+  list(query: ListQuery = {}): Promise<JobRow[]> {
+    const given = Object.entries(query).filter(([, value]) => value !== undefined);
+    const search = new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]));
+    return this.call('GET', `${JOBS}?${search.toString()}`);
+  }
+
+  get(jobId: string, { signal }: { signal?: AbortSignal } = {}): Promise<Job> {
+    return this.call('GET', jobPath(jobId), { signal });
+  }
+
+  /** One task, by its id or its name, with the request as it was sent. */
+  task(jobId: string, task: string): Promise<JobTaskDetail> {
+    return this.call('GET', `${jobPath(jobId)}/tasks/${encodeURIComponent(task)}`);
+  }
+
+  reportViews(jobId: string): Promise<ReportView[]> {
+    return this.call('GET', `${jobPath(jobId)}/reportviews`);
+  }
+
+  cancel(jobId: string): Promise<void> {
+    return this.call('PATCH', jobPath(jobId), withBody({ status: 'CANCELLED' }));
+  }
+
+  setPriority(jobId: string, priority: Priority): Promise<void> {
+    return this.call('PATCH', jobPath(jobId), withBody({ priority }));
+  }
+
+  pause(jobId: string): Promise<void> {
+    return this.call('POST', `${jobPath(jobId)}/pause`);
+  }
+
+  resume(jobId: string): Promise<void> {
+    return this.call('POST', `${jobPath(jobId)}/resume`);
+  }
+
+  /** Stores a file for an import. In Node, `await fs.openAsBlob(path)` streams it from disk. */
+  uploadFile(name: string, content: Blob): Promise<UploadedFile> {
+    const headers = { 'content-type': 'application/octet-stream' };
+    return this.call('POST', `/v1/files?name=${encodeURIComponent(name)}`, { body: content, headers });
+  }
+
+  /** Gives the batch again and again until it has ended or `signal` aborts, and outlasts a restart of the service. */
+  async *watch(jobId: string, { intervalMs = 1000, signal, onTrouble }: WatchOptions = {}): AsyncGenerator<Job> {
+    while (!signal?.aborted) {
+      try {
+        const job = await this.get(jobId, { signal });
+        yield job;
+        if (hasEnded(job)) return;
+      } catch (error) {
+        if (signal?.aborted) return;
+        if (!(error instanceof PerilflowError && error.isPassing)) throw error;
+        onTrouble?.(error);
+      }
+      await pause(intervalMs, signal);
+    }
+  }
+
+  /** A lost reply is asked for again under the same request id, which cannot start a second batch. */
+  private async start<Reply>(path: string, request: object | string, requestId = newRequestId()): Promise<Reply> {
+    const { body, headers } = withBody(request);
+    for (let attempt = 0; ; attempt++) {
+      try {
+        return await this.call<Reply>('POST', path, { body, headers: { ...headers, 'x-rms-requestid': requestId } });
+      } catch (error) {
+        const pauseMs = START_PAUSES_MS[attempt];
+        if (pauseMs === undefined || !(error instanceof PerilflowError && error.isPassing)) throw error;
+        await pause(pauseMs);
+      }
+    }
+  }
+
+  private async call<Reply>(method: string, path: string, { body, headers, signal }: Call = {}): Promise<Reply> {
+    const authorization = this.apiKey && { authorization: `Bearer ${this.apiKey}` };
+    let status: number, text: string;
+    try {
+      const init = { method, body, signal, headers: { ...headers, ...authorization } };
+      const response = await fetch(this.url + path, { ...init, redirect: 'error' });
+      [status, text] = [response.status, await response.text()];
+    } catch (error) {
+      const reason = (error as { cause?: { code?: string } }).cause?.code ?? 'no answer';
+      throw new PerilflowError(0, { code: 'UNREACHABLE', message: `${this.url} cannot be reached (${reason}).` });
+    }
+    let reply: unknown;
+    try {
+      reply = text === '' ? undefined : JSON.parse(text);
+    } catch {
+      reply = null;
+    }
+    if (status < 300 && reply !== null) return reply as Reply;
+    const foreign = { code: `HTTP-${status}`, message: `${this.url} answered ${status}, and not as Perilflow does.` };
+    throw new PerilflowError(status, (reply as Partial<Refusal> | null)?.message ? (reply as Refusal) : foreign);
+  }
+}

@@ -1,0 +1,16 @@
+/** What the package exports. It needs only `fetch`, so it runs in a browser too. */
+export type {
+  BatchPlan,
+  Job,
+  JobRow,
+  JobTask,
+  JobTaskDetail,
+  Refusal,
+  ReportView,
+  ServiceInfo,
+  UploadedFile,
+} from '../api/replies';
+export type { BatchRequest, LegacyRequest, RetryRequest } from '../batch/request/schemas';
+export type { Priority } from '../batch/state';
+export { hasEnded, PerilflowClient, type ClientOptions, type ListQuery, type WatchOptions } from './client';
+export { PerilflowError } from './error';

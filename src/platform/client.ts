@@ -1,0 +1,196 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import pLimit from 'p-limit';
+import { listAt, textAt, valueAt, type Json } from '../batch/json';
+import { failureOfConnection, failureOfReply, PlatformFailure } from './failure';
+
+export interface Tenant {
+  baseUrl: string;
+  apiKey: string;
+  /** Looked up if it is not given. */
+  resourceGroupId?: string;
+}
+
+export type Purpose = 'submit' | 'status' | 'other';
+
+/** Told of what the platform code does, for metrics. */
+export interface PlatformMeter {
+  call(purpose: Purpose, result: string): void;
+  /** How long a job had been over when we learnt of it. */
+  lag(seconds: number): void;
+}
+
+export interface Call {
+  body?: Json;
+  requestId?: string;
+  purpose?: Purpose;
+  signal?: AbortSignal;
+}
+
+export interface Reply {
+  status: number;
+  body: Json | undefined;
+  location: string | undefined;
+}
+
+const CALLS_AT_ONCE = 32;
+const TIMEOUT_MS = { submit: 120_000, status: 30_000, other: 60_000 };
+const MOST_REDIRECTS = 3;
+const ENTITLEMENTS = ['RI-RISKMODELER', 'RI-UNDERWRITEIQ'];
+
+function parseJson(text: string): Json | undefined {
+  try {
+    return JSON.parse(text) as Json;
+  } catch {
+    return undefined;
+  }
+}
+
+/** The one way to the platform. It sends the tenant's key to the configured origin and nowhere else. */
+export class PlatformClient {
+  readonly origin: string;
+  private readonly prefix: string;
+  private readonly limit = pLimit(CALLS_AT_ONCE);
+  private quietUntil = 0;
+  private throttledInARow = 0;
+  private resourceGroup: Promise<string | undefined> | undefined;
+
+  constructor(
+    private readonly tenant: Tenant,
+    private readonly meter: PlatformMeter,
+  ) {
+    const { origin, pathname } = new URL(tenant.baseUrl);
+    this.origin = origin;
+    this.prefix = pathname.replace(/\/+$/, '');
+  }
+
+  async get(path: string, call: Call = {}): Promise<Json | undefined> {
+    return (await this.send('GET', path, call)).body;
+  }
+
+  /** Rejects with a `PlatformFailure`, or with the reason of the call's signal. */
+  async send(method: 'GET' | 'POST' | 'PATCH' | 'DELETE', path: string, call: Call = {}): Promise<Reply> {
+    const resourceGroup = method === 'GET' ? this.tenant.resourceGroupId : await this.findResourceGroup();
+    const headers = {
+      accept: 'application/json',
+      authorization: this.tenant.apiKey,
+      ...(resourceGroup && { 'x-rms-resource-group-id': resourceGroup }),
+      ...(call.requestId && { 'x-rms-requestid': call.requestId }),
+      ...(call.body !== undefined && { 'content-type': 'application/json' }),
+    };
+    const { purpose = 'other', signal } = call;
+    return this.limit(async () => {
+      await this.whenAllowed(signal);
+      try {
+        const reply = await this.exchange(path, { method, headers, body: JSON.stringify(call.body) }, purpose, signal);
+        this.throttledInARow = 0;
+        this.meter.call(purpose, 'ok');
+        return reply;
+      } catch (error) {
+        if (error instanceof PlatformFailure) this.noteFailure(error, purpose);
+        throw error;
+      }
+    });
+  }
+
+  /** The path of a URL that the platform gave, or nothing if it leads to another origin. */
+  pathOf(url: string, from: string): string | undefined {
+    const base = this.origin + this.prefix + from;
+    // `platform/...` is meant from the root, although it lacks the first slash.
+    const written = url.trim().replace(/^(?=(platform|riskmodeler)\/)/, '/');
+    const { origin, pathname, search } = URL.canParse(written, base) ? new URL(written, base) : new URL('about:blank');
+    if (origin !== this.origin) return undefined;
+    return (pathname.startsWith(`${this.prefix}/`) ? pathname.slice(this.prefix.length) : pathname) + search;
+  }
+
+  private async exchange(firstPath: string, init: RequestInit, purpose: Purpose, stop?: AbortSignal): Promise<Reply> {
+    for (let path = firstPath, redirects = 0; ; redirects++) {
+      const { status, headers, text } = await this.fetchText(path, init, TIMEOUT_MS[purpose], stop);
+      const [body, location] = [parseJson(text), headers.get('location') ?? undefined];
+      if (status < 300) return { status, body, location };
+      if (status >= 400) throw failureOfReply(status, headers, text, body);
+      // "See other" after a POST names what it made.
+      if (status === 303 && init.method === 'POST') return { status, body, location };
+      const next = location === undefined ? undefined : this.pathOf(location, path);
+      if (next === undefined || redirects === MOST_REDIRECTS || (init.method !== 'GET' && status < 307)) {
+        const where = next === undefined ? 'away from its own origin' : 'in a way that is not safe to follow';
+        throw new PlatformFailure(
+          'refused',
+          { code: 'REDIRECT', message: `The platform redirected ${where}.` },
+          status,
+        );
+      }
+      path = next;
+    }
+  }
+
+  private async fetchText(path: string, init: RequestInit, timeoutMs: number, stop?: AbortSignal) {
+    const controller = new AbortController();
+    const abort = () => controller.abort(new DOMException('No answer in time', 'TimeoutError'));
+    const timer = setTimeout(abort, timeoutMs);
+    stop?.addEventListener('abort', abort);
+    try {
+      stop?.throwIfAborted();
+      const response = await fetch(this.origin + this.prefix + path, {
+        ...init,
+        redirect: 'manual',
+        signal: controller.signal,
+      });
+      return { status: response.status, headers: response.headers, text: this.withoutKey(await response.text()) };
+    } catch (error) {
+      stop?.throwIfAborted();
+      throw failureOfConnection(error, this.origin);
+    } finally {
+      clearTimeout(timer);
+      stop?.removeEventListener('abort', abort);
+    }
+  }
+
+  /** An error page may quote the request's headers. A very short key could be part of honest text, and is no secret. */
+  private withoutKey(text: string): string {
+    const secret = this.tenant.apiKey.replace(/^Bearer\s+/i, '');
+    return secret.length < 8 ? text : text.replaceAll(secret, '[the tenant key]');
+  }
+
+  private noteFailure(failure: PlatformFailure, purpose: Purpose): void {
+    this.meter.call(purpose, failure.kind);
+    // Calls that were already under way say nothing new about the limit.
+    if (failure.kind !== 'throttled' || (Date.now() < this.quietUntil && failure.retryAfterMs === undefined)) return;
+    const pause = failure.retryAfterMs ?? Math.min(500 * 2 ** this.throttledInARow++, 30_000);
+    this.quietUntil = Math.max(this.quietUntil, Date.now() + pause);
+  }
+
+  /** The rate limit is the tenant's, so one 429 holds back every call of this worker. */
+  private async whenAllowed(signal?: AbortSignal): Promise<void> {
+    while (Date.now() < this.quietUntil) await sleep(this.quietUntil - Date.now(), undefined, { signal });
+  }
+
+  private async findResourceGroup(): Promise<string | undefined> {
+    if (this.tenant.resourceGroupId) return this.tenant.resourceGroupId;
+    try {
+      const found = await (this.resourceGroup ??= this.askForResourceGroup());
+      if (found === undefined) this.resourceGroup = undefined;
+      return found;
+    } catch (error) {
+      this.resourceGroup = undefined;
+      // The call that needed it was never sent.
+      throw error instanceof PlatformFailure ? new PlatformFailure('outage', error.reason, error.status) : error;
+    }
+  }
+
+  /** Gives nothing if the tenant will not say: the platform then refuses what needs a group, in its own words. */
+  private async askForResourceGroup(): Promise<string | undefined> {
+    for (const entitlement of ENTITLEMENTS) {
+      const reply = await this.get(`/platform/tenantdata/v1/entitlements/${entitlement}/resourcegroups`).catch(
+        (error) => {
+          if (error instanceof PlatformFailure && error.isFinal) return undefined;
+          throw error;
+        },
+      );
+      const groups = listAt(reply);
+      const chosen = groups.find((group) => [true, 'true'].includes(valueAt(group, 'default') as string));
+      const id = textAt(chosen ?? (groups.length === 1 ? groups[0] : undefined), 'resourceGroupId');
+      if (id) return id;
+    }
+    return undefined;
+  }
+}

@@ -1,0 +1,95 @@
+import { textAt, type Json } from '../batch/json';
+import type { Cause } from '../batch/state';
+
+export type FailureKind =
+  /** The platform read the request and said no. It created nothing. */
+  | 'refused'
+  /** The key was not accepted, so the request was not even read. */
+  | 'denied'
+  /** The account is in use by another job. */
+  | 'busy'
+  /** An unexpected error that the platform reported as a refusal. It may pass. */
+  | 'hiccup'
+  | 'throttled'
+  /** The first request under this idempotency key is still being worked on. */
+  | 'inProgress'
+  /** A 500, which may pass or may be permanent. */
+  | 'serverError'
+  /** The request did not get to the platform. */
+  | 'outage'
+  /** The request may have been carried out, and its answer did not come. */
+  | 'lost';
+
+/** A call to the platform that did not succeed. */
+export class PlatformFailure extends Error {
+  override readonly name = 'PlatformFailure';
+
+  constructor(
+    readonly kind: FailureKind,
+    readonly reason: Cause,
+    readonly status?: number,
+    readonly retryAfterMs?: number,
+  ) {
+    super(reason.message);
+  }
+
+  /** Whether asking again can only bring the same answer. */
+  get isFinal(): boolean {
+    return this.kind === 'refused' || this.kind === 'denied';
+  }
+}
+
+const MOST_RETRY_AFTER_MS = 15 * 60_000;
+const NEVER_SENT = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT|ERR_SSL|ERR_TLS/;
+
+const ADVICE: Record<string, string> = {
+  'HTTP-401': 'Check RISK_MODELER_API_KEY on the worker.',
+  'AUTHORIZATION-401': 'Check RISK_MODELER_API_KEY on the worker.',
+  'RG-003': 'Check RISK_MODELER_RESOURCE_GROUP_ID on the worker.',
+  'RG-004': 'Set RISK_MODELER_RESOURCE_GROUP_ID on the worker.',
+};
+
+function kindOf(status: number, code: string | undefined): FailureKind {
+  if (code === 'ACCT-003') return 'busy';
+  if (code === 'INT-409' || (status === 409 && code === undefined)) return 'inProgress';
+  if (status === 429) return 'throttled';
+  if (status === 503) return 'outage';
+  if (status === 500) return 'serverError';
+  if (status > 500 || status === 408) return 'lost';
+  if (code === 'INT-999') return 'hiccup';
+  return status === 401 || status === 403 ? 'denied' : 'refused';
+}
+
+function retryAfterOf(header: string | null): number | undefined {
+  if (!header) return undefined;
+  const ms = /^\d+(\.\d+)?$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
+  return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 0), MOST_RETRY_AFTER_MS);
+}
+
+/** The words of an error page, without its markup. */
+function wordsOf(text: string): string {
+  const visible = text.slice(0, 20_000).replace(/<(script|style)\b.*?<\/\1>|<[^<>]*>/gis, ' ');
+  return visible.replace(/\s+/g, ' ').trim().slice(0, 300);
+}
+
+export function failureOfReply(
+  status: number,
+  headers: Headers,
+  text: string,
+  body: Json | undefined,
+): PlatformFailure {
+  const ownCode = textAt(body, 'code');
+  const code = ownCode ?? `HTTP-${status}`;
+  const words = textAt(body, 'message')?.slice(0, 2000) ?? `The platform answered ${status}. ${wordsOf(text)}`.trim();
+  const message = Object.hasOwn(ADVICE, code) ? `${words} (${ADVICE[code]})` : words;
+  const reason = { code, message, logId: textAt(body, 'logId') };
+  return new PlatformFailure(kindOf(status, ownCode), reason, status, retryAfterOf(headers.get('retry-after')));
+}
+
+export function failureOfConnection(error: unknown, origin: string): PlatformFailure {
+  const { name, cause } = error as { name?: string; cause?: { code?: string } };
+  const detail = name === 'TimeoutError' ? 'no answer in time' : (cause?.code ?? 'the connection broke');
+  return NEVER_SENT.test(detail)
+    ? new PlatformFailure('outage', { code: 'UNREACHABLE', message: `${origin} cannot be reached (${detail}).` })
+    : new PlatformFailure('lost', { code: 'NO-ANSWER', message: `${origin} did not answer (${detail}).` });
+}

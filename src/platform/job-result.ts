@@ -1,0 +1,87 @@
+import { CATALOGUE, type OperationId } from '../batch/catalogue';
+import { isObject, listAt, textAt, valueAt, type Json, type JsonObject } from '../batch/json';
+import type { JobRef, Outcome } from '../batch/state';
+import type { PlatformClient } from './client';
+import { PlatformFailure } from './failure';
+import { outputOf } from './job-output';
+import { causeOf, endingOf, errorsOf, isLegacy, realText, statusOf, stepsOf, timeAt } from './job-status';
+
+export interface JobResult {
+  outcome: Outcome;
+  /** The job's own steps, as the platform gave them. */
+  steps: Json[];
+}
+
+const MOST_WARNINGS = 10;
+
+function summaryOf(job: Json): string | undefined {
+  const sentences = stepsOf(job).flatMap((step) => realText(step, 'output', 'summary') ?? []);
+  const counts = valueAt(job, 'summary');
+  const legacy = Object.entries(isObject(counts) ? counts : {}).flatMap(([name, value]) =>
+    /link|url/i.test(name) || realText(value) === undefined ? [] : `${name}: ${realText(value)}`,
+  );
+  const summary = [...new Set(sentences)].join(' ') || legacy.join(', ') || realText(job, 'details', 'summary');
+  return summary?.slice(0, 1000);
+}
+
+/** One task of a fused pair, in the shape of a job of its own. */
+async function memberOf(pair: Json, job: JobRef, client: PlatformClient): Promise<Json> {
+  const entry = stepsOf(pair).find((step) => (textAt(step, 'name') ?? textAt(step, 'label')) === job.member);
+  // The platform may report the merged job as one, with no entry for a label.
+  if (!isObject(entry)) return pair;
+  const [route = ''] = job.path.split('?');
+  const memberId = encodeURIComponent(textAt(entry, isLegacy(job) ? 'id' : 'taskId') ?? '');
+  const path = isLegacy(job) ? `${route.replace(/[^/]+$/, memberId)}?parent=${job.id}` : `${route}/tasks/${memberId}`;
+  const detail = await client.get(path, { purpose: 'status' }).catch((error: unknown) => {
+    if (error instanceof PlatformFailure && error.isFinal) return undefined;
+    throw error;
+  });
+  const member: JsonObject = { ...entry, ...(isObject(detail) && detail) };
+  const ownEnding = statusOf(member) === 'SUCCEEDED' ? 'FINISHED' : endingOf(member);
+  const steps = stepsOf(member).length > 0 ? stepsOf(member) : [entry];
+  // A member that never ran shares the fate of the pair.
+  return { ...member, status: ownEnding ?? endingOf(pair) ?? 'FAILED', subTasks: steps };
+}
+
+/** What a job that has ended means for one task. */
+export async function resultOf(
+  ended: Json,
+  job: JobRef,
+  operation: OperationId,
+  client: PlatformClient,
+): Promise<JobResult> {
+  const own = job.member === undefined ? ended : await memberOf(ended, job, client);
+  const status = endingOf(own) ?? 'FAILED';
+  const steps = stepsOf(own);
+  const type = textAt(own, 'type');
+  const facts = {
+    status,
+    summary: summaryOf(own),
+    type: type === 'BATCH' ? undefined : type,
+    runningAt: timeAt(own, 'startedAt', 'startTime'),
+  };
+  if (status === 'CANCELLED') {
+    return {
+      steps,
+      outcome: { ...facts, error: { code: 'CANCELLED', message: `Job ${job.id} was cancelled on the platform.` } },
+    };
+  }
+  if (status === 'FAILED') {
+    const silent = { code: 'JOB-FAILED', message: `Job ${job.id} failed, and the platform gave no reason.` };
+    return { steps, outcome: { ...facts, error: causeOf(own) ?? causeOf(ended) ?? silent } };
+  }
+  const remarks = [
+    ...errorsOf(own).map(({ message }) => `The job finished, but reported an error: ${message}`),
+    ...listAt(own, 'warnings').flatMap((warning) => realText(warning, 'message') ?? realText(warning) ?? []),
+  ];
+  const output = await outputOf(own, CATALOGUE[operation].yields, client);
+  const warnings = [...new Set(remarks)].slice(0, MOST_WARNINGS);
+  return {
+    steps,
+    outcome: {
+      ...facts,
+      output: { ...(facts.summary && { summary: facts.summary }), ...output },
+      ...(warnings.length > 0 && { warnings }),
+    },
+  };
+}

@@ -1,0 +1,21 @@
+/** Says whether a platform is Perilflow's sandbox, or nothing while it cannot be asked. */
+export type SandboxProbe = () => Promise<boolean | undefined>;
+
+/** A real tenant is always behind https, and is not asked. The first clear answer is kept. */
+export function sandboxProbe(baseUrl: string): SandboxProbe {
+  let known = new URL(baseUrl).protocol === 'https:' ? false : undefined;
+  return async () => {
+    if (known !== undefined) return known;
+    try {
+      const reply = await fetch(new URL('/sandbox', baseUrl), {
+        redirect: 'manual',
+        signal: AbortSignal.timeout(3000),
+      });
+      await reply.arrayBuffer();
+      known = reply.headers.get('x-perilflow-sandbox') === 'true';
+    } catch {
+      // Unreachable for now: the next caller asks again.
+    }
+    return known;
+  };
+}
