@@ -1,0 +1,61 @@
+import type { Json, JsonPath } from '../../batch/json';
+import type { Problem } from '../../batch/problems';
+import { decodeText } from './decode';
+import { readJson } from './json';
+import { TextFault, type Parsed } from './source';
+import type * as yaml from './yaml';
+
+export type TextFormat = 'json' | 'yaml';
+
+/** Both count from 1. */
+export interface Position {
+  line: number;
+  column: number;
+}
+
+export type TextReading =
+  | { value: Json; locate: (path: JsonPath) => Position | undefined; problems?: undefined }
+  | { problems: (Problem & Partial<Position>)[] };
+
+/** Loaded on first use, so that a command that reads JSON starts sooner. */
+function readYaml(text: string): Parsed {
+  // eslint-disable-next-line @typescript-eslint/no-require-imports
+  return (require('./yaml') as typeof yaml).readYaml(text);
+}
+
+function positionsIn(text: string): (offset: number) => Position {
+  let starts: number[] | undefined;
+  return (offset) => {
+    if (!starts) {
+      starts = [0];
+      for (let at = 0; (at = text.indexOf('\n', at) + 1) > 0;) starts.push(at);
+    }
+    let [low, high] = [0, starts.length - 1];
+    while (low < high) {
+      const middle = Math.ceil((low + high) / 2);
+      if ((starts[middle] ?? 0) <= offset) low = middle;
+      else high = middle - 1;
+    }
+    return { line: low + 1, column: offset - (starts[low] ?? 0) + 1 };
+  };
+}
+
+/** Reads a request as people type and save it. `locate` finds a value, or else its nearest parent, in the text. */
+export function readText(bytes: Uint8Array, format: TextFormat): TextReading {
+  const { text, fault } = decodeText(bytes);
+  const positionOf = positionsIn(text);
+  try {
+    if (fault) throw fault;
+    if (!/\S/.test(text)) throw new TextFault('The request is empty.', 0);
+    const parsed = format === 'json' ? readJson(text) : readYaml(text);
+    const locate = (path: JsonPath) => {
+      const offset = parsed.offsetOf(path);
+      return offset === undefined ? undefined : positionOf(offset);
+    };
+    return { value: parsed.value, locate };
+  } catch (error) {
+    if (!(error instanceof TextFault)) throw error;
+    const { code, message, path, offset } = error;
+    return { problems: [{ code, message, path, ...positionOf(offset) }] };
+  }
+}

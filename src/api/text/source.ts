@@ -1,0 +1,38 @@
+import type { Json, JsonPath } from '../../batch/json';
+import { LIMITS } from '../../batch/limits';
+import { CODES, quote } from '../../batch/problems';
+
+/** What the JSON and the YAML reader share. */
+
+export interface Parsed {
+  value: Json;
+  /** Where a value, or else its nearest parent, stands in the text. A field stands at its name. */
+  offsetOf(path: JsonPath): number | undefined;
+}
+
+/** Ends the reading: what follows a fault in a text cannot be trusted. */
+export class TextFault extends Error {
+  constructor(
+    message: string,
+    readonly offset: number,
+    readonly path: JsonPath = [],
+    readonly code: string = CODES.unreadable,
+  ) {
+    super(message);
+  }
+}
+
+export const tooDeep = (offset: number): TextFault =>
+  new TextFault(`Values may be nested ${LIMITS.depth} deep at most.`, offset, [], CODES.overLimit);
+
+export const repeatedKey = (key: string, offset: number, path: JsonPath): TextFault =>
+  new TextFault(`The field ${quote(key)} is given twice. Keep one of them.`, offset, [...path]);
+
+/** A `{{...}}` on one line. Braces may occur only in the quotes of a filter. */
+export const VARIABLE = String.raw`\{\{(?![ \t]*["'])(?:'[^'\n]{0,500}'|"[^"\n]{0,500}"|[^'"{}\n]){1,1000}\}\}`;
+
+export function setField(object: Record<string, Json>, key: string, value: Json): void {
+  // Assigning to `__proto__` would change the object's prototype.
+  if (key !== '__proto__') object[key] = value;
+  else Object.defineProperty(object, key, { value, enumerable: true, writable: true, configurable: true });
+}
