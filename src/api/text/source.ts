@@ -28,8 +28,11 @@ export const tooDeep = (offset: number): TextFault =>
 export const repeatedKey = (key: string, offset: number, path: JsonPath): TextFault =>
   new TextFault(`The field ${quote(key)} is given twice. Keep one of them.`, offset, [...path]);
 
-/** A `{{...}}` on one line. Braces may occur only in the quotes of a filter. */
-export const VARIABLE = String.raw`\{\{(?![ \t]*["'])(?:'[^'\n]{0,500}'|"[^"\n]{0,500}"|[^'"{}\n]){1,1000}\}\}`;
+const NAME = String.raw`(?:[^'"{}[\n:]|:(?! )){0,300}`;
+const BARE = String.raw`[^'"{}\n]{0,300}`;
+const QUOTED = String.raw`'[^'\n]{0,500}'|"[^"\n]{0,500}"`;
+/** A `{{...}}` on one line. Quotes may occur only after a bracket, and braces only inside those quotes. */
+export const VARIABLE = String.raw`\{\{(?!\})${NAME}(?:\[(?:${BARE}(?:${QUOTED})){0,16}${BARE})?\}\}`;
 
 export function setField(object: Record<string, Json>, key: string, value: Json): void {
   // Assigning to `__proto__` would change the object's prototype.

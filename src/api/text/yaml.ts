@@ -22,11 +22,21 @@ const MESSAGES: Partial<Record<ErrorCode, string>> = {
   BAD_DQ_ESCAPE: 'This text holds a lone backslash. Use single quotes, or / in a path.',
 };
 
-/** Depth is watched while the text is parsed, as the next stage recurses. */
+/** Bounds the parser's memory, which grows by hundreds of bytes a token. An ordinary 5 MB has fewer. */
+const MOST_TOKENS = 2_500_000;
+
+/** Size and depth are watched while the text is parsed, as the next stage recurses. */
 function* tokensOf(text: string): Generator<CST.Token> {
   const parser = new Parser();
+  let tokens = 0;
   for (const lexeme of new Lexer().lex(text)) {
-    yield* parser.next(lexeme);
+    if (++tokens > MOST_TOKENS) {
+      throw new TextFault('There are too many values to read as YAML. Send JSON.', parser.offset, [], CODES.overLimit);
+    }
+    for (const token of parser.next(lexeme)) {
+      yield token;
+      if (token.type === 'error') return;
+    }
     // The stack also holds the document and a scalar.
     if (parser.stack.length > LIMITS.depth + 2) throw tooDeep(parser.offset - lexeme.length);
   }
@@ -34,15 +44,8 @@ function* tokensOf(text: string): Generator<CST.Token> {
 }
 
 function parse(text: string): ParsedNode | null {
-  // Each fault costs a stack trace, and a text may hold a million of them.
-  const composer = Object.assign(new Composer({ schema: 'failsafe', uniqueKeys: false, resolveKnownTags: false }), {
-    onError(place: number | number[] | { offset: number }, code: ErrorCode, message: string, isWarning?: boolean) {
-      if (isWarning) return;
-      const offset = typeof place === 'number' ? place : Array.isArray(place) ? (place[0] ?? 0) : place.offset;
-      throw new TextFault(MESSAGES[code] ?? `${unmask(message.slice(0, 200))}.`, offset);
-    },
-  });
   let contents: ParsedNode | null = null;
+  const composer = new Composer({ schema: 'failsafe', uniqueKeys: false, resolveKnownTags: false });
   for (const document of composer.compose(tokensOf(text))) {
     const [error] = document.errors;
     if (error) throw new TextFault(MESSAGES[error.code] ?? `${unmask(error.message.slice(0, 200))}.`, error.pos[0]);
@@ -158,7 +161,15 @@ class Converter {
 export function readYaml(text: string): Parsed {
   const reserved = text.search(/[\ufdd0-\ufdd6]|\\(u|U0000)[fF][dD][dD][0-6]|\0/);
   if (reserved >= 0) throw new TextFault('This is not a character of any text.', reserved);
-  const root = parse(mask(text));
+  // Each fault would cost a stack trace, and a text may hold a million of them.
+  const { stackTraceLimit } = Error;
+  let root: ParsedNode | null;
+  try {
+    Error.stackTraceLimit = 0;
+    root = parse(mask(text));
+  } finally {
+    Error.stackTraceLimit = stackTraceLimit;
+  }
   const converter = new Converter();
   return {
     value: converter.convert(root),
