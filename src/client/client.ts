@@ -86,8 +86,8 @@ export class PerilflowClient {
     this.apiKey = apiKey;
   }
 
-  service(): Promise<ServiceInfo> {
-    return this.call('GET', '/v1/service');
+  service({ signal }: { signal?: AbortSignal } = {}): Promise<ServiceInfo> {
+    return this.call('GET', '/v1/service', { signal });
   }
 
   /** Checks a request, and starts nothing. */
@@ -144,10 +144,15 @@ export class PerilflowClient {
     return this.call('POST', `${jobPath(jobId)}/resume`);
   }
 
-  /** Stores a file for an import. In Node, `await fs.openAsBlob(path)` streams it from disk. */
-  uploadFile(name: string, content: Blob): Promise<UploadedFile> {
-    const headers = { 'content-type': 'application/octet-stream' };
-    return this.call('POST', `/v1/files?name=${encodeURIComponent(name)}`, { body: content, headers });
+  /** Stores a file for an import. In Node, anything with a `size` and a `stream()` serves as well as a Blob. */
+  uploadFile(
+    name: string,
+    content: Pick<Blob, 'size' | 'stream'>,
+    { signal }: { signal?: AbortSignal } = {},
+  ): Promise<UploadedFile> {
+    const headers = { 'content-type': 'application/octet-stream', 'content-length': String(content.size) };
+    const body = content instanceof Blob ? content : content.stream();
+    return this.call('POST', `/v1/files?name=${encodeURIComponent(name)}`, { body, headers, signal });
   }
 
   /** Gives the batch again and again until it has ended or `signal` aborts, and outlasts a restart of the service. */
@@ -184,7 +189,7 @@ export class PerilflowClient {
     const authorization = this.apiKey && { authorization: `Bearer ${this.apiKey}` };
     let status: number, text: string;
     try {
-      const init = { method, body, signal, headers: { ...headers, ...authorization } };
+      const init = { method, body, signal, duplex: 'half' as const, headers: { ...headers, ...authorization } };
       const response = await fetch(this.url + path, { ...init, redirect: 'error' });
       [status, text] = [response.status, await response.text()];
     } catch (error) {

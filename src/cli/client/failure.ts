@@ -1,0 +1,60 @@
+import { PerilflowError, type Refusal } from '../../client';
+import { harmless } from '../../mri/findings';
+import { UserError } from '../user-error';
+
+export const EXIT = { failed: 1, badInput: 2, interrupted: 130 } as const;
+
+export type PlacedProblem = Refusal['errors'][number] & { file?: string };
+
+const MOST_SHOWN = 50;
+
+/** A failure that a script can tell from others by its code. */
+export class Failure extends UserError {
+  constructor(
+    readonly code: string,
+    message: string,
+    exitCode: number = EXIT.badInput,
+    readonly errors: PlacedProblem[] = [],
+  ) {
+    super(message, exitCode);
+  }
+}
+
+function describeProblem({ file, line, column, path, message }: PlacedProblem): string {
+  const place = [file, line, column].filter((part) => part !== undefined).join(':');
+  return [place, path, message].filter(Boolean).join(': ');
+}
+
+function exitCodeOf({ status, code }: PerilflowError): number {
+  const isRefusal = status >= 400 && status < 500 && status !== 429 && !code.startsWith('HTTP-');
+  return isRefusal ? EXIT.badInput : EXIT.failed;
+}
+
+function adviceOn({ status, logId }: PerilflowError): string[] {
+  if (status === 0) return ['Start the service with "perilflow serve", or set PERILFLOW_URL to its address.'];
+  if (status === 401) return ['Set PERILFLOW_API_KEY to a key from "perilflow keys add".'];
+  return status >= 500 && logId ? [`The service's log has more under ${logId}.`] : [];
+}
+
+/** An error as main prints it. One that is not foreseen keeps its stack. */
+export function asUserError(error: unknown): Error {
+  if (!(error instanceof Failure || error instanceof PerilflowError)) return error as Error;
+  const { errors, message } = error;
+  const lines = errors.slice(0, MOST_SHOWN).map(describeProblem);
+  if (errors.length > MOST_SHOWN) lines.push(`And ${errors.length - MOST_SHOWN} more; --json lists them all.`);
+  if (error instanceof Failure) return new UserError([message, ...lines].map(harmless).join('\n'), error.exitCode);
+  // The service's own message repeats its first problem.
+  const all = [...(lines.length > 0 ? lines : [message]), ...adviceOn(error)];
+  return new UserError(all.map(harmless).join('\n'), exitCodeOf(error));
+}
+
+/** Characters that JSON lets through, and that a terminal would obey, are escaped too. */
+export function printJson(document: unknown): void {
+  console.log(JSON.stringify(document, null, 2).split('\n').map(harmless).join('\n'));
+}
+
+/** Prints a failure in the shape of the service's refusals. */
+export function printFailure(error: unknown): void {
+  const { code, message, logId, errors = [] } = error as Partial<Refusal>;
+  printJson({ code: code ?? (error instanceof Error ? 'INTERNAL' : 'USAGE'), message, logId, errors });
+}

@@ -1,0 +1,114 @@
+import { randomUUID } from 'node:crypto';
+import { hasEnded, PerilflowError, type Job, type PerilflowClient } from '../../client';
+import { connect } from './connect';
+import { EXIT, Failure, printJson } from './failure';
+import { headline, outcomeLines, taskLines, taskRow, titleOf } from './job-text';
+import { Terminal } from './terminal';
+
+/** What a command that watches a batch works with. */
+export interface Session {
+  client: PerilflowClient;
+  terminal: Terminal;
+  signal?: AbortSignal;
+}
+
+export interface StartOptions {
+  json?: boolean;
+  requestId?: string;
+  detach?: boolean;
+}
+
+/** Long enough for the service to be restarted, and short enough that a script does not hang for good. */
+const PATIENCE_MS = 10 * 60_000;
+const SHORTEST_INTERVAL_MS = 400;
+/** Past this many, a report groups the tasks by step. */
+export const TASKS_IN_REPORT = 40;
+
+const comeBack = ({ jobId }: Job) => `perilflow status ${jobId} --watch`;
+
+/** Gives a line for each task whose status is not the one that it had the last time. */
+function changeLog(): (job: Job) => string[] {
+  const known = new Map<string, string>();
+  return ({ tasks }) => {
+    const changed = tasks.filter(({ name, status }) => status !== (known.get(name) ?? 'QUEUED'));
+    for (const { name, status } of changed) known.set(name, status);
+    return changed.map((task) => taskRow(task).filter(Boolean).join('  '));
+  };
+}
+
+/** Shows a batch until it ends or the session's signal aborts, and gives it as it was last seen. */
+export async function follow({ client, terminal, signal }: Session, first: Job): Promise<Job> {
+  const changes = changeLog();
+  let [job, heardAt, trouble] = [first, Date.now(), ''];
+  const show = () => {
+    if (!terminal.isLive) return terminal.print(changes(job));
+    terminal.draw([...taskLines(job, terminal.room - 3), trouble || (job.notice ?? ''), headline(job)]);
+  };
+  const onTrouble = ({ message }: PerilflowError) => {
+    if (Date.now() - heardAt > PATIENCE_MS) {
+      throw new Failure('UNREACHABLE', `${message} To watch the batch again: ${comeBack(job)}`, EXIT.failed);
+    }
+    if (!trouble && !terminal.isLive) terminal.print([`${message} Trying again.`]);
+    trouble = `${message} Trying again.`;
+    show();
+  };
+  show();
+  // A large batch costs the service more to describe.
+  const intervalMs = Math.max(SHORTEST_INTERVAL_MS, first.tasks.length / 2);
+  for await (job of client.watch(first.jobId, { intervalMs, signal, onTrouble })) {
+    [heardAt, trouble] = [Date.now(), ''];
+    show();
+  }
+  terminal.print([
+    ...(terminal.isLive ? taskLines(job, hasEnded(job) ? TASKS_IN_REPORT : terminal.room - 4) : []),
+    ...(hasEnded(job) ? outcomeLines(job) : ['', `The batch goes on. To watch it again: ${comeBack(job)}`]),
+  ]);
+  return job;
+}
+
+/** The first Ctrl-C aborts the signal. A second ends the process as usual. */
+export function openSession(options: { json?: boolean }): Session {
+  const session = { client: connect(), terminal: Terminal.for(options) };
+  const interruption = new AbortController();
+  process.once('SIGINT', () => interruption.abort());
+  return { ...session, signal: interruption.signal };
+}
+
+/** Ends a command with the batch that it showed. */
+export function conclude(job: Job, { json }: { json?: boolean }, signal?: AbortSignal): void {
+  if (json) printJson(job);
+  if (hasEnded(job)) process.exitCode = job.status === 'FINISHED' ? 0 : EXIT.failed;
+  else if (signal?.aborted) process.exitCode = EXIT.interrupted;
+}
+
+/** Does all that can be stopped without a trace, and gives the one call that starts the batch. */
+export type Preparation = (session: Session) => Promise<(requestId: string) => Promise<Job>>;
+
+/** A service that is not there fails this at once, and leaves no doubt whether a batch has started. */
+export async function reach({ client, signal }: Session): Promise<void> {
+  await client.service({ signal });
+}
+
+/** Ctrl-C does not cut the starting call short, so the user always learns whether there is a batch. */
+export async function start(session: Session, prepare: Preparation, requestId: string = randomUUID()): Promise<Job> {
+  const { terminal, signal } = session;
+  const submit = await prepare(session)
+    .finally(() => terminal.print([]))
+    .finally(() => {
+      if (signal?.aborted) throw new Failure('INTERRUPTED', 'Stopped. Nothing was started.', EXIT.interrupted);
+    });
+  const job = await submit(requestId).catch((error: unknown) => {
+    if (!(error instanceof PerilflowError && error.isPassing)) throw error;
+    const advice = `The batch may have started. To be sure of only one, repeat this with --request-id ${requestId}`;
+    throw new Failure(error.code, `${error.message} ${advice}`, EXIT.failed);
+  });
+  terminal.print([`Batch ${titleOf(job)}${job.retryOf ? `, a retry of ${job.retryOf}` : ''}`]);
+  return job;
+}
+
+export async function startAndFollow(options: StartOptions, prepare: Preparation): Promise<void> {
+  const session = openSession(options);
+  const job = await start(session, prepare, options.requestId);
+  if (options.detach) session.terminal.print([`To watch it: ${comeBack(job)}`]);
+  conclude(options.detach ? job : await follow(session, job), options, session.signal);
+}

@@ -1,0 +1,134 @@
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Job, PerilflowClient } from '../../client';
+import { withFileOptions } from '../commands/file-options';
+import type * as batches from './batches';
+import { asUserError, printFailure } from './failure';
+import type * as importing from './import';
+import type * as planning from './plan';
+import type * as running from './run';
+
+/* eslint-disable @typescript-eslint/no-require-imports -- A command loads only what it needs, so that it starts quickly. */
+const load = {
+  batches: () => require('./batches') as typeof batches,
+  import: () => require('./import') as typeof importing,
+  plan: () => require('./plan') as typeof planning,
+  run: () => require('./run') as typeof running,
+};
+/* eslint-enable @typescript-eslint/no-require-imports */
+
+const collect = (value: string, earlier: string[] = []) => [...earlier, value];
+
+function checked(pattern: RegExp, rule: string): (text: string) => string {
+  return (text) => {
+    if (!pattern.test(text.trim())) throw new InvalidArgumentError(rule);
+    return text.trim();
+  };
+}
+
+const batchId = checked(/^\d{1,16}$/, 'A batch id is a number, as "perilflow list" shows it.');
+const wholeNumber = (text: string) => Number(checked(/^\d{1,9}$/, 'Give a whole number.')(text));
+
+function withRequestFile(command: Command): Command {
+  return command
+    .argument('<file>', 'a request in JSON or YAML, of either dialect; - reads standard input')
+    .option('--var <name=value>', 'set a variable; can be repeated', collect);
+}
+
+function withStartOptions(command: Command): Command {
+  return command
+    .option(
+      '--request-id <text>',
+      'the same id never starts a second batch',
+      checked(/^[ -~]{1,200}$/, 'Use 1 to 200 letters, digits or signs of ASCII.'),
+    )
+    .option('--detach', 'start the batch, and do not watch it');
+}
+
+/** Gives a command `--json`, which holds for its failures too. The action's parameters are commander's. */
+function define<Parameters extends unknown[]>(command: Command, action: (...given: Parameters) => Promise<void>): void {
+  command
+    .option('--json', 'print one JSON document on standard output')
+    .configureOutput({
+      outputError(text, write) {
+        if (command.parent?.args.includes('--json')) printFailure({ message: text.replace(/^error: /, '').trim() });
+        write(text);
+      },
+    })
+    .action((...given: unknown[]) =>
+      action(...(given as Parameters)).catch((error: unknown) => {
+        if (command.opts().json) printFailure(error);
+        throw asUserError(error);
+      }),
+    );
+}
+
+export function addClientCommands(program: Command): void {
+  const command = (name: string, description: string) => program.command(name).description(description);
+  const onBatch = (name: string, description: string) =>
+    command(name, description).argument('<id>', "the batch's id", batchId);
+
+  define(
+    withStartOptions(withRequestFile(command('run', 'run a request file, and watch it'))),
+    (file: string, options: running.RunOptions) => load.run().run(file, options),
+  );
+  define(
+    withRequestFile(command('plan', 'show what a request file would do; needs no server')).addOption(
+      new Option('--mermaid', 'print a Mermaid flowchart').conflicts('json'),
+    ),
+    (file: string, options: planning.PlanOptions) => load.plan().plan(file, options),
+  );
+  define(
+    withStartOptions(
+      withFileOptions(
+        command('import', 'check exposure files, and import them into a portfolio')
+          .requiredOption('--edm <name or id>', 'the EDM; write a name of digits as name:2027')
+          .requiredOption('--portfolio <name or id>', 'the portfolio')
+          .option('--create-portfolio', 'create the portfolio first')
+          .option('--portfolio-number <text>', "the new portfolio's number"),
+      )
+        .option('--append-locations', "add to an existing account's locations")
+        .option('--geohaz', 'geocode and look up hazards as part of the import'),
+    ),
+    (files: string[], options: importing.ImportOptions) => load.import().importFiles(files, options),
+  );
+  define(
+    command('list', 'list batches, the newest first')
+      .option('--filter <expression>', `for instance 'status = "FAILED" AND name LIKE "Renewal*"'`)
+      .option('--sort <order>', 'for instance "name ASC"')
+      .option('--limit <count>', 'how many to show', wholeNumber, 20)
+      .option('--offset <count>', 'how many to pass over', wholeNumber),
+    (options: batches.ListOptions) => load.batches().list(options),
+  );
+  define(
+    onBatch('status', 'show a batch and its tasks')
+      .option('--watch', 'follow it until it ends')
+      .option('--all', 'show every task of a large batch'),
+    (id: string, options: batches.StatusOptions) => load.batches().status(id, options),
+  );
+  define(
+    withStartOptions(
+      onBatch('retry', 'run what an ended batch left undone, and watch it')
+        .argument('[corrections]', 'a JSON or YAML file of new request bodies; - reads standard input')
+        .option('--rerun <label>', 'run a finished task again; can be repeated', collect),
+    ),
+    (id: string, file: string | undefined, options: batches.RetryOptions) => load.batches().retry(id, file, options),
+  );
+  const changes = {
+    cancel: 'cancel a batch and its open jobs',
+    pause: 'let a batch start nothing new; its open jobs go on',
+    resume: 'let a paused batch go on',
+  };
+  for (const change of ['cancel', 'pause', 'resume'] as const) {
+    define(onBatch(change, changes[change]), (id: string, options: { json?: boolean }) =>
+      load.batches().change(change, id, options),
+    );
+  }
+}
+
+/** Runs a request file and shows its progress. Gives the batch as it ended, or as it stood when `signal` aborted. */
+export function runFile(client: PerilflowClient, file: string, options: { signal?: AbortSignal } = {}): Promise<Job> {
+  return load
+    .run()
+    .runQuietly(client, file, options.signal)
+    .catch((error: unknown) => Promise.reject(asUserError(error)));
+}

@@ -1,0 +1,116 @@
+import { append, textAt } from '../../batch/json';
+import { count, some } from '../../batch/problems';
+import { describeCounts } from '../../batch/summary';
+import { hasEnded, type Job, type JobRow, type JobTask } from '../../client';
+import { describeItem, section, table } from './terminal';
+
+type Status = JobTask['status'];
+
+const MOST_CAUSES = 20;
+/** When not all tasks fit, they are shown in this order. Others are only counted. */
+const URGENT: Status[] = ['FAILED', 'CANCELLING', 'CANCEL_REQUESTED', 'RUNNING', 'PENDING'];
+
+export function timeTaken({ startedAt, endedAt }: { startedAt?: string; endedAt?: string }): string {
+  if (startedAt === undefined) return '';
+  const seconds = Math.max(
+    Math.round(((endedAt ? Date.parse(endedAt) : Date.now()) - Date.parse(startedAt)) / 1000),
+    0,
+  );
+  const minutes = Math.floor(seconds / 60);
+  if (minutes === 0) return `${seconds}s`;
+  return minutes < 60 ? `${minutes}m ${seconds % 60}s` : `${Math.floor(minutes / 60)}h ${minutes % 60}m`;
+}
+
+export const stateOf = (job: JobRow): string => (job.paused && !hasEnded(job) ? 'PAUSED' : job.status);
+
+export const titleOf = (job: Job): string => `${job.jobId}, "${job.name}"${job.sandbox ? ', on the sandbox' : ''}`;
+
+function countsOf(tasks: JobTask[]): string {
+  const counts = new Map<Status, number>();
+  for (const { status } of tasks) counts.set(status, (counts.get(status) ?? 0) + 1);
+  return `${count(tasks.length, 'task')}: ${describeCounts(counts)}`;
+}
+
+export function headline(job: Job): string {
+  const time = timeTaken(job);
+  return `${stateOf(job)}  ${countsOf(job.tasks)}${time && ` (${time})`}`;
+}
+
+function noteOn(task: JobTask): string {
+  if (task.keptFrom) return `kept from batch ${task.keptFrom}`;
+  if (task.error) return task.error.message;
+  if (task.status === 'FINISHED') return task.details.summary;
+  if (task.notice) return task.notice;
+  if (task.status === 'RUNNING') return `${Math.floor(task.progress)}%`;
+  return task.status === 'QUEUED' && task.waitsFor.length > 0 ? `after ${some(task.waitsFor, 3)}` : '';
+}
+
+export function taskRow(task: JobTask): string[] {
+  return [task.status, task.name, describeItem(task.item), timeTaken(task), noteOn(task)];
+}
+
+/** A `forEach` in one row, under the status of its items that matters most. */
+function stepRow(tasks: JobTask[]): string[] {
+  const [first] = tasks;
+  if (first && tasks.length === 1) return taskRow(first);
+  const status = [...URGENT, 'QUEUED', 'CANCELLED', 'FINISHED'].find((one) =>
+    tasks.some((task) => task.status === one),
+  );
+  return [status ?? 'SKIPPED', first?.step ?? '', '', '', countsOf(tasks)];
+}
+
+/** Every task if `room` lines hold them; otherwise a line for each step, and the tasks that matter most. */
+export function taskLines({ tasks }: Job, room: number): string[] {
+  if (tasks.length <= room) return table(tasks.map(taskRow));
+  const byStep = new Map<string, JobTask[]>();
+  for (const task of tasks) append(byStep, task.step, task);
+  const steps = byStep.size <= room - 2 ? [...byStep.values()] : [];
+  const candidates = steps.length > 0 ? steps.filter(({ length }) => length > 1).flat() : tasks;
+  const urgent = URGENT.flatMap((status) => candidates.filter((task) => task.status === status));
+  const shown = urgent.slice(0, Math.max(room - steps.length - 2, 0));
+  const rest = urgent.length - shown.length;
+  return [
+    ...table(steps.map(stepRow)),
+    ...(steps.length > 0 && shown.length > 0 ? [''] : []),
+    ...table(shown.map(taskRow)),
+    ...(rest > 0 ? [`and ${count(rest, 'more', 'more')}`] : []),
+  ];
+}
+
+const named = ({ name, item }: JobTask) => (item ? `${name} (${describeItem(item)})` : name);
+
+/** Tasks that failed alike are told once, and the first failure first. */
+function causesOf(job: Job): string[] {
+  const alike = new Map<string, JobTask[]>();
+  const failed = job.tasks.filter(({ status }) => status === 'FAILED');
+  for (const task of failed.sort((a, b) => (a.endedAt ?? '').localeCompare(b.endedAt ?? ''))) {
+    append(alike, `${task.error?.message} [${task.error?.code}]`, task);
+  }
+  const lines = [...alike].map(([cause, tasks]) => {
+    const logId = tasks[0]?.error?.logId;
+    return `${some(tasks.map(named), 5)}: ${cause}${logId ? ` The platform's logId is ${logId}.` : ''}`;
+  });
+  const { error } = job;
+  if (error && !failed.some(({ name }) => name === error.task)) {
+    lines.unshift(`${error.task ? `${error.task}: ` : ''}${error.message} [${error.code}]`);
+  }
+  const rest = lines.length - MOST_CAUSES;
+  return rest > 0 ? [...lines.slice(0, MOST_CAUSES), `And ${count(rest, 'more cause')}; --json has all.`] : lines;
+}
+
+/** What there is to know of a batch beside its tasks' states. */
+export function outcomeLines(job: Job): string[] {
+  const downloads = job.tasks.flatMap((task) => {
+    const link = textAt(task.output, 'downloadUrl');
+    return link === undefined ? [] : `${named(task)}: ${link}`;
+  });
+  const isUndone = hasEnded(job) && job.tasks.some(({ status }) => status === 'FAILED' || status === 'CANCELLED');
+  return [
+    ...section('Causes:', causesOf(job)),
+    ...section('Warnings:', [...(job.notice ? [job.notice] : []), ...job.warnings]),
+    ...section('Downloads:', downloads),
+    '',
+    headline(job),
+    ...(isUndone ? [`To run what is left: perilflow retry ${job.jobId}`] : []),
+  ];
+}

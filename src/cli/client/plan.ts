@@ -1,0 +1,79 @@
+import { append } from '../../batch/json';
+import { previewOf, type PlannedTask, type Preview } from '../../batch/preview';
+import { count, some } from '../../batch/problems';
+import { printJson } from './failure';
+import { readRequestFile } from './request-file';
+import { describeItem, section, table, Terminal } from './terminal';
+
+export interface PlanOptions {
+  var?: string[];
+  json?: boolean;
+  mermaid?: boolean;
+}
+
+function grouped<Item>(items: Item[], keyOf: (item: Item) => string): [string, Item[]][] {
+  const groups = new Map<string, Item[]>();
+  for (const item of items) append(groups, keyOf(item), item);
+  return [...groups];
+}
+
+function notesOn({ waitsFor, fusedWith, fansOutLater }: PlannedTask): string {
+  const waits = grouped(waitsFor, ({ why }) => why).map(([why, alike]) => {
+    const names = alike.map(({ task }) => task);
+    return `after ${some(names, 4)} (${why})`;
+  });
+  return [
+    ...(fusedWith ? [`one job with ${fusedWith}`] : []),
+    ...(fansOutLater ? ['one task for each item, once its list is known'] : []),
+    ...waits,
+  ].join('; ');
+}
+
+function asText({ name, tasks, jobs, jobsAreExact, lookups, warnings }: Preview): string[] {
+  const stages = grouped(
+    tasks.toSorted((a, b) => a.stage - b.stage),
+    ({ stage }) => (stage > 0 ? `Stage ${stage}:` : 'Skipped:'),
+  );
+  const rowOf = (task: PlannedTask) => [task.name, task.operation, describeItem(task.item), notesOn(task)];
+  const names = grouped(lookups, ({ kind }) => kind).map(([kind, alike]) => [
+    kind,
+    alike.map((lookup) => lookup.name).join(', '),
+  ]);
+  const more = jobsAreExact ? '' : ', counting as one each forEach whose list comes from an output';
+  return [
+    `Plan of "${name}"`,
+    ...section('Names to look up:', table(names)),
+    ...stages.flatMap(([title, members]) => section(title, table(members.map(rowOf)))),
+    ...section('Warnings:', warnings),
+    '',
+    `${count(tasks.length, 'task')} and ${count(jobs, 'paid job')}${more}. Nothing was started.`,
+  ];
+}
+
+/** Every sign becomes an entity, so that a label can be neither syntax, HTML nor Markdown. */
+const mermaidText = (text: string) => text.replace(/[^\p{L}\p{N} ,.-]/gu, (sign) => `#${sign.codePointAt(0)};`);
+
+function asMermaid({ tasks }: Preview): string[] {
+  // A wait for a whole forEach is one arrow from its box, which keeps the arrows few.
+  const ids = new Map(tasks.map(({ name }, index) => [name, `t${index}`]));
+  const nodeOf = ({ name, operation, item }: PlannedTask) =>
+    `${ids.get(name)}["${[name, item ? describeItem(item) : operation].map(mermaidText).join('<br>')}"]`;
+  const nodes = grouped(tasks, ({ step }) => step).flatMap(([step, members], index) => {
+    if (ids.has(step)) return members.map(nodeOf);
+    ids.set(step, `s${index}`);
+    return [`subgraph s${index}["${mermaidText(step)}"]`, ...members.map((task) => `  ${nodeOf(task)}`), 'end'];
+  });
+  const arrows = tasks.flatMap(({ name, waitsFor, fusedWith }) =>
+    waitsFor.map(({ task, reason }) => {
+      const arrow = task === fusedWith ? '== one job ==>' : reason === 'sameSubject' ? '-.->' : '-->';
+      return `${ids.get(task)} ${arrow} ${ids.get(name)}`;
+    }),
+  );
+  return ['flowchart LR', ...[...nodes, ...new Set(arrows)].map((line) => `  ${line}`)];
+}
+
+export async function plan(file: string, options: PlanOptions): Promise<void> {
+  const preview = previewOf((await readRequestFile(file, options.var)).plan);
+  if (options.json) printJson(preview);
+  else Terminal.for(options).print(options.mermaid ? asMermaid(preview) : asText(preview));
+}

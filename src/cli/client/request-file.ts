@@ -1,0 +1,74 @@
+import { readText } from '../../api/text';
+import { isObject, valueAt, type Json, type JsonObject } from '../../batch/json';
+import { LIMITS } from '../../batch/limits';
+import type { Plan } from '../../batch/plan';
+import { CODES, quote, suggest } from '../../batch/problems';
+import { dialectOfRequest, readRequest } from '../../batch/request/read-request';
+import { variablesIn } from '../../batch/variables/expand';
+import { readDocument, refuse, TOO_LARGE, type Document } from './document';
+import { Failure } from './failure';
+
+export interface CheckedRequest extends Document {
+  value: JsonObject;
+  plan: Plan;
+}
+
+const badVariable = (name: string, message: string) => new Failure(CODES.badVariable, `--var ${name}: ${message}`);
+
+/** The value keeps the kind of the one that it replaces: text stays text, and a lookup gets another name. */
+function valueOf(name: string, text: string, written: Json | undefined): Json {
+  const reading = readText(Buffer.from(text), 'yaml');
+  const isStructure = /^\s*([[]|\{(?!\{))/.test(text) && typeof written !== 'string';
+  if (isStructure && reading.problems) throw badVariable(name, reading.problems[0]?.message ?? '');
+  const read = reading.problems ? text : reading.value;
+  const isLiteral = (typeof read === 'number' || typeof read === 'boolean') && String(read) === text;
+  if (isObject(written) && written.lookup !== undefined && !(isStructure && isObject(read))) {
+    return { ...written, name: isStructure ? read : Array.isArray(written.name) ? [text] : text };
+  }
+  return isStructure || (isLiteral && typeof written !== 'string') ? read : text;
+}
+
+function withVariables(document: Document, settings: string[]): Document {
+  const { value } = document;
+  const written = valueAt(value, 'variables') ?? {};
+  if (settings.length === 0 || !isObject(value) || !isObject(written)) return document;
+  const used = variablesIn(value).flatMap(({ variable }) =>
+    variable.source === 'name' ? [variable.name, variable.whole] : [],
+  );
+  const known = [...Object.keys(written), ...used];
+  const set = new Map<string, Json>();
+  for (const setting of settings) {
+    const [, name, text = ''] = /^\s*([^=]*[^=\s])\s*=(.*)$/s.exec(setting) ?? [];
+    if (name === undefined) throw badVariable(quote(setting), 'Write it as name=value.');
+    // A misspelt name would leave the file's own value in force, and run the wrong jobs.
+    if (!known.includes(name) && !JSON.stringify(value).includes(`{{${name}}}`)) {
+      throw badVariable(name, `The request has no such variable.${suggest(name, known)}`);
+    }
+    set.set(name, valueOf(name, text, valueAt(written, name)));
+  }
+  return {
+    ...document,
+    value: { ...value, variables: { ...written, ...Object.fromEntries(set) } },
+    placeOf: (path) =>
+      path[0] === 'variables' && set.has(String(path[1])) ? { file: `--var ${path[1]}` } : document.placeOf(path),
+  };
+}
+
+/** Runs the checks that the service will run, but for those that need its files and keys. */
+export function checkRequest(document: Document): CheckedRequest {
+  const { value } = document;
+  if (Buffer.byteLength(JSON.stringify(value)) > LIMITS.requestBytes) {
+    throw refuse(document, [{ code: CODES.overLimit, path: [], message: TOO_LARGE }]);
+  }
+  const reading = readRequest(value, dialectOfRequest(value));
+  if (reading.problems) throw refuse(document, reading.problems);
+  return { ...document, value: value as JsonObject, plan: reading.plan };
+}
+
+export async function readRequestFile(
+  file: string,
+  vars: string[] = [],
+  signal?: AbortSignal,
+): Promise<CheckedRequest> {
+  return checkRequest(withVariables(await readDocument(file, signal), vars));
+}
