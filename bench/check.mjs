@@ -75,7 +75,7 @@ async function measure(folder, locations, accounts, works) {
 }
 
 function report(runs) {
-  const [, small, baseline, full] = runs;
+  const [, small, baseline, full, manyAccounts] = runs;
   const round = (value, digits) => Number(value.toFixed(digits));
   console.log(
     `${HEADER.split(',').length} columns; Node ${process.version}; ${availableParallelism()} x ${cpus()[0]?.model}`,
@@ -102,6 +102,8 @@ function report(runs) {
     console.log(`${value <= limit ? 'met   ' : 'MISSED'} ${name}: ${value.toFixed(2)} (at most ${limit})`);
     if (value > limit) process.exitCode = 1;
   }
+  const growth = (manyAccounts.megabytes - small.megabytes).toFixed(0);
+  console.log(`       More MB for ${manyAccounts.accounts} accounts instead of ${small.accounts}: ${growth}`);
 }
 
 async function main(size = '1000000') {

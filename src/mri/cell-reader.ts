@@ -53,10 +53,13 @@ export class CellReader {
 
   /** Undefined if the text is not what its column holds. */
   read(text: string, shape: number, column: Column, row: Row): string | undefined {
+    if (column.kind === undefined || column.kind === 'text') return text;
+    // Database tools write this for a missing value. Only in a text column could it be meant.
+    if (shape === CAPITALS && text === 'NULL') {
+      this.report.changes.note('NULL written as a blank', row.line);
+      return '';
+    }
     switch (column.kind) {
-      case undefined:
-      case 'text':
-        return text;
       case 'currency':
         return shape === CAPITALS ? text : this.currency(text, row);
       case 'class':
@@ -69,10 +72,10 @@ export class CellReader {
     }
   }
 
-  /** Data frames save a column of whole numbers as 6.0 as soon as one cell is blank. */
+  /** Data frames save a column of whole numbers as 6.0 as soon as one cell is blank, and people type '02128 to keep a zero. */
   private classCode(text: string, { line }: Row): string {
-    const code = /^(\d+)[.,]0$/.exec(text)?.[1];
-    if (code) this.report.changes.note('Codes written without decimals', line, text, code);
+    const code = /^\d+(?=[.,]0$)|(?<=^')\d+$/.exec(text)?.[0];
+    if (code) this.report.changes.note('Codes written as plain digits', line, text, code);
     return code ?? text;
   }
 
@@ -98,7 +101,10 @@ export class CellReader {
       plain = this.numbers.pick(readings, header, line, text, small);
     }
     if (plain === undefined) {
-      const message = `The value is not a ${kind === 'code' ? 'whole ' : ''}number.`;
+      const advice = text.startsWith('=')
+        ? ' Open the file in a spreadsheet and save it, to calculate its formulas.'
+        : '';
+      const message = `The value is not a ${kind === 'code' ? 'whole ' : ''}number.${advice}`;
       this.report.problems.add('not-a-number', message, { column: header, line, value: text });
     } else if (plain !== text) {
       this.report.changes.note('Numbers written with a decimal point and no separators', line, text, plain);

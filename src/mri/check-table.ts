@@ -1,10 +1,12 @@
 import type { Book } from './book';
 import { findColumn, REQUIRED, type Column } from './columns';
 import { WrongGuessError } from './convention';
+import { isTotalLabel } from './doubts';
 import { NotUtf8Error, STRICT_UTF8, WESTERN } from './encoding';
 import { ContentError, Report } from './findings';
 import type { Context } from './layout';
-import { rulesFor, type Rules } from './rules';
+import type { Rules } from './rule-context';
+import { rulesFor } from './rules';
 import { TABLES } from './settings';
 import type { WatchedFile } from './source';
 import { Table, type DataRow } from './table';
@@ -46,7 +48,7 @@ export async function checkTable(located: LocatedTable, context: Context, book: 
     const table = new Table(file, options, report);
     const checked = { ...located, layout, table, report, rows: 0, complete: true };
     try {
-      await checkRows(checked, book, context.stated.currency);
+      await checkRows(checked, context, book);
       return checked;
     } catch (error) {
       if (error instanceof WrongGuessError) {
@@ -63,15 +65,22 @@ export async function checkTable(located: LocatedTable, context: Context, book: 
   }
 }
 
-async function checkRows(checked: CheckedTable, book: Book, currency?: string): Promise<void> {
-  const { role, table, report } = checked;
+async function checkRows(checked: CheckedTable, { stated, mapping }: Context, book: Book): Promise<void> {
+  const { role, table, layout, report } = checked;
   let rules: Rules[] | undefined;
   let key: Column | undefined;
   for await (const rows of table.batches()) {
     if (!rules) {
       checkHeader(checked);
       key = findColumn(table.columns, REQUIRED[role][0]);
-      rules = rulesFor(role, { columns: table.columns, book, report, currency });
+      rules = rulesFor(role, {
+        columns: table.columns,
+        headerLine: layout.headerLine,
+        pairs: mapping[role],
+        book,
+        report,
+        currency: stated.currency,
+      });
     }
     for (const row of rows) {
       const { line, cells, values } = row;
@@ -84,7 +93,7 @@ async function checkRows(checked: CheckedTable, book: Book, currency?: string): 
   for (const rule of rules ?? []) rule.finish?.();
   if (table.unnamedWithValues.size > MAX_UNNAMED_COLUMNS) {
     const message = `More than ${MAX_UNNAMED_COLUMNS} columns have values but no name. Name or remove them.`;
-    report.problems.add('unnamed-columns', message, { line: checked.layout.headerLine });
+    report.problems.add('unnamed-columns', message, { line: layout.headerLine });
   }
   if (checked.rows === 0) {
     const findings = role === 'reinsuranceFile' ? report.warnings : report.problems;
@@ -139,8 +148,4 @@ function isNotData({ line, cells }: DataRow, key: Column, { report, layout }: Ch
     return true;
   }
   return false;
-}
-
-function isTotalLabel(text: string): boolean {
-  return /^(grand |sub-?)?(totals?|sum|summe|gesamt):?$/i.test(text);
 }

@@ -7,7 +7,7 @@ import type { TableRole } from './types';
 export type Kind =
   'text' | 'amount' | 'measure' | 'code' | 'class' | 'coordinate' | 'percent' | 'date' | 'year' | 'currency';
 
-/** The other names that the mapping file pairs with each name, all in capitals. */
+/** The other names that the mapping file pairs with each name, all as `foldName` gives them. */
 export type Pairs = ReadonlyMap<string, string[]>;
 export type Mapping = Partial<Record<TableRole, Pairs>>;
 
@@ -65,16 +65,34 @@ export function tidy(text: string): string {
   return text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ').replace(/^[\s\u200b]+|(?<![\s\u200b])[\s\u200b]+$/g, '');
 }
 
+/** A column's name as it is compared. A Mac may store an accent apart from its letter. */
+export function foldName(name: string): string {
+  return name.normalize('NFC').toUpperCase();
+}
+
+/** The amount column that an unknown name was probably meant for, as in `EQCV1 VAL` or `EQCV1VALUE`. */
+export function nearestAmountField(header: string): string | undefined {
+  const name = foldName(header).replace(/\.\d+$|[^A-Z\d]/g, '');
+  return [name, name.replace(/VALUE$/, 'VAL'), name.replace(/LIM$/, 'LIMIT'), name.replace(/LIMIT$/, 'LIM')].find(
+    (field) => kindOf(field) === 'amount',
+  );
+}
+
+/** The name of the column that holds an amount's currency. */
+export function currencyFieldOf(field: string): string {
+  return field.replace(/(?:(V)AL|(L)IM(?:IT)?|(D)ED|AMT|)$/, '$1$2$3CUR');
+}
+
 export function describeColumns(cells: string[], pairs?: Pairs): Column[] {
   const headers = cells.map(tidy);
-  const names = headers.map((header) => header.toUpperCase());
+  const names = headers.map(foldName);
   const present = new Set(names);
   const standard = (name: string) => {
     const meant = ALIASES.get(name);
     return meant && !present.has(meant) ? meant : name;
   };
   return headers.map((header, index) => {
-    const name = header.toUpperCase();
+    const name = foldName(header);
     // Which side of a pair is the source is not known, so a column keeps a standard name of its own, and never
     // takes one that another column has.
     const paired = (pairs?.get(name) ?? []).map(standard).filter((other) => !present.has(other));

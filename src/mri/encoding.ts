@@ -1,4 +1,6 @@
+import { isUtf8 } from 'node:buffer';
 import { getDecoder } from 'iconv-lite';
+import { HOW_TO_SET } from './settings';
 
 /** UTF-8 that is checked as it is read. Any other name goes to iconv-lite, which puts U+FFFD for a bad byte. */
 export const STRICT_UTF8 = 'UTF-8';
@@ -27,6 +29,12 @@ export function detectEncoding(head: Buffer): string {
   if (zeros(1) > sample.length / 4 && zeros(0) < sample.length / 20) return 'UTF-16LE';
   if (zeros(0) > sample.length / 4 && zeros(1) < sample.length / 20) return 'UTF-16BE';
   return STRICT_UTF8;
+}
+
+/** As `detectEncoding`, for bytes that are all at hand: those that are not UTF-8 are in the code page. */
+export function encodingOf(bytes: Buffer, codePage = WESTERN): string {
+  const encoding = detectEncoding(bytes);
+  return encoding === STRICT_UTF8 && !isUtf8(bytes) ? codePage : encoding;
 }
 
 /** Decodes without ever failing, and drops a byte-order mark. */
@@ -71,4 +79,12 @@ const NOT_WESTERN = new RegExp(
 export function garbledTextPattern(encoding: string): RegExp | undefined {
   if (encoding === STRICT_UTF8) return undefined;
   return encoding === WESTERN ? NOT_WESTERN : /\ufffd/;
+}
+
+export function garbledTextMessage(encoding: string): string {
+  const cause = encoding === WESTERN ? 'neither UTF-8 nor, by its look, Windows-1252' : `not ${encoding}`;
+  return (
+    `The text is ${cause}: it is in another encoding, or the file mixes two. ` +
+    `Save the file as UTF-8, or set ${HOW_TO_SET.encoding} to its code page, such as windows-1250 or gbk.`
+  );
 }

@@ -4,7 +4,7 @@ const MAX_EXAMPLES = 5;
 const MAX_GROUPS = 40;
 const MAX_VALUE_LENGTH = 80;
 
-interface Place extends Partial<Example> {
+export interface Place extends Partial<Example> {
   column?: string;
 }
 

@@ -12,6 +12,8 @@ import { openWorkbook } from './workbook';
 const HEAD_BYTES = 128 * 1024;
 /** How far down a header is looked for. */
 const HEAD_ROWS = 100;
+/** Fewer are found in any summary or pivot table. */
+const MIN_KNOWN_COLUMNS = 3;
 
 const OTHER_FORMATS = [
   ['d0cf11e0', 'an old .xls workbook, or one with a password. Save it as XLSX without a password, or as CSV'],
@@ -145,6 +147,20 @@ export async function findSheetLayout(
   if (chosen !== undefined && fitting.length === 0)
     throw await sheetProblem(file, role, `Sheet ${chosen} does not have`);
   return fitting[0];
+}
+
+/** The names of the sheets that are not read although they look like exposure data. */
+export async function findSheetsLeftOut(file: WatchedFile, read: Layout[], { mapping }: Context): Promise<string[]> {
+  const looksLikeHeader = ({ cells }: Row) =>
+    TABLE_ROLES.some(
+      (role) => describeColumns(cells, mapping[role]).filter(({ kind }) => kind).length >= MIN_KNOWN_COLUMNS,
+    );
+  const names: string[] = [];
+  for (const [index, { name }] of (await openWorkbook(file)).sheets.entries()) {
+    if (read.some((layout) => layout.kind === 'sheet' && layout.index === index)) continue;
+    if ((await previewSheet(file, index)).some(looksLikeHeader)) names.push(name);
+  }
+  return names;
 }
 
 export async function sheetProblem(

@@ -1,6 +1,6 @@
 import type { LocatedTable } from './check-table';
-import { ContentError, Report } from './findings';
-import { findSheetLayout, findTextLayout, isWorkbook, sheetProblem, type Context } from './layout';
+import { ContentError, quote, Report } from './findings';
+import { findSheetLayout, findSheetsLeftOut, findTextLayout, isWorkbook, sheetProblem, type Context } from './layout';
 import { delimiterName, TABLE_ROLES, TABLES, type Stated } from './settings';
 import type { WatchedFile } from './source';
 import type { FileRole, Layout, TableRole } from './types';
@@ -28,6 +28,10 @@ export async function locateTables(
     } catch (error) {
       report.refuse(error);
     }
+  }
+  const workbookReport = reports.get('spreadsheet');
+  if (files.spreadsheet && workbookReport?.problems.groups.length === 0) {
+    await warnOfSheetsLeftOut(files.spreadsheet, tables, context, workbookReport);
   }
   // One skipLines serves all files. If it fits any file's header it describes that file, and must cost the others no rows.
   const { skipLines = 0 } = context.stated;
@@ -61,6 +65,22 @@ async function findLayout(
     throw new ContentError('wrong-file', message, { line: layout.headerLine });
   }
   return layout;
+}
+
+async function warnOfSheetsLeftOut(
+  file: WatchedFile,
+  tables: LocatedTable[],
+  context: Context,
+  report: Report,
+): Promise<void> {
+  const read = tables.filter(({ source }) => source === 'spreadsheet').map(({ layout }) => layout);
+  try {
+    const names = (await findSheetsLeftOut(file, read, context)).slice(0, 10).map(quote).join(', ');
+    if (names)
+      report.warnings.add('sheet-left-out', `These sheets have exposure columns, but are not imported: ${names}.`);
+  } catch (error) {
+    report.refuse(error);
+  }
 }
 
 function warnOfContradictions({ layout, skipThroughLine }: LocatedTable, stated: Stated, { warnings }: Report): void {

@@ -1,6 +1,5 @@
-import { isUtf8 } from 'node:buffer';
-import type { Mapping } from './columns';
-import { decodeLoosely, detectEncoding, STRICT_UTF8, WESTERN } from './encoding';
+import { foldName, type Mapping } from './columns';
+import { decodeLoosely, encodingOf, garbledTextMessage, garbledTextPattern } from './encoding';
 import { ContentError } from './findings';
 import { readSlice, type WatchedFile } from './source';
 import type { TableRole } from './types';
@@ -13,23 +12,26 @@ const SECTIONS = new Map<string, TableRole>([
 ]);
 
 /** Reads a `.mff` file: sections such as `[accounts]` of `NAME=NAME` lines. */
-export async function readMapping(file: WatchedFile, codePage = WESTERN): Promise<Mapping> {
+export async function readMapping(file: WatchedFile, codePage?: string): Promise<Mapping> {
   if (file.bytes > MAX_BYTES) throw notAMapping('it is larger than 2 MB');
   const bytes = await readSlice(file, 0, MAX_BYTES);
-  const encoding = detectEncoding(bytes);
-  const text = decodeLoosely(bytes, encoding === STRICT_UTF8 && !isUtf8(bytes) ? codePage : encoding).trim();
-  if (text === '') throw notAMapping('it is empty');
-  if (/^(\{|\[\s*[{"\]])/.test(text)) {
+  const encoding = encodingOf(bytes, codePage);
+  const text = decodeLoosely(bytes, encoding);
+  if (text.trim() === '') throw notAMapping('it is empty');
+  if (/^(\{|\[\s*[{"\]])/.test(text.trim())) {
     throw notAMapping('it is JSON, such as the body of the legacy request that creates a mapping');
   }
 
   const mapping: Partial<Record<TableRole, Map<string, string[]>>> = {};
   let role: TableRole | undefined;
-  for (const line of text.split(/[\r\n]+/)) {
+  for (const [index, line] of text.split(/\r\n?|\n/).entries()) {
     const section = /^\[(.*)\]$/.exec(line.trim())?.[1];
     if (section !== undefined) role = SECTIONS.get(section.trim().toLowerCase());
-    const [left, right] = line.split('=').map((name) => name.replaceAll('"', '').trim().toUpperCase());
+    const [left, right] = line.split('=').map((name) => foldName(name.replaceAll('"', '').trim()));
     if (!role || !left || !right || /^[;#]/.test(left)) continue;
+    if (garbledTextPattern(encoding)?.test(line)) {
+      throw new ContentError('unclear-encoding', garbledTextMessage(encoding), { line: index + 1, value: line });
+    }
     const pairs = (mapping[role] ??= new Map<string, string[]>());
     const pair = (name: string, other: string) => pairs.get(name)?.push(other) ?? pairs.set(name, [other]);
     pair(left, right);

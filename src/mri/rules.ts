@@ -1,25 +1,18 @@
 import { Totals, type Book, type Sum } from './book';
-import { findColumn, REQUIRED, VALUE_FIELD, type Column } from './columns';
-import { Findings, formatCount, type Report } from './findings';
-import type { DataRow } from './table';
+import { currencyFieldOf, findColumn, REQUIRED, VALUE_FIELD, type Column } from './columns';
+import { doubts } from './doubts';
+import { Findings, formatCount } from './findings';
+import { placeOf, valueOf, type RuleContext, type Rules } from './rule-context';
 import type { TableRole } from './types';
 
 const MAX_UNKNOWN_ACCOUNTS = 10_000;
+/** Above any building in any currency, and low enough that totals stay finite. */
+const MAX_INSURED_VALUE = 1e18;
 const RANGES = [
   ['LATITUDE', -90, 90],
   ['LONGITUDE', -180, 180],
   ['PCNTREINS', 0, 100],
 ] as const;
-
-export interface RuleContext {
-  columns: Column[];
-  book: Book;
-  report: Report;
-  /** Fills blank currency cells. */
-  currency?: string;
-}
-
-type WholeRow = Required<Pick<DataRow, 'line' | 'cells' | 'values'>>;
 
 interface Coverage {
   column: Column;
@@ -29,23 +22,10 @@ interface Coverage {
   last?: { code: string; sum: Sum };
 }
 
-export interface Rules {
-  check(row: WholeRow): void;
-  finish?(): void;
-}
-
 /** The rules for one reading of a table. Each starts its share of the book afresh. */
 export function rulesFor(role: TableRole, context: RuleContext): Rules[] {
   const own = { accountsFile: accountRules, locationsFile: locationRules, reinsuranceFile: reinsuranceRules }[role];
-  return [commonRules(role, context), own(context)];
-}
-
-function valueOf({ values }: WholeRow, column: Column | undefined): string | undefined {
-  return column && values[column.index];
-}
-
-function placeOf({ line, cells }: WholeRow, column: Column | undefined) {
-  return { line, column: column?.header, value: column && cells[column.index] };
+  return [commonRules(role, context), own(context), doubts(context)];
 }
 
 function commonRules(role: TableRole, { columns, book, report: { problems, warnings } }: RuleContext): Rules {
@@ -113,7 +93,7 @@ function locationRules({ columns, book, report, currency = 'unspecified' }: Rule
   const insured: Coverage[] = columns.flatMap((column) =>
     column.fields
       .filter((field) => VALUE_FIELD.test(field))
-      .map((field) => ({ column, peril: field.slice(0, 2), unit: findColumn(columns, field.replace(/VAL$/, 'VCUR')) })),
+      .map((field) => ({ column, peril: field.slice(0, 2), unit: findColumn(columns, currencyFieldOf(field)) })),
   );
   const orphans = new Findings(report.file);
   const unknown = new Set<string>();
@@ -137,6 +117,10 @@ function locationRules({ columns, book, report, currency = 'unspecified' }: Rule
       for (const coverage of insured) {
         const value = Number(valueOf(row, coverage.column));
         if (!(value > 0)) continue;
+        if (value > MAX_INSURED_VALUE) {
+          report.problems.add('out-of-range', 'The value is too large to be real.', placeOf(row, coverage.column));
+          continue;
+        }
         const code = valueOf(row, coverage.unit) || currency;
         if (coverage.last?.code !== code)
           coverage.last = { code, sum: book.totals.sumFor(coverage.peril, code.slice(0, 20)) };

@@ -1,3 +1,4 @@
+import { format as formatNumber } from 'numfmt';
 import { dateOfSerial } from './dates';
 import type { Changes } from './findings';
 import type { WatchedFile } from './source';
@@ -65,6 +66,7 @@ function columnIndex(reference: string): number {
 
 function placeCell(cell: Cell, row: Required<Row>, workbook: Workbook, changes: Changes): void {
   if (cell.column < 0 || cell.column >= MAX_COLUMNS) throw damagedWorkbook(`row ${row.line} has a cell out of range`);
+  if (workbook.uncalculated && cell.formula !== undefined && cell.value === '0') cell.value = '';
   const isNumber = cell.type === 'n' && cell.value !== '' && Number.isFinite(Number(cell.value));
   const text = isNumber ? numberText(cell, row, workbook, changes) : otherText(cell, workbook);
   if (text === '') return;
@@ -83,7 +85,7 @@ function otherText({ type, value, formula }: Cell, { strings }: Workbook): strin
 }
 
 function numberText(cell: Cell, row: Required<Row>, workbook: Workbook, changes: Changes): string {
-  const format = workbook.formats[cell.style] ?? 0;
+  const format = workbook.formats[cell.style] ?? 'plain';
   const date = format === 'date' && dateOfSerial(Number(cell.value), workbook.datesFrom1904);
   if (date) {
     if (workbook.datesFrom1904) changes.note('Dates of the 1904 system written as YYYY-MM-DD');
@@ -93,8 +95,10 @@ function numberText(cell: Cell, row: Required<Row>, workbook: Workbook, changes:
   // Spreadsheets store 17 digits and mean 15.
   const isWhole = /^\d+$/.test(cell.value);
   const text = isWhole ? cell.value : String(Number(Number(cell.value).toPrecision(15)));
-  if (typeof format !== 'number' || text.length >= format || !/^\d+$/.test(text)) return text;
-  const padded = text.padStart(format, '0');
-  changes.note('Leading zeros that only the cell format showed written out', row.line, text, padded);
-  return padded;
+  if (typeof format === 'string' || !/^\d{1,15}$/.test(text)) return text;
+  const shown = formatNumber(format.mask, Number(text));
+  if (shown === text || !/^\d/.test(shown)) return text;
+  row.stored[cell.column] = undefined;
+  changes.note('Zeros and hyphens that only the cell format showed written out', row.line, text, shown);
+  return shown;
 }

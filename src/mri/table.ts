@@ -1,9 +1,8 @@
 import { CellReader, type CellOptions } from './cell-reader';
 import { describeColumns, tidy, type Column, type Pairs } from './columns';
-import { garbledTextPattern, WESTERN } from './encoding';
+import { garbledTextMessage, garbledTextPattern } from './encoding';
 import { Findings, type Report } from './findings';
 import { readRows } from './layout';
-import { HOW_TO_SET } from './settings';
 import { shapeOf, UNUSUAL } from './shape';
 import type { WatchedFile } from './source';
 import { newTraits, unclosedQuote } from './text-rows';
@@ -127,6 +126,12 @@ export class Table {
 
   private tidyCell(cell: string, line: number): string {
     const text = tidy(cell);
+    // Exports write ="02128" so that a spreadsheet keeps the zeros.
+    const guarded = /^="([^"]*)"$/.exec(text)?.[1]?.trim();
+    if (guarded !== undefined) {
+      this.report.changes.note('Values taken out of ="..."', line, cell, guarded);
+      return guarded;
+    }
     if (text === cell) return cell;
     const { layout } = this.options;
     // A stray quote can pair up with another, rows further down, and swallow all that lies between.
@@ -175,12 +180,7 @@ export class Table {
       this.report.warnings.add('comma-in-unknown-column', message, place);
     }
     if (layout.kind === 'text' && this.garbled?.test(value)) {
-      const cause =
-        layout.encoding === WESTERN ? 'neither UTF-8 nor, by its look, Windows-1252' : `not ${layout.encoding}`;
-      const message =
-        `The text is ${cause}: it is in another encoding, or the file mixes two. ` +
-        `Save the file as UTF-8, or set ${HOW_TO_SET.encoding} to its code page, such as windows-1250 or gbk.`;
-      this.report.problems.add('unclear-encoding', message, place);
+      this.report.problems.add('unclear-encoding', garbledTextMessage(layout.encoding), place);
     }
   }
 }

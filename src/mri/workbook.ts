@@ -1,5 +1,5 @@
 import { posix } from 'node:path';
-import { isDateFormat, isPercentFormat } from 'numfmt';
+import { isDateFormat, isPercentFormat, isValidFormat } from 'numfmt';
 import { parser as createParser } from 'sax';
 import { decode, MARKED_UTF8 } from './encoding';
 import type { WatchedFile } from './source';
@@ -8,13 +8,15 @@ import { Archive, damagedWorkbook } from './zip';
 /** Shared strings are the one part that has to be held in memory. */
 const MAX_HELD_BYTES = 256 * 1024 * 1024;
 
-/** What a cell's number format says about its value. A number is the width that zeros pad it to. */
-export type CellFormat = 'date' | 'percent' | number;
+/** What a cell's number format says about its value. A `mask` shows it as a code, such as 00000-0000. */
+export type CellFormat = 'date' | 'percent' | 'plain' | { mask: string };
 
 export interface Workbook {
   archive: Archive;
   sheets: { name: string; path: string }[];
   datesFrom1904: boolean;
+  /** Written by a program that does not calculate, and leaves a blank or 0 as each formula's result. */
+  uncalculated: boolean;
   strings: string[];
   /** By style index. */
   formats: CellFormat[];
@@ -100,10 +102,18 @@ async function readWorkbook(archive: Archive): Promise<Workbook> {
     throw damagedWorkbook('it is another kind of ZIP archive. Unpack it, or save it as XLSX or CSV');
   }
   const links = await readLinks(archive, main);
-  const workbook: Workbook = { archive, sheets: [], datesFrom1904: false, strings: [], formats: [] };
+  const workbook: Workbook = {
+    archive,
+    sheets: [],
+    datesFrom1904: false,
+    uncalculated: false,
+    strings: [],
+    formats: [],
+  };
   await readXml(archive, main, {
     open(name, attributes) {
-      if (name === 'workbookPr') workbook.datesFrom1904 ||= /^(1|true)$/.test(attributes.date1904 ?? '');
+      if (name === 'workbookPr') workbook.datesFrom1904 ||= isTrue(attributes.date1904);
+      if (name === 'calcPr') workbook.uncalculated = isTrue(attributes.fullCalcOnLoad);
       if (name !== 'sheet') return;
       const id = Object.entries(attributes).find(([key]) => key.endsWith(':id'))?.[1];
       workbook.sheets.push({ name: (attributes.name ?? '').slice(0, 80), path: links.get(`#${id}`) ?? '' });
@@ -113,6 +123,10 @@ async function readWorkbook(archive: Archive): Promise<Workbook> {
   if (strings && archive.sizeOf(strings)) workbook.strings = await readStrings(archive, strings);
   if (styles && archive.sizeOf(styles)) workbook.formats = await readFormats(archive, styles);
   return workbook;
+}
+
+function isTrue(attribute?: string): boolean {
+  return attribute === '1' || attribute === 'true';
 }
 
 /** The paths that a part links to, by `#id` and by kind. */
@@ -160,9 +174,9 @@ function classifyFormat(id: number, code?: string): CellFormat {
   if (code === undefined) {
     // The built-in formats of ECMA-376 18.8.30, East Asian ones included.
     if ((id >= 14 && id <= 22) || (id >= 27 && id <= 36) || (id >= 50 && id <= 58)) return 'date';
-    return id === 9 || id === 10 ? 'percent' : 0;
+    return id === 9 || id === 10 ? 'percent' : 'plain';
   }
-  if (/^0+$/.test(code)) return code.length;
+  if (/^00[0\\\-"; ]*$/.test(code.replace(/\[[^[\]]*\]/g, '')) && isValidFormat(code)) return { mask: code };
   if (isDateFormat(code)) return 'date';
-  return isPercentFormat(code) ? 'percent' : 0;
+  return isPercentFormat(code) ? 'percent' : 'plain';
 }

@@ -3,14 +3,15 @@ import { strToU8, zipSync } from 'fflate';
 const LINK = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
 const escape = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 
-export const STYLE = { date: 1, customDate: 2, percent: 3, fiveDigits: 4 };
+export const STYLE = { date: 1, customDate: 2, percent: 3, fiveDigits: 4, zipCode: 5 };
 const STYLES =
-  '<styleSheet><numFmts><numFmt numFmtId="164" formatCode="dd\\.mm\\.yyyy"/><numFmt numFmtId="165" formatCode="00000"/></numFmts>' +
+  '<styleSheet><numFmts><numFmt numFmtId="164" formatCode="dd\\.mm\\.yyyy"/><numFmt numFmtId="165" formatCode="00000"/>' +
+  '<numFmt numFmtId="166" formatCode="[&lt;=99999]00000;00000\\-0000"/></numFmts>' +
   '<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>' +
-  `<cellXfs>${[0, 14, 164, 9, 165].map((id) => `<xf numFmtId="${id}"/>`).join('')}</cellXfs></styleSheet>`;
+  `<cellXfs>${[0, 14, 164, 9, 165, 166].map((id) => `<xf numFmtId="${id}"/>`).join('')}</cellXfs></styleSheet>`;
 
 /** A cell is a string, a number, `{value, style}`, or `{type, xml}` to spell it out. */
-export function makeWorkbook(sheets, { date1904 = false, level = 6 } = {}) {
+export function makeWorkbook(sheets, { date1904 = false, fullCalcOnLoad = false, level = 6 } = {}) {
   const strings = [];
   const cellXml = (cell, reference) => {
     if (cell === '') return '';
@@ -33,7 +34,8 @@ export function makeWorkbook(sheets, { date1904 = false, level = 6 } = {}) {
     ),
     'xl/workbook.xml':
       `<workbook xmlns:r="${LINK}"><workbookPr date1904="${date1904}"/>` +
-      `<sheets>${names.map((name, n) => `<sheet name="${name}" r:id="s${n}"/>`).join('')}</sheets></workbook>`,
+      `<sheets>${names.map((name, n) => `<sheet name="${name}" r:id="s${n}"/>`).join('')}</sheets>` +
+      `<calcPr fullCalcOnLoad="${fullCalcOnLoad}"/></workbook>`,
     'xl/_rels/workbook.xml.rels':
       `<Relationships>${names.map((_, n) => link(`s${n}`, 'worksheet', `/xl/worksheets/s${n}.xml`)).join('')}` +
       `${link('t', 'sharedStrings', 'strings.xml')}${link('y', 'styles', 'styles.xml')}</Relationships>`,

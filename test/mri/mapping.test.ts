@@ -14,6 +14,7 @@ test.each([
   ['on the right', FIELD_FIRST],
   ['on the left', mapping((field, column) => `${column} = ${field}\r\n`)],
   ['named in Windows-1252', encode(FIELD_FIRST, 'windows-1252')],
+  ['named with accents apart from their letters', FIELD_FIRST.normalize('NFD')],
   ['named in UTF-16', encode(FIELD_FIRST, 'utf-16le', { addBOM: true })],
 ])('columns may be %s, and all three files go up unchanged', async (_, mappingFile) => {
   const contents = { ...TABLES, mappingFile };
@@ -37,6 +38,19 @@ test('a copy mends mapped columns and keeps the names that the mapping knows', a
 test('the rules apply to mapped columns, under the name that the file gives them', async () => {
   const { problems } = await check({ ...TABLES, locationsFile: 'Client,Gebäude\nA1,-1\n', mappingFile: FIELD_FIRST });
   expect(problems).toMatchObject([{ code: 'negative-amount', column: 'Gebäude' }]);
+});
+
+test('a mapping that mixes two encodings is refused, since its names would match no column', async () => {
+  const mappingFile = Buffer.concat([Buffer.from(FIELD_FIRST), encode('; é', 'latin1')]);
+  expect((await check({ ...TABLES, mappingFile })).problems).toMatchObject([
+    { code: 'unclear-encoding', file: 'mapping.mff', examples: [{ line: 9 }] },
+  ]);
+});
+
+test('a column that the mapping does not name draws a warning', async () => {
+  const locationsFile = 'Client,Gebäude,Inhalt\nA1,500,20\n';
+  const { ok, warnings } = await check({ ...TABLES, locationsFile, mappingFile: FIELD_FIRST });
+  expect([ok, warnings]).toMatchObject([true, [{ code: 'unmapped-column', examples: [{ value: 'Inhalt' }] }]]);
 });
 
 test('without the mapping the same files have no header', async () => {

@@ -40,6 +40,9 @@ const FORMS = {
   'thousands apostrophes': (text) => respell(text, NUMBERS, grouped("'", '.'), ';'),
   'thousands commas in quotes': (text) => respell(text, NUMBERS, (cell) => `"${grouped(',', '.')(cell)}"`),
   'dollar signs': (text) => respell(text, /AMT$|VAL$/, (cell) => (cell === '0' ? ' $-   ' : `$${cell}`)),
+  'zeros guarded as ="02128"': (text) => respell(text, /ACCNTNUM|POSTALCODE/, (cell) => `="${cell}"`),
+  'zeros guarded in quotes': (text) => respell(text, /ACCNTNUM|POSTALCODE/, (cell) => `"=""${cell}"""`),
+  'postcodes after an apostrophe': (text) => respell(text, /POSTALCODE/, (cell) => `'${cell}`),
   'whole numbers as 6.0': (text) => respell(text, /TYPE$|CLASS$|YEARBUILT/, (cell) => `${cell}.0`),
   CRLF: (text) => text.replaceAll('\n', '\r\n'),
   CR: (text) => text.replaceAll('\n', '\r'),
@@ -59,6 +62,7 @@ const FORMS = {
   'day-first dates': dates((month, day, year) => `${day}/${month}/${year}`),
   'dotted dates': dates((month, day, year) => `${day}.${month}.${year}`),
   'month names': dates((month, day, year) => `${day}-${MONTHS[month - 1]}-${year.slice(2)}`),
+  'dates from SAS': dates((month, day, year) => `${day}${MONTHS[month - 1].toUpperCase()}${year}:00:00:00`),
   'dates with times': dates((month, day, year) => `${month}/${day}/${year} 12:00:00 AM`),
 };
 
@@ -108,6 +112,26 @@ test.each(['utf-8', 'utf-16le'])(
   },
 );
 
+test('tab-separated files named .csv are read by their content, and keep the commas in their values', async () => {
+  const contents = {
+    accountsFile: 'ACCNTNUM\tPOLICYNUM\tACCNTNAME\nA1\tP1\tAsh, Birch, Cedar, Dove\n',
+    locationsFile: 'ACCNTNUM\tLOCNUM\nA1\t1\n',
+  };
+  const files = filesOf(contents);
+  const { plan, bytes } = await upload(files);
+  expect([files.accountsFile.name, plan.settings.delimiter]).toEqual(['accounts.csv', 'TAB']);
+  expect(String(bytes.accountsFile)).toBe(contents.accountsFile);
+});
+
+test('NULL from a database is a blank number, date or code', async () => {
+  const header = 'ACCNTNUM,EQCV1VAL,EQCV1VCUR,EQCV2VAL,YEARBUILT,POSTALCODE';
+  const { result, bytes } = await upload(smallFiles({ locationsFile: `${header}\nA1,NULL,NULL,5,NULL,NULL\n` }));
+  expect(String(bytes.locationsFile)).toBe(`${header}\r\nA1,,,5,,\r\n`);
+  expect(result.changes[0].changes).toEqual(['NULL written as a blank (4 times, first on line 2)']);
+  const { problems } = await check({ accountsFile: 'ACCNTNUM,POLICYNUM,POLICYTYPE\nA1,P1,NULL\n' });
+  expect(codes(problems)).toEqual(['blank-value']);
+});
+
 test('a value that holds the delimiter sends the whole import with tabs', async () => {
   const { result, plan, bytes } = await upload(
     smallFiles({ accountsFile: 'ACCNTNUM,POLICYNUM,ACCNTNAME\nA1,P1,"Ash, Birch"\n' }),
@@ -118,13 +142,15 @@ test('a value that holds the delimiter sends the whole import with tabs', async 
   expect(result.changes[0].changes).toContain('Delimiter changed to TAB, because a value holds the delimiter');
 });
 
-test('a copy leaves alone all that needs no mending', async () => {
+test('ISO dates, 12/31/9999, bare years, exponents, leading zeros and unknown columns arrive intact', async () => {
   const rows =
     'A1,1,02128,1.39E+11,12/31/9999,0042\r\nA1,1,00501,0.30,1998,=1+1\r\nA1,2,SW1A 1AA,5,1975-06-01,1.234\r\n';
+  const accountsFile = 'ACCNTNUM,POLICYNUM\nA1,P1\nA1,P2\n';
   const { result, bytes } = await upload(
-    smallFiles({ locationsFile: `AccntNum,LocNum,PostalCode,EQCV1Val,YearBuilt,My Ref\r\n${rows}` }),
+    smallFiles({ accountsFile, locationsFile: `AccntNum,LocNum,PostalCode,EQCV1Val,YearBuilt,My Ref\r\n${rows}` }),
   );
   expect(String(bytes.locationsFile)).toBe(`ACCNTNUM,LOCNUM,POSTALCODE,EQCV1VAL,YEARBUILT,My Ref\r\n${rows}`);
+  expect(result.counts).toMatchObject({ accounts: 1, policies: 2, locations: 3 });
   expect(result.controlTotals[0].insuredValue).toBe(139_000_000_005.3);
   expect(result.changes[0].changes).toEqual([
     'Column names written in their standard form (5 times, first on line 1: "AccntNum" to "ACCNTNUM")',

@@ -71,6 +71,8 @@ test.each([
 
 test.each([
   ['POSTALCODE', { value: 2128, style: STYLE.fiveDigits }, '02128'],
+  ['POSTALCODE', { value: 2128, style: STYLE.zipCode }, '02128'],
+  ['POSTALCODE', { value: 21_281_234, style: STYLE.zipCode }, '02128-1234'],
   ['EQCV1VAL', 1.234, '1.234'],
   ['EQCV1VAL', { xml: '<f>0.1+0.2</f><v>0.30000000000000004</v>' }, '0.3'],
   ['EQCV1VAL', '1.234,5', '1234.5'],
@@ -113,6 +115,26 @@ test.each([
 ])('%s names the sheet and the row', async (code, cell, value) => {
   const { problems } = await checkImport(withLocations([['ACCNTNUM', 'EQCV1VAL'], [], ['A1', cell]]));
   expect(problems).toMatchObject([{ code, file: 'book.xlsx [Sites]', examples: [{ line: 3, value }] }]);
+});
+
+test('the 0 that a program leaves for a formula it did not calculate is not taken for a value', async () => {
+  const sheets = {
+    accounts,
+    locations: [
+      ['ACCNTNUM', 'EQCV1VAL'],
+      ['00101', { xml: '<f>C2*2</f><v>0</v>' }],
+    ],
+  };
+  expect((await checkImport(book(sheets))).problems).toEqual([]);
+  expect((await checkImport(book(sheets, { fullCalcOnLoad: true }))).problems).toMatchObject([
+    { code: 'not-a-number', message: expect.stringContaining('calculate'), examples: [{ value: '=C2*2' }] },
+  ]);
+});
+
+test('a sheet of cessions whose key is misnamed is not left out silently', async () => {
+  const Treaties = [CESSIONS.with(0, 'EXPOSURE'), ['P-101-WS', 'POL', 1, 25, 0, 'T']];
+  const { warnings } = await checkImport(book({ accounts, locations, Treaties, Notes: [['City', 'State']] }));
+  expect(warnings).toMatchObject([{ code: 'sheet-left-out', message: expect.stringMatching(/: "Treaties"\.$/) }]);
 });
 
 test('two sheets of locations need the setting, which is obeyed', async () => {

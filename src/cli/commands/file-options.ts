@@ -1,6 +1,7 @@
 import { InvalidArgumentError, type Command } from 'commander';
 import type * as mri from '../../mri';
 import type { CheckResult, FileRole, Reading } from '../../mri';
+import { UserError } from '../user-error';
 
 type Mri = typeof mri;
 type Paths = Partial<Record<FileRole, string>>;
@@ -67,7 +68,7 @@ function defined<T extends object>(values: T): Partial<T> {
   return Object.fromEntries(Object.entries(values).filter(([, value]) => value !== undefined)) as Partial<T>;
 }
 
-/** Throws an error in plain words if the files do not make an import or one cannot be opened. */
+/** Throws a `UserError` if the files do not make an import or one cannot be opened. */
 export async function readFileOptions(
   args: string[],
   options: FileOptions,
@@ -96,16 +97,18 @@ async function assignRoles(args: string[], { accounts, locations, reinsurance, m
   const [first = '', second = ''] = args;
   if (args.length === 1 && open.length === 2) return { spreadsheet: first, ...paths };
   if (args.length !== open.length) {
-    throw new Error(
+    throw new UserError(
       'Give one accounts file and one locations file, or one workbook. Other files need --reinsurance or --mapping.',
     );
   }
   if (open.length === 2) {
     const { guessRole, localFile } = loadMri();
-    const mappingFile = mapping === undefined ? undefined : await localFile(mapping);
+    const find = (path: string) =>
+      localFile(path).catch((error: Error) => Promise.reject(new UserError(error.message)));
+    const mappingFile = mapping === undefined ? undefined : await find(mapping);
     const [one, other] = [
-      await guessRole(await localFile(first), mappingFile),
-      await guessRole(await localFile(second), mappingFile),
+      await guessRole(await find(first), mappingFile),
+      await guessRole(await find(second), mappingFile),
     ];
     if (one !== other && (one === 'locationsFile' || other === 'accountsFile')) open.reverse();
   }

@@ -1,0 +1,30 @@
+import type { Book } from './book';
+import type { Column, Pairs } from './columns';
+import type { Place, Report } from './findings';
+import type { DataRow } from './table';
+
+export interface RuleContext {
+  columns: Column[];
+  headerLine: number;
+  /** The mapping's section for this table. */
+  pairs?: Pairs;
+  book: Book;
+  report: Report;
+  /** Fills blank currency cells. */
+  currency?: string;
+}
+
+export type WholeRow = Required<Pick<DataRow, 'line' | 'cells' | 'values'>>;
+
+export interface Rules {
+  check(row: WholeRow): void;
+  finish?(): void;
+}
+
+export function valueOf({ values }: WholeRow, column: Column | undefined): string | undefined {
+  return column && values[column.index];
+}
+
+export function placeOf({ line, cells }: WholeRow, column: Column | undefined): Place {
+  return { line, column: column?.header, value: column && cells[column.index] };
+}
