@@ -1,0 +1,108 @@
+import type { VNode } from 'preact';
+import { capitalise, count, describeItem, formatNumber } from '../ui/format';
+import { CountBar, CountList, entriesOf, StatusLabel, toneOf, type Counts, type Status } from '../ui/status';
+import type { GraphNode, GraphTask } from './fold';
+import type { Box, Size } from './layout';
+
+export interface Selection {
+  selected?: string;
+  onSelect: (name: string) => void;
+}
+
+interface Props extends Selection {
+  node: GraphNode;
+  box: Box;
+  isOpen: boolean;
+  onToggle: () => void;
+}
+
+const WIDTH = 184;
+const HEAD_HEIGHT = 76;
+const ROW_HEIGHT = 28;
+const ROWS_IN_VIEW = 7.5;
+const MOST_ROWS = 200;
+
+/** What most needs to be seen comes first. */
+const URGENCY: (Status | undefined)[] = [
+  'FAILED',
+  'CANCELLING',
+  'CANCEL_REQUESTED',
+  'RUNNING',
+  'PENDING',
+  'CANCELLED',
+  'QUEUED',
+  'SKIPPED',
+  'FINISHED',
+];
+
+const isFolded = ({ tasks }: GraphNode): boolean => tasks.length > 1;
+
+export function sizeOf(node: GraphNode, isOpen: boolean): Size {
+  const rows = isOpen && isFolded(node) ? Math.min(node.tasks.length, ROWS_IN_VIEW) : 0;
+  return { width: WIDTH, height: HEAD_HEIGHT + (rows && rows * ROW_HEIGHT + 3) };
+}
+
+function countsOf(tasks: GraphTask[]): Counts {
+  const counts: Counts = {};
+  for (const { status } of tasks) if (status) counts[status] = (counts[status] ?? 0) + 1;
+  return counts;
+}
+
+function Members({ tasks, selected, onSelect }: Selection & { tasks: GraphTask[] }): VNode {
+  const unshown = tasks.length - MOST_ROWS;
+  const urgentFirst = () => tasks.toSorted((a, b) => URGENCY.indexOf(a.status) - URGENCY.indexOf(b.status));
+  return (
+    <ul class="members">
+      {(unshown > 0 ? urgentFirst().slice(0, MOST_ROWS) : tasks).map(({ name, item, status }) => (
+        <li key={name}>
+          <button
+            title={`${name} ${describeItem(item)}`}
+            aria-current={name === selected}
+            onClick={() => onSelect(name)}
+          >
+            {status && <StatusLabel status={status} short />}
+            <span class="clipped">{item ? Object.values(item).join(' · ') : name}</span>
+          </button>
+        </li>
+      ))}
+      {unshown > 0 && <li class="quiet">and {formatNumber(unshown)} more</li>}
+    </ul>
+  );
+}
+
+function subtitleOf({ tasks }: GraphNode): string {
+  const [operation = '', other] = new Set(tasks.map(({ operation }) => operation));
+  const isFused = tasks.every(({ fusedWith }) => fusedWith);
+  return other ? 'Several operations' : `${capitalise(operation)}${isFused ? ' · shared job' : ''}`;
+}
+
+export function NodeView({ node, box, isOpen, onToggle, selected, onSelect }: Props): VNode {
+  const { title, tasks } = node;
+  const folded = isFolded(node);
+  const name = tasks[0]?.name ?? title;
+  const counts = countsOf(tasks);
+  const status = URGENCY.find((one) => one && counts[one]);
+  const holdsSelected = tasks.some((task) => task.name === selected);
+  const place = Object.fromEntries(Object.entries(box).map(([side, pixels]) => [side, `${pixels}px`]));
+  return (
+    <li class={`node ${status ? toneOf(status) : ''} ${folded ? 'folded' : ''}`} style={place}>
+      <button
+        class="node-head"
+        title={folded ? title : name}
+        aria-expanded={folded ? isOpen : undefined}
+        aria-current={holdsSelected}
+        onClick={() => (folded ? onToggle() : onSelect(name))}
+      >
+        <span class="node-title">
+          <strong class="clipped">{folded ? title : name}</strong>{' '}
+          {folded && <span class="tag">×{formatNumber(tasks.length)}</span>}
+        </span>{' '}
+        <small class="clipped">{subtitleOf(node)}</small> {!status && <small>{count(tasks.length, 'task')}</small>}
+        {status && !folded && <StatusLabel status={status} />}
+        {status && folded && <CountList counts={counts} short={entriesOf(counts).length > 1} />}
+        {status && folded && <CountBar counts={counts} />}
+      </button>
+      {folded && isOpen && <Members tasks={tasks} selected={selected} onSelect={onSelect} />}
+    </li>
+  );
+}

@@ -1,0 +1,31 @@
+const numbers = new Intl.NumberFormat(undefined, { maximumFractionDigits: 2 });
+const times = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
+
+export const formatNumber = (value: number): string => numbers.format(value);
+
+export const formatTime = (iso: string): string => times.format(new Date(iso));
+
+export const count = (amount: number, noun: string): string =>
+  `${formatNumber(amount)} ${noun}${amount === 1 ? '' : 's'}`;
+
+export const capitalise = (text: string): string => text.charAt(0).toUpperCase() + text.slice(1);
+
+export function formatDuration(ms: number): string {
+  if (ms < 9950) return `${(Math.max(ms, 0) / 1000).toFixed(1)} s`;
+  const seconds = Math.round(ms / 1000);
+  const minutes = Math.floor(seconds / 60);
+  if (minutes === 0) return `${seconds} s`;
+  return minutes < 60 ? `${minutes} min ${seconds % 60} s` : `${Math.floor(minutes / 60)} h ${minutes % 60} min`;
+}
+
+/** How long a batch took, or has taken so far. */
+export function formatElapsed({ submittedAt, endedAt }: { submittedAt: string; endedAt?: string }): string {
+  return formatDuration((endedAt ? Date.parse(endedAt) : Date.now()) - Date.parse(submittedAt));
+}
+
+/** What each `forEach` name stands for, such as `state FL · peril flood`. */
+export function describeItem(item: Record<string, string> = {}): string {
+  return Object.entries(item)
+    .map(([name, value]) => `${name} ${value}`)
+    .join(' · ');
+}
