@@ -4,6 +4,7 @@ import { decodeText } from './decode';
 import { readJson } from './json';
 import { TextFault, type Parsed } from './source';
 import type * as yaml from './yaml';
+import { readPlainYaml } from './yaml-plain';
 
 export type TextFormat = 'json' | 'yaml';
 
@@ -17,7 +18,7 @@ export type TextReading =
   | { value: Json; locate: (path: JsonPath) => Position | undefined; problems?: undefined }
   | { problems: (Problem & Partial<Position>)[] };
 
-/** Loaded on first use, so that a command that reads JSON starts sooner. */
+/** Loaded on first use, so that a command that does not need it starts sooner. */
 function readYaml(text: string): Parsed {
   // eslint-disable-next-line @typescript-eslint/no-require-imports
   return (require('./yaml') as typeof yaml).readYaml(text);
@@ -47,7 +48,7 @@ export function readText(bytes: Uint8Array, format: TextFormat): TextReading {
   try {
     if (fault) throw fault;
     if (!/\S/.test(text)) throw new TextFault('The request is empty.', 0);
-    const parsed = format === 'json' ? readJson(text) : readYaml(text);
+    const parsed = format === 'json' ? readJson(text) : (readPlainYaml(text) ?? readYaml(text));
     const locate = (path: JsonPath) => {
       const offset = parsed.offsetOf(path);
       return offset === undefined ? undefined : positionOf(offset);

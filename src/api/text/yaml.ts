@@ -3,18 +3,8 @@ import type { Alias, CST, ErrorCode, ParsedNode, Scalar, YAMLMap } from 'yaml';
 import { isObject, type Json, type JsonObject, type JsonPath } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
 import { CODES, quote } from '../../batch/problems';
-import { repeatedKey, setField, TextFault, tooDeep, VARIABLE, type Parsed } from './source';
-
-/** Inside a variable, YAML's own signs are swapped for characters that Unicode keeps for such private use. */
-const SIGNS = '{}[],:#';
-const FIRST_MASK = 0xfdd0;
-const MASKS = /[\ufdd0-\ufdd6]/g;
-
-const mask = (text: string) =>
-  text.replace(new RegExp(VARIABLE, 'g'), (variable) =>
-    variable.replace(/[{}[\],:#]/g, (sign) => String.fromCharCode(FIRST_MASK + SIGNS.indexOf(sign))),
-  );
-const unmask = (text: string) => text.replace(MASKS, (masked) => SIGNS.charAt(masked.charCodeAt(0) - FIRST_MASK));
+import { repeatedKey, setField, TextFault, tooDeep, type Parsed } from './source';
+import { mask, plainValue, RESERVED, unmask } from './yaml-scalars';
 
 const MESSAGES: Partial<Record<ErrorCode, string>> = {
   TAB_AS_INDENT: 'YAML is indented with spaces, and this line has a tab.',
@@ -23,7 +13,7 @@ const MESSAGES: Partial<Record<ErrorCode, string>> = {
 };
 
 /** Bounds the parser's memory, which grows by hundreds of bytes a token. An ordinary 5 MB has fewer. */
-const MOST_TOKENS = 2_500_000;
+const MOST_TOKENS = 2_000_000;
 
 /** Size and depth are watched while the text is parsed, as the next stage recurses. */
 function* tokensOf(text: string): Generator<CST.Token> {
@@ -49,20 +39,11 @@ function parse(text: string): ParsedNode | null {
   for (const document of composer.compose(tokensOf(text))) {
     const [error] = document.errors;
     if (error) throw new TextFault(MESSAGES[error.code] ?? `${unmask(error.message.slice(0, 200))}.`, error.pos[0]);
-    if (isScalar(document.contents) && document.contents.source === '') continue;
+    if (document.contents?.range[0] === document.contents?.range[1]) continue;
     if (contents) throw new TextFault('A second document starts here. Give one request.', document.range[0]);
     contents = document.contents;
   }
   return contents;
-}
-
-/** What a value without quotes means. It is a number only if that prints back as typed: `25.0` and `01234` are text. */
-export function plainValue(text: string): Json {
-  if (/^(true|True|TRUE|false|False|FALSE)$/.test(text)) return text.toLowerCase() === 'true';
-  if (/^(|~|null|Null|NULL)$/.test(text)) return null;
-  if (!/^-?\d+(\.\d+)?$/.test(text)) return text;
-  const number = Number(text);
-  return String(number) === text && Math.abs(number) <= Number.MAX_SAFE_INTEGER ? number : text;
 }
 
 const TAG_PREFIX = 'tag:yaml.org,2002:';
@@ -159,7 +140,7 @@ class Converter {
 }
 
 export function readYaml(text: string): Parsed {
-  const reserved = text.search(/[\ufdd0-\ufdd6]|\\(u|U0000)[fF][dD][dD][0-6]|\0/);
+  const reserved = text.search(RESERVED);
   if (reserved >= 0) throw new TextFault('This is not a character of any text.', reserved);
   // Each fault would cost a stack trace, and a text may hold a million of them.
   const { stackTraceLimit } = Error;
