@@ -27,6 +27,12 @@ function locationRow(index, accounts) {
   return [place, coordinates, building, ...coverages].join();
 }
 
+const QUOTING = {
+  none: (row) => row,
+  'one row in ten': (row, index) => (index % 10 ? row : row.replace('Springfield', '"Springfield, East"')),
+  'every value': (row) => `"${row.replaceAll(',', '","')}"`,
+};
+
 async function write(path, header, count, row) {
   function* blocks() {
     yield `${header}\n`;
@@ -63,19 +69,19 @@ async function runChild(work, ...paths) {
   console.log(JSON.stringify({ rows, seconds, cpu: (userCPUTime + systemCPUTime) / 1e6, megabytes: maxRSS / 1024 }));
 }
 
-async function measure(folder, locations, accounts, works) {
+async function measure(folder, locations, accounts, works, quoting = 'none') {
   const paths = [join(folder, 'accounts.csv'), join(folder, 'locations.csv')];
   await write(paths[0], 'ACCNTNUM,POLICYNUM,POLICYTYPE', accounts, (n) => `A${n},P${n},2`);
-  await write(paths[1], HEADER, locations, (n) => locationRow(n, accounts));
+  await write(paths[1], HEADER, locations, (n) => QUOTING[quoting](locationRow(n, accounts), n));
   return works.map((work) => {
     const run = JSON.parse(execFileSync(process.execPath, [script, '--child', work, ...paths], { encoding: 'utf8' }));
     if (run.rows !== locations) throw new Error(`${work} read ${run.rows} of ${locations} locations.`);
-    return { ...run, work, accounts, fileMegabytes: statSync(paths[1]).size / 2 ** 20 };
+    return { ...run, work, accounts, quoting, fileMegabytes: statSync(paths[1]).size / 2 ** 20 };
   });
 }
 
 function report(runs) {
-  const [, small, baseline, full, manyAccounts] = runs;
+  const [, small, baseline, full, manyAccounts, ...quoted] = runs;
   const round = (value, digits) => Number(value.toFixed(digits));
   console.log(
     `${HEADER.split(',').length} columns; Node ${process.version}; ${availableParallelism()} x ${cpus()[0]?.model}`,
@@ -85,6 +91,7 @@ function report(runs) {
       work: run.work,
       locations: run.rows,
       accounts: run.accounts,
+      quotes: run.quoting,
       'file MB': round(run.fileMegabytes, 0),
       'wall s': round(run.seconds, 1),
       'CPU s': round(run.cpu, 1),
@@ -104,6 +111,10 @@ function report(runs) {
   }
   const growth = (manyAccounts.megabytes - small.megabytes).toFixed(0);
   console.log(`       More MB for ${manyAccounts.accounts} accounts instead of ${small.accounts}: ${growth}`);
+  for (let at = 0; at < quoted.length; at += 2) {
+    const ratio = (quoted[at + 1].cpu / quoted[at].cpu).toFixed(2);
+    console.log(`       CPU time over that of csv-parse, with quotes in ${quoted[at].quoting}: ${ratio}`);
+  }
 }
 
 async function main(size = '1000000') {
@@ -117,6 +128,8 @@ async function main(size = '1000000') {
       ...(await measure(folder, locations / 10, 1000, ['csv-parse', 'check'])),
       ...(await measure(folder, locations, 1000, ['csv-parse', 'check'])),
       ...(await measure(folder, locations / 10, locations / 10, ['check'])),
+      ...(await measure(folder, locations / 10, 1000, ['csv-parse', 'check'], 'one row in ten')),
+      ...(await measure(folder, locations / 10, 1000, ['csv-parse', 'check'], 'every value')),
     ]);
   } finally {
     rmSync(folder, { recursive: true, force: true });

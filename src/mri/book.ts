@@ -51,7 +51,7 @@ export class Book {
   accounts = new Map<string, number>();
   /** False if the accounts could not all be read, when calling a location an orphan would mislead. */
   accountsAreComplete = false;
-  accountsWithLocations = new Set<string>();
+  accountsWithoutLocations = new Map<string, number>();
   /** The cessions whose exposure has not been met yet. */
   unmatchedCessions = new Map<string, Example>();
   totals = new Totals();

@@ -120,8 +120,7 @@ function concludeConventions(tables: CheckedTable[], book: Book, stated: Stated)
 }
 
 function warnOfLooseEnds(checked: Partial<Record<TableRole, CheckedTable>>, book: Book): void {
-  for (const [value, line] of book.accounts) {
-    if (book.accountsWithLocations.has(value)) continue;
+  for (const [value, line] of book.accountsWithoutLocations) {
     const place = { column: 'ACCNTNUM', line, value };
     checked.accountsFile?.report.warnings.add('account-without-locations', 'The account has no locations.', place);
   }

@@ -98,11 +98,11 @@ function locationRules({ columns, book, report, currency = 'unspecified' }: Rule
   const orphans = new Findings(report.file);
   const unknown = new Set<string>();
   book.totals = new Totals();
-  book.accountsWithLocations = new Set();
+  book.accountsWithoutLocations = new Map(book.accounts);
   return {
     check(row) {
       const number = valueOf(row, account) ?? '';
-      if (book.accounts.has(number)) book.accountsWithLocations.add(number);
+      if (book.accounts.has(number)) book.accountsWithoutLocations.delete(number);
       else if (number !== '' && book.accountsAreComplete) {
         // Examples name different accounts, which says more than the first rows of one.
         orphans.add('', '', unknown.has(number) ? { column: account?.header } : placeOf(row, account));

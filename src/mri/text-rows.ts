@@ -1,6 +1,7 @@
-import { CsvError, Parser } from 'csv-parse';
+import { CsvError } from 'csv-parse';
 import { decode } from './encoding';
 import { ContentError } from './findings';
+import { RowParser } from './row-parser';
 import { readBytes, type WatchedFile } from './source';
 import type { Row, TextLayout } from './types';
 
@@ -25,61 +26,19 @@ export function unclosedQuote(line: number, value?: string): ContentError {
   return new ContentError('unclosed-quote', message, { line, value });
 }
 
-/** csv-parse, handing over numbered rows a chunk at a time. Its text has only LF for line ends. */
-class RowParser extends Parser {
-  private readonly rows: Row[] = [];
-
-  constructor(
-    private readonly layout: Pick<TextLayout, 'delimiter' | 'looseQuotes'>,
-    private readonly traits: TextTraits,
-    /** The line on which the next row starts. */
-    public line: number,
-  ) {
-    super({
-      delimiter: layout.delimiter,
-      record_delimiter: '\n',
-      relax_column_count: true,
-      relax_quotes: layout.looseQuotes,
-      ltrim: layout.looseQuotes,
-    });
-    // Errors arrive through feed().
-    this.on('error', () => undefined);
-  }
-
-  /** Taking records here costs far less than `on_record` or reading the stream, and loses none before an error. */
-  override push(record: string[] | null): boolean {
-    if (!record) return super.push(null);
-    // csv-parse keeps the quotes of a value that has padding after them.
-    const cells = this.layout.looseQuotes ? record.map((cell) => cell.replace(/^"([^]*)"\s+$/, '$1')) : record;
-    this.rows.push({ line: this.line++, cells });
-    if (this.traits.hasQuotes) {
-      for (const cell of cells) if (cell.includes('\n')) this.line += cell.split('\n').length - 1;
-    }
-    return true;
-  }
-
-  /** Without a text, ends the input. */
-  async feed(text?: string): Promise<{ rows: Row[]; error?: Error }> {
-    this.traits.hasQuotes ||= text?.includes('"') ?? false;
-    const error = await new Promise<Error | null | void>((done) =>
-      text === undefined ? this.end(done) : this.write(text, done),
-    );
-    return { rows: this.rows.splice(0), error: error ?? undefined };
-  }
-}
-
 /** The rows of a short text as this delimiter splits them, as far as they can be read. */
 export async function previewRows(text: string, delimiter: string): Promise<Row[]> {
-  const parser = new RowParser({ delimiter, looseQuotes: true }, newTraits(), 1);
+  const parser = new RowParser({ delimiter, looseQuotes: true }, 1);
   const { rows, error } = await parser.feed(text);
   return error ? rows : [...rows, ...(await parser.feed()).rows];
 }
 
 /** A text file's rows in batches, starting with its header. */
 export async function* readTextRows(file: WatchedFile, layout: TextLayout, traits: TextTraits): AsyncGenerator<Row[]> {
-  const parser = new RowParser(layout, traits, layout.headerLine);
+  const parser = new RowParser(layout, layout.headerLine);
   let sinceLastRow = 0;
   async function* parseNext(text?: string): AsyncGenerator<Row[]> {
+    traits.hasQuotes ||= text?.includes('"') ?? false;
     const { rows, error } = await parser.feed(text);
     yield rows;
     if (error) throw explain(error, layout, parser.line);

@@ -1,0 +1,104 @@
+import { Parser } from 'csv-parse';
+import type { Row, TextLayout } from './types';
+
+const LINE_FEED = 0x0a;
+const QUOTE = 0x22;
+
+/** csv-parse, with its records in a list. */
+class RecordParser extends Parser {
+  readonly records: string[][] = [];
+
+  /** Taking records here costs far less than `on_record` or reading the stream, and loses none before an error. */
+  override push(record: string[] | null): boolean {
+    if (!record) return super.push(null);
+    this.records.push(record);
+    return true;
+  }
+}
+
+/**
+ * Turns a text that has only LF for line ends into numbered rows, a chunk at a time. csv-parse reads every row that
+ * has a quotation mark or crosses a chunk's edge. The others are simply split, which is several times as fast.
+ */
+export class RowParser {
+  private readonly parser: RecordParser;
+  /** Rows that have ended but were not handed over yet, in order. `undefined` stands for one that csv-parse has. */
+  private readonly waiting: (string | undefined)[] = [];
+  private inQuotes = false;
+
+  constructor(
+    private readonly layout: Pick<TextLayout, 'delimiter' | 'looseQuotes'>,
+    /** The line on which the next row starts. */
+    public line: number,
+  ) {
+    this.parser = new RecordParser({
+      delimiter: layout.delimiter,
+      record_delimiter: '\n',
+      relax_column_count: true,
+      relax_quotes: layout.looseQuotes,
+      ltrim: layout.looseQuotes,
+    });
+    // Errors arrive through feed().
+    this.parser.on('error', () => undefined);
+  }
+
+  /** Without a text, ends the input. */
+  async feed(text?: string): Promise<{ rows: Row[]; error?: Error }> {
+    const error = await new Promise<Error | null | void>((done) => {
+      if (text === undefined) this.parser.end(done);
+      // Among loose quotes, counting them does not tell where a row ends.
+      else this.parser.write(this.layout.looseQuotes ? text : this.setPlainRowsAside(Buffer.from(text)), done);
+    });
+    return { rows: this.takeRows(), error: error ?? undefined };
+  }
+
+  /** Returns the rest. Each row is decoded alone, so that a cell that is kept does not keep the whole chunk alive. */
+  private setPlainRowsAside(bytes: Buffer): Buffer {
+    const rest: Buffer[] = [];
+    let restStart = 0;
+    let hasQuote = false;
+    for (let at = 0, start = 0; at < bytes.length; at++) {
+      const byte = bytes[at];
+      if (byte === QUOTE) {
+        this.inQuotes = !this.inQuotes;
+        hasQuote = true;
+      }
+      if (byte !== LINE_FEED || this.inQuotes) continue;
+      if (start === 0 || hasQuote) this.waiting.push(undefined);
+      else {
+        if (start > restStart) rest.push(bytes.subarray(restStart, start));
+        restStart = at + 1;
+        this.waiting.push(bytes.toString('utf8', start, at));
+      }
+      start = at + 1;
+      hasQuote = false;
+    }
+    return Buffer.concat([...rest, bytes.subarray(restStart)]);
+  }
+
+  private takeRows(): Row[] {
+    const records = this.parser.records.splice(0);
+    const rows: Row[] = [];
+    for (let next = 0; ;) {
+      const plain = this.waiting[rows.length];
+      if (plain !== undefined) {
+        rows.push({ line: this.line++, cells: plain.split(this.layout.delimiter) });
+        continue;
+      }
+      // csv-parse may hold a record back until it has seen the next chunk.
+      const record = records[next++];
+      if (!record) break;
+      rows.push(this.rowOf(record));
+    }
+    this.waiting.splice(0, rows.length);
+    return rows;
+  }
+
+  private rowOf(record: string[]): Row {
+    // csv-parse keeps the quotes of a value that has padding after them.
+    const cells = this.layout.looseQuotes ? record.map((cell) => cell.replace(/^"([^]*)"\s+$/, '$1')) : record;
+    const line = this.line++;
+    for (const cell of cells) if (cell.includes('\n')) this.line += cell.split('\n').length - 1;
+    return { line, cells };
+  }
+}
