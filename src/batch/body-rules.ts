@@ -1,12 +1,13 @@
 import { listAt, textAt, valueAt, type Json, type JsonPath } from './json';
 import { LIMITS } from './limits';
 import { CODES, count, quote, type Problem } from './problems';
+import { withStandInIds } from './variables/syntax';
 
 /** Checks a request body whose variables are filled in as far as they are known. Paths start at the body. */
 export type BodyRule = (body: Json) => Problem[];
 
 const ANALYSES_IN_RDM = 100;
-const ENTITY_LISTS = ['portfolios', 'accounts', 'locations', 'policies', 'treaties'];
+export const ENTITY_LISTS = ['portfolios', 'accounts', 'locations', 'policies', 'treaties'];
 
 const overLimit = (path: JsonPath, message: string): Problem[] => [{ code: CODES.overLimit, path, message }];
 
@@ -14,7 +15,7 @@ export function atMost(characters: number, ...keys: string[]): BodyRule {
   return (body) => {
     const text = textAt(body, ...keys) ?? '';
     // An output that is not known yet will be at least one character long.
-    const { length } = [...text.replace(/\{\{\$.*?\}\}/g, '0')];
+    const { length } = [...withStandInIds(text)];
     if (length <= characters) return [];
     return overLimit(keys, `${quote(text)} has ${length} characters; the platform takes ${characters} at most.`);
   };
@@ -56,7 +57,7 @@ export const importRules: BodyRule = (body) => {
   if (textAt(body, 'importType')?.toUpperCase() !== 'MRI') {
     problems.push({ code: CODES.unsupported, path: ['importType'], message: 'The import type must be "MRI".' });
   }
-  if (!/\/exposures\/.+\/portfolios\/.|^\{\{\$/.test(textAt(body, 'resourceUri') ?? '')) {
+  if (!/\/exposures\/.+\/portfolios\/.|^\{\{/.test(textAt(body, 'resourceUri') ?? '')) {
     const message = 'An import needs a portfolio: /platform/riskdata/v1/exposures/{id}/portfolios/{id}.';
     problems.push({ code: CODES.invalid, path: ['resourceUri'], message });
   }

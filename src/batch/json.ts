@@ -52,6 +52,24 @@ export function memoize<Key extends object, Value>(compute: (key: Key) => Value)
   };
 }
 
+const containerLength = memoize((container: JsonObject | Json[]) => JSON.stringify(container).length);
+
+/** About how many characters a value takes in a request. */
+export function lengthOf(value: Json): number {
+  return typeof value === 'object' && value !== null ? containerLength(value) : String(value).length;
+}
+
+/** The first place at which objects and lists nest more than `levels` deep. */
+export function placeBeyond(value: Json, levels: number): JsonPath | undefined {
+  if (typeof value !== 'object' || value === null) return undefined;
+  if (levels === 0) return [];
+  for (const [key, child] of Array.isArray(value) ? value.entries() : Object.entries(value)) {
+    const below = placeBeyond(child, levels - 1);
+    if (below) return [key, ...below];
+  }
+  return undefined;
+}
+
 export function append<Key, Value>(lists: Map<Key, Value[]>, key: Key, value: Value): void {
   const list = lists.get(key);
   if (list) list.push(value);

@@ -5,6 +5,12 @@ export const LIMITS = {
   exposuresInBulkEdit: 1000,
   tasks: 5000,
   fileBytes: 5 * 1024 ** 3,
-  /** All request bodies together once `forEach` has copied them, which bounds the work of checking them. */
+  // The rest bound the work that a small request can ask for.
+  /** All request bodies together, once `forEach` has copied them and their variables are filled. */
   expandedBytes: 250 * 1024 * 1024,
+  /** The places that variables fill, in all tasks together. */
+  filledValues: 1_000_000,
+  /** Each task with a `$..` variable, times the bulk edits that are listed before it. */
+  searchedEdits: 250_000,
+  forEachLists: 16,
 } as const;

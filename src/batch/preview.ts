@@ -8,6 +8,7 @@ import { fillTask } from './run/prepare';
 import { unknownOutputs } from './run/rehearsal';
 import { Scheduler, type Start } from './run/scheduler';
 import { newState } from './state';
+import { encodeUriPart } from './variables/expand';
 import { describeItem } from './variables/named';
 import { settleVariables } from './variables/lookups';
 
@@ -81,15 +82,14 @@ export function previewOf(plan: Plan): Preview {
   // For show, each lookup stands as its own description.
   const { values, lookups } = settleVariables(plan.variables, ({ key }) => key);
   const shown = new Graph(plan, values);
+  const decoded = new Map(lookups.map(({ key }) => [encodeUriPart(key), JSON.stringify(key).slice(1, -1)]));
   let bodyBytes = 0;
   const requestOf = (task: Task, variables: JsonObject): PlannedTask['request'] => {
     const { request } = fillTask(task, variables, unknownOutputs(task, shown));
     if (!request) return undefined;
     const text = JSON.stringify([request.path, request.body]);
     bodyBytes += text.length;
-    const readable = text.replace(/%3C(exposure|portfolio|treaty|\w+Profile|eventRateScheme)%20.*?%3E/g, (encoded) =>
-      JSON.stringify(decodeURIComponent(encoded)).slice(1, -1),
-    );
+    const readable = text.replace(/%3C\w+%20[^/?&"]{1,2000}?%3E/g, (part) => decoded.get(part) ?? part);
     const [path, body] = JSON.parse(readable) as [string, Json];
     return { path, ...(bodyBytes <= MOST_BODY_BYTES && { body }) };
   };

@@ -28,6 +28,8 @@ export const CODES = {
   overLimit: 'OVER-LIMIT',
 } as const;
 
+const MOST_PROBLEMS = 1000;
+
 /** Gathers everything found in one request, so that the caller can mend it in one go. */
 export class Findings {
   readonly problems: Problem[] = [];
@@ -40,6 +42,14 @@ export class Findings {
 
   warn(path: JsonPath, message: string): void {
     if (this.isNew(path, message)) this.warnings.push(describeProblem({ path, message }));
+  }
+
+  /** The problems for a reply, which must not be many times the size of the request. */
+  get shown(): Problem[] {
+    const unshown = this.problems.length - MOST_PROBLEMS;
+    if (unshown <= 0) return this.problems;
+    const more = { code: CODES.overLimit, path: [], message: `The request has ${count(unshown, 'more problem')}.` };
+    return [...this.problems.slice(0, MOST_PROBLEMS), more];
   }
 
   private isNew(path: JsonPath, message: string): boolean {
@@ -76,6 +86,12 @@ export function nearest(word: string, choices: readonly string[], most: number):
     .sort((a, b) => a.away - b.away)
     .slice(0, most)
     .map(({ choice }) => choice);
+}
+
+/** The choice that a word is most likely a slip for. */
+export function slipFor(word: string, choices: readonly string[]): string | undefined {
+  const [best] = choices.includes(word) ? [] : nearest(word, choices, 1);
+  return best !== undefined && distanceOf(word, best) <= Math.min(2, word.length / 4) ? best : undefined;
 }
 
 /** A sentence that offers the nearest right spelling, or the choices when none is near. */

@@ -1,23 +1,29 @@
 import { isDependency, type Graph, type Task } from './graph/graph';
 import { append, type Json, type JsonPath } from './json';
-import type { Plan, Step } from './plan';
+import type { Plan } from './plan';
 import { CODES, Findings, quote, suggest, type Problem } from './problems';
 import { readFields } from './request/fields';
-import { placeInput, withGroupMembers } from './request/legacy-dialect';
-import { checkPlan } from './request/read-request';
+import { readNewInput } from './request/legacy-dialect';
+import { checkPlan, depthProblems } from './request/read-request';
 import { retryRequestSchema } from './request/schemas';
 import { tidyResourceUris } from './request/uri';
 import { graphOf, Ledger } from './run/ledger';
+import { EMPTY_LIST } from './run/outputs';
 import { newState, type BatchState, type TaskState } from './state';
 
-type Retry = { plan: Plan; state: BatchState; problems?: undefined } | { problems: Problem[] };
+type Refusal = { problems: Problem[] };
+type Retry = { plan: Plan; state: BatchState; problems?: undefined } | Refusal;
 
 function tasksNamed(label: string, graph: Graph, path: JsonPath, findings: Findings): Task[] {
   const members = graph.membersOf(label);
   const tasks = members.length > 0 ? members : graph.tasks.filter(({ name }) => name === label);
   if (tasks.length === 0) {
-    const names = new Set(graph.tasks.flatMap(({ name, step }) => [step.label, name]));
-    findings.problem(CODES.unknownSource, path, `The batch has no task ${quote(label)}.${suggest(label, [...names])}`);
+    const names = findings.problems.length < 50 ? graph.tasks.flatMap(({ name, step }) => [step.label, name]) : [];
+    findings.problem(
+      CODES.unknownSource,
+      path,
+      `The batch has no task ${quote(label)}.${suggest(label, [...new Set(names)])}`,
+    );
   }
   return tasks;
 }
@@ -25,14 +31,52 @@ function tasksNamed(label: string, graph: Graph, path: JsonPath, findings: Findi
 /** Gives a step, or one item of it, a new body, which is read as a request's own would be. */
 function correct(plan: Plan, task: Task, wholeStep: boolean, written: Json, path: JsonPath, findings: Findings): Plan {
   const step = plan.steps[task.stepIndex] ?? task.step;
-  const legacy = () =>
-    withGroupMembers(placeInput({ ...step, body: written }, path, findings), plan.steps, path, findings).body;
-  const body = plan.dialect === 'batch' ? tidyResourceUris(written, [...path, 'requestBody'], findings) : legacy();
-  const corrected: Step =
-    wholeStep || task.member === undefined
-      ? { ...step, body, corrections: undefined }
-      : { ...step, corrections: { ...step.corrections, [task.member]: body } };
-  return { ...plan, steps: plan.steps.with(task.stepIndex, corrected) };
+  const { uri, body } =
+    plan.dialect === 'batch'
+      ? { uri: step.uri, body: tidyResourceUris(written, [...path, 'requestBody'], findings) }
+      : readNewInput(step, written, plan.steps, path, findings);
+  if (wholeStep || task.member === undefined) {
+    return { ...plan, steps: plan.steps.with(task.stepIndex, { ...step, uri, body, corrections: undefined }) };
+  }
+  if (uri !== step.uri) {
+    const message = 'The items of a forEach share their path, so one item cannot get an id or an EDM of its own.';
+    findings.problem(CODES.invalid, [...path, 'input'], message);
+  }
+  const corrections = { ...step.corrections, [task.member]: body };
+  return { ...plan, steps: plan.steps.with(task.stepIndex, { ...step, corrections }) };
+}
+
+/** A `forEach` over an empty list has left nothing undone. */
+const isDone = ({ status, error }: TaskState) => status === 'FINISHED' || error?.code === EMPTY_LIST;
+
+/** Reads the body of a retry: the plan with its corrections, and the tasks that it asks to run again. */
+function readRetry(earlier: Ledger, request: Json): { plan: Plan; named: Set<Task>; problems?: undefined } | Refusal {
+  const findings = new Findings();
+  const { tasks: corrections = [], rerun = [] } = readFields(retryRequestSchema, request, [], findings);
+  const { graph } = earlier;
+  let { plan } = earlier;
+  const named = new Set(rerun.flatMap((label, at) => tasksNamed(label, graph, ['rerun', at], findings)));
+  const correctedAt = new Map<unknown, number>();
+  corrections.forEach(({ label, requestBody, input }, at) => {
+    const tasks = tasksNamed(label, graph, ['tasks', at, 'label'], findings);
+    const [first, body] = [tasks[0], requestBody ?? input];
+    if (first && body !== undefined) {
+      plan = correct(plan, first, label === first.step.label, body, ['tasks', at], findings);
+      correctedAt.set(first.stepIndex, at);
+    }
+    // Correcting a whole forEach must not pay again for its items that finished.
+    const undone = body === undefined ? [] : tasks.filter((task) => !isDone(earlier.stateOf(task)));
+    for (const task of undone.length > 0 ? undone : tasks) named.add(task);
+  });
+  if (findings.problems.length > 0) return { problems: findings.shown };
+
+  // The checks give places in the first request, and the caller has this one before them.
+  const inRetry = (problem: Problem): Problem => {
+    const at = correctedAt.get(problem.path[1]);
+    return { ...problem, path: at === undefined ? [] : ['tasks', at, ...problem.path.slice(2)] };
+  };
+  const { problems } = checkPlan(plan, graph.variables, findings);
+  return problems ? { problems: problems.map(inRetry) } : { plan, named };
 }
 
 /** The tasks that build on any of `changed`, directly or not. The walk stops at a task that `stays`. */
@@ -66,28 +110,12 @@ function inheritance(before: TaskState, batchId: string, changed: boolean): Part
 
 /** The plan and starting state of a batch that does what an ended one left undone. */
 export function planRetry(earlier: Ledger, batchId: string, request: Json): Retry {
-  const findings = new Findings();
-  const { tasks: corrections = [], rerun = [] } = readFields(retryRequestSchema, request, [], findings);
-  const { graph } = earlier;
-  let { plan } = earlier;
-  const named = new Set(rerun.flatMap((label, at) => tasksNamed(label, graph, ['rerun', at], findings)));
-  corrections.forEach(({ label, requestBody, input }, at) => {
-    const tasks = tasksNamed(label, graph, ['tasks', at, 'label'], findings);
-    const [first, body] = [tasks[0], requestBody ?? input];
-    const wholeStep = label === first?.step.label;
-    if (first && body !== undefined) plan = correct(plan, first, wholeStep, body, ['tasks', at], findings);
-    // Correcting a whole forEach must not pay again for its items that finished.
-    const many =
-      wholeStep &&
-      tasks.length > 1 &&
-      body !== undefined &&
-      tasks.some((task) => earlier.stateOf(task).status !== 'FINISHED');
-    for (const task of tasks) if (!many || earlier.stateOf(task).status !== 'FINISHED') named.add(task);
-  });
-  const checked = findings.problems.length > 0 ? findings : checkPlan(plan, graph.variables, findings);
-  if (checked.problems) return { problems: checked.problems };
+  const tooDeep = depthProblems(request);
+  const read = tooDeep ? { problems: tooDeep } : readRetry(earlier, request);
+  if (read.problems) return { problems: read.problems };
+  const [{ plan, named }, { graph }] = [read, earlier];
 
-  const isFinished = (task: Task) => earlier.stateOf(task).status === 'FINISHED';
+  const isFinished = (task: Task) => isDone(earlier.stateOf(task));
   const unfinished = graph.tasks.filter((task) => named.has(task) || !isFinished(task));
   const isFusedEdit = (task: Task) =>
     task.kind === 'bulk edit' && isFinished(task) && Boolean(earlier.stateOf(task).fusedWith);

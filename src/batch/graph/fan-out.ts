@@ -1,8 +1,9 @@
 import { isObject, memoize, type Json, type JsonObject } from '../json';
 import type { Step } from '../plan';
 import { CODES, type Problem } from '../problems';
-import { expand, variablesIn } from '../variables/expand';
+import { expand, variablesIn, type Resolver } from '../variables/expand';
 import { namesIn, resolverFor, type OutputResolver } from '../variables/named';
+import { Gap } from '../variables/select';
 
 /** Whether a step's lists come from an earlier output, so that its tasks are known only while the batch runs. */
 export const fansOutLate = memoize((step: Step): boolean =>
@@ -17,13 +18,26 @@ interface Lists {
   lost: boolean;
 }
 
+/** Where a list is wanted, a filter or a search gives all that it matches, unless it matches just one list. */
+function listing(resolver: Resolver): Resolver {
+  return (variable) => {
+    const { matches, many } = resolver(variable);
+    const picks =
+      variable.source !== 'invalid' && variable.selectors.some(({ kind, deep }) => kind === 'filter' || deep);
+    return {
+      matches,
+      many: many || (picks && matches.some((match) => !Array.isArray(match) && !(match instanceof Gap))),
+    };
+  };
+}
+
 /** The values of each `forEach` name of a step. */
 export function listsOf(step: Step, variables: JsonObject, outputs?: OutputResolver): Lists {
   const resolver = resolverFor(namesIn(variables), { outputs, keepLookups: true });
   const result: Lists = { lists: [], missing: [], faults: [], lost: false };
   for (const { name, list } of step.forEach ?? []) {
     const path = ['forEach', name];
-    const { value, missing, faults } = expand(list, resolver, path);
+    const { value, missing, faults } = expand(list, Array.isArray(list) ? resolver : listing(resolver), path);
     result.missing.push(...missing);
     result.faults.push(...faults);
     result.lists.push(Array.isArray(value) ? value : []);

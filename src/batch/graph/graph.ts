@@ -52,12 +52,16 @@ export class Graph {
     readonly variables: JsonObject,
     lateLists: LateLists[] = [],
   ) {
+    const late = new Map(lateLists.map(({ label, lists }) => [label, lists]));
     plan.steps.forEach((step, stepIndex) => {
-      const late = lateLists.find(({ label }) => label === step.label)?.lists;
-      this.addTasks(step, stepIndex, fansOutLate(step) ? late : listsOf(step, variables).lists);
+      this.addTasks(step, stepIndex, fansOutLate(step) ? late.get(step.label) : listsOf(step, variables).lists);
     });
     const order = new StepOrder(plan.steps);
-    plan.steps.forEach((step, stepIndex) => this.addWaits(step, stepIndex, order));
+    const edits = new Map<number, string>();
+    plan.steps.forEach((step, stepIndex) => {
+      this.addWaits(step, stepIndex, order, edits);
+      if (CATALOGUE[step.operation].kind === 'bulk edit') edits.set(stepIndex, step.label);
+    });
     addSubjectWaits(this, order);
   }
 
@@ -121,7 +125,7 @@ export class Graph {
     }
   }
 
-  private addWaits(step: Step, stepIndex: number, order: StepOrder): void {
+  private addWaits(step: Step, stepIndex: number, order: StepOrder, earlierEdits: Map<number, string>): void {
     const sources = new Map<string, { label: string; reason: WaitReason; whole: boolean }>();
     const add = (label: string, reason: WaitReason, whole = false) => {
       const key = `${reason === 'list'} ${whole} ${label}`;
@@ -136,11 +140,8 @@ export class Graph {
     const listSearches = searches.some(({ path }) => path[0] === 'forEach');
     // A list that is searched for needs all that the search can see.
     if (listSearches) for (const { label } of [...sources.values()]) add(label, 'list', true);
-    for (const [index, { label, operation }] of searches.length > 0
-      ? this.plan.steps.slice(0, stepIndex).entries()
-      : []) {
-      if (CATALOGUE[operation].kind !== 'bulk edit' || !order.imply(stepIndex, index)) continue;
-      add(label, listSearches ? 'list' : 'searches', listSearches);
+    for (const [index, label] of searches.length > 0 ? earlierEdits : []) {
+      if (order.imply(stepIndex, index)) add(label, listSearches ? 'list' : 'searches', listSearches);
     }
     for (const task of this.membersOf(step.label)) {
       for (const { label, reason, whole } of sources.values()) {

@@ -1,19 +1,24 @@
 import { StepOrder, variablesOf } from '../graph/step-order';
-import { isObject, type Json, type JsonObject, type JsonPath } from '../json';
+import { type Json, type JsonObject, type JsonPath } from '../json';
 import { placeOf, type Dialect, type Step } from '../plan';
 import { CODES, quote, some, suggest, type Findings } from '../problems';
 import { variablesIn } from '../variables/expand';
+import { LOOKUP_KINDS } from '../variables/lookups';
 import type { Variable } from '../variables/syntax';
 
 /** Suggestions cost time in a long list, so only the first problems get one. */
 const MOST_SUGGESTIONS = 50;
 
-function keysWithVariables(value: Json, path: JsonPath): JsonPath[] {
-  if (Array.isArray(value)) return value.flatMap((element, index) => keysWithVariables(element, [...path, index]));
-  if (!isObject(value)) return [];
+/** What would go to the platform as it stands, though it was meant to be filled in. */
+function misplacedIn(value: Json, path: JsonPath): { path: JsonPath; message: string }[] {
+  if (typeof value !== 'object' || value === null) return [];
+  if (Array.isArray(value)) return value.flatMap((element, index) => misplacedIn(element, [...path, index]));
+  if (LOOKUP_KINDS.some((kind) => kind === value.lookup)) {
+    return [{ path, message: 'A lookup belongs in "variables". Name it there, and write {{name}} here.' }];
+  }
   return Object.entries(value).flatMap(([key, field]) => {
-    if (variablesIn(key).length > 0) return [[...path, key]];
-    return typeof field === 'object' ? keysWithVariables(field, [...path, key]) : [];
+    if (variablesIn(key).length === 0) return typeof field === 'object' ? misplacedIn(field, [...path, key]) : [];
+    return { path: [...path, key], message: "A variable can stand in a field's value, but not in its name." };
   });
 }
 
@@ -23,12 +28,18 @@ function withinFilters(variable: Variable): Variable[] {
   return values.flatMap(({ value }) => variablesIn(value).map((inner) => inner.variable));
 }
 
+function asksForItems({ member, selectors: [first] }: Extract<Variable, { source: 'task' }>): boolean {
+  return member !== undefined || (!first?.deep && (first?.kind === 'all' || first?.kind === 'index'));
+}
+
 /** Checks labels, order and the names in variables: all that needs no task to be written out. */
 export function checkSteps(steps: Step[], dialect: Dialect, variables: JsonObject, findings: Findings): void {
   const order = new StepOrder(steps);
   const labels = [...order.indexOf.keys()].filter(Boolean);
-  const hint = (word: string, choices: string[]) =>
-    findings.problems.length < MOST_SUGGESTIONS ? suggest(word, choices) : '';
+  const names = Object.keys(variables);
+  let suggestions = 0;
+  const hint = (word: string, ...choices: string[][]) =>
+    suggestions++ < MOST_SUGGESTIONS ? suggest(word, choices.flat()) : '';
 
   steps.forEach((step, index) => {
     const refuse = (code: string, path: JsonPath, message: string) =>
@@ -49,18 +60,19 @@ export function checkSteps(steps: Step[], dialect: Dialect, variables: JsonObjec
         `No task has the label ${quote(label)}.${hint(label, labels)}`,
       );
     });
-    for (const path of keysWithVariables(step.body, ['body'])) {
-      refuse(CODES.badVariable, path, "A variable can stand in a field's value, but not in its name.");
+    const lists = Object.fromEntries((step.forEach ?? []).map(({ name, list }) => [name, list]));
+    for (const { path, message } of [...misplacedIn(step.body, ['body']), ...misplacedIn(lists, ['forEach'])]) {
+      refuse(CODES.badVariable, path, message);
     }
 
     const check = (variable: Variable, path: JsonPath): void => {
       const { text } = variable;
       if (variable.source === 'invalid') refuse(CODES.badVariable, path, `${text} cannot be read: ${variable.reason}.`);
       if (variable.source === 'name') {
-        const items = path[0] === 'forEach' ? [] : (step.forEach ?? []).map(({ name }) => name);
+        const items = path[0] === 'forEach' ? [] : Object.keys(lists);
         if ([variable.name, variable.whole].some((name) => items.includes(name) || Object.hasOwn(variables, name)))
           return;
-        const advice = hint(variable.name, [...items, ...Object.keys(variables)]);
+        const advice = hint(variable.name, items, names);
         refuse(CODES.badVariable, path, `${text} has no value: add ${quote(variable.name)} to "variables".${advice}`);
       }
       if (variable.source !== 'task') return;
@@ -68,14 +80,14 @@ export function checkSteps(steps: Step[], dialect: Dialect, variables: JsonObjec
       if (source === undefined) {
         refuse(CODES.unknownSource, path, `${text} names no task.${hint(variable.label, labels)}`);
       } else if (source === index) refuse(CODES.cycle, path, `${text} reads the output of its own task.`);
-      else if (source > index && !order.follows(index, source)) {
+      else if (source > index && !step.dependsOn.includes(variable.label) && !order.follows(index, source)) {
         refuse(
           CODES.unknownSource,
           path,
           `${text} reads a task that is listed later. Add ${quote(variable.label)} to dependsOn.`,
         );
-      } else if (variable.member !== undefined && !steps[source]?.forEach) {
-        refuse(CODES.badVariable, path, `${text} asks for an item, but ${quote(variable.label)} has no forEach.`);
+      } else if (asksForItems(variable) && !steps[source]?.forEach) {
+        refuse(CODES.badVariable, path, `${text} asks for items, but ${quote(variable.label)} has no forEach.`);
       }
     };
     for (const { variable, path } of variablesOf(step)) {
@@ -85,8 +97,8 @@ export function checkSteps(steps: Step[], dialect: Dialect, variables: JsonObjec
 
   for (const cycle of order.cycles()) {
     const [last = 0] = cycle.slice(-1);
-    const names = [...cycle.toReversed(), last].map((index) => quote(steps[index]?.label ?? ''));
-    const chain = some(names, 20).replaceAll('", "', '" waits for "');
+    const members = [...cycle.toReversed(), last].map((index) => quote(steps[index]?.label ?? ''));
+    const chain = some(members, 20).replaceAll('", "', '" waits for "');
     findings.problem(CODES.cycle, placeOf(dialect, last, ['dependsOn']), `These tasks form a cycle: ${chain}.`);
   }
 }

@@ -1,14 +1,17 @@
+import { CATALOGUE } from '../catalogue';
 import { fansOutLate, listsOf, sizeOf } from '../graph/fan-out';
 import { Graph } from '../graph/graph';
-import type { JsonObject, JsonPath } from '../json';
+import { variablesOf } from '../graph/step-order';
+import { append, lengthOf, type JsonObject, type JsonPath } from '../json';
 import { LIMITS } from '../limits';
 import { FIELD_NAMES, placeOf, type Plan, type Step } from '../plan';
-import { CODES, count, quote, type Findings, type Problem } from '../problems';
+import { CODES, count, quote, type Findings } from '../problems';
 import { fillTask } from '../run/prepare';
 import { unknownOutputs } from '../run/rehearsal';
 
 /** Items of one `forEach` tend to share a fault, so a few of them speak for all. */
 const MOST_PER_STEP = 5;
+const MOST_PER_TASK = 1000;
 
 /** Each file id that the plan names outright, with its place. */
 export interface NamedFile {
@@ -16,54 +19,97 @@ export interface NamedFile {
   path: JsonPath;
 }
 
-function fitsLimits(plan: Plan, variables: JsonObject, findings: Findings): boolean {
-  let [tasks, bytes] = [0, 0];
+/** How much a plan comes to, once it is written out. */
+interface Load {
+  tasks: number;
+  characters: number;
+  values: number;
+  searchedEdits: number;
+}
+
+type PlaceTest = (place: JsonPath) => boolean;
+
+function excessOf({ tasks, characters, values, searchedEdits }: Load): string | undefined {
+  if (tasks > LIMITS.tasks) {
+    return `A batch holds ${count(LIMITS.tasks, 'task')} at most, and this one has ${count(tasks, 'task')}.`;
+  }
+  if (characters > LIMITS.expandedBytes) {
+    return `Written out, the bodies come to over ${LIMITS.expandedBytes / 1024 ** 2} MB. Split the batch.`;
+  }
+  if (values > LIMITS.filledValues) {
+    return `Written out, the variables fill over ${count(LIMITS.filledValues, 'place')}. Split the batch.`;
+  }
+  if (searchedEdits <= LIMITS.searchedEdits) return undefined;
+  return 'Too many tasks search too many bulk edits with {{$..}}. Name the bulk edit, as in {{$.label.output...}}.';
+}
+
+/** The load as far as it can be told without writing any task out. */
+function estimate(plan: Plan, variables: JsonObject, findings: Findings, isKnown: PlaceTest): Load {
+  const load = { tasks: 0, characters: 0, values: 0, searchedEdits: 0 };
+  let edits = 0;
   plan.steps.forEach((step, index) => {
-    const { lists, missing, faults } = listsOf(step, variables);
     const late = fansOutLate(step);
-    for (const { code, path, message } of late ? [] : [...missing, ...faults]) {
+    const { lists, missing, faults } = listsOf(step, variables);
+    const unreadable = late || isKnown(placeOf(plan.dialect, index, ['forEach']));
+    for (const { code, path, message } of unreadable ? [] : [...missing, ...faults]) {
       findings.problem(code, placeOf(plan.dialect, index, path), message);
     }
     const size = late ? 1 : sizeOf(lists);
     if (size === 0 && missing.length + faults.length === 0) {
       findings.warn(placeOf(plan.dialect, index, ['forEach']), 'A list is empty, so this task will be skipped.');
     }
-    tasks += Math.max(size, 1);
-    if (size > 1) bytes += size * JSON.stringify(step.body).length;
+    const own = variablesOf(step).filter(({ path }) => path[0] !== 'forEach');
+    load.tasks += Math.max(size, 1);
+    load.characters += size * (lengthOf(step.body) + step.uri.length);
+    load.values += size * own.length;
+    if (variablesOf(step).some(({ variable }) => variable.source === 'search')) load.searchedEdits += size * edits;
+    if (CATALOGUE[step.operation].kind === 'bulk edit') edits++;
   });
-  const place = [FIELD_NAMES[plan.dialect].steps];
-  if (tasks > LIMITS.tasks) {
-    const message = `A batch holds ${count(LIMITS.tasks, 'task')} at most, and this one has ${count(tasks, 'task')}.`;
-    findings.problem(CODES.overLimit, place, message);
-  } else if (bytes > LIMITS.expandedBytes) {
-    const message = `After forEach, the bodies come to over ${LIMITS.expandedBytes / 1024 ** 2} MB. Split the batch.`;
-    findings.problem(CODES.overLimit, place, message);
-  }
-  return tasks <= LIMITS.tasks && bytes <= LIMITS.expandedBytes;
+  return load;
+}
+
+/** Tells whether a step has a problem already at a place, above it or below it. One problem is not said twice. */
+function knownProblems({ shown }: Findings): PlaceTest {
+  const byStep = new Map<unknown, JsonPath[]>();
+  for (const { path } of shown) append(byStep, path[1], path);
+  return (place) =>
+    (byStep.get(place[1]) ?? []).some((path) => path.every((key, at) => at >= place.length || key === place[at]));
 }
 
 /** Writes out every task as far as it is known, and checks it as it will be checked before it is sent. */
-export function checkTasks(plan: Plan, variables: JsonObject, findings: Findings, unsound: Set<number>): NamedFile[] {
-  if (!fitsLimits(plan, variables, findings)) return [];
+export function checkTasks(plan: Plan, variables: JsonObject, findings: Findings): NamedFile[] {
+  const isKnown = knownProblems(findings);
+  const load = estimate(plan, variables, findings, isKnown);
+  const fits = (): boolean => {
+    const excess = excessOf(load);
+    if (excess !== undefined) findings.problem(CODES.overLimit, [FIELD_NAMES[plan.dialect].steps], excess);
+    return excess === undefined;
+  };
+  if (!fits()) return [];
+
   const graph = new Graph(plan, variables);
   const reported = new Map<Step, number>();
-  return graph.tasks.flatMap((task) => {
-    if (unsound.has(task.stepIndex)) return [];
-    const { request, missing, faults } = fillTask(task, variables, unknownOutputs(task, graph));
-    const report = ({ code, path, message }: Problem) => {
+  const files: NamedFile[] = [];
+  // From here on they are counted as they are filled, which takes in every match of a `[*]`.
+  load.values = 0;
+  for (const task of graph.tasks) {
+    const at = (path?: JsonPath) => placeOf(plan.dialect, task.stepIndex, path);
+    const { request, missing, faults, added } = fillTask(task, variables, unknownOutputs(task, graph));
+    load.characters += added.characters;
+    load.values += added.values;
+    if (!fits()) return [];
+    const excused = task.step.skipMissingVariables || isKnown(at());
+    for (const { code, path, message } of [...faults, ...(excused ? [] : missing)]) {
       const before = reported.get(task.step) ?? 0;
-      if (task.member !== undefined && before >= MOST_PER_STEP) return;
+      if (before >= (task.member === undefined ? MOST_PER_TASK : MOST_PER_STEP)) break;
       reported.set(task.step, before + 1);
       const where = task.member === undefined ? '' : `In ${quote(task.name)}: `;
-      findings.problem(code, placeOf(plan.dialect, task.stepIndex, path), where + message);
-    };
-    [...faults, ...(task.step.skipMissingVariables ? [] : missing)].forEach(report);
-    return Object.entries(request?.files ?? {}).flatMap(([role, fileId]) => {
-      if (typeof fileId === 'string' && fileId.includes('{{')) return [];
-      return {
-        fileId: typeof fileId === 'string' ? fileId : JSON.stringify(fileId),
-        path: placeOf(plan.dialect, task.stepIndex, ['files', role]),
-      };
-    });
-  });
+      if (code === CODES.overLimit || !isKnown(at(path))) findings.problem(code, at(path), where + message);
+    }
+    for (const [role, given] of Object.entries(request?.files ?? {})) {
+      const fileId = typeof given === 'string' ? given : JSON.stringify(given);
+      if (!fileId.includes('{{')) files.push({ fileId, path: at(['files', role]) });
+    }
+  }
+  return files;
 }

@@ -1,10 +1,10 @@
 import { CATALOGUE } from '../catalogue';
 import { edmOf } from '../graph/subject';
-import { isObject, listAt, textAt, valueAt, type Json, type JsonPath } from '../json';
+import { isObject, textAt, valueAt, type Json, type JsonPath } from '../json';
 import { CODES, quote, some, suggest, type Findings } from '../problems';
 import { encodeUriPart, expand } from '../variables/expand';
 import { namesIn, resolverFor } from '../variables/named';
-import { mapText } from '../variables/syntax';
+import { mapText, withStandInIds } from '../variables/syntax';
 import { readFields } from './fields';
 import { legacyOperationSchema } from './schemas';
 import { commonPartOf, mendStep, readBody, type DraftStep, type ReadContext } from './steps';
@@ -48,25 +48,30 @@ function pathOf(
   return ROOT + pathFor(/^a/i.test(type ?? '') ? 'accounts' : 'portfolios', input);
 }
 
+const inUri = (text: string) => mapText(text.trim(), encodeUriPart);
 const hasDatasource = (uri: string) => /[?&]datasource=[^&]/.test(uri);
 
 function withDatasource(uri: string, edm: string | undefined): string {
   if (edm === undefined || hasDatasource(uri)) return uri;
-  return `${uri}${/\?(?!\()/.test(uri) ? '&' : '?'}datasource=${mapText(edm.trim(), encodeUriPart)}`;
+  return `${uri}${withStandInIds(uri).includes('?') ? '&' : '?'}datasource=${inUri(edm)}`;
 }
 
 /** Moves what the input says of the subject into the URI, where the platform's own endpoint takes it. */
-export function placeInput(step: DraftStep, path: JsonPath, findings: Findings): DraftStep {
+function placeInput(step: DraftStep, path: JsonPath, findings: Findings): DraftStep {
   const { operation, body: input } = step;
   const need = (field: string, what: string) =>
     findings.problem(CODES.missingField, [...path, 'input', field], `This operation needs ${what}.`);
   const id = textAt(input, 'id');
   const idPlace = /\/\{id\}(?=\/)/;
   if (idPlace.test(step.uri) && id === undefined) need('id', 'the "id" of its account or portfolio');
-  let uri = step.uri.replace(idPlace, () => `/${mapText(id?.trim() ?? '1', encodeUriPart)}`);
+  let uri = step.uri.replace(idPlace, () => `/${inUri(id ?? '1')}`);
   let body = input;
   if (operation === 'legacyGeohaz' || operation === 'legacyBulkEdit' || operation === 'legacyReport') {
-    uri = withDatasource(uri, textAt(input, 'datasource'));
+    const edm = textAt(input, 'datasource');
+    uri = withDatasource(uri, edm);
+    if (edm !== undefined && !uri.includes(`datasource=${inUri(edm)}`)) {
+      findings.warn([...path, 'input', 'datasource'], 'This is not sent: the path names an EDM, and that one counts.');
+    }
     if (isObject(input)) body = Object.fromEntries(Object.entries(input).filter(([key]) => key !== 'datasource'));
     if (operation !== 'legacyBulkEdit' && !hasDatasource(uri))
       need('datasource', 'the name of its EDM as "datasource"');
@@ -99,20 +104,51 @@ function inferEdms(steps: DraftStep[], { findings, variables }: ReadContext): vo
 }
 
 /** A group that lists no analyses groups those of its `dependsOn`. */
-export function withGroupMembers(step: DraftStep, steps: DraftStep[], path: JsonPath, findings: Findings): DraftStep {
+function withGroupMembers(
+  step: DraftStep,
+  steps: Map<string, DraftStep>,
+  path: JsonPath,
+  findings: Findings,
+): DraftStep {
   const { operation, body, dependsOn } = step;
-  const listed = listAt(body, 'analysisIds').length > 0 || typeof valueAt(body, 'analysisIds') === 'string';
-  if (operation !== 'legacyGrouping' || !isObject(body) || listed) return step;
-  const sources = dependsOn.map((label) => steps.find((other) => other.label === label));
+  const given = valueAt(body, 'analysisIds') ?? [];
+  if (operation !== 'legacyGrouping' || !isObject(body) || !Array.isArray(given) || given.length > 0) return step;
+  const sources = dependsOn.map((label) => steps.get(label));
   const analysisIds = sources.flatMap((source) => {
     if (!source?.operation || CATALOGUE[source.operation].yields !== 'analysis') return [];
-    return `{{$.${source.label}.output${source.forEach ? '[*]' : ''}.analysisId}}`;
+    const label = /^\w+$/.test(source.label) ? `.${source.label}` : `[${JSON.stringify(source.label)}]`;
+    return `{{$${label}.output${source.forEach ? '[*]' : ''}.analysisId}}`;
   });
   if (analysisIds.length === 0 && sources.every((source) => source?.operation)) {
     const message = 'A group needs "analysisIds", or operations in its dependsOn that make analyses.';
     findings.problem(CODES.missingField, [...path, 'input', 'analysisIds'], message);
   }
   return { ...step, body: { ...body, analysisIds } };
+}
+
+const byLabel = (steps: DraftStep[]) => new Map(steps.map((step) => [step.label, step]));
+
+/** Reads a new input for an operation that was read before. An id or an EDM that it changes goes into the path. */
+export function readNewInput(
+  step: DraftStep,
+  input: Json,
+  steps: DraftStep[],
+  path: JsonPath,
+  findings: Findings,
+): Pick<DraftStep, 'uri' | 'body'> {
+  let { uri } = step;
+  const [id, edm] = [textAt(input, 'id'), textAt(input, 'datasource')];
+  if (id !== undefined && id !== textAt(step.body, 'id')) {
+    uri = uri.replace(/(?<=\/(?:accounts|portfolios)\/).+(?=\/(?:geohaz|process|summary_report))/s, '{id}');
+  }
+  if (edm !== undefined) uri = uri.replace(/(?<=[?&]datasource=)[^&]+/, () => inUri(edm));
+  const placed = withGroupMembers(
+    placeInput({ ...step, uri, body: input }, path, findings),
+    byLabel(steps),
+    path,
+    findings,
+  );
+  return { uri: placed.uri, body: placed.body };
 }
 
 /** Reads the `operations` of a user-defined workflow. */
@@ -129,5 +165,6 @@ export function readOperations(operations: Json[], type: string | undefined, con
     return operation && fields.input !== undefined ? placeInput(step, path, findings) : step;
   });
   inferEdms(steps, context);
-  return steps.map((step, index) => withGroupMembers(step, steps, ['operations', index], findings));
+  const labelled = byLabel(steps);
+  return steps.map((step, index) => withGroupMembers(step, labelled, ['operations', index], findings));
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isObject, listAt, valueAt, type Json, type JsonObject } from '../json';
+import { isObject, listAt, placeBeyond, valueAt, type Json, type JsonObject } from '../json';
 import { LIMITS } from '../limits';
 import { FIELD_NAMES, type Dialect, type Plan, type Step } from '../plan';
 import { CODES, count, Findings, type Problem } from '../problems';
@@ -11,6 +11,7 @@ import { checkTasks, type NamedFile } from './check-tasks';
 import { readFields } from './fields';
 import { readOperations } from './legacy-dialect';
 import { batchRequestSchema, legacyRequestSchema } from './schemas';
+import { warnOfSlips } from './slips';
 import { fillNow, type DraftStep } from './steps';
 
 export type Reading =
@@ -32,14 +33,22 @@ export function dialectOfRequest(request: Json): Dialect {
   return valueAt(request, 'operations') !== undefined && valueAt(request, 'tasks') === undefined ? 'legacy' : 'batch';
 }
 
-/** Runs every check of a plan whose steps have been read. A step that has a problem is not written out. */
+/** Runs every check of a plan whose steps have been read. */
 export function checkPlan(plan: Plan, variables: JsonObject, findings: Findings): Reading {
   checkSteps(plan.steps, plan.dialect, variables, findings);
-  const { problems } = findings;
-  const unsound = new Set(problems.flatMap(({ path: [, index] }) => (typeof index === 'number' ? index : [])));
-  const tangled = problems.some(({ code, path }) => code === CODES.repeatedLabel || path[0] === 'variables');
-  const files = tangled ? [] : checkTasks(plan, variables, findings, unsound);
-  return problems.length > 0 ? { problems } : { plan: { ...plan, warnings: findings.warnings }, files };
+  // A bad lookup has no value, and every task that uses it would repeat the complaint.
+  const files = findings.problems.some(({ path }) => path[0] === 'variables')
+    ? []
+    : checkTasks(plan, variables, findings);
+  if (findings.problems.length > 0) return { problems: findings.shown };
+  warnOfSlips(plan, findings);
+  return { plan: { ...plan, warnings: findings.warnings }, files };
+}
+
+/** Comes before all other checks, which go down a request by recursion. */
+export function depthProblems(request: Json): Problem[] | undefined {
+  const path = placeBeyond(request, LIMITS.depth);
+  return path && [{ code: CODES.overLimit, path, message: `A request may be nested ${LIMITS.depth} deep at most.` }];
 }
 
 function readVariables(request: Json, findings: Findings): { written: JsonObject; variables: JsonObject } {
@@ -58,6 +67,8 @@ export function readRequest(
   dialect: Dialect,
   { underwriteIq }: Caller = { underwriteIq: true },
 ): Reading {
+  const tooDeep = depthProblems(request);
+  if (tooDeep) return { problems: tooDeep };
   const findings = new Findings();
   const { written, variables } = readVariables(request, findings);
   const context = { findings, variables };
@@ -69,7 +80,7 @@ export function readRequest(
   if (list.length > LIMITS.tasks) {
     const message = `A batch holds ${count(LIMITS.tasks, 'task')} at most, and this one has ${count(list.length, 'task')}.`;
     findings.problem(CODES.overLimit, [listName], message);
-    return { problems: findings.problems };
+    return { problems: findings.shown };
   }
   if (list.length === 0 && isObject(request)) findings.problem(CODES.noTasks, [listName], 'At least one is needed.');
   // An unreadable type has been reported, and is not missing as well.

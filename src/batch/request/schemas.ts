@@ -48,6 +48,9 @@ const stepFields = {
         error: 'Use an object of lists, each named with letters, digits, "_" or "-".',
       },
     )
+    .refine((lists) => Object.keys(lists).length <= LIMITS.forEachLists, {
+      error: `Use ${LIMITS.forEachLists} lists at most.`,
+    })
     .meta({ propertyNames: undefined })
     .optional()
     .describe('Runs the task once for each combination of these lists.'),

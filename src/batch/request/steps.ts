@@ -4,6 +4,7 @@ import type { Step } from '../plan';
 import { CODES, type Findings } from '../problems';
 import { expand } from '../variables/expand';
 import { namesIn, resolverFor } from '../variables/named';
+import { Gap } from '../variables/select';
 import { soleVariable } from '../variables/syntax';
 import type { batchTaskSchema } from './schemas';
 
@@ -22,7 +23,7 @@ export type DraftStep = Omit<Step, 'operation'> & Partial<Pick<Step, 'operation'
 export function fillNow(written: Json, fields: string[], path: JsonPath, { variables, findings }: ReadContext): Json {
   if (!isObject(written)) return written;
   const resolver = resolverFor(namesIn(variables), {
-    outputs: () => ({ matches: [], many: false }),
+    outputs: () => ({ matches: [new Gap('this field must be known before any task runs')], many: false }),
   });
   const filled = Object.entries(written).map(([field, template]) => {
     if (!fields.includes(field)) return [field, template];
@@ -37,20 +38,22 @@ export function fillNow(written: Json, fields: string[], path: JsonPath, { varia
 export function mendStep(written: Json, uriField: string, path: JsonPath, context: ReadContext): Json {
   if (!isObject(written)) return written;
   const { continuedOnFailure, ...rest } = written;
-  const misspelt = continuedOnFailure !== undefined;
-  if (
-    misspelt &&
-    rest.continueOnFailure !== undefined &&
-    JSON.stringify(rest.continueOnFailure).replaceAll('"', '') !==
-      JSON.stringify(continuedOnFailure).replaceAll('"', '')
-  ) {
+  const [right, wrong] = [rest.continueOnFailure, continuedOnFailure].map((flag) =>
+    typeof flag === 'boolean' || typeof flag === 'string' ? String(flag).toLowerCase() : undefined,
+  );
+  if (right !== undefined && wrong !== undefined && right !== wrong) {
     context.findings.problem(CODES.invalid, [...path, 'continuedOnFailure'], 'This contradicts continueOnFailure.');
   }
   const uri = rest[uriField];
   const fields = ['continueOnFailure', 'skipMissingVariables', 'timeoutSeconds', 'reading'];
   // The operation must be known from the start, so a URI that is one variable cannot wait.
   if (typeof uri === 'string' && soleVariable(uri)) fields.push(uriField);
-  return fillNow(misspelt ? { continueOnFailure: continuedOnFailure, ...rest } : rest, fields, path, context);
+  return fillNow(
+    { ...rest, continueOnFailure: rest.continueOnFailure ?? continuedOnFailure ?? null },
+    fields,
+    path,
+    context,
+  );
 }
 
 type CommonFields = Pick<

@@ -2,8 +2,7 @@ import { dialectOf, findOperation, pathsOf, type OperationId } from '../catalogu
 import { isObject, type Json, type JsonPath } from '../json';
 import type { Dialect } from '../plan';
 import { CODES, quote, suggest, type Findings } from '../problems';
-import { withStandInIds } from '../run/prepare';
-import { mapText, soleVariable } from '../variables/syntax';
+import { mapText, soleVariable, withStandInIds } from '../variables/syntax';
 
 const VENDOR_SLIPS = [
   ['/plaform/', '/platform/'],
@@ -38,11 +37,11 @@ export function tidyUri(written: string, path: JsonPath, findings: Findings): st
 export function tidyResourceUris(body: Json, path: JsonPath, findings: Findings): Json {
   const tidy = (uri: Json, at: JsonPath): Json => {
     if (Array.isArray(uri)) return uri.map((one, index) => tidy(one, [...at, index]));
-    return typeof uri === 'string' &&
-      /^[\s/]*(plat?form\s*\/|\{\{.*\}\}\s*$)/s.test(uri) &&
-      !/^\s*\{\{.*\}\}.*\{\{/s.test(uri)
-      ? tidyUri(uri, at, findings)
-      : uri;
+    if (typeof uri !== 'string') return uri;
+    if (/[{}]/.test(withStandInIds(uri))) {
+      findings.problem(CODES.badVariable, at, `${quote(uri)} has a stray brace. A variable is written {{name}}.`);
+    }
+    return /^[\s/]*plat?form\s*\//.test(uri) ? tidyUri(uri, at, findings) : uri.trim();
   };
   if (!isObject(body)) return body;
   const isUri = (key: string) => key === 'resourceUri' || key === 'resourceUris';

@@ -34,7 +34,8 @@ function nativePath(selectors: Selector[], bulkEdit: string): string | undefined
     if (!PLAIN_TEXT.test(comparison.value) || !bulkEdit.includes(JSON.stringify(comparison.value))) return undefined;
     return `${selector.deep ? '..' : '.'}[?(@.label == '${comparison.value}')]`;
   });
-  return pieces.includes(undefined) ? undefined : pieces.join('');
+  // The other fields of an output are of our own making, and the platform would not find them.
+  return pieces.includes(undefined) || pieces.at(-1) !== '.id' ? undefined : pieces.join('');
 }
 
 function nativeBody(plan: Plan, [editLabel, geohazLabel]: string[], edit: JobRequest, geohaz: JobRequest): Json {

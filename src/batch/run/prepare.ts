@@ -5,9 +5,9 @@ import { asId, isObject, listAt, textAt, valueAt, type Json, type JsonObject } f
 import { placeOf, type Dialect } from '../plan';
 import { CODES, describeProblem, quote, some, type Problem } from '../problems';
 import type { Outcome } from '../state';
-import { expand, Unknown } from '../variables/expand';
+import { expand, Unknown, type Expansion } from '../variables/expand';
 import { namesIn, resolverFor, type Names, type OutputResolver } from '../variables/named';
-import { isVariable, parseTemplate } from '../variables/syntax';
+import { soleVariable, withStandInIds } from '../variables/syntax';
 import type { Ledger } from './ledger';
 import { outputsFor } from './outputs';
 
@@ -29,13 +29,6 @@ export interface Filled {
   faults: Problem[];
 }
 
-/** Puts an id in the place of each variable that is still to be filled, so that a path can be judged. */
-export function withStandInIds(uri: string): string {
-  return parseTemplate(uri)
-    .map((part) => (isVariable(part) ? '1' : part))
-    .join('');
-}
-
 function lostSubject(template: Json | undefined, body: Json | undefined): string | undefined {
   return SUBJECT_FIELDS.find((field) => {
     const [written, filled] = [valueAt(template, field), valueAt(body, field)];
@@ -51,6 +44,13 @@ function checkPath(path: string, operation: OperationId): Problem[] {
   return [{ code: CODES.badId, path: ['uri'], message: `${quote(path)} needs a whole number from 1 as its id.` }];
 }
 
+function checkBody(body: Json, operation: OperationId): Problem[] {
+  if (typeof body === 'object' && body !== null)
+    return (CATALOGUE[operation].rules ?? []).flatMap((rule) => rule(body));
+  if (typeof body === 'string' && soleVariable(body)) return [];
+  return [{ code: CODES.invalid, path: [], message: 'Its variable must give an object.' }];
+}
+
 /** While a task stands for a whole `forEach`, its items are unknown. */
 function namesOf({ step, item, unexpanded }: Task, variables: JsonObject): Names {
   const known = namesIn(item, variables);
@@ -58,20 +58,24 @@ function namesOf({ step, item, unexpanded }: Task, variables: JsonObject): Names
 }
 
 /** Fills in a task's variables and checks the result. Paths start at the step. */
-export function fillTask(task: Task, variables: JsonObject, outputs: OutputResolver): Filled {
+export function fillTask(
+  task: Task,
+  variables: JsonObject,
+  outputs: OutputResolver,
+): Filled & Pick<Expansion, 'added'> {
   const template = templatesOf(task.step, task.member);
-  const { value, missing, faults } = expand(template, resolverFor(namesOf(task, variables), { outputs }));
+  const { value, missing, faults, added } = expand(template, resolverFor(namesOf(task, variables), { outputs }));
   const [path, body, files] = [textAt(value, 'uri'), valueAt(value, 'body'), valueAt(value, 'files')];
   const lost = lostSubject(template.body, body);
   if (lost !== undefined && missing.length + faults.length === 0) {
     missing.push({ code: CODES.missingValue, path: ['body', lost], message: 'Its variables gave no element.' });
   }
-  if (path === undefined || body === undefined || lost !== undefined) return { missing, faults };
+  if (path === undefined || body === undefined || lost !== undefined) return { missing, faults, added };
 
   const { operation } = task.step;
-  const broken = (CATALOGUE[operation].rules ?? []).flatMap((rule) => rule(body));
+  const broken = checkBody(body, operation);
   faults.push(...checkPath(path, operation), ...broken.map((found) => ({ ...found, path: ['body', ...found.path] })));
-  return { request: { operation, path, body, ...(isObject(files) && { files }) }, missing, faults };
+  return { request: { operation, path, body, ...(isObject(files) && { files }) }, missing, faults, added };
 }
 
 function describeAll(problems: Problem[], dialect: Dialect): string[] {

@@ -1,5 +1,5 @@
 import { fansOutLate, listsOf, sizeOf } from '../graph/fan-out';
-import type { Task } from '../graph/graph';
+import type { Task, Wait } from '../graph/graph';
 import { LIMITS } from '../limits';
 import { CODES, count, quote } from '../problems';
 import { isOpen, type Cause, type Outcome } from '../state';
@@ -17,10 +17,20 @@ export interface Start {
   fused?: FusedPair & { geohaz: Task };
 }
 
+/** How a `forEach` ends when it makes no tasks, or more than fit beside the others. */
+function endForSize(size: number, others: number): Outcome | undefined {
+  if (size === 0) return { status: 'SKIPPED', error: { code: EMPTY_LIST, message: 'Its forEach list is empty.' } };
+  if (others + size <= LIMITS.tasks) return undefined;
+  const message = `Its forEach makes ${count(size, 'task')}, and a batch holds ${count(LIMITS.tasks, 'task')} at most.`;
+  return { status: 'FAILED', error: { code: CODES.overLimit, message } };
+}
+
 /** Decides what starts next, and what a task's end means for the rest. It does no I/O and reads no clock. */
 export class Scheduler {
   private queue!: ReadyQueue;
   private current = new Map<string, Task>();
+  /** Late `forEach` steps whose list gave no tasks. */
+  private readonly barren = new Set<string>();
 
   /** With `rehearsal`, outputs come from there and late lists stay folded: a plan is the same run without the jobs. */
   constructor(
@@ -95,13 +105,24 @@ export class Scheduler {
     this.queue = new ReadyQueue(
       tasks,
       (task) => !isOpen(this.ledger.stateOf(task).status),
-      // Its items may each wait for less than the whole step would, so a late `forEach` opens as soon as it can.
-      (task) => (this.opensLate(task) ? task.waits.filter(({ reason }) => reason === 'list') : task.waits),
+      (task) => this.waitsOf(task),
     );
   }
 
-  private opensLate(task: Task): boolean {
-    return task.unexpanded && fansOutLate(task.step) && !this.rehearsal;
+  private waitsOf(task: Task): Wait[] {
+    // Its items may each wait for less than the whole step would, so a late `forEach` opens as soon as it can.
+    if (this.opensEarly(task)) return task.waits.filter(({ reason }) => reason === 'list');
+    // A geohaz that a retry keeps holds nothing back, so its own place in the line for the subject counts instead.
+    const waits = new Set(task.waits);
+    for (const { reason, tasks } of waits) {
+      const kept = reason === 'sameSubject' ? tasks.filter((other) => this.ledger.stateOf(other).keptFrom) : [];
+      for (const wait of kept.flatMap((other) => other.waits)) if (wait.reason === 'sameSubject') waits.add(wait);
+    }
+    return [...waits];
+  }
+
+  private opensEarly(task: Task): boolean {
+    return task.unexpanded && fansOutLate(task.step) && !this.rehearsal && !this.barren.has(task.name);
   }
 
   private get halted(): boolean {
@@ -121,25 +142,21 @@ export class Scheduler {
   private fanOut(task: Task, now: number): void {
     const { ledger } = this;
     const found = listsOf(task.step, ledger.graph.variables, outputsFor(task, ledger));
-    const { end, dropped } = judge(found, !found.lost, task, ledger.plan.dialect);
-    const size = sizeOf(found.lists);
-    if (end) return this.end(task, end, now);
-    if (dropped)
-      ledger.warn(`${quote(task.name)} runs without some items of its list. ${dropped.slice(0, 5).join(' ')}`);
-    if (size === 0) {
-      return this.end(
-        task,
-        { status: 'SKIPPED', error: { code: EMPTY_LIST, message: 'Its forEach list is empty.' } },
-        now,
-      );
+    const verdict = judge(found, !found.lost, task, ledger.plan.dialect);
+    const end = verdict.end ?? endForSize(sizeOf(found.lists), ledger.graph.tasks.length - 1);
+    if (verdict.dropped && !verdict.end) {
+      ledger.warn(`${quote(task.name)} runs without some items of its list. ${verdict.dropped.slice(0, 5).join(' ')}`);
     }
-    if (ledger.graph.tasks.length - 1 + size > LIMITS.tasks) {
-      const message = `Its forEach makes ${count(size, 'task')}, and a batch holds ${count(LIMITS.tasks, 'task')} at most.`;
-      return this.end(task, { status: 'FAILED', error: { code: CODES.overLimit, message } }, now);
+    if (end && !this.opensEarly(task)) {
+      if (verdict.end) ledger.change(task, { dropped: verdict.dropped });
+      return this.end(task, end, now);
     }
-    ledger.changeSetup({
-      lateLists: [...ledger.state.setup.lateLists, { label: task.step.label, lists: found.lists }],
-    });
+    // Its dependants count on all that it waits for, so it may open early, but not end early.
+    if (end) this.barren.add(task.name);
+    else {
+      const opened = { label: task.step.label, lists: found.lists };
+      ledger.changeSetup({ lateLists: [...ledger.state.setup.lateLists, opened] });
+    }
     this.rebuild();
   }
 
@@ -147,7 +164,7 @@ export class Scheduler {
     const { ledger } = this;
     // What a retry inherits is settled task by task.
     const isFresh = (task: Task) => !ledger.stateOf(task).earlierJob && !ledger.stateOf(task).inDoubt;
-    if (!ledger.plan.fuse || edit.kind !== 'bulk edit' || !isFresh(edit)) return undefined;
+    if (!ledger.plan.fuse || edit.kind !== 'bulk edit' || edit.unexpanded || !isFresh(edit)) return undefined;
     const geohaz = this.queue.heldOnlyBy(edit).find((task) => {
       const direct = task.waits.some(({ reason, tasks }) => reason === 'dependsOn' && tasks.includes(edit));
       return task.kind === 'geohaz' && direct && !task.unexpanded && ledger.stateOf(task).status === 'QUEUED';

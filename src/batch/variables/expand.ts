@@ -1,4 +1,5 @@
-import { isObject, memoize, type Json, type JsonObject, type JsonPath } from '../json';
+import { isObject, lengthOf, memoize, type Json, type JsonObject, type JsonPath } from '../json';
+import { LIMITS } from '../limits';
 import { CODES, some, type Problem } from '../problems';
 import { Gap, type Match } from './select';
 import { isVariable, parseTemplate, soleVariable, type Variable } from './syntax';
@@ -22,9 +23,13 @@ export interface Expansion {
   missing: Problem[];
   /** What no setting excuses: several values for one place, or an object inside a text. */
   faults: Problem[];
+  /** What the variables put in. */
+  added: { values: number; characters: number };
 }
 
 const URI_FIELDS = new Set(['uri', 'resourceUri', 'resourceUris']);
+const LONGEST_IN_URI = 2000;
+const TOO_LARGE = `Its variables make this larger than the ${LIMITS.requestBytes / 1024 ** 2} MB that a request may be.`;
 
 const containerHolds = memoize((container: JsonObject | Json[]): boolean =>
   Object.values(container).some(holdsVariables),
@@ -61,6 +66,7 @@ const toJson = (value: Json | Unknown): Json => (value instanceof Unknown ? valu
 class Expander {
   readonly missing: Problem[] = [];
   readonly faults: Problem[] = [];
+  readonly added = { values: 0, characters: 0 };
   private readonly resolved = new Map<string, Resolution>();
 
   constructor(private readonly resolver: Resolver) {}
@@ -68,6 +74,7 @@ class Expander {
   /** `turn` says which match a `[*]` variable stands for, inside an array element that is being repeated. */
   fill(template: Json, path: JsonPath, turn?: number): Json | undefined {
     if (!holdsVariables(template)) return template;
+    if (this.overflows) return undefined;
     if (typeof template === 'string') return this.fillString(template, path, turn);
     if (Array.isArray(template)) return template.flatMap((element, at) => this.fillElement(element, [...path, at]));
     const fields = Object.entries(template ?? {}).map(([key, field]) => [key, this.fill(field, [...path, key], turn)]);
@@ -85,6 +92,8 @@ class Expander {
       return [];
     }
     const [length] = lengths;
+    if (length !== undefined && typeof element === 'object') this.count(path, length * lengthOf(element), 0);
+    if (this.overflows) return [];
     const turns = length === undefined ? [undefined] : Array.from({ length }, (_, turn) => turn);
     return turns
       .filter((turn) => gathering.every(({ variable }) => this.single(variable, path, turn) !== undefined))
@@ -95,31 +104,57 @@ class Expander {
   private fillString(template: string, path: JsonPath, turn?: number): Json | undefined {
     const sole = soleVariable(template);
     if (sole && this.resolve(sole).many && turn === undefined) {
-      const values = this.resolve(sole).matches.map((_, index) => this.single(sole, path, index));
+      const values = this.resolve(sole).matches.map((_, index) => this.take(sole, path, index));
       return values.filter((value) => value !== undefined).map(toJson);
     }
     if (sole) {
-      const value = this.single(sole, path, turn);
+      const value = this.take(sole, path, turn);
       return value === undefined ? undefined : toJson(value);
     }
-    const pieces = parseTemplate(template).map((part) => (isVariable(part) ? this.asText(part, path, turn) : part));
+    const field = String(path.findLast((key) => typeof key === 'string'));
+    const pieces = parseTemplate(template).map((part, at) => {
+      // A variable that opens a resource's URI gives a whole path, and not one segment of it.
+      const segment = URI_FIELDS.has(field) && (at > 0 || field === 'uri');
+      return isVariable(part) ? this.asText(part, segment, path, turn) : part;
+    });
     return pieces.includes(undefined) ? undefined : pieces.join('');
   }
 
-  private asText(variable: Variable, path: JsonPath, turn?: number): string | undefined {
-    const value = this.single(variable, path, turn);
+  private asText(variable: Variable, inUri: boolean, path: JsonPath, turn?: number): string | undefined {
+    const value = this.take(variable, path, turn);
     if (value === undefined || value instanceof Unknown) return value?.text;
     if (typeof value === 'object') {
       const kind = value === null ? 'null' : isObject(value) ? 'an object' : 'a list';
       return this.fault(path, `${variable.text} is ${kind}, which cannot stand inside a text.`);
     }
-    const inUri = URI_FIELDS.has(String(path.findLast((key) => typeof key === 'string')));
-    return inUri ? encodeUriPart(String(value)) : String(value);
+    const text = String(value);
+    if (!inUri) return text;
+    if (text.trim() !== '' && text.length <= LONGEST_IN_URI) return encodeUriPart(text);
+    return this.fault(path, `${variable.text} is ${text.trim() ? 'too long' : 'blank'}, and cannot stand in a URI.`);
+  }
+
+  private take(variable: Variable, path: JsonPath, turn?: number): Json | Unknown | undefined {
+    const value = this.overflows ? undefined : this.single(variable, path, turn);
+    if (value !== undefined) this.count(path, value instanceof Unknown ? 1 : lengthOf(value), 1);
+    return value;
+  }
+
+  private count(path: JsonPath, characters: number, values: number): void {
+    if (this.overflows) return;
+    this.added.characters += characters;
+    this.added.values += values;
+    if (this.overflows) this.faults.push({ code: CODES.overLimit, path, message: TOO_LARGE });
+  }
+
+  private get overflows(): boolean {
+    return this.added.characters > LIMITS.requestBytes || this.added.values > LIMITS.filledValues;
   }
 
   private single(variable: Variable, path: JsonPath, turn?: number): Json | Unknown | undefined {
     const { matches, many } = this.resolve(variable);
     const candidates = many && turn !== undefined ? matches.slice(turn, turn + 1) : matches;
+    const [first] = candidates;
+    if (candidates.length === 1 && first !== undefined && isValue(first)) return first;
     const gap = candidates.find((candidate) => candidate instanceof Gap);
     const values = [...new Set(candidates.filter(isValue))];
     if (values.length > 1) {
@@ -127,7 +162,8 @@ class Expander {
         values.slice(0, 50).map((value) => JSON.stringify(toJson(value)).slice(0, 40)),
         5,
       );
-      return this.fault(path, `${variable.text} has ${values.length} values where one is needed: ${shown}.`);
+      const advice = 'To take them all, use [*] in an element of a list.';
+      return this.fault(path, `${variable.text} has ${values.length} values where one is needed: ${shown}. ${advice}`);
     }
     if (!gap && values.length === 1) return values[0];
     const message = `${variable.text} has no value: ${gap?.reason ?? 'nothing matches it'}.`;
@@ -156,5 +192,5 @@ export function encodeUriPart(text: string): string {
 export function expand(template: Json, resolver: Resolver, path: JsonPath = []): Expansion {
   const expander = new Expander(resolver);
   const value = expander.fill(template, path);
-  return { value, missing: expander.missing, faults: expander.faults };
+  return { value, missing: expander.missing, faults: expander.faults, added: expander.added };
 }

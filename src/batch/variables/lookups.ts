@@ -1,4 +1,5 @@
 import { asId, isObject, textAt, type Json, type JsonObject, type JsonPath } from '../json';
+import { LIMITS } from '../limits';
 import { CODES, Findings, quote, suggest } from '../problems';
 import { expand } from './expand';
 import { resolverFor, type Names } from './named';
@@ -39,24 +40,31 @@ class LookupReader {
   readonly lookups = new Map<string, Lookup>();
   private readonly settled = new Map<string, Json>();
   private readonly underWay = new Set<string>();
+  private readonly results = new Map<JsonObject, Lookup>();
 
   constructor(
     private readonly variables: JsonObject,
-    private readonly idOf: (lookup: Lookup) => Json,
     private readonly findings: Findings,
   ) {}
 
   readonly valueOf: Names = (name) => {
     if (!Object.hasOwn(this.variables, name)) return undefined;
     if (this.settled.has(name)) return this.settled.get(name);
-    if (this.underWay.has(name)) {
-      this.findings.problem(CODES.cycle, ['variables', name], 'This lookup needs its own result.');
+    if (this.underWay.has(name) || this.underWay.size > LIMITS.depth) {
+      const message = this.underWay.has(name) ? 'needs its own result' : 'ends too long a chain of lookups';
+      this.findings.problem(CODES.cycle, ['variables', name], `This lookup ${message}.`);
       return undefined;
     }
     this.underWay.add(name);
     this.settled.set(name, this.settle(this.variables[name] ?? null, ['variables', name]));
+    this.underWay.delete(name);
     return this.settled.get(name);
   };
+
+  /** Comes last, so that no lookup's key depends on an id, which is a stand-in at first. */
+  giveIds(idOf: (lookup: Lookup) => Json): void {
+    for (const [result, lookup] of this.results) result.id = idOf(lookup);
+  }
 
   private settle(value: Json, path: JsonPath): Json {
     if (Array.isArray(value)) return value.map((element, index) => this.settle(element, [...path, index]));
@@ -95,7 +103,10 @@ class LookupReader {
       const within = Object.values(scope).flatMap((part) => (part === undefined ? [] : ` in ${JSON.stringify(part)}`));
       const lookup = { key: `<${kind} ${JSON.stringify(name)}${within.join('')}>`, kind, name, ...scope, path };
       if (!this.lookups.has(lookup.key)) this.lookups.set(lookup.key, lookup);
-      return { lookup: kind, name, id: this.idOf(lookup) };
+      // To another lookup, `{{edm.id}}` means the same EDM as `{{edm}}`.
+      const result = { lookup: kind, name, id: { name } };
+      this.results.set(result, lookup);
+      return result;
     };
     return Array.isArray(value.name) ? value.name.map(find) : find(value.name);
   }
@@ -110,8 +121,9 @@ export function settleVariables(
   idOf: (lookup: Lookup) => Json,
   findings = new Findings(),
 ): { values: JsonObject; lookups: Lookup[] } {
-  const reader = new LookupReader(variables, idOf, findings);
+  const reader = new LookupReader(variables, findings);
   const values = Object.fromEntries(Object.keys(variables).map((name) => [name, reader.valueOf(name) as Json]));
+  reader.giveIds(idOf);
   return { values, lookups: [...reader.lookups.values()] };
 }
 

@@ -44,10 +44,12 @@ function apply(value: Json, selector: Selector): Match[] {
 }
 
 export function select(start: Match[], selectors: Selector[]): Match[] {
-  return selectors.reduce<Match[]>(
-    (matches, selector) => matches.flatMap((match) => (match instanceof Gap ? [match] : apply(match, selector))),
-    start,
-  );
+  return selectors.reduce<Match[]>((matches, selector, at) => {
+    const next = matches.flatMap((match) => (match instanceof Gap ? [match] : apply(match, selector)));
+    // The list of an entity that is not there is missing, and not empty.
+    const lost = selector.kind === 'filter' && matches.length > 0 && next.length === 0;
+    return lost && gathers(selectors.slice(at)) ? [new Gap('nothing matches its filter')] : next;
+  }, start);
 }
 
 /** Whether a variable asks for all its matches with `[*]`, rather than for one value. */

@@ -33,7 +33,7 @@ const VARIABLE = new RegExp(String.raw`\{\{(?:(${OUTPUT_PATH}|[^{}]{1,200})\}\}|
 
 const FIELD = String.raw`[\p{L}\p{N}_-]+(?: [\p{L}\p{N}_-]+)*`;
 const SELECTOR = new RegExp(
-  String.raw`\s*(\.{0,2})\s*(?:(${FIELD})|\*|\[\s*(?:\*|(\d{1,9})|(${QUOTED})|\?\s*\(((?:${QUOTED}|[^'"()])*)\))\s*\])`,
+  String.raw`\s*(?:(\.{1,2})\s*)?(?:(${FIELD})|\*|\[\s*(?:\*|(\d{1,9})|(${QUOTED})|\?\s*\(((?:${QUOTED}|[^'"()])*)\))\s*\])`,
   'uy',
 );
 const COMPARISON = new RegExp(
@@ -42,7 +42,7 @@ const COMPARISON = new RegExp(
 );
 // A label may hold dots and spaces, so it runs up to `.output`.
 const TASK_OUTPUT = new RegExp(
-  String.raw`^\$\s*(?:\.?\[(${QUOTED})\]|\.(.+?))(?:\[(\d{1,9}|\*)\])?\s*(?:\.\s*output|\.?\[['"]output['"]\])(?=$|[\s.[])`,
+  String.raw`^\$\s*(?:\.?\[(${QUOTED})\]|\.(.{1,120}?))(?:\[(\d{1,9}|\*)\])?\s{0,20}(?:\.\s*output|\.?\[['"]output['"]\])(?=$|[\s.[])`,
   'u',
 );
 
@@ -103,6 +103,16 @@ function readVariable(inner: string): Variable {
   return { text, source: 'task', label, selectors, ...(member !== undefined && { member: Number(member) }) };
 }
 
+const MOST_REMEMBERED = 2000;
+const remembered = new Map<string, Variable>();
+
+/** The items of a `forEach` repeat the same few variables thousands of times. */
+function variableFor(inner: string): Variable {
+  if (remembered.size >= MOST_REMEMBERED) remembered.clear();
+  if (!remembered.has(inner)) remembered.set(inner, readVariable(inner));
+  return remembered.get(inner) as Variable;
+}
+
 /** Splits a string into its text and its variables. */
 export function parseTemplate(template: string): Part[] {
   const parts: Part[] = [];
@@ -110,7 +120,7 @@ export function parseTemplate(template: string): Part[] {
   for (const match of template.matchAll(VARIABLE)) {
     const [text, inner] = match;
     if (match.index > end) parts.push(template.slice(end, match.index));
-    parts.push(inner ? readVariable(inner) : { text, source: 'invalid', reason: 'it is not closed with }}' });
+    parts.push(inner ? variableFor(inner) : { text, source: 'invalid', reason: 'it is not closed with }}' });
     end = match.index + text.length;
   }
   if (end < template.length) parts.push(template.slice(end));
@@ -123,8 +133,16 @@ export function isVariable(part: Part): part is Variable {
 
 /** The variable that a string consists of, stray spaces apart. */
 export function soleVariable(template: string): Variable | undefined {
-  const [first, ...rest] = parseTemplate(template.trim());
-  return first !== undefined && isVariable(first) && rest.length === 0 ? first : undefined;
+  const text = template.trim();
+  const [first, second] = text.startsWith('{{') ? parseTemplate(text) : [];
+  return first !== undefined && isVariable(first) && second === undefined ? first : undefined;
+}
+
+/** Puts an id in the place of each variable that is still to be filled, so that the rest can be judged. */
+export function withStandInIds(template: string): string {
+  return parseTemplate(template)
+    .map((part) => (isVariable(part) ? '1' : part))
+    .join('');
 }
 
 /** Rewrites the text between a string's variables, and leaves the variables as they are. */

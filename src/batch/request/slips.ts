@@ -1,0 +1,53 @@
+import { ENTITY_LISTS } from '../body-rules';
+import { CATALOGUE, type Operation } from '../catalogue';
+import { variablesOf } from '../graph/step-order';
+import { listAt, memoize, textAt, type Json } from '../json';
+import { placeOf, type Plan, type Step } from '../plan';
+import { quote, slipFor, type Findings } from '../problems';
+import type { Selector } from '../variables/syntax';
+
+/** A slip in the path of a variable shows only after its source has run and been paid for, so it is worth a guess. */
+
+const MOST_GUESSES = 2000;
+const MOST_WARNINGS = 20;
+
+const OUTPUT_FIELDS: Record<NonNullable<Operation['yields']>, string[]> = {
+  exposures: [...ENTITY_LISTS, 'stepPolicies', 'exposureId'],
+  analysis: ['analysisId', 'analysisRiId'],
+  download: ['downloadUrl'],
+  portfolio: ['id', 'portfolioId', 'uri'],
+};
+
+function labelsIn(parent: Json): string[] {
+  const entities = ENTITY_LISTS.flatMap((list) => listAt(parent, list));
+  return entities.flatMap((entity) => [textAt(entity, 'label') ?? '', ...labelsIn(entity)]);
+}
+
+const labelsOf = memoize((step: Step) => labelsIn(step.body));
+
+/** Each word of a path that names something in a source's output, with the words that the output is known to have. */
+function wordsOf(selectors: Selector[], source: Step): [string, string[]][] {
+  const { yields } = CATALOGUE[source.operation];
+  const field = selectors.find((selector) => selector.kind === 'field');
+  const labels = selectors
+    .flatMap((selector) => (selector.kind === 'filter' && yields === 'exposures' ? selector.comparisons : []))
+    .filter(({ field, value }) => field === 'label' && !value.includes('{{'))
+    .map(({ value }): [string, string[]] => [value, labelsOf(source)]);
+  return yields && field ? [[field.name, OUTPUT_FIELDS[yields]], ...labels] : labels;
+}
+
+export function warnOfSlips({ steps, dialect }: Plan, findings: Findings): void {
+  const byLabel = new Map(steps.map((step) => [step.label, step]));
+  const placed = steps.flatMap((step, index) => variablesOf(step).map((found) => ({ ...found, index })));
+  const readers = placed.filter(({ variable }) => variable.source === 'task').slice(0, MOST_GUESSES);
+  let warnings = 0;
+  for (const { variable, path, index } of readers) {
+    const source = variable.source === 'task' && byLabel.get(variable.label);
+    for (const [word, known] of source ? wordsOf(variable.selectors, source) : []) {
+      const meant = slipFor(word, known);
+      if (meant === undefined) continue;
+      findings.warn(placeOf(dialect, index, path), `${quote(word)} may find nothing. Did you mean ${quote(meant)}?`);
+      if (++warnings >= MOST_WARNINGS) return;
+    }
+  }
+}
