@@ -109,6 +109,10 @@ describe('YAML', () => {
     });
   });
 
+  test('takes pasted no-break spaces as indentation', () => {
+    expect(yaml('a:\n\u00a0\u00a0-\u00a0b:\u00a0x\u00a0y')).toEqual({ a: [{ b: 'x\u00a0y' }] });
+  });
+
   test('copies aliases and merges', () => {
     const value = yaml('---\na: &base {x: 1, y: [2]}\nb: {x: 3, <<: *base}\nc: {<<: *base, x: 4}\n---\n');
     expect(value).toEqual({ a: { x: 1, y: [2] }, b: { x: 3, y: [2] }, c: { x: 4, y: [2] } });
@@ -122,6 +126,8 @@ describe('YAML', () => {
     ['a: [1, 2\nb: 3', /^2:1 /],
     ['a: 1\nb: 2\n"a": 3', /^3:1 The field "a" is given twice/],
     ['a: 1\n---\nb: 2', /^2:1 A second document/],
+    ['a: {limit: 1,000}', /^1:14 "000" has no value/],
+    ['a: {limit:5}', /^1:5 "limit:5" has no value/],
     ['a: *b', /^1:4 No anchor "&b"/],
     ['a: &a [*a]', /^1:8 No anchor "&a"/],
     ['a: !include b.yaml', /^1:13 The tag "!include"/],

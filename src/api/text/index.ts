@@ -48,6 +48,7 @@ export function readText(bytes: Uint8Array, format: TextFormat): TextReading {
   try {
     if (fault) throw fault;
     if (!/\S/.test(text)) throw new TextFault('The request is empty.', 0);
+    if (text.startsWith('```')) throw new TextFault('Remove the Markdown fence (```) round the request.', 0);
     const parsed = format === 'json' ? readJson(text) : (readPlainYaml(text) ?? readYaml(text));
     const locate = (path: JsonPath) => {
       const offset = parsed.offsetOf(path);

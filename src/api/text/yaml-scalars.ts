@@ -6,8 +6,14 @@ const SIGNS = '{}[],:#';
 const FIRST_MASK = 0xfdd0;
 const MASKS = /[\ufdd0-\ufdd6]/g;
 
+/** Text that is copied from a web page has no-break spaces where a line's indentation and first colon need spaces. */
+function mendSpaces(text: string): string {
+  if (!text.includes('\u00a0')) return text;
+  return text.replace(/^[ \u00a0-]*(?:\w[\w-]*:[ \u00a0]+)?/gm, (start) => start.replaceAll('\u00a0', ' '));
+}
+
 export const mask = (text: string): string =>
-  text.replace(new RegExp(VARIABLE, 'g'), (variable) =>
+  mendSpaces(text).replace(new RegExp(VARIABLE, 'g'), (variable) =>
     variable.replace(/[{}[\],:#]/g, (sign) => String.fromCharCode(FIRST_MASK + SIGNS.indexOf(sign))),
   );
 export const unmask = (text: string): string =>

@@ -99,6 +99,10 @@ class Converter {
     for (const { key, value } of map.items) {
       const [name, offset] = [keyOf(key), (key ?? map).range[0]];
       if (name === undefined) throw new TextFault('A field name must be plain text.', offset, [...this.path]);
+      if (value === null && (key as Scalar).type === 'PLAIN') {
+        const message = `${quote(name)} has no value. Put an ordinary space after a colon, and quotes round text with a comma.`;
+        throw new TextFault(message, offset, [...this.path]);
+      }
       if (own.has(name)) throw repeatedKey(name, offset, [...this.path, name]);
       own.add(name);
       if (this.copying) this.charge(this.copying, key);

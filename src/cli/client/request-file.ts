@@ -1,7 +1,7 @@
 import { readText } from '../../api/text';
-import { isObject, valueAt, type Json, type JsonObject } from '../../batch/json';
+import { isObject, listAt, valueAt, type Json, type JsonObject } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
-import type { Plan } from '../../batch/plan';
+import { FIELD_NAMES, type Plan } from '../../batch/plan';
 import { CODES, quote, suggest } from '../../batch/problems';
 import { dialectOfRequest, readRequest } from '../../batch/request/read-request';
 import { variablesIn } from '../../batch/variables/expand';
@@ -32,8 +32,10 @@ function withVariables(document: Document, settings: string[]): Document {
   const { value } = document;
   const written = valueAt(value, 'variables') ?? {};
   if (settings.length === 0 || !isObject(value) || !isObject(written)) return document;
+  const steps = listAt(value, FIELD_NAMES[dialectOfRequest(value)].steps);
+  const items = new Set(steps.flatMap((step) => Object.keys(valueAt(step, 'forEach') ?? {})));
   const used = variablesIn(value).flatMap(({ variable }) =>
-    variable.source === 'name' ? [variable.name, variable.whole] : [],
+    variable.source === 'name' && !items.has(variable.name) ? [variable.name, variable.whole] : [],
   );
   const known = [...Object.keys(written), ...used];
   const set = new Map<string, Json>();
@@ -41,7 +43,8 @@ function withVariables(document: Document, settings: string[]): Document {
     const [, name, text = ''] = /^\s*([^=]*[^=\s])\s*=(.*)$/s.exec(setting) ?? [];
     if (name === undefined) throw badVariable(quote(setting), 'Write it as name=value.');
     // A misspelt name would leave the file's own value in force, and run the wrong jobs.
-    if (!known.includes(name) && !JSON.stringify(value).includes(`{{${name}}}`)) {
+    const isInFilter = !items.has(name) && JSON.stringify(value).includes(`{{${name}}}`);
+    if (!known.includes(name) && !isInFilter) {
       throw badVariable(name, `The request has no such variable.${suggest(name, known)}`);
     }
     set.set(name, valueOf(name, text, valueAt(written, name)));
