@@ -27,10 +27,12 @@ function locationRow(index, accounts) {
   return [place, coordinates, building, ...coverages].join();
 }
 
+const withQuotedComma = (row) => row.replace('Springfield', '"Springfield, East"');
 const QUOTING = {
   none: (row) => row,
-  'one row in ten': (row, index) => (index % 10 ? row : row.replace('Springfield', '"Springfield, East"')),
   'every value': (row) => `"${row.replaceAll(',', '","')}"`,
+  'a comma in 1 row of 10': (row, index) => (index % 10 ? row : withQuotedComma(row)),
+  'a comma in every row': withQuotedComma,
 };
 
 async function write(path, header, count, row) {
@@ -113,7 +115,7 @@ function report(runs) {
   console.log(`       More MB for ${manyAccounts.accounts} accounts instead of ${small.accounts}: ${growth}`);
   for (let at = 0; at < quoted.length; at += 2) {
     const ratio = (quoted[at + 1].cpu / quoted[at].cpu).toFixed(2);
-    console.log(`       CPU time over that of csv-parse, with quotes in ${quoted[at].quoting}: ${ratio}`);
+    console.log(`       CPU time over that of csv-parse, with quotes round ${quoted[at].quoting}: ${ratio}`);
   }
 }
 
@@ -124,13 +126,15 @@ async function main(size = '1000000') {
   }
   const folder = mkdtempSync(join(tmpdir(), 'perilflow-bench-'));
   try {
-    report([
+    const runs = [
       ...(await measure(folder, locations / 10, 1000, ['csv-parse', 'check'])),
       ...(await measure(folder, locations, 1000, ['csv-parse', 'check'])),
       ...(await measure(folder, locations / 10, locations / 10, ['check'])),
-      ...(await measure(folder, locations / 10, 1000, ['csv-parse', 'check'], 'one row in ten')),
-      ...(await measure(folder, locations / 10, 1000, ['csv-parse', 'check'], 'every value')),
-    ]);
+    ];
+    for (const quoting of Object.keys(QUOTING).slice(1)) {
+      runs.push(...(await measure(folder, locations / 10, 1000, ['csv-parse', 'check'], quoting)));
+    }
+    report(runs);
   } finally {
     rmSync(folder, { recursive: true, force: true });
   }

@@ -18,12 +18,13 @@ class RecordParser extends Parser {
 
 /**
  * Turns a text that has only LF for line ends into numbered rows, a chunk at a time. csv-parse reads every row that
- * has a quotation mark or crosses a chunk's edge. The others are simply split, which is several times as fast.
+ * needs its quotation marks or crosses a chunk's edge. The others are simply split, which is several times as fast.
  */
 export class RowParser {
   private readonly parser: RecordParser;
   /** Rows that have ended but were not handed over yet, in order. `undefined` stands for one that csv-parse has. */
   private readonly waiting: (string | undefined)[] = [];
+  private readonly needlesslyQuoted: RegExp;
   private inQuotes = false;
 
   constructor(
@@ -38,6 +39,9 @@ export class RowParser {
       relax_quotes: layout.looseQuotes,
       ltrim: layout.looseQuotes,
     });
+    const delimiter = `\\u${layout.delimiter.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    const cell = `(?:"[^"\\n${delimiter}]*"|[^"${delimiter}]*)`;
+    this.needlesslyQuoted = new RegExp(`^${cell}(?:${delimiter}${cell})*$`);
     // Errors arrive through feed().
     this.parser.on('error', () => undefined);
   }
@@ -64,16 +68,22 @@ export class RowParser {
         hasQuote = true;
       }
       if (byte !== LINE_FEED || this.inQuotes) continue;
-      if (start === 0 || hasQuote) this.waiting.push(undefined);
-      else {
+      const plain = start === 0 ? undefined : this.withoutQuotes(bytes.toString('utf8', start, at), hasQuote);
+      this.waiting.push(plain);
+      if (plain !== undefined) {
         if (start > restStart) rest.push(bytes.subarray(restStart, start));
         restStart = at + 1;
-        this.waiting.push(bytes.toString('utf8', start, at));
       }
       start = at + 1;
       hasQuote = false;
     }
     return Buffer.concat([...rest, bytes.subarray(restStart)]);
+  }
+
+  /** Undefined if the row needs its quotes. */
+  private withoutQuotes(row: string, hasQuote: boolean): string | undefined {
+    if (!hasQuote) return row;
+    return this.needlesslyQuoted.test(row) ? row.replaceAll('"', '') : undefined;
   }
 
   private takeRows(): Row[] {

@@ -29,8 +29,8 @@ function readWhole(text) {
 }
 
 test.each([
-  ['well-formed', ['a', 'é😀', ' ', '', '""', '"a,b"', '"x\n\ny,z\n"', '"5"" pipe"']],
-  ['broken', ['a', 'bc', '', 'a', '"a\nb"', '"', '5" pipe', '"a"b']],
+  ['well-formed', ['a', 'é😀', ' ', '', '""', '"a"', '"a,b"', '"x\n\ny,z\n"', '"5"" pipe"']],
+  ['broken', ['a', 'bc', '', 'a', '"a\nb"', '"', '5" pipe', '"a"b', '"a"', ' "a"']],
 ])('%s text gives the rows, lines and error that csv-parse alone gives, however it is cut', async (_, cells) => {
   const row = fc.array(fc.constantFrom(...cells), { maxLength: 3 }).map((values) => values.join());
   const text = fc.array(row, { maxLength: 30, size: 'max' }).map((rows) => rows.join('\n'));
