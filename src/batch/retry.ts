@@ -136,8 +136,9 @@ export function planRetry(earlier: Ledger, batchId: string, request: Json): Retr
   const next = new Ledger(plan, { ...newState(), priority: earlier.state.priority, setup }, graphOf(plan, setup));
   const before = new Map(graph.tasks.map((task) => [task.name, task]));
   // The geohaz of an unfinished pair is in the same job as its bulk edit, so that alone does not outdate it.
+  const isUnsettled = ({ jobGoesOn, inDoubt, fusedWith }: TaskState) => jobGoesOn || (inDoubt && fusedWith);
   const outdated = dependantsOf(
-    unfinished.filter((task) => named.has(task) || !earlier.stateOf(task).jobGoesOn),
+    unfinished.filter((task) => named.has(task) || !isUnsettled(earlier.stateOf(task))),
     graph,
     () => false,
   );

@@ -1,4 +1,5 @@
 import { append, textAt, valueAt } from '../json';
+import { sourcesOf } from '../run/outputs';
 import { encodeUriPart, expand, Unknown } from '../variables/expand';
 import { namesIn, resolverFor, type OutputVariable } from '../variables/named';
 import type { Graph, Task } from './graph';
@@ -7,12 +8,12 @@ import { subjectKey, subjectOf } from './subject';
 
 /** Names the entity that a variable will give the id of, alike for the several ways of writing it. */
 function entityOf(variable: OutputVariable, task: Task, graph: Graph): string {
-  const filter = variable.selectors.findLast((selector) => selector.kind === 'filter');
-  const sources = variable.source === 'task' ? graph.counterparts(task, variable.label) : [];
+  const { sources, selectors } =
+    variable.source === 'task' ? sourcesOf(variable, task, { graph }) : { sources: [], selectors: variable.selectors };
+  const filter = selectors.findLast((selector) => selector.kind === 'filter');
   // Each item of a fanned-out bulk edit may use the same label for an entity of its own.
   const source = filter && sources[0]?.member === undefined ? '' : sources[0]?.name;
-  const way = filter ? filter.comparisons : variable.selectors.slice(0, -1);
-  return JSON.stringify([source, variable.source === 'task' && variable.member, way]);
+  return JSON.stringify([source, filter ? filter.comparisons : selectors.slice(0, -1)]);
 }
 
 function keyOf(task: Task, graph: Graph): string | undefined {

@@ -4,7 +4,7 @@ import { isObject, textAt, valueAt, type Json, type JsonPath } from '../json';
 import { CODES, quote, some, suggest, type Findings } from '../problems';
 import { encodeUriPart, expand } from '../variables/expand';
 import { namesIn, resolverFor } from '../variables/named';
-import { mapText, withStandInIds } from '../variables/syntax';
+import { mapText, soleVariable, withStandInIds } from '../variables/syntax';
 import { readFields } from './fields';
 import { legacyOperationSchema } from './schemas';
 import { commonPartOf, mendStep, readBody, type DraftStep, type ReadContext } from './steps';
@@ -86,9 +86,21 @@ function placeInput(step: DraftStep, path: JsonPath, findings: Findings): DraftS
   return { ...step, uri, body };
 }
 
+const edmNamedBy = ({ uri, body }: DraftStep) => edmOf(uri, body) ?? textAt(body, 'sourceDatasource');
+
+/** A lookup stands for its id, but this dialect knows an EDM by its name. */
+function refuseEdmIds(steps: DraftStep[], { findings, variables }: ReadContext): void {
+  steps.forEach((step, index) => {
+    const variable = soleVariable(edmNamedBy(step) ?? '');
+    if (variable?.source !== 'name' || valueAt(variables, variable.whole, 'lookup') !== 'exposure') return;
+    const message = `${variable.text} is the id of an EDM, and its name is needed here: {{${variable.whole}.name}}.`;
+    findings.problem(CODES.badVariable, ['operations', index], message);
+  });
+}
+
 /** A bulk edit that names no EDM takes the one that the other operations agree on. */
 function inferEdms(steps: DraftStep[], { findings, variables }: ReadContext): void {
-  const named = steps.flatMap(({ uri, body }) => edmOf(uri, body) ?? textAt(body, 'sourceDatasource') ?? []);
+  const named = steps.flatMap((step) => edmNamedBy(step) ?? []);
   const valueOf = (edm: string) => textAt(expand(edm, resolverFor(namesIn(variables))).value) ?? edm;
   const edms = new Map(named.map((edm) => [valueOf(edm).toLowerCase(), edm]));
   steps.forEach((step, index) => {
@@ -164,6 +176,7 @@ export function readOperations(operations: Json[], type: string | undefined, con
     const step = { ...commonPartOf(fields), operation, uri: uri ?? '', body };
     return operation && fields.input !== undefined ? placeInput(step, path, findings) : step;
   });
+  refuseEdmIds(steps, context);
   inferEdms(steps, context);
   const labelled = byLabel(steps);
   return steps.map((step, index) => withGroupMembers(step, labelled, ['operations', index], findings));

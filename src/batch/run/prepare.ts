@@ -70,11 +70,17 @@ export function fillTask(
   if (lost !== undefined && missing.length + faults.length === 0) {
     missing.push({ code: CODES.missingValue, path: ['body', lost], message: 'Its variables gave no element.' });
   }
-  if (path === undefined || body === undefined || lost !== undefined) return { missing, faults, added };
-
-  const { operation } = task.step;
-  const broken = checkBody(body, operation);
-  faults.push(...checkPath(path, operation), ...broken.map((found) => ({ ...found, path: ['body', ...found.path] })));
+  const { operation, skipMissingVariables } = task.step;
+  const broken = (body === undefined ? [] : checkBody(body, operation)).map((found) => ({
+    ...found,
+    path: ['body', ...found.path],
+  }));
+  if (path === undefined || body === undefined || lost !== undefined) {
+    // A task that will be skipped breaks no limit. One that will fail should say all that is wrong with it.
+    const limits = skipMissingVariables ? [] : broken.filter(({ code }) => code === CODES.overLimit);
+    return { missing, faults: [...faults, ...limits], added };
+  }
+  faults.push(...checkPath(path, operation), ...broken);
   return { request: { operation, path, body, ...(isObject(files) && { files }) }, missing, faults, added };
 }
 
