@@ -12,16 +12,18 @@ export const batchIdOf = (workflowId: string): string => workflowId.replace(/^ba
 /** Activities that take long have a queue of their own, so that they never take a submit's slot. */
 export const waitQueueOf = (taskQueue: string): string => `${taskQueue}-waits`;
 
-/** The API finds a task's heartbeat by this id. */
-export const waitActivityIdOf = (taskId: number): string => `wait-${taskId}`;
+/** The API finds a task's heartbeats and failed attempts by the ids of its activities. */
+export const activityIdOf = (step: string, taskId: number): string => `${step}-${taskId}`;
+export const taskIdOf = (activityId: string): number | undefined =>
+  Number(/-(\d+)$/.exec(activityId)?.[1]) || undefined;
 
-/** What a wait last saw. It travels as a heartbeat, and so adds nothing to history. */
+/** What a long activity last saw. It travels as a heartbeat, and so adds nothing to history. */
 export interface Sighting {
   status?: string;
   progress?: number;
   runningAt?: number;
-  /** Why the job cannot be read at the moment. */
-  trouble?: string;
+  /** What it is doing, or what holds it up. */
+  notice?: string;
 }
 
 /** Temporal's Web UI reads summaries as Markdown, and allows them 200 bytes. */

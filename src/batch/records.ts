@@ -1,5 +1,5 @@
 import type { Json } from './json';
-import type { JobRef } from './state';
+import type { JobRef, Outcome } from './state';
 
 /** What is stored beside a batch's input, state and summary. */
 
@@ -21,7 +21,7 @@ export interface Submission {
 }
 
 /** The job of a submission, as one of its tasks knows it. */
-export function jobOf({ job, members }: Submission, taskName: string): JobRef | undefined {
+export function jobOf({ job, members }: Pick<Submission, 'job' | 'members'>, taskName: string): JobRef | undefined {
   const member = members?.find(({ task }) => task === taskName)?.label;
   return job && { ...job, ...(member !== undefined && { member }) };
 }
@@ -36,3 +36,13 @@ export interface StoredFile {
 }
 
 export const FILE_ID = /^[0-9a-f]{32}$/;
+
+/** The details of an activity's last failure: how it ends each of its tasks. */
+export interface Verdict {
+  outcomes: Outcome[];
+  /** The platform said no, and surely created nothing. */
+  refused?: boolean;
+}
+
+/** The code of a failure that a new import folder can mend. */
+export const FOLDER_UNUSABLE = 'FOLDER-UNUSABLE';

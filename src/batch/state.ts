@@ -61,6 +61,8 @@ export interface TaskState extends Omit<Outcome, 'status'> {
   startedAt?: number;
   endedAt?: number;
   job?: JobRef;
+  /** The last one that was sent for its job. */
+  priority?: Priority;
   /** The variables that `skipMissingVariables` left out. */
   dropped?: string[];
   /** The other task of its fused pair. */
@@ -117,8 +119,8 @@ export interface BatchHeader {
   nonce: string;
   /** Of the request as it came, to tell a repeat from another request under the same request id. */
   digest: string;
-  /** Accepted while the sandbox was the platform, so its ids mean nothing to a real tenant. */
-  sandbox: boolean;
+  /** True if it was accepted for the sandbox, whose ids mean nothing to a real tenant. Unset if the API could not tell. */
+  sandbox?: boolean;
   retryOf?: string;
 }
 

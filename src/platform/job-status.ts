@@ -34,7 +34,7 @@ export function sightingOf(job: Json): Sighting {
     status: known ? status : undefined,
     progress: Number.isFinite(progress) ? progress : undefined,
     runningAt: status === 'QUEUED' || status === 'PENDING' ? undefined : timeAt(job, 'startedAt', 'startTime'),
-    trouble: known
+    notice: known
       ? undefined
       : `The platform gives the status ${JSON.stringify(status ?? null)}, which is not known here. Still waiting.`,
   };

@@ -154,6 +154,6 @@ export class PollLane {
   }
 
   private troubled(watcher: Watcher, { message }: PlatformFailure): void {
-    if (this.watchers.has(watcher)) watcher.onSighting({ trouble: `The job cannot be read just now: ${message}` });
+    if (this.watchers.has(watcher)) watcher.onSighting({ notice: `The job cannot be read just now: ${message}` });
   }
 }

@@ -1,5 +1,6 @@
 import { Transform, pipeline, type Readable } from 'node:stream';
 import { textAt, valueAt, type Json } from '../batch/json';
+import { FOLDER_UNUSABLE } from '../batch/records';
 import { PlatformFailure } from './failure';
 
 /** Where one file of an import goes, with the temporary credentials for it. Never log or return this. */
@@ -17,8 +18,6 @@ const AMAZON_HOST = /^(?:(.+)\.)?s3(?:[.-]dualstack)?(?:[.-]([a-z]{2}(?:-[a-z]+)
 const EXPIRED =
   /^(ExpiredToken|ExpiredTokenException|TokenRefreshRequired|InvalidToken|InvalidAccessKeyId|AccessDenied)$/;
 const PART_BYTES = 8 * 1024 * 1024;
-
-export const CREDENTIALS_EXPIRED = 'CREDENTIALS-EXPIRED';
 
 /** Reads one entry of a folder's `uploadDetails`. */
 export function uploadTargetOf(details: Json | undefined, role: string): UploadTarget {
@@ -59,9 +58,13 @@ function failureOfUpload(error: unknown): PlatformFailure {
   } = error as { name?: string; code?: string; $metadata?: { httpStatusCode?: number } };
   const status = $metadata?.httpStatusCode;
   const message = `The upload failed: ${code ?? name}${status ? ` (${status})` : ''}.`;
-  if (EXPIRED.test(name)) return new PlatformFailure('refused', { code: CREDENTIALS_EXPIRED, message }, status);
+  if (EXPIRED.test(name)) return new PlatformFailure('refused', { code: FOLDER_UNUSABLE, message }, status);
   const final = status !== undefined && status >= 300 && status < 500 && status !== 429 && name !== 'RequestTimeout';
-  return new PlatformFailure(final ? 'refused' : 'outage', { code: 'UPLOAD-FAILED', message }, status);
+  return new PlatformFailure(
+    final ? 'refused' : 'serverError',
+    { code: final ? 'UPLOAD-FAILED' : FOLDER_UNUSABLE, message },
+    status,
+  );
 }
 
 /** Streams a file up, in parts when it is large. Nothing is stored unless the whole source could be read. */

@@ -1,0 +1,32 @@
+import pLimit from 'p-limit';
+import { isObject, valueAt } from '../../batch/json';
+import { checkImport, describeProblems, type CheckProgress } from '../../mri';
+import { layout } from '../../store/layout';
+import { finalFailure } from '../failures';
+import type { Step } from '../supervise';
+import { sourcesOf, type ImportOrder } from './files';
+
+/** A check keeps a core busy, and the worker must go on heartbeating. */
+const inTurn = pLimit(2);
+const MOST_SHOWN = 20;
+
+/** Reads the files through before anything is spent. The later steps find its result in the store. */
+export const checkFiles: Step<ImportOrder, void> = async (order, { documents }, attempt) => {
+  const files = await sourcesOf(order, documents);
+  const settings = valueAt(order.body, 'settings');
+  const onProgress = ({ file, bytesRead, bytes }: CheckProgress) =>
+    attempt.report({ notice: `Checking ${file}: ${Math.floor((100 * bytesRead) / Math.max(bytes, 1))}%` });
+  const options = {
+    settings: isObject(settings) ? settings : {},
+    reading: order.reading,
+    signal: attempt.signal,
+    onProgress,
+  };
+  const result = await inTurn(() => checkImport(files, options));
+  if (result.ok) return documents.write(layout.fileCheck(order.batch.id, order.taskId), result);
+
+  const problems = describeProblems(result.problems);
+  const rest = problems.length > MOST_SHOWN ? `\n${problems.length - MOST_SHOWN} more: see perilflow check.` : '';
+  const message = `The files do not pass the check, and were not uploaded.\n${problems.slice(0, MOST_SHOWN).join('\n')}`;
+  throw finalFailure({ code: 'BAD-FILES', message: message + rest });
+};

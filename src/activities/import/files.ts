@@ -1,0 +1,37 @@
+import { textAt, type Json, type JsonObject } from '../../batch/json';
+import { quote } from '../../batch/problems';
+import { FILE_ID, type StoredFile } from '../../batch/records';
+import type { CheckResult, FileRole, Reading, SourceFiles, UploadPlan } from '../../mri';
+import type { Documents } from '../../store/documents';
+import { layout } from '../../store/layout';
+import { finalFailure } from '../failures';
+import type { TaskCall } from '../services';
+
+export interface ImportOrder extends TaskCall {
+  /** File ids by role. */
+  files: JsonObject;
+  body: Json;
+  reading?: Reading;
+}
+
+export type PassedCheck = CheckResult & { upload: UploadPlan };
+
+export async function sourcesOf({ files }: ImportOrder, documents: Documents): Promise<SourceFiles> {
+  const sources: SourceFiles = {};
+  for (const role of Object.keys(files) as FileRole[]) {
+    const fileId = textAt(files, role) ?? '';
+    const file = FILE_ID.test(fileId) ? await documents.read<StoredFile>(layout.file(fileId)) : undefined;
+    if (!file || (await documents.store.head(file.content))?.bytes !== file.bytes) {
+      const message = `files.${role}: The store has no whole file ${quote(fileId)}. Upload it again.`;
+      throw finalFailure({ code: 'UNKNOWN-FILE', message });
+    }
+    sources[role] = { name: file.name, bytes: file.bytes, open: (range) => documents.store.open(file.content, range) };
+  }
+  return sources;
+}
+
+export async function readCheck({ batch, taskId }: TaskCall, documents: Documents): Promise<PassedCheck> {
+  const check = await documents.read<PassedCheck>(layout.fileCheck(batch.id, taskId));
+  if (check) return check;
+  throw finalFailure({ code: 'INTERNAL', message: "The store has lost the result of this import's check." });
+}

@@ -1,0 +1,48 @@
+import { createCipheriv, createDecipheriv, createHmac, randomBytes } from 'node:crypto';
+import type { Documents } from '../../store/documents';
+import { layout } from '../../store/layout';
+import type { TaskCall } from '../services';
+
+const CIPHER = 'aes-256-gcm';
+
+type Sealed = Record<'iv' | 'tag' | 'data', string>;
+
+/**
+ * Carries an import's temporary credentials from one activity to the next, outside Temporal's history.
+ * They are sealed with the tenant's key, which could get new ones anyway, so the store alone reveals nothing.
+ */
+export class Vault<Secret> {
+  constructor(
+    private readonly documents: Documents,
+    private readonly tenantKey: string,
+  ) {}
+
+  put(task: TaskCall, folderId: string, secret: Secret): Promise<void> {
+    const iv = randomBytes(12);
+    const cipher = createCipheriv(CIPHER, this.keyFor(task, folderId), iv);
+    const data = Buffer.concat([cipher.update(JSON.stringify(secret)), cipher.final()]).toString('base64');
+    const sealed: Sealed = { iv: iv.toString('base64'), tag: cipher.getAuthTag().toString('base64'), data };
+    return this.documents.write(layout.credentials(task.batch.id, task.taskId), sealed);
+  }
+
+  /** Gives nothing if what is stored is another folder's, or the tenant's key has changed since. */
+  async get(task: TaskCall, folderId: string): Promise<Secret | undefined> {
+    const sealed = await this.documents.read<Sealed>(layout.credentials(task.batch.id, task.taskId));
+    if (!sealed) return undefined;
+    const decipher = createDecipheriv(CIPHER, this.keyFor(task, folderId), Buffer.from(sealed.iv, 'base64'));
+    decipher.setAuthTag(Buffer.from(sealed.tag, 'base64'));
+    try {
+      return JSON.parse(Buffer.concat([decipher.update(sealed.data, 'base64'), decipher.final()]).toString()) as Secret;
+    } catch {
+      return undefined;
+    }
+  }
+
+  discard({ batch, taskId }: TaskCall): Promise<void> {
+    return this.documents.store.delete(layout.credentials(batch.id, taskId));
+  }
+
+  private keyFor({ batch, taskId }: TaskCall, folderId: string): Buffer {
+    return createHmac('sha256', this.tenantKey).update(`upload ${batch.nonce} ${taskId} ${folderId}`).digest();
+  }
+}

@@ -1,0 +1,44 @@
+import { describeProblem } from '../batch/problems';
+import type { Cause } from '../batch/state';
+import type { FoundIds, Lookup } from '../batch/variables/lookups';
+import { PlatformFailure } from '../platform/failure';
+import { findByName } from '../platform/lists';
+import { finalFailure } from './failures';
+import type { BatchRef } from './services';
+import type { Step } from './supervise';
+
+const MOST_SHOWN = 10;
+
+/** Finds every id of a request, or reports every name that is wrong. */
+export const lookUpNames: Step<{ batch: BatchRef; lookups: Lookup[] }, FoundIds> = async (order, services) => {
+  await services.checkPlatformOf(order.batch);
+  const exposures = new Map<string, Promise<number>>();
+  const findExposure = (name: string) => {
+    const found = exposures.get(name) ?? findByName(services.platform, { kind: 'exposure', name });
+    exposures.set(name, found);
+    return found;
+  };
+  const find = async ({ exposure, ...wanted }: Lookup) => {
+    if (wanted.kind === 'exposure') return findExposure(wanted.name);
+    const exposureId = typeof exposure === 'string' ? await findExposure(exposure) : exposure;
+    return findByName(services.platform, { ...wanted, exposureId });
+  };
+
+  const found: FoundIds = {};
+  // By failure, so that a wrong EDM is told once, and not again for each of its portfolios.
+  const causes = new Map<PlatformFailure, Cause>();
+  const results = await Promise.allSettled(order.lookups.map(find));
+  order.lookups.forEach(({ key, path }, index) => {
+    const result = results[index];
+    if (result?.status === 'fulfilled') return void (found[key] = result.value);
+    const failure: unknown = result?.reason;
+    if (!(failure instanceof PlatformFailure && failure.isFinal)) throw failure;
+    const message = describeProblem({ path, message: failure.message });
+    if (!causes.has(failure)) causes.set(failure, { ...failure.reason, message });
+  });
+  const [first] = causes.values();
+  if (!first) return found;
+  const messages = [...new Set([...causes.values()].map(({ message }) => message))];
+  const rest = messages.length > MOST_SHOWN ? ` ${messages.length - MOST_SHOWN} more names are wrong.` : '';
+  throw finalFailure({ ...first, message: messages.slice(0, MOST_SHOWN).join(' ') + rest });
+};

@@ -1,0 +1,121 @@
+import { createHash } from 'node:crypto';
+import type { Json } from '../batch/json';
+import type { Submission } from '../batch/records';
+import type { Cause, JobRef, Outcome, TaskRef } from '../batch/state';
+import type { PlatformClient, Reply } from '../platform/client';
+import { PlatformFailure, type FailureKind } from '../platform/failure';
+import { layout } from '../store/layout';
+import { finalFailure, tryAgain } from './failures';
+import type { Services, TaskCall } from './services';
+import type { Step } from './supervise';
+
+export interface SubmitOrder extends TaskCall {
+  path: string;
+  body: Json;
+  members?: Submission['members'];
+  /** An earlier batch's submit that got no clear answer. Its request and key are sent in place of a new one. */
+  repeats?: TaskRef;
+}
+
+export type Submitted = Pick<Submission, 'job' | 'members'>;
+
+/** The platform remembers a key for 24 hours. The last hour allows for clocks that differ. */
+const KEY_MEMORY_MS = 23 * 60 * 60_000;
+/** Someone is waiting for a cancel, so it does not sit out a long outage. */
+const SETTLE_ATTEMPTS = 8;
+const MAY_HAVE_CREATED: FailureKind[] = ['lost', 'inProgress', 'serverError'];
+/** The platform read the request and refused it. It remembers that under the key, so another try needs a new one. */
+const SURELY_REFUSED: FailureKind[] = ['refused', 'busy', 'hiccup'];
+
+/** Derived, so that two attempts that overlap cannot choose two keys. */
+function keyFrom(...parts: (string | number)[]): string {
+  const hex = createHash('sha256').update(parts.join(' ')).digest('hex');
+  return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-4$3-8$4-$5');
+}
+
+function newSubmission({ batch, taskId, path, body, members }: SubmitOrder): Submission {
+  const key = keyFrom(batch.nonce, taskId, members ? 'pair' : 'single');
+  const request = { method: 'POST', path, body } as const;
+  return { request, members, key, firstSentAt: Date.now(), inDoubt: false, failures: {}, waitedMs: 0 };
+}
+
+async function recall(order: SubmitOrder, { documents }: Services): Promise<Submission | undefined> {
+  const { batch, taskId, members, repeats } = order;
+  const own = await documents.read<Submission>(layout.submission(batch.id, taskId));
+  // A bulk edit whose pair was refused starts afresh when it goes alone.
+  if (own && (repeats || Boolean(own.members) === Boolean(members))) return own;
+  const earlier = repeats && (await documents.read<Submission>(layout.submission(repeats.batchId, repeats.taskId)));
+  return earlier && { ...earlier, failures: {}, waitedMs: 0 };
+}
+
+function giveUp(cause: Cause, { inDoubt }: Submission, { batch, taskId }: TaskCall, refused = false): Error {
+  const doubt =
+    ' The job may have been submitted, so it is not sent under a new key.' +
+    ' Look for it on the platform; a retry that names this task in "rerun" starts it afresh.';
+  const error = inDoubt ? { ...cause, message: cause.message.replace(/\.?$/, '.') + doubt } : cause;
+  const outcome: Outcome = { status: 'FAILED', error, ...(inDoubt && { inDoubt: { batchId: batch.id, taskId } }) };
+  return finalFailure(error, { outcomes: [outcome], refused });
+}
+
+function jobAt({ location }: Reply, from: string, platform: PlatformClient): JobRef | Cause {
+  if (!location?.trim()) return { code: 'NO-LOCATION', message: 'The platform took the request, and named no job.' };
+  const path = platform.pathOf(location, from)?.replace(/\/+(?=\?|$)/, '');
+  const id = path?.split('?')[0]?.split('/').at(-1);
+  if (path && id) return { id, path };
+  return { code: 'FOREIGN-LOCATION', message: 'The platform named a job at another origin, which is not followed.' };
+}
+
+function afterFailure(before: Submission, { kind }: PlatformFailure): Submission {
+  const failures = { ...before.failures, [kind]: (before.failures[kind] ?? 0) + 1 };
+  if (SURELY_REFUSED.includes(kind)) return { ...before, failures, inDoubt: false, key: keyFrom(before.key) };
+  return { ...before, failures, inDoubt: before.inDoubt || MAY_HAVE_CREATED.includes(kind) };
+}
+
+async function send(known: Submission, order: SubmitOrder, services: Services, shutdown: AbortSignal, isLast = false) {
+  const { platform, documents, patience, log } = services;
+  const save = (submission: Submission) => documents.write(layout.submission(order.batch.id, order.taskId), submission);
+  if (known.job) {
+    await save(known);
+    return { job: known.job, members: known.members };
+  }
+  if (known.inDoubt && Date.now() - known.firstSentAt > KEY_MEMORY_MS) {
+    await save(known);
+    const message = 'The submit got no clear answer, and the platform may have forgotten its key by now.';
+    throw giveUp({ code: 'MAY-HAVE-BEEN-SUBMITTED', message }, known, order);
+  }
+  await services.checkPlatformOf(order.batch);
+  const before = known.inDoubt ? known : { ...known, firstSentAt: Date.now() };
+  const sent = { ...before, inDoubt: true };
+  await save(sent);
+
+  const { path, body } = sent.request;
+  let reply: Reply;
+  try {
+    // A cancel does not cut this short: the reply names the job that must be cancelled.
+    reply = await platform.send('POST', path, { body, requestId: sent.key, purpose: 'submit', signal: shutdown });
+  } catch (failure) {
+    if (!(failure instanceof PlatformFailure)) throw failure;
+    const after = afterFailure(before, failure);
+    const pauseMs = isLast
+      ? undefined
+      : patience.pauseAfter(failure, after.failures[failure.kind] ?? 1, after.waitedMs);
+    await save({ ...after, waitedMs: after.waitedMs + (pauseMs ?? 0) });
+    log.info({ batchId: order.batch.id, taskId: order.taskId, ...failure.reason, pauseMs }, 'A submit failed');
+    if (pauseMs !== undefined) throw tryAgain(failure.reason, pauseMs);
+    throw giveUp(failure.reason, after, order, failure.isFinal && !after.inDoubt);
+  }
+  const job = jobAt(reply, path, platform);
+  if ('code' in job) throw giveUp(job, sent, order);
+  await save({ ...sent, inDoubt: false, job });
+  return { job, members: sent.members };
+}
+
+/** Starts one job, and no second one however often it is run. */
+export const submitJob: Step<SubmitOrder, Submitted> = async (order, services, { shutdown }) =>
+  send((await recall(order, services)) ?? newSubmission(order), order, services, shutdown);
+
+/** After a submit was cut short: finds the job that it may have started. It gives none if none can exist. */
+export const settleSubmit: Step<SubmitOrder, Submitted> = async (order, services, { number, shutdown }) => {
+  const known = await recall(order, services);
+  return known?.job || known?.inDoubt ? send(known, order, services, shutdown, number >= SETTLE_ATTEMPTS) : {};
+};

@@ -1,0 +1,56 @@
+import { changesSince, isOpen, type BatchState } from '../batch/state';
+import { call } from './calls';
+import { setAlarm } from './stopper';
+
+const LEAST_PAUSE_MS = 2000;
+const MOST_PAUSE_MS = 30_000;
+/** The pause is this many times as long as the last save took, so that a busy cluster is asked less. */
+const PAUSE_FACTOR = 20;
+
+/** Copies a batch's changes to the store a little after they happen. While nothing changes it does nothing. */
+export class Checkpoints {
+  private savedRevision = 0;
+  private pauseMs = LEAST_PAUSE_MS;
+  private disarm: (() => void) | undefined;
+  private saving: Promise<void> | undefined;
+
+  constructor(
+    private readonly batchId: string,
+    private readonly state: BatchState,
+  ) {}
+
+  noteChange(): void {
+    if (this.disarm || this.saving || this.state.revision <= this.savedRevision || !isOpen(this.state.status)) return;
+    this.disarm = setAlarm(this.pauseMs, 'Until the next save', () => {
+      this.disarm = undefined;
+      if (isOpen(this.state.status)) this.saving = this.saveOpen();
+    });
+  }
+
+  /** Resolves once the store has the batch's end. That is kept apart from its progress, and builds on it each time. */
+  async saveEnding(): Promise<void> {
+    this.disarm?.();
+    await this.saving;
+    for (;;) {
+      const stored = await this.save('Save the result');
+      if (stored >= this.state.revision) return;
+      this.savedRevision = stored;
+    }
+  }
+
+  private async saveOpen(): Promise<void> {
+    const began = Date.now();
+    this.savedRevision = await this.save('Save progress').catch(() => this.savedRevision);
+    this.pauseMs = Math.min(Math.max((Date.now() - began) * PAUSE_FACTOR, LEAST_PAUSE_MS), MOST_PAUSE_MS);
+    this.saving = undefined;
+    this.noteChange();
+  }
+
+  private save(summary: string): Promise<number> {
+    return call(
+      'saveProgress',
+      { batchId: this.batchId, changes: changesSince(this.state, this.savedRevision) },
+      summary,
+    );
+  }
+}
