@@ -1,0 +1,104 @@
+import { createHash, randomBytes, randomUUID } from 'node:crypto';
+import type { Json } from '../../batch/json';
+import type { Plan } from '../../batch/plan';
+import { BATCH_FORMAT, isOpen, type BatchHeader, type BatchInput, type BatchState } from '../../batch/state';
+import type { Documents } from '../../store/documents';
+import { layout } from '../../store/layout';
+import { entitlementOf, type Caller } from '../access';
+import { Refused } from '../http/refusal';
+import type { Batch, BatchReader } from './reader';
+import type { TemporalGateway } from './temporal';
+
+export interface StartOrder {
+  caller: Caller;
+  requestId: string | undefined;
+  /** What was asked for, to tell a repeat from another request under the same request id. */
+  asked: Json;
+  retryOf?: BatchHeader;
+  /** Not called for a repeat. */
+  prepare(): Promise<{ plan: Plan; state: BatchState }>;
+}
+
+export interface StarterOptions {
+  isSandbox: () => Promise<boolean | undefined>;
+  historyLimit?: number;
+}
+
+const FIRST_ID = 10n ** 14n;
+/** How long an API may take between claiming a retry and starting it. */
+const CLAIM_MS = 10_000;
+
+const sha256 = (text: string): Buffer => createHash('sha256').update(text).digest();
+
+/** Fifteen digits, which JavaScript and spreadsheets both keep exactly. */
+const idFrom = (bytes: Buffer): string => String(FIRST_ID + (bytes.readBigUInt64BE() % (9n * FIRST_ID)));
+
+/** Accepts batches. Every step can be repeated, so a repeat of a request completes what a crash left undone. */
+export class BatchStarter {
+  constructor(
+    private readonly documents: Documents,
+    private readonly temporal: TemporalGateway,
+    private readonly reader: BatchReader,
+    private readonly options: StarterOptions,
+  ) {}
+
+  async start(order: StartOrder): Promise<{ batch: Batch; isNew: boolean }> {
+    const { caller, requestId } = order;
+    const id = idFrom(requestId ? sha256(`${caller.id} ${requestId}`) : randomBytes(8));
+    const digest = sha256(JSON.stringify(order.asked)).toString('hex');
+    const stored = () => this.documents.read<BatchInput>(layout.input(id));
+    const earlier = requestId ? await stored() : undefined;
+    const own = earlier ? undefined : await this.inputFor(id, digest, order);
+    const isNew = own !== undefined && (await this.documents.create(layout.input(id), own));
+    const input = isNew ? own : (earlier ?? (await stored()));
+    if (input?.header.digest !== digest) {
+      const message = `This X-RMS-RequestId was used for another request, batch ${id}. Send a new one for a new batch.`;
+      throw new Refused(422, 'REQUEST-ID-REUSED', message);
+    }
+
+    // The summary outlasts Temporal's memory of the workflow, so its existence is what says "started".
+    const fresh = this.reader.fresh(input);
+    if (isNew || !(await this.documents.store.head(layout.summary(id)))) {
+      await this.temporal.start(input);
+      await this.documents.create(layout.summary(id), fresh.summary);
+    }
+    return { batch: isNew ? fresh : ((await this.reader.read(id)) ?? fresh), isNew };
+  }
+
+  private async inputFor(id: string, digest: string, order: StartOrder): Promise<BatchInput> {
+    const { caller, retryOf } = order;
+    const sandbox = await this.options.isSandbox();
+    if (sandbox !== undefined && sandbox !== (retryOf?.sandbox ?? sandbox)) {
+      const message = `Batch ${retryOf?.id} ran on another platform than this service now has, so its ids mean nothing here.`;
+      throw new Refused(409, 'WRONG-PLATFORM', message);
+    }
+    const { plan, state } = await order.prepare();
+    const warnings = retryOf === undefined ? [] : await this.claimRetry(retryOf.id, id);
+    const header = {
+      ...{ id, digest, retryOf: retryOf?.id },
+      submittedAt: Date.now(),
+      startedBy: { keyId: caller.id, name: caller.name },
+      entitlement: entitlementOf(caller),
+      nonce: randomUUID(),
+      sandbox: sandbox ?? retryOf?.sandbox,
+    };
+    const { historyLimit } = this.options;
+    return { version: BATCH_FORMAT, header, plan, state: { ...state, warnings }, historyLimit };
+  }
+
+  /** Two retries of one batch at once would each pay for its unfinished tasks. Gives warnings for the new batch. */
+  private async claimRetry(batchId: string, retryId: string): Promise<string[]> {
+    const warnings: string[] = [];
+    for (let attempt = 1; ; attempt++) {
+      const key = layout.retry(batchId, attempt);
+      if (await this.documents.create(key, { id: retryId, at: Date.now() })) return warnings;
+      const { id = '', at = 0 } = (await this.documents.read<{ id: string; at: number }>(key)) ?? {};
+      if (id === retryId) return warnings;
+      const other = await this.reader.read(id);
+      if (other ? isOpen(other.summary.status) : Date.now() - at < CLAIM_MS) {
+        throw new Refused(409, 'RETRY-UNDER-WAY', `Batch ${batchId} is being retried already, as batch ${id}.`);
+      }
+      if (other) warnings.push(`Batch ${batchId} was retried before, as batch ${id}, whose results are not kept here.`);
+    }
+  }
+}

@@ -1,0 +1,163 @@
+import {
+  isGrpcServiceError,
+  WorkflowExecutionAlreadyStartedError,
+  WorkflowNotFoundError,
+  type Client,
+} from '@temporalio/client';
+import { defaultPayloadConverter, defineSearchAttributeKey, type Payload } from '@temporalio/common';
+import type { Logger } from 'pino';
+import {
+  asSummary,
+  CHANGES_QUERY,
+  NAME_ATTRIBUTE,
+  taskIdOf,
+  WORKFLOW_TYPE,
+  workflowIdOf,
+  type Sighting,
+} from '../../batch/contract';
+import { count } from '../../batch/problems';
+import type { BatchInput, Changes } from '../../batch/state';
+import type { batchWorkflow } from '../../workflows';
+import { Refused } from '../http/refusal';
+
+/** What the server knows of a batch's workflow without asking a worker. */
+export interface WorkflowFacts {
+  /** Temporal's own word, such as `RUNNING` or `TERMINATED`; `GONE` if it has no such workflow. */
+  status: string;
+  closedAt?: number;
+  cancelRequested?: boolean;
+  /** By task id. */
+  sightings: Map<number, Sighting>;
+}
+
+const CALL_MS = 3000;
+/** A query waits for a worker, and there may be none. */
+const QUERY_MS = 1500;
+const NAME_KEY = defineSearchAttributeKey(NAME_ATTRIBUTE, 'KEYWORD');
+const KEYWORD_TYPE = 2;
+const ATTRIBUTE_RETRIED_AFTER_MS = 60_000;
+
+function detailOf(error: unknown): string {
+  const { cause } = error as Error;
+  return isGrpcServiceError(error) ? error.details : cause ? detailOf(cause) : String((error as Error).message);
+}
+
+/** The API's calls to Temporal. Each has a deadline, and a failure to reach it is a 503. */
+export class TemporalGateway {
+  private withoutAttributeUntil = 0;
+
+  constructor(
+    private readonly client: Client,
+    private readonly taskQueue: string,
+    private readonly log: Logger,
+  ) {}
+
+  /** Adds the search attribute for batches' names if it is missing. Batches run without it all the same. */
+  async registerNameAttribute(): Promise<void> {
+    const { namespace } = this.client.options;
+    const { operatorService } = this.client.connection;
+    try {
+      await this.client.withDeadline(Date.now() + CALL_MS, async () => {
+        const { customAttributes } = await operatorService.listSearchAttributes({ namespace });
+        if (NAME_ATTRIBUTE in customAttributes) return;
+        await operatorService.addSearchAttributes({ namespace, searchAttributes: { [NAME_ATTRIBUTE]: KEYWORD_TYPE } });
+      });
+    } catch (error) {
+      const command = `temporal operator search-attribute create --namespace ${namespace} --name ${NAME_ATTRIBUTE} --type Keyword`;
+      this.log.warn(
+        `The search attribute ${NAME_ATTRIBUTE} could not be checked or added (${detailOf(error)}). Batches run without ` +
+          `it, but Temporal's Web UI cannot find them by name. If it is missing, have an operator run: ${command}`,
+      );
+    }
+  }
+
+  /** Does nothing if the batch's workflow exists, open or closed. */
+  async start(input: BatchInput): Promise<void> {
+    const { header, plan, state } = input;
+    const start = (withName: boolean) =>
+      this.client.workflow.start<typeof batchWorkflow>(WORKFLOW_TYPE, {
+        args: [input],
+        workflowId: workflowIdOf(header.id),
+        taskQueue: this.taskQueue,
+        workflowIdReusePolicy: 'REJECT_DUPLICATE',
+        staticSummary: asSummary(plan.name),
+        staticDetails: asSummary(`${count(state.tasks.length, 'task')}, started by ${header.startedBy.name}`),
+        ...(withName && { typedSearchAttributes: [{ key: NAME_KEY, value: plan.name }] }),
+      });
+    await this.reach(async () => {
+      try {
+        await start(Date.now() >= this.withoutAttributeUntil);
+      } catch (error) {
+        if (error instanceof WorkflowExecutionAlreadyStartedError) return;
+        if (!/search attribute/i.test(detailOf(error))) throw error;
+        this.withoutAttributeUntil = Date.now() + ATTRIBUTE_RETRIED_AFTER_MS;
+        void this.registerNameAttribute();
+        await start(false).catch(
+          (again) => again instanceof WorkflowExecutionAlreadyStartedError || Promise.reject(again as Error),
+        );
+      }
+    });
+  }
+
+  describe(batchId: string): Promise<WorkflowFacts> {
+    return this.reach(async () => {
+      try {
+        const { status, closeTime, raw } = await this.handleOf(batchId).describe();
+        const sightings = new Map<number, Sighting>();
+        for (const { activityId, heartbeatDetails, lastFailure } of raw.pendingActivities ?? []) {
+          const taskId = taskIdOf(activityId ?? '');
+          const [beat] = (heartbeatDetails?.payloads ?? []) as Payload[];
+          const seen = beat ? defaultPayloadConverter.fromPayload<Sighting>(beat) : {};
+          // A job that is being read again needs no word on an attempt that failed before.
+          const failed = !seen.status && !seen.notice && lastFailure?.message;
+          if (taskId) sightings.set(taskId, failed ? { notice: `Trying again after: ${failed}` } : seen);
+        }
+        const cancelRequested = raw.workflowExtendedInfo?.cancelRequested === true;
+        return { status: status.name, closedAt: closeTime?.getTime(), cancelRequested, sightings };
+      } catch (error) {
+        if (error instanceof WorkflowNotFoundError) return { status: 'GONE', sightings: new Map() };
+        throw error;
+      }
+    }, QUERY_MS);
+  }
+
+  /** Gives nothing if no worker answers in time. */
+  changesSince(batchId: string, revision: number): Promise<Changes | undefined> {
+    const ask = () => this.handleOf(batchId).query<Changes, [number]>(CHANGES_QUERY, revision);
+    return this.client.withDeadline(Date.now() + QUERY_MS, ask).catch(() => undefined);
+  }
+
+  /** These two do nothing to a workflow that has closed meanwhile. */
+  cancel(batchId: string): Promise<void> {
+    return this.tell(() => this.handleOf(batchId).cancel());
+  }
+
+  signal(batchId: string, name: string, value: unknown): Promise<void> {
+    return this.tell(() => this.handleOf(batchId).signal(name, value));
+  }
+
+  async check(): Promise<void> {
+    const { namespace } = this.client.options;
+    await this.reach(() => this.client.workflowService.describeNamespace({ namespace }), QUERY_MS);
+  }
+
+  private handleOf(batchId: string) {
+    return this.client.workflow.getHandle(workflowIdOf(batchId));
+  }
+
+  private async tell(send: () => Promise<unknown>): Promise<void> {
+    await this.reach(() =>
+      send().catch((error) => error instanceof WorkflowNotFoundError || Promise.reject(error as Error)),
+    );
+  }
+
+  private async reach<Result>(call: () => Promise<Result>, ms = CALL_MS): Promise<Result> {
+    try {
+      return await this.client.withDeadline(Date.now() + ms, call);
+    } catch (error) {
+      this.log.warn({ detail: detailOf(error) }, 'A call to Temporal failed');
+      const advice = 'Try again; a request with the same X-RMS-RequestId cannot start a second batch.';
+      throw new Refused(503, 'TEMPORAL-UNAVAILABLE', `Temporal is not available. ${advice}`);
+    }
+  }
+}

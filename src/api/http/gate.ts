@@ -1,0 +1,58 @@
+import type { Request } from 'express';
+import { LOCAL_USER, type Caller } from '../access';
+import { hashOfKey, type Keys } from '../keys';
+import { Refused } from './refusal';
+
+export interface GateOptions {
+  /** The address that the API listens on. */
+  host: string;
+  /** Gives nothing while it is not known. */
+  isSandbox: () => Promise<boolean | undefined>;
+  /** A key that lasts as long as the process, for the demo. */
+  ownKey?: string;
+}
+
+export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
+
+/** Decides who is calling. */
+export class Gate {
+  constructor(
+    private readonly keys: Keys,
+    private readonly options: GateOptions,
+  ) {}
+
+  async keysRequired(): Promise<boolean> {
+    const { host, isSandbox } = this.options;
+    return !isLoopback(host) || (await isSandbox()) !== true || (await this.keys.anyAdded());
+  }
+
+  async callerOf(request: Request, isPublic: boolean): Promise<Caller> {
+    const isForeign = comesFromElsewhere(request);
+    // A public route does nothing in a caller's name, and a probe must answer although the store is down.
+    if (isPublic && !isForeign) return LOCAL_USER;
+    if (!(await this.keysRequired())) {
+      if (!isForeign) return LOCAL_USER;
+      const message = 'Without keys, this service answers only on a loopback name, and no page of another origin.';
+      throw new Refused(403, 'FOREIGN-ORIGIN', message);
+    }
+    if (isPublic) return LOCAL_USER;
+    const key = (request.get('authorization') ?? '').replace(/^\s*Bearer(\s+|$)/i, '').trim();
+    const { ownKey } = this.options;
+    const caller = key && (ownKey && hashOfKey(key) === hashOfKey(ownKey) ? LOCAL_USER : await this.keys.find(key));
+    if (caller) return caller;
+    const fault = key
+      ? 'This is not a Perilflow key, or it has been revoked.'
+      : 'Send a Perilflow key in Authorization.';
+    throw new Refused(401, 'AUTHORIZATION-401', `${fault} "perilflow keys add" makes one.`);
+  }
+}
+
+/** Any web page can send a request to loopback, and one that rebinds its own name to loopback can read the answer. */
+function comesFromElsewhere(request: Request): boolean {
+  const [host = '', origin, site] = ['host', 'origin', 'sec-fetch-site'].map((name) => request.get(name));
+  if (!isLoopback(host.replace(/:\d+$/, ''))) return true;
+  // A link that someone follows opens in a window of its own, which the linking page cannot read.
+  const isLink = request.method === 'GET' && request.get('sec-fetch-dest') === 'document';
+  const sameSite = site === undefined || site === 'same-origin' || site === 'none' || isLink;
+  return !sameSite || (origin !== undefined && origin !== `http://${host}`);
+}

@@ -1,0 +1,64 @@
+import { jobTypeOf } from '../../batch/catalogue';
+import type { Sighting } from '../../batch/contract';
+import type { Task } from '../../batch/graph/graph';
+import { memoize } from '../../batch/json';
+import { describeItems } from '../../batch/preview';
+import type { Ledger } from '../../batch/run/ledger';
+import { isOpen, type TaskState } from '../../batch/state';
+import type { BatchSummary } from '../../batch/summary';
+import type { Batch } from '../batches/reader';
+import type { JobRow, JobTask } from '../replies';
+
+/** The fields that both dialects' replies have under the same names. */
+
+export const timeOf = (ms: number | undefined): string | undefined =>
+  ms === undefined ? undefined : new Date(ms).toISOString();
+
+const tasksByName = memoize(({ tasks }: Ledger['graph']) => new Map(tasks.map((task) => [task.name, task])));
+
+export function taskOf({ graph }: Ledger, { name }: TaskState): Task {
+  const task = tasksByName(graph).get(name);
+  if (!task) throw new Error(`The batch's graph has no task ${name}`);
+  return task;
+}
+
+/** A fused pair is watched under the id of its bulk edit. */
+export function sightingOf({ ledger, sightings }: Batch, { id, status, fusedWith }: TaskState): Sighting | undefined {
+  if (!isOpen(status)) return undefined;
+  return (
+    sightings.get(id) ?? (fusedWith === undefined ? undefined : sightings.get(ledger.stateOf({ name: fusedWith }).id))
+  );
+}
+
+export function batchFields(summary: BatchSummary): Omit<JobRow, 'jobId' | 'details' | `${string}At`> {
+  const { name, status, progress, entitlement, warnings, counts, paused, dialect, retryOf } = summary;
+  return {
+    ...{ name, type: 'BATCH', status, progress, priority: summary.priority ?? 'medium' },
+    ...{ userName: summary.startedBy.name, entitlement, error: summary.firstCause, warnings, counts, paused, dialect },
+    ...{ sandbox: summary.sandbox === true, retryOf },
+  };
+}
+
+export function taskFields(batch: Batch, state: TaskState): Omit<JobTask, 'taskId' | 'details' | `${string}At`> {
+  const { ledger } = batch;
+  const task = taskOf(ledger, state);
+  const { name, output, error, warnings, dropped, fusedWith, keptFrom, jobGoesOn, earlierJob } = state;
+  const seen = sightingOf(batch, state);
+  const isQueued = state.status === 'RUNNING' && (seen?.status === 'QUEUED' || seen?.status === 'PENDING');
+  const waitsOut =
+    state.status === 'PENDING' && earlierJob && `Waiting for job ${earlierJob.job.id} of the earlier batch to end.`;
+  return {
+    name,
+    step: task.step.label,
+    operation: task.kind,
+    type: state.type ?? jobTypeOf(task.step.operation, task.step.body),
+    status: isQueued ? 'PENDING' : state.status,
+    progress: state.status === 'FINISHED' ? 100 : Math.min(Math.max(seen?.progress ?? 0, 0), 100),
+    item: describeItems(task),
+    dependsOn: task.step.dependsOn,
+    waitsFor: [...new Set(task.waits.flatMap((wait) => ledger.graph.namesOf(wait)))],
+    platformJobId: state.job?.id,
+    ...{ output, error, warnings, dropped, fusedWith, keptFrom, jobGoesOn },
+    notice: waitsOut || (seen?.notice ?? (isQueued ? "In the platform's queue." : undefined)),
+  };
+}

@@ -1,0 +1,62 @@
+import { criticalPath } from '../../batch/critical-path';
+import { asId } from '../../batch/json';
+import { reportViewsOf } from '../../batch/report-views';
+import type { TaskState } from '../../batch/state';
+import type { BatchSummary } from '../../batch/summary';
+import type { Batch } from '../batches/reader';
+import type { Job, JobRow, JobTask, ReportView } from '../replies';
+import { batchFields, sightingOf, taskFields, timeOf } from './common';
+
+/** Replies in the shapes of the Batch API. */
+
+export function jobRowOf(summary: BatchSummary): JobRow {
+  return {
+    jobId: summary.id,
+    ...batchFields(summary),
+    submittedAt: new Date(summary.submittedAt).toISOString(),
+    startedAt: timeOf(summary.startedAt),
+    endedAt: timeOf(summary.endedAt),
+    details: { resources: [], summary: summary.summary },
+  };
+}
+
+export function jobTaskOf(batch: Batch, task: TaskState): JobTask {
+  const { startedAt, endedAt = Infinity } = task;
+  const runningAt = task.runningAt ?? sightingOf(batch, task)?.runningAt;
+  return {
+    taskId: String(task.id),
+    ...taskFields(batch, task),
+    startedAt: timeOf(startedAt),
+    // This one is by the platform's clock, which can differ from ours.
+    runningAt: timeOf(runningAt && startedAt && Math.min(Math.max(runningAt, startedAt), endedAt)),
+    endedAt: timeOf(task.endedAt),
+    details: { summary: task.error?.message ?? task.summary ?? '' },
+  };
+}
+
+export function jobOf(batch: Batch, temporalUrl: string | undefined): Job {
+  const { ledger, summary, notice } = batch;
+  return {
+    ...jobRowOf(summary),
+    notice,
+    temporalUrl,
+    criticalPath: criticalPath(ledger).map(({ name }) => name),
+    tasks: ledger.graph.tasks.map((task) => jobTaskOf(batch, ledger.stateOf(task))),
+  };
+}
+
+export function reportViewRepliesOf({ ledger, header }: Batch): ReportView[] {
+  const isLegacy = ledger.plan.dialect === 'legacy';
+  return reportViewsOf(ledger).map(({ edm, accountId, accountLabel, createdAt, details }, index) => ({
+    reportViewId: index + 1,
+    reportViewName: ledger.plan.name,
+    ...(isLegacy ? { exposureName: edm } : { exposureId: asId(edm) }),
+    exposureResourceId: accountId,
+    exposureResourceType: 'ACCOUNT',
+    accountLabel,
+    createdAt: timeOf(createdAt),
+    createdBy: header.startedBy.name,
+    notes: '',
+    details,
+  }));
+}
