@@ -1,0 +1,62 @@
+import { InvalidArgumentError, type Command } from 'commander';
+import type * as keys from './keys';
+import type * as prune from './prune';
+import type * as sandbox from './sandbox';
+import type * as serve from './serve';
+
+/* eslint-disable @typescript-eslint/no-require-imports -- A command loads only what it needs, so that it starts quickly. */
+const load = {
+  keys: () => require('./keys') as typeof keys,
+  prune: () => require('./prune') as typeof prune,
+  sandbox: () => require('./sandbox') as typeof sandbox,
+  serve: () => require('./serve') as typeof serve,
+};
+/* eslint-enable @typescript-eslint/no-require-imports */
+
+const JSON_FLAG = ['--json', 'print one JSON document on standard output'] as const;
+const collect = (value: string, earlier: string[] = []) => [...earlier, ...value.split(',')];
+
+function wholeNumberUpTo(most: number): (text: string) => number {
+  return (text) => {
+    if (/^\d+$/.test(text) && Number(text) <= most) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number from 0 to ${most}.`);
+  };
+}
+
+/** The commands that run or look after the service. Their settings come from the environment. */
+export function addServiceCommands(program: Command): void {
+  const command = (name: string, description: string, parent = program) =>
+    parent.command(name).description(description);
+
+  command('serve', 'run the API and a worker, with Temporal and the sandbox unless others are set')
+    .option('--demo', 'also run an example, on the sandbox')
+    .action((options: { demo?: boolean }) => load.serve().serve(options));
+  command('api', 'run the API alone').action(() => load.serve().serveApi());
+  command('worker', 'run a worker alone').action(() => load.serve().serveWorker());
+  command('sandbox', 'run the stand-in for the platform alone')
+    .option('--host <address>', 'the address to listen on', '127.0.0.1')
+    .option('--port <number>', 'default: PERILFLOW_PORT, or else 8090 or a free one', wholeNumberUpTo(65_535))
+    .option('--job-ms <number>', 'how long a job takes', wholeNumberUpTo(86_400_000))
+    .action((options: sandbox.SandboxFlags) => load.sandbox().serveSandbox(options));
+
+  const keyCommands = command('keys', "manage the callers' keys; a change holds at once");
+  command('add', 'make a key and print it, once', keyCommands)
+    .argument('<name>', 'who holds it')
+    .option('--role <role>', 'such as Underwriter; can be repeated', collect)
+    .option('--entitlement <entitlement>', 'such as RI-RISKMODELER; can be repeated', collect)
+    .option(...JSON_FLAG)
+    .action((name: string, options: keys.AddOptions) => load.keys().addKey(name, options));
+  command('list', 'list the keys, without their secrets', keyCommands)
+    .option(...JSON_FLAG)
+    .action((options: { json?: boolean }) => load.keys().listKeys(options));
+  command('revoke', 'end a key', keyCommands)
+    .argument('<name or id>')
+    .option(...JSON_FLAG)
+    .action((nameOrId: string, options: { json?: boolean }) => load.keys().revokeKey(nameOrId, options));
+
+  command('prune', 'delete ended batches and unused files, except what an open or newer batch needs')
+    .requiredOption('--older-than <age>', 'such as 90d, 12h or 30m')
+    .option('--dry-run', 'only say what would go')
+    .option(...JSON_FLAG)
+    .action((options: prune.PruneOptions) => load.prune().prune(options));
+}

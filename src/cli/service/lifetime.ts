@@ -1,0 +1,36 @@
+import { once } from 'node:events';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { UserError } from '../user-error';
+
+/** Longer than a worker's grace for its submits. A part that cannot reach Temporal might never stop. */
+const STOP_MS = 10_000;
+
+export interface Lifetime {
+  /** Aborts when the process is told to end. */
+  signal: AbortSignal;
+  /** Parts stop in the reverse of the order in which they were added. */
+  onStop(stop: () => unknown): void;
+  /** Ends the process because a part has failed for good. */
+  fail(error: unknown): void;
+}
+
+/** Starts a server's parts, runs until a signal or a failure, stops what was started, and exits. */
+export async function runUntilStopped(start: (lifetime: Lifetime) => Promise<void>): Promise<never> {
+  const ending = new AbortController();
+  const stops: (() => unknown)[] = [];
+  const fail = (error: unknown) => {
+    if (!ending.signal.aborted) {
+      console.error(error instanceof UserError ? error.message : error);
+      process.exitCode = error instanceof UserError ? error.exitCode : 1;
+    }
+    ending.abort();
+  };
+  // Not `once`: npm passes on a Ctrl-C that the terminal has already delivered.
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => ending.abort());
+  process.on('uncaughtException', fail);
+
+  await start({ signal: ending.signal, onStop: (stop) => stops.unshift(stop), fail }).catch(fail);
+  if (!ending.signal.aborted) await once(ending.signal, 'abort');
+  for (const stop of stops) await Promise.race([Promise.resolve().then(stop).catch(console.error), sleep(STOP_MS)]);
+  process.exit();
+}

@@ -1,0 +1,144 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { Client, Connection } from '@temporalio/client';
+import pino, { type Logger } from 'pino';
+import { collectDefaultMetrics, Registry } from 'prom-client';
+import { createApi } from '../../api';
+import { isLoopback } from '../../api/http/gate';
+import { batchIdOf } from '../../batch/contract';
+import type { Tenant } from '../../platform/client';
+import type { PollBounds } from '../../platform/poll-lane';
+import { sandboxProbe, type SandboxProbe } from '../../platform/sandbox-probe';
+import type { Documents } from '../../store/documents';
+import { payloadsIn } from '../../store/payloads';
+import type * as worker from '../../worker';
+import { UserError } from '../user-error';
+import { VERSION } from '../version';
+import type { Lifetime } from './lifetime';
+import type { Listener } from './listen';
+import { openDocuments, type Settings } from './settings';
+import type { TemporalTarget } from './temporal';
+
+/** Wires the settings into the API and the worker. */
+
+export interface Shared {
+  settings: Settings;
+  lifetime: Lifetime;
+  documents: Documents;
+  registry: Registry;
+  log: Logger;
+}
+
+export interface Platform {
+  tenant: Tenant;
+  isSandbox: SandboxProbe;
+}
+
+/** Real jobs take minutes, and the sandbox's take seconds. */
+const POLL_DEFAULTS = { tenant: { minMs: 1000, maxMs: 15_000 }, sandbox: { minMs: 250, maxMs: 1000 } };
+export const SANDBOX_KEY = 'sandbox';
+
+export async function share(settings: Settings, lifetime: Lifetime, logLevel: 'info' | 'warn'): Promise<Shared> {
+  const registry = new Registry();
+  collectDefaultMetrics({ register: registry });
+  const options = { level: settings.PERILFLOW_LOG_LEVEL ?? logLevel, timestamp: pino.stdTimeFunctions.isoTime };
+  const log = pino(options, pino.destination({ dest: process.stderr.fd, sync: true }));
+  return { settings, lifetime, documents: await openDocuments(settings), registry, log };
+}
+
+export async function configuredPlatform({ settings, log }: Shared): Promise<Platform> {
+  const {
+    RISK_MODELER_BASE_URL: baseUrl,
+    RISK_MODELER_API_KEY: key,
+    RISK_MODELER_RESOURCE_GROUP_ID: resourceGroupId,
+  } = settings;
+  if (!baseUrl)
+    throw new UserError('Set RISK_MODELER_BASE_URL to your tenant, or to the address of "perilflow sandbox".');
+  const isSandbox = sandboxProbe(baseUrl);
+  const apiKey = key ?? ((await isSandbox()) ? SANDBOX_KEY : undefined);
+  if (!apiKey)
+    throw new UserError('Set RISK_MODELER_API_KEY: a worker needs the key of the tenant at RISK_MODELER_BASE_URL.');
+  const { protocol, hostname } = new URL(baseUrl);
+  if (protocol === 'http:' && !isLoopback(hostname) && !(await isSandbox())) {
+    log.warn("RISK_MODELER_BASE_URL is not https, so the tenant's key travels unencrypted.");
+  }
+  return { tenant: { baseUrl, apiKey, resourceGroupId }, isSandbox };
+}
+
+export function checkWebhookSettings({
+  PERILFLOW_WEBHOOK_ORIGINS: origins,
+  PERILFLOW_WEBHOOK_SECRET: secret,
+}: Settings): void {
+  if (origins.length > 0 && !secret)
+    throw new UserError('Set PERILFLOW_WEBHOOK_SECRET: PERILFLOW_WEBHOOK_ORIGINS needs it for signing.');
+}
+
+function pollBounds(
+  { PERILFLOW_POLL_MIN_MS: least, PERILFLOW_POLL_MAX_MS: most }: Settings,
+  usual: PollBounds,
+): PollBounds {
+  const minMs = least ?? Math.min(usual.minMs, most ?? Infinity);
+  return { minMs, maxMs: most ?? Math.max(usual.maxMs, minMs) };
+}
+
+export function runApi(
+  shared: Shared,
+  listener: Listener,
+  temporal: TemporalTarget,
+  isSandbox: SandboxProbe,
+  ownKey?: string,
+): void {
+  const { settings, documents, registry, log, lifetime } = shared;
+  const { address } = temporal.connection;
+  const channelArgs = {
+    // By default the pause grows to two minutes, during which a Temporal that is back would still be a 503.
+    'grpc.initial_reconnect_backoff_ms': 100,
+    'grpc.max_reconnect_backoff_ms': 500,
+    ...(isLoopback(address.replace(/:\d+$/, '')) && { 'grpc.enable_http_proxy': 0 }),
+  };
+  const connection = Connection.lazy({ ...temporal.connection, channelArgs });
+  const dataConverter = payloadsIn(documents.store, batchIdOf);
+  listener.answerWith(
+    createApi({
+      ...{ version: VERSION, host: settings.PERILFLOW_HOST, isSandbox, ownKey, documents, registry, log },
+      client: new Client({ connection, namespace: temporal.namespace, dataConverter }),
+      taskQueue: settings.PERILFLOW_TASK_QUEUE,
+      temporalUiUrl: temporal.uiUrl,
+      historyLimit: settings.PERILFLOW_HISTORY_LIMIT,
+      webhookOrigins: settings.PERILFLOW_WEBHOOK_ORIGINS,
+    }),
+  );
+  lifetime.onStop(() => listener.close());
+}
+
+/** Resolves once the worker runs. It waits for a Temporal that is not there yet. */
+export async function runWorker(shared: Shared, temporal: TemporalTarget, platform: Platform): Promise<void> {
+  const { settings, documents, registry, log, lifetime } = shared;
+  // eslint-disable-next-line @typescript-eslint/no-require-imports -- The API alone has no use for Temporal's native core.
+  const { connectWorker } = require('../../worker') as typeof worker;
+  const poll = pollBounds(settings, POLL_DEFAULTS[(await platform.isSandbox()) ? 'sandbox' : 'tenant']);
+  let start: Awaited<ReturnType<typeof connectWorker>> | undefined;
+  for (let attempt = 0; !start; attempt++) {
+    start = await connectWorker(temporal.connection, log).catch((error: Error) => {
+      const message = `Temporal cannot be reached at ${temporal.connection.address}. Check TEMPORAL_ADDRESS. Trying again.`;
+      if (attempt % 30 === 0) log.error({ detail: error.message }, message);
+      return sleep(1000, undefined, { signal: lifetime.signal });
+    });
+  }
+  const running = await start({
+    ...{ ...platform, poll, documents, registry, log, namespace: temporal.namespace },
+    taskQueue: settings.PERILFLOW_TASK_QUEUE,
+    dataConverter: payloadsIn(documents.store, batchIdOf),
+    submitPatienceMs: settings.PERILFLOW_SUBMIT_PATIENCE_SECONDS * 1000,
+    webhooks: {
+      origins: settings.PERILFLOW_WEBHOOK_ORIGINS,
+      secret: settings.PERILFLOW_WEBHOOK_SECRET,
+      firstPauseMs: poll.minMs,
+    },
+  }).catch((error: Error) => {
+    throw new UserError(
+      `The worker cannot use the namespace "${temporal.namespace}" (TEMPORAL_NAMESPACE): ${error.message}`,
+    );
+  });
+  running.ended.catch((error: unknown) => lifetime.fail(error));
+  lifetime.onStop(() => running.stop());
+}

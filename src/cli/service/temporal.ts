@@ -1,0 +1,44 @@
+import { loadClientConnectConfig } from '@temporalio/envconfig';
+import type { NativeConnectionOptions } from '@temporalio/worker';
+import { NAME_ATTRIBUTE } from '../../batch/contract';
+import { startTemporal } from '../embedded/temporal-server';
+import { UserError } from '../user-error';
+import type { Lifetime } from './lifetime';
+import type { Settings } from './settings';
+
+export interface TemporalTarget {
+  connection: Pick<NativeConnectionOptions, 'tls' | 'apiKey' | 'metadata'> & { address: string };
+  namespace: string;
+  uiUrl?: string;
+}
+
+export const temporalIsSet = (): boolean =>
+  Boolean(process.env.TEMPORAL_ADDRESS?.trim() || process.env.TEMPORAL_PROFILE?.trim());
+
+/** The cluster that Temporal's own tools would use. */
+export function configuredTemporal({ PERILFLOW_TEMPORAL_UI_URL: uiUrl }: Settings): TemporalTarget {
+  let config;
+  try {
+    config = loadClientConnectConfig();
+  } catch (error) {
+    throw new UserError(`The TEMPORAL_* settings cannot be used: ${(error as Error).message}`);
+  }
+  const { address: given, tls, apiKey, metadata } = config.connectionOptions;
+  const address = given?.trim() || '127.0.0.1:7233';
+  if (!/^([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?$/i.test(address)) {
+    throw new UserError(
+      `TEMPORAL_ADDRESS must be a host and a port, such as 127.0.0.1:7233, and is ${JSON.stringify(address)}.`,
+    );
+  }
+  return { connection: { address, tls, apiKey, metadata }, namespace: config.namespace || 'default', uiUrl };
+}
+
+export async function embeddedTemporal(
+  { PERILFLOW_DATA_DIR: dataDir }: Settings,
+  lifetime: Lifetime,
+): Promise<TemporalTarget> {
+  const searchAttributes = { [NAME_ATTRIBUTE]: 'Keyword' } as const;
+  const server = await startTemporal({ dataDir, ui: true, searchAttributes, say: console.error });
+  lifetime.onStop(() => server.stop());
+  return { connection: { address: server.address }, namespace: 'default', uiUrl: server.uiUrl };
+}

@@ -1,0 +1,18 @@
+import { mkdtempSync, rmSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { NAME_ATTRIBUTE } from '../../src/batch/contract';
+import { startTemporal } from '../../src/cli/embedded/temporal-server';
+
+/** One real Temporal server for the whole run. Each test file has a task queue of its own on it. */
+export default async function setUp() {
+  const scratch = mkdtempSync(path.join(tmpdir(), 'perilflow-tests-'));
+  const searchAttributes = { [NAME_ATTRIBUTE]: 'Keyword' } as const;
+  const temporal = await startTemporal({ dataDir: scratch, port: 0, ui: false, searchAttributes, say: console.error });
+  process.env.TEST_SCRATCH = scratch;
+  process.env.TEST_TEMPORAL_ADDRESS = temporal.address;
+  globalThis.tearDownTests = async () => {
+    await temporal.stop();
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+  };
+}

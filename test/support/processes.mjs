@@ -1,0 +1,81 @@
+// Runs the built command as users do. Tests, benchmarks and the history recorder all use this.
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { mkdtempSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
+
+/** Jest and npm both run from the top of the repository. */
+export const ROOT = process.cwd();
+export const DIST = path.join(ROOT, process.env.PERILFLOW_DIST ?? 'dist');
+
+export const tempDir = () => mkdtempSync(path.join(process.env.TEST_SCRATCH ?? tmpdir(), 'perilflow-'));
+
+/** Reads until `isDone` accepts the value, and gives that value. */
+export async function until(read, isDone = Boolean, { timeoutMs = 45_000, intervalMs = 40 } = {}) {
+  for (const deadline = Date.now() + timeoutMs; ; await sleep(intervalMs)) {
+    const value = await read();
+    if (isDone(value)) return value;
+    if (Date.now() > deadline)
+      throw new Error(`Gave up waiting for ${isDone}. Last: ${JSON.stringify(value)?.slice(0, 3000)}`);
+  }
+}
+
+/** The developer's own tenant, cluster and cloud account must never reach a test. */
+export function cleanEnv(env = {}) {
+  const inherited = Object.entries(process.env).filter(
+    ([name]) => !/^(PERILFLOW_|RISK_MODELER_|TEMPORAL_|AWS_)/.test(name),
+  );
+  return { ...Object.fromEntries(inherited), AWS_EC2_METADATA_DISABLED: 'true', ...env };
+}
+
+/** Starts `perilflow` with these arguments. `options` are those of `spawn`. */
+export function launch(args, env, options = {}) {
+  const child = spawn(process.execPath, [path.join(DIST, 'cli/main.js'), ...args], { env: cleanEnv(env), ...options });
+  const self = {
+    child,
+    stdout: '',
+    stderr: '',
+    /** The exit code, or the signal's name. */
+    exited: once(child, 'close').then(([code, signal]) => code ?? signal),
+    /** Resolves with the match once it is on standard output. */
+    printed: (pattern) =>
+      until(() => {
+        const match = pattern.exec(self.stdout);
+        if (match || (child.exitCode ?? child.signalCode) === null) return match;
+        throw new Error(`perilflow ${args.join(' ')} ended early:\n${self.stdout}${self.stderr}`);
+      }),
+    stop(signal = 'SIGTERM') {
+      child.kill(signal);
+      return self.exited;
+    },
+  };
+  for (const name of ['stdout', 'stderr']) child[name].setEncoding('utf8').on('data', (text) => (self[name] += text));
+  return self;
+}
+
+/** Runs a command to its end. */
+export async function perilflow(args, env, options) {
+  const command = launch(args, env, options);
+  command.child.stdin.end(options?.input);
+  return { code: await command.exited, stdout: command.stdout, stderr: command.stderr };
+}
+
+const READY = {
+  serve: /Status page and API +(\S+)[^]*Keys .*\n/,
+  api: /is at (\S+)\.\n/,
+  sandbox: /is at (\S+)\. /,
+  worker: /is running(?:.* at (\S+)\/metrics)?.*\n/,
+};
+
+/** Starts `serve`, `api`, `worker` or `sandbox` on a free port, and waits until it is ready. It has a `url`. */
+export async function startPart(part, env, { args = [], ...options } = {}) {
+  const command = launch([part, ...args], { PERILFLOW_PORT: '0', ...env }, options);
+  try {
+    return Object.assign(command, { url: (await command.printed(READY[part]))[1] });
+  } catch (error) {
+    await command.stop();
+    throw error;
+  }
+}

@@ -1,0 +1,64 @@
+// Small tasks for the sandbox's demo EDM.
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
+import { parse } from 'yaml';
+import { ROOT } from './processes.mjs';
+
+export const RISK_DATA = '/platform/riskdata/v1';
+export const DEMO = `${RISK_DATA}/exposures/1`;
+export const FUSE = 'combine-batch-edit-and-geohaz';
+
+const currency = { code: 'USD', scheme: 'RMS', vintage: 'RL25', asOfDate: '2026-01-15' };
+const resource = (subject) => ({
+  resourceUri: `${DEMO}/${subject}`,
+  resourceType: subject.startsWith('accounts') ? 'account' : 'portfolio',
+});
+const task = (label, operationUri, requestBody, fields) => ({ label, operationUri, requestBody, ...fields });
+
+/** The label goes into each body as a name, so that fault rules and tests can tell the jobs apart. */
+export const model = (label, { subject = 'portfolios/1', name = label, ...fields } = {}) =>
+  task(
+    label,
+    '/platform/model/v1/jobs',
+    { ...resource(subject), type: 'DLM', settings: { name, modelProfileId: 31, outputProfileId: 6 } },
+    fields,
+  );
+
+export const geohaz = (label, { subject = 'portfolios/2', name = label, ...fields } = {}) =>
+  task(
+    label,
+    '/platform/geohaz/v1/jobs',
+    { ...resource(subject), settings: { layers: [{ type: 'geocode', name }] } },
+    fields,
+  );
+
+/** Creates one account, labelled `a1`. */
+export const bulkEdit = (label, { name = label, ...fields } = {}) =>
+  task(label, `${DEMO}/bulk-edit`, { accounts: [{ label: 'a1', accountNumber: name }] }, fields);
+
+export const accountOf = (label) => `accounts/{{$.${label}.output.accounts.[?(@.label == 'a1')].id}}`;
+export const analysisOf = (label) => `${RISK_DATA}/analyses/{{$.${label}.output.analysisId}}`;
+
+export function group(label, members, { name = label, ...fields } = {}) {
+  const settings = {
+    analysisName: name,
+    currency,
+    numOfSimulations: 50_000,
+    simulateToPLT: false,
+    propagateDetailedLosses: false,
+  };
+  const body = { resourceType: 'analyses', resourceUris: members.map(analysisOf), settings };
+  return task(label, '/platform/grouping/v1/jobs', body, { dependsOn: members, ...fields });
+}
+
+export const exampleFile = (name) => path.join(ROOT, 'examples', name);
+export const sampleFile = (name) => readFileSync(exampleFile(`data/${name}`));
+
+/** One of the requests in examples/, fused or not if that is given. */
+export function example(name, { fused } = {}) {
+  const request = parse(readFileSync(exampleFile(name), 'utf8'));
+  return fused === undefined ? request : { ...request, settings: { ...request.settings, [FUSE]: fused } };
+}
+
+export const statusesOf = ({ tasks }) => Object.fromEntries(tasks.map(({ name, status }) => [name, status]));
+export const taskNamed = ({ tasks }, name) => tasks.find((one) => one.name === name);
