@@ -40,6 +40,8 @@ function holdsVariables(value: Json): boolean {
   return typeof value === 'object' && value !== null && containerHolds(value);
 }
 
+const fieldsOf = (value: Json): [string, Json][] => (isObject(value) ? Object.entries(value) : []);
+
 export interface PlacedVariable {
   variable: Variable;
   path: JsonPath;
@@ -56,7 +58,7 @@ export function variablesIn(template: Json, path: JsonPath = [], intoArrays = tr
   if (Array.isArray(template)) {
     return intoArrays ? template.flatMap((element, index) => variablesIn(element, [...path, index])) : [];
   }
-  return Object.entries<Json>(template ?? {}).flatMap(([key, field]) => variablesIn(field, [...path, key], intoArrays));
+  return fieldsOf(template).flatMap(([key, field]) => variablesIn(field, [...path, key], intoArrays));
 }
 
 const isValue = (candidate: Candidate): candidate is Json | Unknown => !(candidate instanceof Gap);
@@ -77,10 +79,7 @@ class Expander {
     if (this.overflows) return undefined;
     if (typeof template === 'string') return this.fillString(template, path, turn);
     if (Array.isArray(template)) return template.flatMap((element, at) => this.fillElement(element, [...path, at]));
-    const fields = Object.entries<Json>(template ?? {}).map(([key, field]) => [
-      key,
-      this.fill(field, [...path, key], turn),
-    ]);
+    const fields = fieldsOf(template).map(([key, field]) => [key, this.fill(field, [...path, key], turn)]);
     return Object.fromEntries(fields.filter(([, field]) => field !== undefined)) as JsonObject;
   }
 

@@ -133,6 +133,10 @@ const FIRST_STAND_IN = 900_001;
 /** The variables before the platform has been asked: each lookup has an id of its own, which is made up. */
 export function standInVariables(variables: JsonObject, findings?: Findings): JsonObject {
   const ids = new Map<string, number>();
-  const idOf = ({ key }: Lookup) => ids.get(key) ?? (ids.set(key, FIRST_STAND_IN + ids.size).get(key));
+  const idOf = ({ key }: Lookup): number => {
+    const id = ids.get(key) ?? FIRST_STAND_IN + ids.size;
+    ids.set(key, id);
+    return id;
+  };
   return settleVariables(variables, idOf, findings).values;
 }
