@@ -7,6 +7,9 @@ export const layout = {
   summaries: 'summaries/',
   summary: (batchId: string): string => `summaries/${batchId}.json`,
 
+  /** What stays of a pruned batch, so that its request id cannot start it again. */
+  pruned: (batchId: string): string => `pruned/${batchId}.json`,
+
   batches: 'batches/',
   batch,
   input: (batchId: string): string => `${batch(batchId)}input.json`,
