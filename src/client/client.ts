@@ -204,6 +204,7 @@ export class PerilflowClient {
     }
     if (status < 300 && reply !== null) return reply as Reply;
     const foreign = { code: `HTTP-${status}`, message: `${this.url} answered ${status}, and not as Perilflow does.` };
-    throw new PerilflowError(status, (reply as Partial<Refusal> | null)?.message ? (reply as Refusal) : foreign);
+    const { message, errors } = (reply ?? {}) as Partial<Refusal>;
+    throw new PerilflowError(status, message && Array.isArray(errors) ? (reply as Refusal) : foreign);
   }
 }

@@ -1,6 +1,7 @@
 import { createServer } from 'node:net';
 import { join } from 'node:path';
-import { ROOT, workspace } from './client-support';
+import { ROOT } from '../support/processes.mjs';
+import { workspace } from './client-support';
 
 let closedUrl;
 beforeAll(async () => {

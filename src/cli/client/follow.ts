@@ -44,10 +44,9 @@ export async function follow({ client, terminal, signal }: Session, first: Job):
     if (!terminal.isLive) return terminal.print(changes(job));
     terminal.draw([...taskLines(job, terminal.room - 3), trouble || (job.notice ?? ''), headline(job)]);
   };
-  const onTrouble = ({ message }: PerilflowError) => {
-    if (Date.now() - heardAt > PATIENCE_MS) {
-      throw new Failure('UNREACHABLE', `${message} To watch the batch again: ${comeBack(job)}`, EXIT.failed);
-    }
+  const onTrouble = (error: PerilflowError) => {
+    const { message } = error;
+    if (Date.now() - heardAt > PATIENCE_MS) throw error;
     if (!trouble && !terminal.isLive) terminal.print([`${message} Trying again.`]);
     trouble = `${message} Trying again.`;
     show();
@@ -55,9 +54,14 @@ export async function follow({ client, terminal, signal }: Session, first: Job):
   show();
   // A large batch costs the service more to describe.
   const intervalMs = Math.max(SHORTEST_INTERVAL_MS, first.tasks.length / 2);
-  for await (job of client.watch(first.jobId, { intervalMs, signal, onTrouble })) {
-    [heardAt, trouble] = [Date.now(), ''];
-    show();
+  try {
+    for await (job of client.watch(first.jobId, { intervalMs, signal, onTrouble })) {
+      [heardAt, trouble] = [Date.now(), ''];
+      show();
+    }
+  } catch (error) {
+    if (!(error instanceof PerilflowError)) throw error;
+    throw new Failure(error.code, `${error.message} The batch may go on. To watch it: ${comeBack(job)}`, EXIT.failed);
   }
   terminal.print([
     ...(terminal.isLive ? taskLines(job, hasEnded(job) ? TASKS_IN_REPORT : terminal.room - 4) : []),
@@ -97,7 +101,9 @@ export async function start(session: Session, prepare: Preparation, requestId: s
     .finally(() => {
       if (signal?.aborted) throw new Failure('INTERRUPTED', 'Stopped. Nothing was started.', EXIT.interrupted);
     });
+  terminal.draw(['Starting the batch…']);
   const job = await submit(requestId).catch((error: unknown) => {
+    terminal.print([]);
     if (!(error instanceof PerilflowError && error.isPassing)) throw error;
     const advice = `The batch may have started. To be sure of only one, repeat this with --request-id ${requestId}`;
     throw new Failure(error.code, `${error.message} ${advice}`, EXIT.failed);

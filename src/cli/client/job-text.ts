@@ -53,10 +53,8 @@ export function taskRow(task: JobTask): string[] {
 function stepRow(tasks: JobTask[]): string[] {
   const [first] = tasks;
   if (first && tasks.length === 1) return taskRow(first);
-  const status = [...URGENT, 'QUEUED', 'CANCELLED', 'FINISHED'].find((one) =>
-    tasks.some((task) => task.status === one),
-  );
-  return [status ?? 'SKIPPED', first?.step ?? '', '', '', countsOf(tasks)];
+  const status = [...URGENT, 'QUEUED', 'CANCELLED', 'SKIPPED'].find((one) => tasks.some((task) => task.status === one));
+  return [status ?? 'FINISHED', first?.step ?? '', '', '', countsOf(tasks)];
 }
 
 /** Every task if `room` lines hold them; otherwise a line for each step, and the tasks that matter most. */

@@ -5,6 +5,7 @@ import { isObject, listAt, textAt, type Json, type JsonObject } from '../../batc
 import { LIMITS } from '../../batch/limits';
 import { placeOf, type Step } from '../../batch/plan';
 import { CODES, Findings, quote } from '../../batch/problems';
+import { FILE_ID } from '../../batch/records';
 import { fillTask } from '../../batch/run/prepare';
 import { unknownOutputs } from '../../batch/run/rehearsal';
 import { standInVariables } from '../../batch/variables/lookups';
@@ -23,9 +24,6 @@ export interface LocalFiles {
   /** The request with an id in the place of each path. */
   withIds(idOf: IdOf): JsonObject;
 }
-
-/** What names no file here, and looks like this, is left for the service to judge. */
-const FILE_ID = /^[\w-]{20,}$/;
 
 /** The one `forEach` list that settles a step's path, with the path of each of its items. */
 function decidingList(tasks: Task[], paths: string[]): { at: number; paths: string[] } | undefined {

@@ -1,5 +1,5 @@
-import type { SourceFile } from '../../mri/types';
 import { CODES } from '../../batch/problems';
+import type { SourceFile } from '../../mri/types';
 import { Failure } from './failure';
 import type { Session } from './follow';
 import type { Terminal } from './terminal';
@@ -24,10 +24,13 @@ export function progressLine(terminal: Terminal, doing: string): (name: string, 
 export async function upload({ client, terminal, signal }: Session, file: SourceFile): Promise<string> {
   const show = progressLine(terminal, 'Uploading');
   let unreadable: Error | undefined;
+  // After an abort or a refusal, fetch would still read the file to its end.
+  let isOver = false;
   async function* chunks(): AsyncGenerator<Uint8Array> {
     let sent = 0;
     try {
       for await (const chunk of (await file.open()) as AsyncIterable<Buffer>) {
+        if (isOver) return;
         if ((sent += chunk.length) > file.bytes) break;
         show(file.name, sent, file.bytes);
         yield chunk;
@@ -39,6 +42,7 @@ export async function upload({ client, terminal, signal }: Session, file: Source
   }
   const content = { size: file.bytes, stream: () => ReadableStream.from(chunks()) };
   const { fileId } = await client.uploadFile(file.name, content, { signal }).catch((error: unknown) => {
+    isOver = true;
     throw unreadable ? new Failure(CODES.unreadable, `Cannot read ${file.name}: ${unreadable.message}.`) : error;
   });
   terminal.print([`Uploaded ${file.name} (${sizeText(file.bytes)})`]);
