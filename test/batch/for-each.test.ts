@@ -8,6 +8,7 @@ import {
   FAILURE,
   geohaz,
   group,
+  idOf,
   model,
   planOf,
   probe,
@@ -44,6 +45,17 @@ test.each([[{ other: [4, 5] }], [{ book: [5, 4] }]])('with the list %j it waits 
   run.start();
   expect(run.end('first[0]').start()).toEqual([]);
   expect(run.end('first[1]').start()).toEqual(['second[0]', 'second[1]']);
+});
+
+test.each([
+  ['a1', "{{$..[?(@.label == 'a1')].id}}", books, 'model[1]'],
+  ['a1', idOf('a1', 'load[1]'), {}, 'model'],
+  ['a{{book}}', idOf('a5'), {}, 'model'],
+])('the account %s of one item, read as %s, waits for its own geohaz alone', (label, id, fields, name) => {
+  const run = runOf([edit('load', [label], books), geohaz('geocode', idOf(label), books), model('model', id, fields)]);
+  run.start();
+  expect(run.end('load[0]').end('load[1]').start()).toEqual(['geocode[0]', 'geocode[1]']);
+  expect(run.end('geocode[1]').start()).toEqual([name]);
 });
 
 test('an item reads its one counterpart without [*], and any item by its number', () => {

@@ -19,7 +19,7 @@ export class StepOrder {
   readonly indexOf = new Map<string, number>();
   private readonly followers = new Map<number, number[]>();
   private leansForward = false;
-  private remembered?: { step: number; after: Set<number> };
+  private remembered?: { step: number; after: Uint8Array };
 
   /** Starts from `dependsOn` and from the earlier-listed outputs that each step reads. Unknown labels are left out. */
   constructor(private readonly steps: Step[]) {
@@ -34,12 +34,8 @@ export class StepOrder {
   /** Whether `step` waits for `source`, directly or through others. */
   follows(step: number, source: number): boolean {
     if (!this.leansForward && step < source) return false;
-    if (this.remembered?.step !== source) {
-      const after = new Set(this.followers.get(source));
-      for (const next of after) this.followers.get(next)?.forEach((follower) => after.add(follower));
-      this.remembered = { step: source, after };
-    }
-    return this.remembered.after.has(step);
+    if (this.remembered?.step !== source) this.remembered = { step: source, after: this.markFollowers(source) };
+    return this.remembered.after[step] === 1;
   }
 
   /** Adds a wait that list order implies, unless the request itself orders the two the other way round. */
@@ -73,6 +69,19 @@ export class StepOrder {
       }
     }
     return cycles;
+  }
+
+  /** Flags, and not a set: a long chain that is listed backwards is walked once for each of its steps. */
+  private markFollowers(source: number): Uint8Array {
+    const after = new Uint8Array(this.steps.length);
+    const reached = [source];
+    for (const next of reached) {
+      for (const follower of this.followers.get(next) ?? []) {
+        if (after[follower] === 0) reached.push(follower);
+        after[follower] = 1;
+      }
+    }
+    return after;
   }
 
   private indexes(labels: string[]): number[] {

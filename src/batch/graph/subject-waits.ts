@@ -4,16 +4,21 @@ import { encodeUriPart, expand, Unknown } from '../variables/expand';
 import { namesIn, resolverFor, type OutputVariable } from '../variables/named';
 import type { Graph, Task } from './graph';
 import { templatesOf, type StepOrder } from './step-order';
-import { subjectKey, subjectOf } from './subject';
+import { entityLabelsOf, subjectKey, subjectOf } from './subject';
 
 /** Names the entity that a variable will give the id of, alike for the several ways of writing it. */
 function entityOf(variable: OutputVariable, task: Task, graph: Graph): string {
   const { sources, selectors } =
-    variable.source === 'task' ? sourcesOf(variable, task, { graph }) : { sources: [], selectors: variable.selectors };
+    variable.source === 'task'
+      ? sourcesOf(variable, task, { graph })
+      : { sources: task.waits.flatMap(({ tasks }) => tasks[0] ?? []), selectors: variable.selectors };
   const filter = selectors.findLast((selector) => selector.kind === 'filter');
-  // Each item of a fanned-out bulk edit may use the same label for an entity of its own.
-  const source = filter && sources[0]?.member === undefined ? '' : sources[0]?.name;
-  return JSON.stringify([source, filter ? filter.comparisons : selectors.slice(0, -1)]);
+  if (!filter) return JSON.stringify([variable.source === 'task' && sources[0]?.name, selectors.slice(0, -1)]);
+  // A label without a variable stands for another entity in each item of a fanned-out bulk edit.
+  const repeatsLabel = ({ member, step }: Task) =>
+    member !== undefined && filter.comparisons.some(({ value }) => entityLabelsOf(step).includes(value));
+  const owner = (variable.source === 'task' ? sources.slice(0, 1) : sources).find(repeatsLabel);
+  return JSON.stringify([owner?.name, filter.comparisons]);
 }
 
 function keyOf(task: Task, graph: Graph): string | undefined {

@@ -1,4 +1,6 @@
-import { textAt, type Json } from '../json';
+import { ENTITY_LISTS } from '../body-rules';
+import { listAt, memoize, textAt, type Json } from '../json';
+import type { Step } from '../plan';
 
 /** The account or portfolio that a request works on. */
 export interface Subject {
@@ -25,6 +27,14 @@ export function subjectOf(uri: string, body: Json): Subject | undefined {
   const [, kind, id] = /\/(accounts|portfolios)\/([^/?]+)/.exec(textAt(body, 'resourceUri') ?? uri) ?? [];
   return id === undefined ? undefined : { edm: edmOf(uri, body), kind: kind as Subject['kind'], id };
 }
+
+function labelsIn(parent: Json): string[] {
+  const entities = ENTITY_LISTS.flatMap((list) => listAt(parent, list));
+  return entities.flatMap((entity) => [textAt(entity, 'label') ?? '', ...labelsIn(entity)]);
+}
+
+/** The labels of a bulk edit's entities, as they are written. */
+export const entityLabelsOf = memoize((step: Step) => labelsIn(step.body));
 
 /** EDM names are database names, which ignore case. */
 export function subjectKey({ edm, kind, id }: Subject): string {

@@ -1,7 +1,7 @@
 import { ENTITY_LISTS } from '../body-rules';
 import { CATALOGUE, type Operation } from '../catalogue';
 import { variablesOf } from '../graph/step-order';
-import { listAt, memoize, textAt, type Json } from '../json';
+import { entityLabelsOf } from '../graph/subject';
 import { placeOf, type Plan, type Step } from '../plan';
 import { quote, slipFor, type Findings } from '../problems';
 import type { Selector } from '../variables/syntax';
@@ -18,13 +18,6 @@ const OUTPUT_FIELDS: Record<NonNullable<Operation['yields']>, string[]> = {
   portfolio: ['id', 'portfolioId', 'uri'],
 };
 
-function labelsIn(parent: Json): string[] {
-  const entities = ENTITY_LISTS.flatMap((list) => listAt(parent, list));
-  return entities.flatMap((entity) => [textAt(entity, 'label') ?? '', ...labelsIn(entity)]);
-}
-
-const labelsOf = memoize((step: Step) => labelsIn(step.body));
-
 /** Each word of a path that names something in a source's output, with the words that the output is known to have. */
 function wordsOf(selectors: Selector[], source: Step): [string, string[]][] {
   const { yields } = CATALOGUE[source.operation];
@@ -32,7 +25,7 @@ function wordsOf(selectors: Selector[], source: Step): [string, string[]][] {
   const labels = selectors
     .flatMap((selector) => (selector.kind === 'filter' && yields === 'exposures' ? selector.comparisons : []))
     .filter(({ field, value }) => field === 'label' && !value.includes('{{'))
-    .map(({ value }): [string, string[]] => [value, labelsOf(source)]);
+    .map(({ value }): [string, string[]] => [value, entityLabelsOf(source)]);
   return yields && field ? [[field.name, OUTPUT_FIELDS[yields]], ...labels] : labels;
 }
 
