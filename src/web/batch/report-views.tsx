@@ -17,7 +17,7 @@ function ViewRows({ jobId, view }: { jobId: string; view: ReportView }): VNode {
     <tbody>
       <tr class="group">
         <th scope="rowgroup" colSpan={3}>
-          {view.reportViewName} <span class="quiet">account {view.exposureResourceId}</span>
+          {view.accountLabel ?? view.reportViewName} <span class="quiet">account {view.exposureResourceId}</span>
           {byTask.size === 0 && <span class="quiet">, no results</span>}
         </th>
       </tr>
