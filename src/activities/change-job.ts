@@ -4,7 +4,7 @@ import { endingOf, isLegacy, statusOf } from '../platform/job-status';
 import type { BatchRef, Services } from './services';
 import type { Step } from './supervise';
 
-export interface JobCall {
+interface JobCall {
   batch: BatchRef;
   job: JobRef;
 }

@@ -1,6 +1,7 @@
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import { PlatformClient, type Tenant } from '../platform/client';
+import { PlatformFailure } from '../platform/failure';
 import type { PollBounds } from '../platform/poll-lane';
 import { Poller } from '../platform/poller';
 import type { SandboxProbe } from '../platform/sandbox-probe';
@@ -39,15 +40,26 @@ export interface ActivityOptions {
 
 const WRONG_PLATFORM_PAUSE_MS = 10_000;
 
-function stepsFor({ documents, tenant, webhooks }: ActivityOptions) {
-  return {
-    ...{ lookUpNames, submitJob, settleSubmit, waitForJob, cancelJob, setJobPriority, saveProgress },
-    ...{ checkFiles, ...folderSteps(new Vault(documents, tenant.apiKey)), verifyImport },
-    notify: notifyWith(webhooks),
-  };
+/** Histories name activities by these keys: never rename one. */
+interface Steps extends ReturnType<typeof folderSteps> {
+  lookUpNames: typeof lookUpNames;
+  submitJob: typeof submitJob;
+  settleSubmit: typeof settleSubmit;
+  waitForJob: typeof waitForJob;
+  cancelJob: typeof cancelJob;
+  setJobPriority: typeof setJobPriority;
+  checkFiles: typeof checkFiles;
+  verifyImport: typeof verifyImport;
+  saveProgress: typeof saveProgress;
+  notify: ReturnType<typeof notifyWith>;
 }
 
-type Steps = ReturnType<typeof stepsFor>;
+function stepsFor({ documents, tenant, webhooks }: ActivityOptions): Steps {
+  const plain = { lookUpNames, submitJob, settleSubmit, waitForJob, cancelJob, setJobPriority, saveProgress };
+  const ofImports = { checkFiles, ...folderSteps(new Vault(documents, tenant.apiKey)), verifyImport };
+  return { ...plain, ...ofImports, notify: notifyWith(webhooks) };
+}
+
 export type Activities = {
   [Name in keyof Steps]: (input: Parameters<Steps[Name]>[0]) => ReturnType<Steps[Name]>;
 };
@@ -61,14 +73,21 @@ export function createActivities(options: ActivityOptions, shutdown: AbortSignal
   // The same ids name different things on the sandbox and on a tenant, so such a batch waits for the right worker.
   async function checkPlatformOf({ sandbox }: BatchRef): Promise<void> {
     const own = sandbox === undefined ? undefined : await isSandbox();
-    if (own === undefined || own === sandbox) return;
+    if (own === sandbox) return;
+    if (own === undefined) {
+      throw new PlatformFailure('outage', { code: 'UNREACHABLE', message: `${platform.origin} cannot be reached.` });
+    }
     const [wanted, found] = sandbox ? ['the sandbox', 'a real tenant'] : ['a real tenant', 'the sandbox'];
     const message = `This batch was accepted for ${wanted}, and the worker has ${found}. Check RISK_MODELER_BASE_URL.`;
     throw tryAgain({ code: 'WRONG-PLATFORM', message }, WRONG_PLATFORM_PAUSE_MS);
   }
 
   const services: Services = {
-    ...{ platform, documents, metrics, log, checkPlatformOf },
+    platform,
+    documents,
+    metrics,
+    log,
+    checkPlatformOf,
     poller: new Poller(platform, poll, metrics),
     patience: new Patience(poll, options.submitPatienceMs),
   };

@@ -4,9 +4,10 @@ import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import type { Step } from './supervise';
 
-async function readInput(documents: Documents, batchId: string): Promise<BatchInput> {
+/** Gives nothing for a batch that was pruned between the saving of its end and the report of that. */
+async function readInput(documents: Documents, batchId: string): Promise<BatchInput | undefined> {
   const input = await documents.readShared<BatchInput>(layout.input(batchId));
-  if (input) return input;
+  if (input || (await documents.store.head(layout.pruned(batchId)))) return input;
   const { location } = documents.store;
   throw new Error(`The store at ${location} has no batch ${batchId}. Do all processes have the same PERILFLOW_STORE?`);
 }
@@ -22,6 +23,7 @@ export const saveProgress: Step<{ batchId: string; changes: Changes }, number> =
     readInput(documents, batchId),
     documents.readShared<BatchState>(layout.progress(batchId)),
   ]);
+  if (!input) return changes.revision;
   const before = progress ?? input.state;
   const state = applyChanges(before, changes);
   const summary = summaryOf(input.header, input.plan, state);

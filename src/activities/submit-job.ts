@@ -6,6 +6,7 @@ import type { PlatformClient, Reply } from '../platform/client';
 import { PlatformFailure, type FailureKind } from '../platform/failure';
 import { layout } from '../store/layout';
 import { finalFailure, tryAgain } from './failures';
+import type { Patience } from './patience';
 import type { Services, TaskCall } from './services';
 import type { Step } from './supervise';
 
@@ -24,8 +25,9 @@ const KEY_MEMORY_MS = 23 * 60 * 60_000;
 /** Someone is waiting for a cancel, so it does not sit out a long outage. */
 const SETTLE_ATTEMPTS = 8;
 const MAY_HAVE_CREATED: FailureKind[] = ['lost', 'inProgress', 'serverError'];
-/** The platform read the request and refused it. It remembers that under the key, so another try needs a new one. */
-const SURELY_REFUSED: FailureKind[] = ['refused', 'busy', 'hiccup'];
+const REFUSALS: FailureKind[] = ['refused', 'busy', 'hiccup'];
+const REFUSALS_TO_COMPARE = 2;
+const MAY_HAVE_BEEN_SUBMITTED = 'MAY-HAVE-BEEN-SUBMITTED';
 
 /** Derived, so that two attempts that overlap cannot choose two keys. */
 function keyFrom(...parts: (string | number)[]): string {
@@ -44,11 +46,19 @@ async function recall(order: SubmitOrder, { documents }: Services): Promise<Subm
   const own = await documents.read<Submission>(layout.submission(batch.id, taskId));
   // A bulk edit whose pair was refused starts afresh when it goes alone.
   if (own && (repeats || Boolean(own.members) === Boolean(members))) return own;
-  const earlier = repeats && (await documents.read<Submission>(layout.submission(repeats.batchId, repeats.taskId)));
-  return earlier && { ...earlier, failures: {}, waitedMs: 0 };
+  if (!repeats) return undefined;
+  const earlier = await documents.read<Submission>(layout.submission(repeats.batchId, repeats.taskId));
+  if (earlier) return { ...earlier, failures: {}, waitedMs: 0 };
+  const message = `The record of its submit in batch ${repeats.batchId} is no longer in the store.`;
+  throw giveUp({ code: MAY_HAVE_BEEN_SUBMITTED, message }, { inDoubt: true }, order);
 }
 
-function giveUp(cause: Cause, { inDoubt }: Submission, { batch, taskId }: TaskCall, refused = false): Error {
+function giveUp(
+  cause: Cause,
+  { inDoubt }: Pick<Submission, 'inDoubt'>,
+  { batch, taskId }: TaskCall,
+  refused = false,
+): Error {
   const doubt =
     ' The job may have been submitted, so it is not sent under a new key.' +
     ' Look for it on the platform; a retry that names this task in "rerun" starts it afresh.';
@@ -65,10 +75,22 @@ function jobAt({ location }: Reply, from: string, platform: PlatformClient): Job
   return { code: 'FOREIGN-LOCATION', message: 'The platform named a job at another origin, which is not followed.' };
 }
 
-function afterFailure(before: Submission, { kind }: PlatformFailure): Submission {
+function afterFailure(before: Submission, { kind, reason: { logId } }: PlatformFailure): Submission {
   const failures = { ...before.failures, [kind]: (before.failures[kind] ?? 0) + 1 };
-  if (SURELY_REFUSED.includes(kind)) return { ...before, failures, inDoubt: false, key: keyFrom(before.key) };
-  return { ...before, failures, inDoubt: before.inDoubt || MAY_HAVE_CREATED.includes(kind) };
+  if (!REFUSALS.includes(kind))
+    return { ...before, failures, inDoubt: before.inDoubt || MAY_HAVE_CREATED.includes(kind) };
+  // After an attempt that got no answer, a refusal may be due to the very job which that attempt made. Only the same
+  // refusal twice shows that it is what the platform remembers for this key, and so that there is no job.
+  if (before.inDoubt && (logId === undefined || logId !== before.lastRefusal))
+    return { ...before, failures, lastRefusal: logId };
+  // A key that was refused is spent.
+  return { ...before, failures, inDoubt: false, key: keyFrom(before.key) };
+}
+
+function pauseAfter(failure: PlatformFailure, { failures, inDoubt, waitedMs }: Submission, patience: Patience) {
+  const attempts = failures[failure.kind] ?? 1;
+  const mayBeRemembered = failure.kind === 'refused' && inDoubt && attempts < REFUSALS_TO_COMPARE;
+  return mayBeRemembered ? 0 : patience.pauseAfter(failure, attempts, waitedMs);
 }
 
 async function send(known: Submission, order: SubmitOrder, services: Services, shutdown: AbortSignal, isLast = false) {
@@ -81,24 +103,22 @@ async function send(known: Submission, order: SubmitOrder, services: Services, s
   if (known.inDoubt && Date.now() - known.firstSentAt > KEY_MEMORY_MS) {
     await save(known);
     const message = 'The submit got no clear answer, and the platform may have forgotten its key by now.';
-    throw giveUp({ code: 'MAY-HAVE-BEEN-SUBMITTED', message }, known, order);
+    throw giveUp({ code: MAY_HAVE_BEEN_SUBMITTED, message }, known, order);
   }
-  await services.checkPlatformOf(order.batch);
   const before = known.inDoubt ? known : { ...known, firstSentAt: Date.now() };
   const sent = { ...before, inDoubt: true };
-  await save(sent);
 
   const { path, body } = sent.request;
   let reply: Reply;
   try {
+    await services.checkPlatformOf(order.batch);
+    await save(sent);
     // A cancel does not cut this short: the reply names the job that must be cancelled.
     reply = await platform.send('POST', path, { body, requestId: sent.key, purpose: 'submit', signal: shutdown });
   } catch (failure) {
     if (!(failure instanceof PlatformFailure)) throw failure;
     const after = afterFailure(before, failure);
-    const pauseMs = isLast
-      ? undefined
-      : patience.pauseAfter(failure, after.failures[failure.kind] ?? 1, after.waitedMs);
+    const pauseMs = isLast ? undefined : pauseAfter(failure, after, patience);
     await save({ ...after, waitedMs: after.waitedMs + (pauseMs ?? 0) });
     log.info({ batchId: order.batch.id, taskId: order.taskId, ...failure.reason, pauseMs }, 'A submit failed');
     if (pauseMs !== undefined) throw tryAgain(failure.reason, pauseMs);

@@ -5,7 +5,7 @@ import { PlatformFailure } from '../platform/failure';
 import { resultOf } from '../platform/job-result';
 import { findByName } from '../platform/lists';
 import { layout } from '../store/layout';
-import { finalFailure } from './failures';
+import { finalFailure, tryAgain } from './failures';
 import type { BatchRef, Services } from './services';
 import type { Attempt, Step } from './supervise';
 
@@ -25,6 +25,8 @@ export interface WaitOrder {
   recordedAt: TaskRef;
   tasks: WaitingTask[];
 }
+
+const UNREACHABLE_PAUSE_MS = 1000;
 
 /** The job's end is not known, so a retry must look at it again and not start another. */
 const unread = (code: string, message: string, logId?: string): Outcome => ({
@@ -70,7 +72,10 @@ async function outcomeOf(ended: Json, task: WaitingTask, order: WaitOrder, servi
 /** Waits for a job to end, however long that takes, and gives the outcome of each task that it runs. */
 export const waitForJob: Step<WaitOrder, Outcome[]> = async (order, services, attempt) => {
   const { batch, job, since, tasks } = order;
-  await services.checkPlatformOf(batch);
+  await services.checkPlatformOf(batch).catch((error: unknown) => {
+    // No outage is long enough to fail a running job.
+    throw error instanceof PlatformFailure ? tryAgain(error.reason, UNREACHABLE_PAUSE_MS) : error;
+  });
   let outcomes: Outcome[];
   services.metrics.openJobs.inc();
   try {

@@ -13,6 +13,8 @@ export interface Submission {
   firstSentAt: number;
   /** Whether an attempt under this key may have created a job. */
   inDoubt: boolean;
+  /** The `logId` of the last refusal while in doubt. */
+  lastRefusal?: string;
   /** The failed attempts so far, by their kind. */
   failures: Record<string, number>;
   /** The pauses between attempts, added up. A laptop's sleep does not count against a submit's patience. */

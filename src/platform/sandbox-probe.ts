@@ -12,7 +12,8 @@ export function sandboxProbe(baseUrl: string): SandboxProbe {
         signal: AbortSignal.timeout(3000),
       });
       await reply.arrayBuffer();
-      known = reply.headers.get('x-perilflow-sandbox') === 'true';
+      // A proxy answers for a sandbox that is down.
+      if (reply.status < 502) known = reply.headers.get('x-perilflow-sandbox') === 'true';
     } catch {
       // Unreachable for now: the next caller asks again.
     }

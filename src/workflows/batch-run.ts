@@ -155,10 +155,11 @@ export class BatchRun {
 
   /** Temporal's Web UI shows this as the workflow's current details. */
   private show(): void {
-    const { state, counts } = this.ledger;
+    const { state, counts, plan } = this.ledger;
     const open: string[] = [];
     for (const run of this.runs) if (open.push(`- ${asSummary(run.title)}`) === 10) break;
-    const headline = `**${state.paused ? 'PAUSED' : state.status}**: ${describeCounts(counts)}`;
+    // The name is here too, because a run that continues another has no summary.
+    const headline = `${asSummary(plan.name)} is **${state.paused ? 'PAUSED' : state.status}**: ${describeCounts(counts)}`;
     const parts = [
       headline,
       state.error && asSummary(state.error.message),

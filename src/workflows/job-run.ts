@@ -122,7 +122,13 @@ export class JobRun {
     const [finished] = outcomes;
     if (!order || finished?.status !== 'FINISHED') return outcomes;
     this.enter('busy');
-    const verify = () => call('verifyImport', { ...order, finished }, `${this.task.name}: verify`, this.taskId);
+    const verify = () =>
+      call(
+        'verifyImport',
+        { ...order, finished, recordedAt: this.state.recordedAt },
+        `${this.task.name}: verify`,
+        this.taskId,
+      );
     return this.stopper.unlessStopped(verify).then(
       (outcome) => [outcome],
       (error: unknown) => {

@@ -1,0 +1,143 @@
+import { JOBS } from '../support/http.mjs';
+import {
+  accountOf,
+  bulkEdit,
+  example,
+  FUSE,
+  geohaz,
+  group,
+  model,
+  statusesOf,
+  taskNamed,
+} from '../support/requests.mjs';
+import { useStack } from '../support/stack.mjs';
+
+const stack = useStack();
+
+const FAIL = { code: 'ENGINE-400', message: 'No valid locations' };
+const sentNames = async () =>
+  (await stack.sandbox.jobs()).map(({ type, body }) => body.settings?.name ?? body.settings?.analysisName ?? type);
+
+async function startRetry(id, changes?) {
+  await stack.sandbox.mark();
+  return (await stack.api.act(id, 'retry', changes)).jobId;
+}
+const retry = async (id, changes?) => stack.api.ended(await startRetry(id, changes));
+
+test('of a renewal with two failed analyses submits only those two and their dependants', async () => {
+  const renewal = example('renewal.yaml');
+  const [, models, groups] = renewal.tasks;
+  models.continueOnFailure = groups.skipMissingVariables = true;
+  for (const name of ['CA US Flood', 'TX US Hurricane'])
+    await stack.sandbox.fault({ on: 'job', body: name, fail: FAIL, times: 1 });
+  const first = await stack.api.run(renewal);
+  expect(first.counts).toEqual({ FINISHED: 99, FAILED: 2 });
+
+  await stack.sandbox.mark();
+  const { status, headers, body } = await stack.api.send('POST', `${JOBS}/${first.jobId}/retry`);
+  expect([status, headers.get('location'), body.retryOf]).toEqual([
+    201,
+    `${stack.url}${JOBS}/${body.jobId}`,
+    first.jobId,
+  ]);
+  const second = await stack.api.ended(body.jobId);
+  expect([second.counts, second.warnings]).toEqual([{ FINISHED: 101 }, []]);
+  expect((await sentNames()).sort()).toEqual([
+    'CA US Flood',
+    'CA all perils',
+    'DOWNLOAD_RDM',
+    'TX US Hurricane',
+    'TX all perils',
+  ]);
+  for (const { type, body: sent } of await stack.sandbox.jobs())
+    if (type === 'GROUPING') expect(sent.resourceUris).toHaveLength(3);
+  expect(taskNamed(second, 'model[0]')).toMatchObject({
+    keptFrom: first.jobId,
+    output: taskNamed(first, 'model[0]').output,
+  });
+  expect((await stack.api.task(second.jobId, 'model[0]')).request).toEqual(
+    (await stack.api.task(first.jobId, 'model[0]')).request,
+  );
+});
+
+test('takes a corrected body, and runs what was skipped', async () => {
+  const first = await stack.api.run({
+    tasks: [model('a'), model('b', { subject: 'portfolios/404', dependsOn: ['a'] }), group('g', ['a', 'b'])],
+  });
+  expect(statusesOf(first)).toEqual({ a: 'FINISHED', b: 'FAILED', g: 'SKIPPED' });
+  const second = await retry(first.jobId, { tasks: [{ label: 'b', requestBody: model('mended').requestBody }] });
+  expect([second.status, await sentNames()]).toEqual(['FINISHED', ['mended', 'g']]);
+});
+
+test('of a finished batch needs tasks to be named', async () => {
+  const { jobId } = await stack.api.run({ tasks: [model('a'), model('b'), group('g', ['a', 'b'])] });
+  expect((await stack.api.send('POST', `${JOBS}/${jobId}/retry`)).status).toBe(400);
+  await retry(jobId, { rerun: ['b'] });
+  expect(await sentNames()).toEqual(['b', 'g']);
+});
+
+test('never repeats a bulk edit that succeeded inside a fused pair', async () => {
+  await stack.sandbox.fault({ on: 'job', type: 'GEOHAZ', fail: FAIL, times: 1 });
+  const first = await stack.api.run({
+    settings: { [FUSE]: true },
+    tasks: [bulkEdit('load'), geohaz('geo', { subject: accountOf('load'), dependsOn: ['load'] })],
+  });
+  expect([(await retry(first.jobId)).status, await sentNames()]).toEqual(['FINISHED', ['GEOHAZ']]);
+});
+
+describe('of a batch whose job went on after a cancel', () => {
+  async function cancelWhileItRuns(rule = {}) {
+    await stack.sandbox.fault({ on: 'job', type: 'GEOHAZ', hold: 'RUNNING', times: 1, ...rule });
+    const id = await stack.api.submit({ tasks: [geohaz('geo', { subject: 'portfolios/1' }), model('m')] });
+    const { tasks } = await stack.api.waitFor(id, ({ counts }) => counts.RUNNING);
+    await stack.api.cancel(id);
+    await stack.api.ended(id);
+    return { id, platformJobId: tasks[0].platformJobId };
+  }
+
+  test.each([
+    ['takes its result', {}, ['m']],
+    ['starts another only once it has failed', { fail: FAIL }, ['GEOHAZ', 'm']],
+  ])('waits for that job, and %s', async (_, rule, sent) => {
+    const { id, platformJobId } = await cancelWhileItRuns(rule);
+    const retryId = await startRetry(id);
+    await stack.api.waitFor(retryId, ({ tasks }) => tasks[0].platformJobId === platformJobId);
+    expect(await sentNames()).toEqual([]);
+    expect((await stack.api.send('POST', `${JOBS}/${id}/retry`)).body.code).toBe('RETRY-UNDER-WAY');
+    await stack.sandbox.release();
+    expect([(await stack.api.ended(retryId)).status, await sentNames()]).toEqual(['FINISHED', sent]);
+  });
+
+  test('lets that job end before it runs the task afresh', async () => {
+    const retryId = await startRetry((await cancelWhileItRuns()).id, { rerun: 'geo' });
+    await stack.api.waitFor(retryId, ({ tasks }) => tasks[0].notice?.includes('earlier batch'));
+    expect(await sentNames()).toEqual([]);
+    await stack.sandbox.release();
+    expect([(await stack.api.ended(retryId)).status, await sentNames()]).toEqual(['FINISHED', ['GEOHAZ', 'm']]);
+  });
+});
+
+test.each([
+  ['repeats a submit that was in doubt under its old key, and so makes no job', {}, []],
+  ['starts a task that was in doubt afresh when it is named', { rerun: ['m'] }, ['m']],
+])('%s', async (_, changes, sent) => {
+  await stack.sandbox.fault(
+    { on: 'request', method: 'POST', action: 'dropReply', times: 1 },
+    { on: 'request', method: 'POST', action: 'respond', status: 500, times: 8 },
+  );
+  const first = await stack.api.run({ tasks: [model('m')] });
+  expect(first.error.message).toContain('may have been submitted');
+  expect([(await retry(first.jobId, changes)).status, await sentNames()]).toEqual(['FINISHED', sent]);
+});
+
+test('is refused while the batch is open, and is repeatable by its request id', async () => {
+  await stack.sandbox.fault({ on: 'job', hold: 'RUNNING', fail: FAIL, times: 1 });
+  const id = await stack.api.submit({ tasks: [model('m')] });
+  await stack.api.waitFor(id, ({ counts }) => counts.RUNNING);
+  const ask = () => stack.api.send('POST', `${JOBS}/${id}/retry`, undefined, { 'x-rms-requestid': 'once' });
+  expect((await ask()).status).toBe(409);
+  await stack.sandbox.release();
+  await stack.api.ended(id);
+  const { jobId } = await stack.api.ended((await ask()).body.jobId);
+  expect([(await ask()).body.jobId, await sentNames()]).toEqual([jobId, ['m', 'm']]);
+});

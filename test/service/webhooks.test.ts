@@ -1,0 +1,85 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import { text } from 'node:stream/consumers';
+import { Webhook } from 'standardwebhooks';
+import { JOBS } from '../support/http.mjs';
+import { until } from '../support/processes.mjs';
+import { model } from '../support/requests.mjs';
+import { useStack } from '../support/stack.mjs';
+import { describeWorkflow } from '../support/temporal.mjs';
+
+const SECRET = `whsec_${Buffer.from('a secret for the tests alone').toString('base64')}`;
+let origin, calls, answers;
+
+const receiver = createServer(async (request, response) => {
+  calls.push({ path: request.url, headers: request.headers, body: await text(request) });
+  const status = answers.length > 1 ? answers.shift() : answers[0];
+  if (status === 'dead') request.socket.destroy();
+  else response.writeHead(status, { location: '/elsewhere' }).end();
+});
+
+const stack = useStack(async () => {
+  await once(receiver.listen(0, '127.0.0.1'), 'listening');
+  origin = `http://127.0.0.1:${receiver.address().port}`;
+  return { env: { PERILFLOW_WEBHOOK_ORIGINS: origin, PERILFLOW_WEBHOOK_SECRET: SECRET, PERILFLOW_POLL_MIN_MS: '2' } };
+});
+beforeEach(() => ([calls, answers] = [[], [204]]));
+afterAll(() => receiver.close());
+
+/** Gives the batch once its workflow has closed, which is after the last call of the webhook. */
+async function runToClose(task, on?) {
+  const id = await stack.api.submit({ name: 'Hooked', notify: { url: `${origin}/cat`, on }, tasks: [task] });
+  await until(
+    () => describeWorkflow(id),
+    ({ status }) => status.name !== 'RUNNING',
+  );
+  return stack.api.job(id);
+}
+
+test('posts the summary and the first cause, signed', async () => {
+  const job = await runToClose(model('m', { subject: 'portfolios/2' }));
+  expect(calls).toHaveLength(1);
+  expect(new Webhook(SECRET).verify(calls[0].body, calls[0].headers)).toMatchObject({
+    type: 'batch.failed',
+    timestamp: job.endedAt,
+    data: {
+      jobId: job.jobId,
+      name: 'Hooked',
+      status: 'FAILED',
+      summary: job.details.summary,
+      error: { code: 'PORT-004', task: 'm' },
+    },
+  });
+});
+
+test('is sent only for the endings that it names', async () => {
+  await runToClose(model('m'), ['FAILED']);
+  expect(calls).toEqual([]);
+});
+
+test('is tried again under the same id, and follows no redirect', async () => {
+  answers = [500, 307, 200];
+  expect((await runToClose(model('m'))).warnings).toEqual([]);
+  expect(calls.map(({ path, headers }) => [path, headers['webhook-id']])).toEqual(
+    Array(3).fill(['/cat', calls[0].headers['webhook-id']]),
+  );
+});
+
+test('a dead receiver is a warning, and no failure', async () => {
+  answers = ['dead'];
+  expect(await runToClose(model('m'))).toMatchObject({
+    status: 'FINISHED',
+    warnings: [expect.stringContaining('webhook was not delivered')],
+  });
+});
+
+test.each([(allowed) => allowed.replace('127.0.0.1', 'localhost'), (allowed) => allowed.replace('//', '//user:word@')])(
+  'an origin that is not allowed is refused',
+  async (change) => {
+    const { status, body } = await stack.api.send('POST', JOBS, {
+      notify: { url: change(origin) },
+      tasks: [model('m')],
+    });
+    expect([status, body.errors[0].path]).toEqual([400, 'notify.url']);
+  },
+);
