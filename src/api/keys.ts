@@ -24,6 +24,8 @@ export interface KeyRecord {
   revokedAt?: number;
 }
 
+export const isInForce = ({ revokedAt }: KeyRecord): boolean => revokedAt === undefined;
+
 export const newKey = (): string => `pf_${randomBytes(32).toString('base64url')}`;
 
 /** A key is 256 random bits, so a plain hash is enough to keep it from whoever reads the store. */
@@ -43,7 +45,7 @@ export class Keys {
 
   async find(key: string): Promise<KeyRecord | undefined> {
     const record = await this.documents.read<KeyRecord>(layout.key(hashOfKey(key)));
-    return record?.revokedAt === undefined ? record : undefined;
+    return record && isInForce(record) ? record : undefined;
   }
 
   async anyAdded(): Promise<boolean> {
@@ -60,7 +62,7 @@ export class Keys {
   async revoke(nameOrId: string): Promise<KeyRecord[]> {
     const revoked: KeyRecord[] = [];
     for (const [place, record] of await this.readAll()) {
-      if (record.revokedAt !== undefined || (record.id !== nameOrId && record.name !== nameOrId)) continue;
+      if (!isInForce(record) || (record.id !== nameOrId && record.name !== nameOrId)) continue;
       revoked.push({ ...record, revokedAt: Date.now() });
       await this.documents.write(place, revoked.at(-1));
     }

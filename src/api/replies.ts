@@ -4,37 +4,37 @@ import { OPEN_STATUSES, PRIORITIES } from '../batch/state';
 
 /** The shape of every reply. These give the client's types and the OpenAPI document. */
 
+export const BATCH_TYPE = 'BATCH';
+
 const anyJson = z.custom<Json>().meta({ description: 'Any JSON value.' });
 const anyObject = z.custom<JsonObject>().meta({ type: 'object' });
 const digits = z.string().regex(/^\d+$/);
 const time = z.iso.datetime();
 const percent = z.number().min(0).max(100);
 const dialect = z.enum(['batch', 'legacy']);
-const batchStatus = z.enum([...OPEN_STATUSES, 'FINISHED', 'FAILED', 'CANCELLED']);
-const taskStatus = z.enum([...batchStatus.options, 'SKIPPED']);
+export const batchStatus = z.enum([...OPEN_STATUSES, 'FINISHED', 'FAILED', 'CANCELLED']);
+export const taskStatus = z.enum([...batchStatus.options, 'SKIPPED']);
 const item = z.record(z.string(), z.string()).optional().describe('What each forEach name stands for in this task.');
 
-const cause = z.object({
+export const causeReply = z.object({
   code: z.string(),
   message: z.string(),
   logId: z.string().optional().describe("What the vendor's support asks for."),
 });
 
-export const refusalReply = z.object({
+export const problemReply = z.object({
   code: z.string(),
   message: z.string(),
+  path: z.string().describe('The place in the request, such as tasks[2].dependsOn[0].'),
+  line: z.int().optional(),
+  column: z.int().optional(),
+});
+
+export const refusalReply = z.object({
+  code: z.string().describe("Of the first problem. It is the vendor's code where there is one."),
+  message: z.string(),
   logId: z.string().describe("Finds this refusal in the service's log."),
-  errors: z
-    .array(
-      z.object({
-        code: z.string(),
-        message: z.string(),
-        path: z.string().describe('The place in the request, such as tasks[2].dependsOn[0].'),
-        line: z.int().optional(),
-        column: z.int().optional(),
-      }),
-    )
-    .describe('Every problem found.'),
+  errors: z.array(problemReply).describe('Every problem found.'),
 });
 
 const taskFields = {
@@ -49,7 +49,7 @@ const taskFields = {
   waitsFor: z.array(z.string()).describe('All that it waits for: whole steps by label, single items by name.'),
   platformJobId: z.string().optional(),
   output: anyObject.optional(),
-  error: cause.optional(),
+  error: causeReply.optional(),
   warnings: z.array(z.string()).optional(),
   dropped: z.array(z.string()).optional().describe('What skipMissingVariables left out.'),
   fusedWith: z.string().optional().describe('The task with which it shares one platform job.'),
@@ -67,26 +67,28 @@ export const taskReply = z.object({
   details: z.object({ summary: z.string() }),
 });
 
-const sentRequest = z
+export const sentRequestReply = z
   .object({ method: z.literal('POST'), path: z.string(), body: anyJson })
-  .optional()
   .describe('Exactly what was sent to the platform. A fused pair shares one request.');
 
 export const taskDetailReply = taskReply.extend({
-  request: sentRequest,
+  request: sentRequestReply.optional(),
   subTasks: z.array(anyJson).describe("The platform job's own steps, once it has ended."),
 });
 
 const batchFields = {
   userName: z.string().describe('The name of the key that started it.'),
   name: z.string(),
-  type: z.literal('BATCH'),
+  type: z.literal(BATCH_TYPE),
   status: batchStatus,
   progress: percent,
   priority: z.enum(PRIORITIES),
   entitlement: z.string().optional(),
   warnings: z.array(z.string()),
-  error: cause.extend({ task: z.string().optional() }).optional().describe('The first failure, even a tolerated one.'),
+  error: causeReply
+    .extend({ task: z.string().optional() })
+    .optional()
+    .describe('The first failure, even a tolerated one.'),
   counts: z.partialRecord(taskStatus, z.int()).describe('Tasks by status.'),
   paused: z.boolean(),
   dialect,
@@ -104,6 +106,8 @@ export const jobRowReply = z.object({
   endedAt: time.optional(),
   details: z.object({ resources: z.array(z.object({ uri: z.string() })), summary: z.string() }),
 });
+
+export const jobListReply = z.array(jobRowReply);
 
 export const jobReply = jobRowReply.extend({
   notice,
@@ -126,7 +130,7 @@ export const legacyOperationReply = z.object({
 
 export const legacyOperationDetailReply = legacyOperationReply.extend({
   input: anyJson.optional(),
-  request: sentRequest,
+  request: sentRequestReply.optional(),
   jobs: z.array(anyJson),
 });
 
@@ -142,6 +146,8 @@ export const legacyWorkflowReply = z.object({
   messages: legacyOperationReply.shape.messages,
   jobs: z.array(legacyOperationReply),
 });
+
+export const legacyReadReply = z.union([legacyWorkflowReply, legacyOperationDetailReply]);
 
 export const legacyListReply = z.object({ totalMatchCount: z.int(), workflows: z.array(legacyWorkflowReply) });
 
@@ -165,6 +171,8 @@ export const reportViewReply = z.object({
     }),
   ),
 });
+
+export const reportViewListReply = z.array(reportViewReply);
 
 export const planReply = z.object({
   name: z.string(),

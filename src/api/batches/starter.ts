@@ -1,4 +1,5 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
+import { Counter, type Registry } from 'prom-client';
 import type { Json } from '../../batch/json';
 import type { Plan } from '../../batch/plan';
 import { BATCH_FORMAT, isOpen, type BatchHeader, type BatchInput, type BatchState } from '../../batch/state';
@@ -9,19 +10,25 @@ import { Refused } from '../http/refusal';
 import type { Batch, BatchReader } from './reader';
 import type { TemporalGateway } from './temporal';
 
-export interface StartOrder {
+interface Prepared {
+  plan: Plan;
+  state: BatchState;
+}
+
+interface StartOrder {
   caller: Caller;
   requestId: string | undefined;
   /** What was asked for, to tell a repeat from another request under the same request id. */
   asked: Json;
   retryOf?: BatchHeader;
   /** Not called for a repeat. */
-  prepare(): Promise<{ plan: Plan; state: BatchState }>;
+  prepare(): Prepared | Promise<Prepared>;
 }
 
 export interface StarterOptions {
   isSandbox: () => Promise<boolean | undefined>;
   historyLimit?: number;
+  registry: Registry;
 }
 
 const FIRST_ID = 10n ** 14n;
@@ -35,16 +42,29 @@ const idFrom = (bytes: Buffer): string => String(FIRST_ID + (bytes.readBigUInt64
 
 /** Accepts batches. Every step can be repeated, so a repeat of a request completes what a crash left undone. */
 export class BatchStarter {
+  private readonly accepted: Counter<'dialect'>;
+
   constructor(
     private readonly documents: Documents,
     private readonly temporal: TemporalGateway,
     private readonly reader: BatchReader,
     private readonly options: StarterOptions,
-  ) {}
+  ) {
+    this.accepted = new Counter({
+      name: 'perilflow_batches_accepted_total',
+      help: 'Batches that were accepted.',
+      labelNames: ['dialect'],
+      registers: [options.registry],
+    });
+  }
 
-  async start(order: StartOrder): Promise<{ batch: Batch; isNew: boolean }> {
+  async start(order: StartOrder): Promise<Batch> {
     const { caller, requestId } = order;
     const id = idFrom(requestId ? sha256(`${caller.id} ${requestId}`) : randomBytes(8));
+    if (requestId && (await this.documents.store.head(layout.pruned(id)))) {
+      const message = `This X-RMS-RequestId started batch ${id}, which has been pruned. Send a new one for a new batch.`;
+      throw new Refused(410, 'BATCH-PRUNED', message);
+    }
     const digest = sha256(JSON.stringify(order.asked)).toString('hex');
     const stored = () => this.documents.read<BatchInput>(layout.input(id));
     const earlier = requestId ? await stored() : undefined;
@@ -62,7 +82,9 @@ export class BatchStarter {
       await this.temporal.start(input);
       await this.documents.create(layout.summary(id), fresh.summary);
     }
-    return { batch: isNew ? fresh : ((await this.reader.read(id)) ?? fresh), isNew };
+    if (!isNew) return (await this.reader.read(id)) ?? fresh;
+    this.accepted.inc({ dialect: input.plan.dialect });
+    return fresh;
   }
 
   private async inputFor(id: string, digest: string, order: StartOrder): Promise<BatchInput> {
@@ -75,7 +97,9 @@ export class BatchStarter {
     const { plan, state } = await order.prepare();
     const warnings = retryOf === undefined ? [] : await this.claimRetry(retryOf.id, id);
     const header = {
-      ...{ id, digest, retryOf: retryOf?.id },
+      id,
+      digest,
+      retryOf: retryOf?.id,
       submittedAt: Date.now(),
       startedBy: { keyId: caller.id, name: caller.name },
       entitlement: entitlementOf(caller),

@@ -3,6 +3,7 @@ import {
   WorkflowExecutionAlreadyStartedError,
   WorkflowNotFoundError,
   type Client,
+  type WorkflowExecutionDescription,
 } from '@temporalio/client';
 import { defaultPayloadConverter, defineSearchAttributeKey, type Payload } from '@temporalio/common';
 import type { Logger } from 'pino';
@@ -40,6 +41,23 @@ const ATTRIBUTE_RETRIED_AFTER_MS = 60_000;
 function detailOf(error: unknown): string {
   const { cause } = error as Error;
   return isGrpcServiceError(error) ? error.details : cause ? detailOf(cause) : String((error as Error).message);
+}
+
+const ignoring = (kind: new (...args: never[]) => Error) => (error: unknown) => {
+  if (!(error instanceof kind)) throw error;
+};
+
+function sightingsIn({ pendingActivities }: WorkflowExecutionDescription['raw']): Map<number, Sighting> {
+  const sightings = new Map<number, Sighting>();
+  for (const { activityId, heartbeatDetails, lastFailure } of pendingActivities ?? []) {
+    const taskId = taskIdOf(activityId ?? '');
+    const [beat] = (heartbeatDetails?.payloads ?? []) as Payload[];
+    const seen = beat ? defaultPayloadConverter.fromPayload<Sighting>(beat) : {};
+    // A job that is being read again needs no word on an attempt that failed before.
+    const failed = !seen.status && !seen.notice && lastFailure?.message;
+    if (taskId) sightings.set(taskId, failed ? { notice: `Trying again after: ${failed}` } : seen);
+  }
+  return sightings;
 }
 
 /** The API's calls to Temporal. Each has a deadline, and a failure to reach it is a 503. */
@@ -84,34 +102,24 @@ export class TemporalGateway {
         staticDetails: asSummary(`${count(state.tasks.length, 'task')}, started by ${header.startedBy.name}`),
         ...(withName && { typedSearchAttributes: [{ key: NAME_KEY, value: plan.name }] }),
       });
-    await this.reach(async () => {
-      try {
-        await start(Date.now() >= this.withoutAttributeUntil);
-      } catch (error) {
-        if (error instanceof WorkflowExecutionAlreadyStartedError) return;
-        if (!/search attribute/i.test(detailOf(error))) throw error;
-        this.withoutAttributeUntil = Date.now() + ATTRIBUTE_RETRIED_AFTER_MS;
-        void this.registerNameAttribute();
-        await start(false).catch(
-          (again) => again instanceof WorkflowExecutionAlreadyStartedError || Promise.reject(again as Error),
-        );
-      }
-    });
+    const startAnyway = (error: unknown) => {
+      if (!/search attribute/i.test(detailOf(error))) throw error;
+      this.withoutAttributeUntil = Date.now() + ATTRIBUTE_RETRIED_AFTER_MS;
+      void this.registerNameAttribute();
+      return start(false);
+    };
+    await this.reach(() =>
+      start(Date.now() >= this.withoutAttributeUntil)
+        .catch(startAnyway)
+        .catch(ignoring(WorkflowExecutionAlreadyStartedError)),
+    );
   }
 
   describe(batchId: string): Promise<WorkflowFacts> {
     return this.reach(async () => {
       try {
         const { status, closeTime, raw } = await this.handleOf(batchId).describe();
-        const sightings = new Map<number, Sighting>();
-        for (const { activityId, heartbeatDetails, lastFailure } of raw.pendingActivities ?? []) {
-          const taskId = taskIdOf(activityId ?? '');
-          const [beat] = (heartbeatDetails?.payloads ?? []) as Payload[];
-          const seen = beat ? defaultPayloadConverter.fromPayload<Sighting>(beat) : {};
-          // A job that is being read again needs no word on an attempt that failed before.
-          const failed = !seen.status && !seen.notice && lastFailure?.message;
-          if (taskId) sightings.set(taskId, failed ? { notice: `Trying again after: ${failed}` } : seen);
-        }
+        const sightings = sightingsIn(raw);
         const cancelRequested = raw.workflowExtendedInfo?.cancelRequested === true;
         return { status: status.name, closedAt: closeTime?.getTime(), cancelRequested, sightings };
       } catch (error) {
@@ -146,9 +154,7 @@ export class TemporalGateway {
   }
 
   private async tell(send: () => Promise<unknown>): Promise<void> {
-    await this.reach(() =>
-      send().catch((error) => error instanceof WorkflowNotFoundError || Promise.reject(error as Error)),
-    );
+    await this.reach(() => send().catch(ignoring(WorkflowNotFoundError)));
   }
 
   private async reach<Result>(call: () => Promise<Result>, ms = CALL_MS): Promise<Result> {

@@ -13,21 +13,33 @@ export interface Body {
 // Whatever its stated type: curl calls JSON a form unless it is told otherwise.
 const collect = express.raw({ type: () => true, limit: LIMITS.requestBytes });
 
+function tooLarge(): Refused {
+  const message = `A request holds ${LIMITS.requestBytes / 1024 ** 2} MB at most. Split it, or import files.`;
+  return new Refused(413, CODES.overLimit, message);
+}
+
 function readBytes(request: Request): Promise<Buffer> {
   return new Promise((resolve, reject) => {
+    // Express reports a body that is too large only once all of it has come, however long that takes.
+    if (Number(request.get('content-length')) > LIMITS.requestBytes) return reject(tooLarge());
+    let bytes = 0;
+    request.on('data', function measure({ length }: Buffer) {
+      if ((bytes += length) <= LIMITS.requestBytes) return;
+      request.off('data', measure);
+      reject(tooLarge());
+    });
     collect(request, request.res as Response, (error?: { status?: number; message?: string }) => {
-      if (!error) return resolve(Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0));
-      const tooLarge = `A request holds ${LIMITS.requestBytes / 1024 ** 2} MB at most. Split it, or import files.`;
-      if (error.status === 413) return reject(new Refused(413, CODES.overLimit, tooLarge));
-      reject(new Refused(400, CODES.unreadable, `The body cannot be read: ${error.message}.`));
+      if (!error) resolve(Buffer.isBuffer(request.body) ? request.body : Buffer.alloc(0));
+      else if (error.status === 413) reject(tooLarge());
+      else reject(new Refused(400, CODES.unreadable, `The body cannot be read: ${error.message}.`));
     });
   });
 }
 
-/** The body as JSON, or as YAML if its type says so. `whenEmpty` makes it optional. */
-export async function readBody(request: Request, whenEmpty?: Json): Promise<Body> {
+/** The body as JSON, or as YAML if its type says so. */
+export async function readBody(request: Request, isOptional: boolean): Promise<Body> {
   const bytes = await readBytes(request);
-  if (bytes.length === 0 && whenEmpty !== undefined) return { value: whenEmpty };
+  if (bytes.length === 0 && isOptional) return { value: {} };
   const reading = readText(bytes, /ya?ml/i.test(request.get('content-type') ?? '') ? 'yaml' : 'json');
   if (reading.problems) throw badRequest(reading.problems);
   return reading;

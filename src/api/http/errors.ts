@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
-import type { ErrorRequestHandler } from 'express';
+import type { ErrorRequestHandler, Request, Response } from 'express';
 import type { Logger } from 'pino';
+import { CODES } from '../../batch/problems';
 import type { Refusal } from '../replies';
 import { Refused } from './refusal';
 
@@ -9,24 +10,36 @@ function refusalOf(error: unknown): Refused {
   // Express's own errors, such as for a path that is badly percent-encoded, carry their status.
   const { status = 500, message = '' } = error as { status?: number; message?: string };
   if (status === 404) return new Refused(404, 'NOT-FOUND', 'There is no such file.');
-  if (status >= 400 && status < 500)
-    return new Refused(status, 'CLIENT-400', `The request cannot be read: ${message}.`);
+  if (status < 500) return new Refused(400, CODES.unreadable, `The request cannot be read: ${message}.`);
   return new Refused(500, 'INT-999', 'The service met an unexpected error. Its log has the cause, under this logId.');
+}
+
+/**
+ * Answers at once, but ends the response only when the rest of the body has been read and dropped. Ending it may close
+ * the connection, and a client that reads only after it has sent all, as Python's do, would see a broken pipe.
+ */
+function answerAndDrain(request: Request, response: Response, refusal: Refusal): void {
+  const text = JSON.stringify(refusal);
+  response
+    .type('json')
+    .set('content-length', String(Buffer.byteLength(text)))
+    .write(text);
+  if (request.complete) response.end();
+  else request.once('end', () => response.end()).resume();
 }
 
 /** Answers every error in the vendor's envelope. */
 export function answerErrors(log: Logger): ErrorRequestHandler {
   return (error: unknown, request, response, next) => {
     if (response.headersSent) return next(error);
-    if (request.socket.destroyed) return;
+    const { method, path } = request;
+    if (request.destroyed && !request.complete) return log.info({ method, path }, 'The caller left while sending');
     const { status, code, message, errors } = refusalOf(error);
     const logId = randomBytes(8).toString('hex');
-    const facts = { logId, status, code, method: request.method, path: request.path };
+    const facts = { logId, status, code, method, path };
     if (status === 500) log.error({ ...facts, err: error }, 'A request failed');
     else log.info(facts, message);
     if (status === 401) response.set('www-authenticate', 'Bearer');
-    // What is left of the body is read and dropped, or the caller might never see this answer.
-    request.resume();
-    response.status(status).json({ code, message, logId, errors } satisfies Refusal);
+    answerAndDrain(request, response.status(status), { code, message, logId, errors });
   };
 }

@@ -30,22 +30,26 @@ export class Gate {
     const isForeign = comesFromElsewhere(request);
     // A public route does nothing in a caller's name, and a probe must answer although the store is down.
     if (isPublic && !isForeign) return LOCAL_USER;
-    if (!(await this.keysRequired())) {
-      if (!isForeign) return LOCAL_USER;
-      const message = 'Without keys, this service answers only on a loopback name, and no page of another origin.';
-      throw new Refused(403, 'FOREIGN-ORIGIN', message);
-    }
-    if (isPublic) return LOCAL_USER;
-    const key = (request.get('authorization') ?? '').replace(/^\s*Bearer(\s+|$)/i, '').trim();
+    if (await this.keysRequired()) return isPublic ? LOCAL_USER : this.holderOf(keyIn(request));
+    if (!isForeign) return LOCAL_USER;
+    const message = 'Without keys, this service answers only on a loopback name, and no page of another origin.';
+    throw new Refused(403, 'FOREIGN-ORIGIN', message);
+  }
+
+  private async holderOf(key: string): Promise<Caller> {
+    if (!key) throw unknownCaller('Send a Perilflow key in Authorization.');
     const { ownKey } = this.options;
-    const caller = key && (ownKey && hashOfKey(key) === hashOfKey(ownKey) ? LOCAL_USER : await this.keys.find(key));
-    if (caller) return caller;
-    const fault = key
-      ? 'This is not a Perilflow key, or it has been revoked.'
-      : 'Send a Perilflow key in Authorization.';
-    throw new Refused(401, 'AUTHORIZATION-401', `${fault} "perilflow keys add" makes one.`);
+    // Hashes are compared, so that the time it takes says nothing of the key.
+    const holder = ownKey && hashOfKey(key) === hashOfKey(ownKey) ? LOCAL_USER : await this.keys.find(key);
+    if (!holder) throw unknownCaller('This is not a Perilflow key, or it has been revoked.');
+    return holder;
   }
 }
+
+const keyIn = (request: Request) => (request.get('authorization') ?? '').replace(/^Bearer(\s+|$)/i, '');
+
+const unknownCaller = (fault: string) =>
+  new Refused(401, 'AUTHORIZATION-401', `${fault} "perilflow keys add" makes one.`);
 
 /** Any web page can send a request to loopback, and one that rebinds its own name to loopback can read the answer. */
 function comesFromElsewhere(request: Request): boolean {

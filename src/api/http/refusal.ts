@@ -1,16 +1,15 @@
 import { describePath, type JsonPath } from '../../batch/json';
-import { count, type Problem } from '../../batch/problems';
+import { CODES, count, type Problem } from '../../batch/problems';
 import type { Refusal } from '../replies';
 import type { Position } from '../text';
-
-const MOST_ERRORS = 1000;
+import type { RefusalStatus } from './route';
 
 /** Thrown by a route to answer with an error. */
 export class Refused extends Error {
   override readonly name = 'Refused';
 
   constructor(
-    readonly status: number,
+    readonly status: RefusalStatus | 405,
     readonly code: string,
     message: string,
     readonly errors: Refusal['errors'] = [{ code, message, path: '' }],
@@ -24,12 +23,12 @@ export function badRequest(
   problems: (Problem & Partial<Position>)[],
   locate?: (path: JsonPath) => Position | undefined,
 ): Refused {
-  const errors = problems.slice(0, MOST_ERRORS).map((problem) => ({
+  const errors = problems.map((problem) => ({
     ...locate?.(problem.path),
     ...problem,
     path: describePath(problem.path),
   }));
-  const { code = 'CLIENT-400', message = '', path = '', line } = errors[0] ?? {};
+  const { code = CODES.unreadable, message = '', path = '', line } = errors[0] ?? {};
   const place = path || (line && `Line ${line}`);
   const rest = problems.length > 1 ? ` (${count(problems.length - 1, 'more problem')} in "errors")` : '';
   return new Refused(400, code, `${place ? `${place}: ` : ''}${message}${rest}`, errors);

@@ -1,41 +1,63 @@
 import type { Request } from 'express';
 import type { z } from 'zod';
 import type { Caller } from '../access';
+import type { Body } from './body';
 
-export interface Answer {
-  body?: unknown;
+export interface Answer<Reply> {
+  body?: Reply;
   /** From the host's root. */
   location?: string;
 }
 
-export interface Call<Query> {
+export interface Call<Query = unknown> {
   request: Request;
   caller: Caller;
   params: Record<string, string>;
   query: Query;
+  /** The value of `X-RMS-RequestId`. */
+  requestId: string | undefined;
+  /** Left to the route, so that a caller who may not use it is refused before 5 MB are parsed. */
+  readBody: () => Promise<Body>;
 }
 
+export interface BodyRule {
+  /** For the document only: a route checks its own body, so as to report all its problems. */
+  schema: z.ZodType;
+  /** By title. Each one runs on the sandbox as it stands. */
+  examples: Record<string, object>;
+  /** No body then counts as `{}`. */
+  isOptional?: boolean;
+}
+
+export type Tag = 'Batch jobs' | 'Legacy workflows' | 'Files and plans' | 'Service';
+export type RefusalStatus = 400 | 401 | 403 | 404 | 409 | 410 | 413 | 415 | 422 | 500 | 503;
+
 /** One route, with all that the OpenAPI document says of it. */
-export interface Route<Query = unknown> {
+export interface Route<Query = unknown, Reply = unknown> {
   method: 'get' | 'post' | 'patch' | 'delete';
   /** With parameters as `{name}`. */
   path: string;
   id: string;
-  tag: string;
+  tag: Tag;
   summary: string;
+  /** In Markdown. */
+  description?: string;
   /** Needs no key. */
   isPublic?: boolean;
+  /** Its names are in lower case. */
   query?: z.ZodType<Query>;
-  /** For the document only: a route reads its own body, so as to report all its problems. */
-  body?: { schema: z.ZodType | 'bytes'; isOptional?: boolean };
+  body?: BodyRule | 'bytes';
   /** Honours `X-RMS-RequestId`, and answers with a `Location`. */
   startsBatch?: boolean;
   status: number;
-  reply?: z.ZodType | 'text';
-  /** The statuses of its refusals, beyond those that any route can give. */
-  refusals?: number[];
-  handle(call: Call<Query>): Promise<Answer> | Answer;
+  reply?: z.ZodType<Reply> | 'text';
+  /** Beyond those that follow from the fields above. */
+  refusals?: RefusalStatus[];
+  handle(call: Call<Query>): Promise<Answer<NoInfer<Reply>>> | Answer<NoInfer<Reply>>;
 }
 
-/** Lets a route's query type reach its handler, and gives a route that fits in a list of others. */
-export const route = <Query>(definition: Route<Query>): Route => definition;
+/** Holds a handler to its route's query and reply types, and gives a route that fits in a list of others. */
+export const route = <Query, Reply>(definition: Route<Query, Reply>): Route => definition;
+
+export const PATH_PARAMETER = /\{(\w+)\}/g;
+export const REQUEST_ID_HEADER = 'X-RMS-RequestId';

@@ -1,112 +1,159 @@
 import { z } from 'zod';
-import { PAUSE_SIGNAL, PRIORITY_SIGNAL } from '../../batch/contract';
-import { Findings } from '../../batch/problems';
-import { readFields } from '../../batch/request/fields';
+import { PAUSE_SIGNAL, PRIORITY_SIGNAL, workflowIdOf } from '../../batch/contract';
 import { batchRequestSchema, retryRequestSchema } from '../../batch/request/schemas';
-import { PRIORITIES } from '../../batch/state';
-import { readFilter, readSort } from '../batches/filter';
-import { BATCH_FIELDS, pageOf, paging } from '../batches/listing';
+import { BatchFinder } from '../batches/finder';
 import type { Batch } from '../batches/reader';
-import { readBody } from '../http/body';
-import { badRequest, Refused } from '../http/refusal';
-import { route, type Route } from '../http/route';
-import type { Parts } from '../parts';
-import { jobReply, jobRowReply, reportViewReply, taskDetailReply } from '../replies';
+import { recordsOf } from '../batches/task-records';
+import { route, type Call, type Route } from '../http/route';
+import { FIELD_NAMES } from '../lists/fields';
+import { readFilter } from '../lists/filter';
+import { pageOf, paging } from '../lists/paging';
+import { readSort } from '../lists/sort';
+import { BATCH_EXAMPLES, CHANGE_EXAMPLES, RETRY_EXAMPLES } from '../openapi/examples';
+import type { ApiOptions, Parts } from '../parts';
+import { jobListReply, jobReply, reportViewListReply, taskDetailReply } from '../replies';
+import { jobChangeSchema, readJobChange } from '../requests';
 import { jobOf, jobRowOf, jobTaskOf, reportViewRepliesOf } from '../views/job';
 
 const JOBS = '/platform/batch/v1/jobs';
 const JOB = `${JOBS}/{jobId}`;
 const tag = 'Batch jobs';
 
-/** The vendor does not publish these spellings, so case, spaces and the single L are all taken. */
-const spelt = <Word extends string>(words: readonly Word[], tidy: (given: string) => string) =>
-  z.preprocess(
-    (given) => (typeof given === 'string' ? tidy(given) : given),
-    z.enum(words, { error: `Use ${words.join(', ')}.` }),
-  );
-
-const changeSchema = z.strictObject({
-  status: spelt(['CANCELLED'], (given) => given.trim().replace(/^cancel(l?ed|_requested)?$/i, 'CANCELLED')).optional(),
-  priority: spelt(PRIORITIES, (given) => given.toLowerCase().replace(/[\s_-]/g, '')).optional(),
+const listQuery = z.object({
+  filter: z.string().optional().describe('For instance `status = "FAILED" AND name LIKE "Renewal*"`.'),
+  sort: z.string().default('submittedAt DESC').describe('One field, and then ASC or DESC.'),
+  ...paging,
 });
 
-export function jobRoutes({ batches, reader, temporal, temporalUrlOf }: Parts): Route[] {
-  const job = (batch: Batch) => jobOf(batch, temporalUrlOf(batch.header.id));
+function temporalUrlOf({ header }: Batch, { temporalUiUrl, client }: ApiOptions): string | undefined {
+  const namespace = encodeURIComponent(client.options.namespace);
+  return temporalUiUrl && `${temporalUiUrl}/namespaces/${namespace}/workflows/${workflowIdOf(header.id)}`;
+}
+
+export function jobRoutes({ intake, reader, temporal, options }: Parts): Route[] {
+  const find = new BatchFinder(reader, 'batch');
+  const job = (batch: Batch) => jobOf(batch, temporalUrlOf(batch, options));
   const started = (batch: Batch) => ({ location: `${JOBS}/${batch.header.id}`, body: job(batch) });
-  const pausing = (action: string, paused: boolean, summary: string) =>
-    route({
-      ...{ method: 'post', path: `${JOB}/${action}`, id: `${action}Job`, tag, summary },
-      ...{ status: 202, refusals: [404, 409] },
-      async handle({ params, caller }) {
-        const { header } = await batches.findToChange(params.jobId, 'batch', caller);
-        await temporal.signal(header.id, PAUSE_SIGNAL, paused);
-        return {};
-      },
-    });
+  const setPaused = async ({ params, caller }: Call, paused: boolean) => {
+    const { header } = await find.batchToChange(params.jobId, caller);
+    await temporal.signal(header.id, PAUSE_SIGNAL, paused);
+    return {};
+  };
 
   return [
     route({
-      ...{ method: 'post', path: JOBS, id: 'createJob', tag, summary: 'Start a batch job' },
-      ...{ body: { schema: batchRequestSchema }, startsBatch: true, status: 201, reply: jobReply },
-      handle: async ({ request, caller }) => started(await batches.submit(request, 'batch', caller)),
+      method: 'post',
+      path: JOBS,
+      id: 'createJob',
+      tag,
+      summary: 'Start a batch job',
+      description: 'Poll the `Location` until `status` is FINISHED, FAILED or CANCELLED.',
+      body: { schema: batchRequestSchema, examples: BATCH_EXAMPLES },
+      startsBatch: true,
+      status: 201,
+      reply: jobReply,
+      handle: async (call) => started(await intake.submit(call, 'batch')),
     }),
     route({
-      ...{ method: 'get', path: JOBS, id: 'listJobs', tag, summary: 'List the batches of both dialects' },
-      query: z.object({
-        filter: z.string().optional().describe('For instance: status = "FAILED" AND name LIKE "Renewal*"'),
-        sort: z.string().default('submittedAt DESC'),
-        ...paging,
-      }),
-      ...{ status: 200, reply: z.array(jobRowReply) },
+      method: 'get',
+      path: JOBS,
+      id: 'listJobs',
+      tag,
+      summary: 'List the batches of both dialects',
+      description: `\`filter\` and \`sort\` know the fields ${FIELD_NAMES.join(', ')}.`,
+      query: listQuery,
+      status: 200,
+      reply: jobListReply,
       async handle({ query }) {
-        const [test, compare] = [readFilter(query.filter, BATCH_FIELDS), readSort(query.sort, BATCH_FIELDS)];
-        return { body: pageOf((await reader.summaries()).filter(test), compare, query).map(jobRowOf) };
+        const [test, order] = [readFilter(query.filter), readSort(query.sort)];
+        return { body: pageOf((await reader.summaries()).filter(test), order, query).map(jobRowOf) };
       },
     }),
     route({
-      ...{ method: 'get', path: JOB, id: 'getJob', tag, summary: 'Read a batch' },
-      ...{ status: 200, reply: jobReply, refusals: [404] },
-      handle: async ({ params }) => ({ body: job(await batches.find(params.jobId, 'batch')) }),
+      method: 'get',
+      path: JOB,
+      id: 'getJob',
+      tag,
+      summary: 'Read a batch',
+      status: 200,
+      reply: jobReply,
+      handle: async ({ params }) => ({ body: job(await find.batch(params.jobId)) }),
     }),
     route({
-      ...{ method: 'patch', path: JOB, id: 'changeJob', tag, summary: 'Cancel a batch, or set its priority' },
-      ...{ body: { schema: changeSchema }, status: 202, refusals: [404, 409] },
-      async handle({ request, params, caller }) {
-        const { value, locate } = await readBody(request, {});
-        const findings = new Findings();
-        const { status, priority } = readFields(changeSchema, value, [], findings);
-        if (findings.problems.length > 0) throw badRequest(findings.problems, locate);
-        if (status && priority) throw new Refused(400, 'JOB-601', 'Give "status" or "priority", not both.');
-        if (!status && !priority) throw new Refused(400, 'JOB-608', 'Give "status": "CANCELLED", or a "priority".');
-        const { header } = await batches.findToChange(params.jobId, 'batch', caller);
-        await (priority ? temporal.signal(header.id, PRIORITY_SIGNAL, priority) : temporal.cancel(header.id));
+      method: 'patch',
+      path: JOB,
+      id: 'changeJob',
+      tag,
+      summary: 'Cancel a batch, or set its priority',
+      description: "Both reach the batch's open jobs on the platform.",
+      body: { schema: jobChangeSchema, examples: CHANGE_EXAMPLES },
+      status: 202,
+      refusals: [409],
+      async handle({ params, caller, readBody }) {
+        const change = readJobChange(await readBody());
+        const { header } = await find.batchToChange(params.jobId, caller);
+        if (change === 'CANCELLED') await temporal.cancel(header.id);
+        else await temporal.signal(header.id, PRIORITY_SIGNAL, change);
         return {};
       },
     }),
     route({
-      ...{ method: 'get', path: `${JOB}/tasks/{taskId}`, id: 'getTask', tag },
-      summary: 'Read one task, by its id or its label, with the request as it was sent',
-      ...{ status: 200, reply: taskDetailReply, refusals: [404] },
+      method: 'get',
+      path: `${JOB}/tasks/{taskId}`,
+      id: 'getTask',
+      tag,
+      summary: 'Read one task, with its request as it was sent',
+      status: 200,
+      reply: taskDetailReply,
       async handle({ params }) {
-        const batch = await batches.find(params.jobId, 'batch');
-        const task = batches.findTask(batch, params.taskId);
-        return { body: { ...jobTaskOf(batch, task), ...(await batches.recordsOf(batch, task)) } };
+        const batch = await find.batch(params.jobId);
+        const task = find.task(batch, params.taskId);
+        return { body: { ...jobTaskOf(batch, task), ...(await recordsOf(batch, task, options.documents)) } };
       },
     }),
     route({
-      ...{ method: 'post', path: `${JOB}/retry`, id: 'retryJob', tag },
+      method: 'post',
+      path: `${JOB}/retry`,
+      id: 'retryJob',
+      tag,
       summary: 'Start a batch that does what an ended one left undone',
-      body: { schema: retryRequestSchema, isOptional: true },
-      ...{ startsBatch: true, status: 201, reply: jobReply, refusals: [404, 409] },
-      handle: async ({ request, params, caller }) => started(await batches.retry(request, params.jobId, caller)),
+      body: { schema: retryRequestSchema, examples: RETRY_EXAMPLES, isOptional: true },
+      startsBatch: true,
+      status: 201,
+      reply: jobReply,
+      refusals: [409],
+      handle: async (call) =>
+        started(await intake.retry(call, await find.batchToRetry(call.params.jobId, call.caller))),
     }),
-    pausing('pause', true, 'Start nothing new; open jobs go on'),
-    pausing('resume', false, 'Let a paused batch go on'),
     route({
-      ...{ method: 'get', path: `${JOB}/reportviews`, id: 'listReportViews', tag },
-      summary: 'What the batch produced for each account that it created',
-      ...{ status: 200, reply: z.array(reportViewReply), refusals: [404] },
-      handle: async ({ params }) => ({ body: reportViewRepliesOf(await batches.find(params.jobId, 'batch')) }),
+      method: 'post',
+      path: `${JOB}/pause`,
+      id: 'pauseJob',
+      tag,
+      summary: 'Start nothing new; open jobs go on',
+      status: 202,
+      refusals: [409],
+      handle: (call) => setPaused(call, true),
+    }),
+    route({
+      method: 'post',
+      path: `${JOB}/resume`,
+      id: 'resumeJob',
+      tag,
+      summary: 'Let a paused batch go on',
+      status: 202,
+      refusals: [409],
+      handle: (call) => setPaused(call, false),
+    }),
+    route({
+      method: 'get',
+      path: `${JOB}/reportviews`,
+      id: 'listReportViews',
+      tag,
+      summary: 'List what the batch produced for each account that it created',
+      status: 200,
+      reply: reportViewListReply,
+      handle: async ({ params }) => ({ body: reportViewRepliesOf(await find.batch(params.jobId)) }),
     }),
   ];
 }

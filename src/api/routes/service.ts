@@ -1,42 +1,67 @@
 import { Refused } from '../http/refusal';
 import { route, type Route } from '../http/route';
 import type { Parts } from '../parts';
-import { probeReply, serviceReply, type ServiceInfo } from '../replies';
+import { probeReply, serviceReply } from '../replies';
 
-const open = { method: 'get', tag: 'Service', isPublic: true, status: 200 } as const;
-const OK = { body: { status: 'ok' } };
+const tag = 'Service';
+const OK = { body: { status: 'ok' } } as const;
 
-export function serviceRoutes({ gate, temporal, documents, options }: Parts): Route[] {
+export function serviceRoutes({ gate, temporal, options }: Parts): Route[] {
+  const checkStore = () =>
+    options.documents.store.check().catch((error: unknown) => {
+      options.log.error({ err: error }, 'The store cannot be used');
+      throw new Refused(503, 'STORE-UNAVAILABLE', 'The store cannot be used.');
+    });
+
   return [
     route({
-      ...{ ...open, path: '/v1/service', id: 'describeService', reply: serviceReply },
+      method: 'get',
+      path: '/v1/service',
+      id: 'describeService',
+      tag,
       summary: 'Whether this is the sandbox, and whether a key is needed',
+      isPublic: true,
+      status: 200,
+      reply: serviceReply,
       async handle() {
         const [sandbox, keysRequired] = await Promise.all([options.isSandbox(), gate.keysRequired()]);
-        return { body: { version: options.version, sandbox: sandbox === true, keysRequired } satisfies ServiceInfo };
+        return { body: { version: options.version, sandbox: sandbox === true, keysRequired } };
       },
     }),
     route({
-      ...open,
+      method: 'get',
       path: '/healthz',
       id: 'isAlive',
+      tag,
       summary: 'The process runs',
+      isPublic: true,
+      status: 200,
       reply: probeReply,
       handle: () => OK,
     }),
     route({
-      ...{ ...open, path: '/readyz', id: 'isReady', summary: 'Temporal and the store can be used', reply: probeReply },
+      method: 'get',
+      path: '/readyz',
+      id: 'isReady',
+      tag,
+      summary: 'Temporal and the store can be used',
+      isPublic: true,
+      status: 200,
+      reply: probeReply,
       async handle() {
-        const checkStore = documents.store.check().catch((error: unknown) => {
-          options.log.error({ err: error }, 'The store cannot be used');
-          throw new Refused(503, 'STORE-UNAVAILABLE', 'The store cannot be used.');
-        });
-        await Promise.all([temporal.check(), checkStore]);
+        await Promise.all([temporal.check(), checkStore()]);
         return OK;
       },
     }),
     route({
-      ...{ ...open, path: '/metrics', id: 'readMetrics', summary: 'Metrics, for Prometheus', reply: 'text' },
+      method: 'get',
+      path: '/metrics',
+      id: 'readMetrics',
+      tag,
+      summary: 'Metrics, for Prometheus',
+      isPublic: true,
+      status: 200,
+      reply: 'text',
       handle: async () => ({ body: await options.registry.metrics() }),
     }),
   ];

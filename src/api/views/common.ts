@@ -4,15 +4,12 @@ import type { Task } from '../../batch/graph/graph';
 import { memoize } from '../../batch/json';
 import { describeItems } from '../../batch/preview';
 import type { Ledger } from '../../batch/run/ledger';
-import { isOpen, type TaskState } from '../../batch/state';
+import { isOpen, type Priority, type TaskState } from '../../batch/state';
 import type { BatchSummary } from '../../batch/summary';
 import type { Batch } from '../batches/reader';
-import type { JobRow, JobTask } from '../replies';
+import { BATCH_TYPE, type JobRow, type JobTask } from '../replies';
 
 /** The fields that both dialects' replies have under the same names. */
-
-export const timeOf = (ms: number | undefined): string | undefined =>
-  ms === undefined ? undefined : new Date(ms).toISOString();
 
 const tasksByName = memoize(({ tasks }: Ledger['graph']) => new Map(tasks.map((task) => [task.name, task])));
 
@@ -30,12 +27,24 @@ export function sightingOf({ ledger, sightings }: Batch, { id, status, fusedWith
   );
 }
 
+export const priorityOf = ({ priority }: BatchSummary): Priority => priority ?? 'medium';
+
 export function batchFields(summary: BatchSummary): Omit<JobRow, 'jobId' | 'details' | `${string}At`> {
-  const { name, status, progress, entitlement, warnings, counts, paused, dialect, retryOf } = summary;
   return {
-    ...{ name, type: 'BATCH', status, progress, priority: summary.priority ?? 'medium' },
-    ...{ userName: summary.startedBy.name, entitlement, error: summary.firstCause, warnings, counts, paused, dialect },
-    ...{ sandbox: summary.sandbox === true, retryOf },
+    name: summary.name,
+    type: BATCH_TYPE,
+    status: summary.status,
+    progress: summary.progress,
+    priority: priorityOf(summary),
+    userName: summary.startedBy.name,
+    entitlement: summary.entitlement,
+    error: summary.firstCause,
+    warnings: summary.warnings,
+    counts: summary.counts,
+    paused: summary.paused,
+    dialect: summary.dialect,
+    sandbox: summary.sandbox === true,
+    retryOf: summary.retryOf,
   };
 }
 
@@ -58,7 +67,13 @@ export function taskFields(batch: Batch, state: TaskState): Omit<JobTask, 'taskI
     dependsOn: task.step.dependsOn,
     waitsFor: [...new Set(task.waits.flatMap((wait) => ledger.graph.namesOf(wait)))],
     platformJobId: state.job?.id,
-    ...{ output, error, warnings, dropped, fusedWith, keptFrom, jobGoesOn },
+    output,
+    error,
+    warnings,
+    dropped,
+    fusedWith,
+    keptFrom,
+    jobGoesOn,
     notice: waitsOut || (seen?.notice ?? (isQueued ? "In the platform's queue." : undefined)),
   };
 }

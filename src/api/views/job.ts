@@ -5,7 +5,8 @@ import type { TaskState } from '../../batch/state';
 import type { BatchSummary } from '../../batch/summary';
 import type { Batch } from '../batches/reader';
 import type { Job, JobRow, JobTask, ReportView } from '../replies';
-import { batchFields, sightingOf, taskFields, timeOf } from './common';
+import { timeOf } from '../time';
+import { batchFields, sightingOf, taskFields } from './common';
 
 /** Replies in the shapes of the Batch API. */
 

@@ -1,7 +1,9 @@
 import type { Cause, TaskState } from '../../batch/state';
 import type { Batch } from '../batches/reader';
-import type { LegacyOperation, LegacyWorkflow } from '../replies';
-import { batchFields, taskFields, taskOf, timeOf } from './common';
+import type { TaskRecords } from '../batches/task-records';
+import type { LegacyOperation, LegacyOperationDetail, LegacyWorkflow } from '../replies';
+import { timeOf } from '../time';
+import { batchFields, taskFields, taskOf } from './common';
 
 /** Replies in the shapes of the legacy API. */
 
@@ -12,7 +14,7 @@ function messagesOf(error: Cause | undefined, warnings: string[] = []): LegacyWo
   ];
 }
 
-export function operationOf(batch: Batch, task: TaskState): LegacyOperation {
+function operationOf(batch: Batch, task: TaskState): LegacyOperation {
   const fields = taskFields(batch, task);
   return {
     id: String(task.id),
@@ -25,6 +27,11 @@ export function operationOf(batch: Batch, task: TaskState): LegacyOperation {
     endTime: timeOf(task.endedAt),
     messages: messagesOf(task.error, task.warnings),
   };
+}
+
+export function operationDetailOf(batch: Batch, task: TaskState, records: TaskRecords): LegacyOperationDetail {
+  const { request, subTasks } = records;
+  return { ...operationOf(batch, task), input: request?.body, request, jobs: subTasks };
 }
 
 export function workflowOf(batch: Batch): LegacyWorkflow {

@@ -1,6 +1,7 @@
 import { BATCH_ENTITLEMENTS } from '../../api/access';
-import { Keys, ROLES, type KeyRecord, type Role } from '../../api/keys';
-import { quote, suggest } from '../../batch/problems';
+import { isInForce, Keys, ROLES, type KeyRecord, type Role } from '../../api/keys';
+import { timeOf } from '../../api/time';
+import { quote, slipFor, suggest } from '../../batch/problems';
 import { UserError } from '../user-error';
 import { openDocuments, readSettings } from './settings';
 
@@ -11,12 +12,20 @@ export interface AddOptions {
 }
 
 const openKeys = async () => new Keys(await openDocuments(readSettings()));
-const timeOf = (ms: number | undefined) => (ms === undefined ? undefined : new Date(ms).toISOString());
+const asJson = (value: object) => JSON.stringify(value, null, 2);
 const shown = (record: KeyRecord) => ({
   ...record,
   createdAt: timeOf(record.createdAt),
   revokedAt: timeOf(record.revokedAt),
 });
+
+const namesInForce = async (keys: Keys) => (await keys.list()).filter(isInForce).map(({ name }) => name);
+
+function tableOf(rows: string[][]): string {
+  const widthOf = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
+  const lineOf = (row: string[]) => row.map((cell, column) => cell.padEnd(widthOf(column))).join('  ');
+  return rows.map((row) => lineOf(row).trimEnd()).join('\n');
+}
 
 function roleNamed(typed: string): Role {
   const plain = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
@@ -25,10 +34,10 @@ function roleNamed(typed: string): Role {
   throw new UserError(`--role: There is no role ${quote(typed)}.${suggest(typed, ROLES)}`);
 }
 
-/** The vendor has more entitlements than the two that count here, so any of the right form is kept. */
+/** The vendor has more entitlements than the two that count here, so any of the right form is kept, unless it is a slip. */
 function entitlementNamed(typed: string): string {
   const entitlement = typed.trim().toUpperCase();
-  if (!/^[A-Z]+(-[A-Z\d]+)+$/.test(entitlement)) {
+  if (!/^[A-Z]+(-[A-Z\d]+)+$/.test(entitlement) || slipFor(entitlement, BATCH_ENTITLEMENTS)) {
     throw new UserError(`--entitlement: ${quote(typed)} is not an entitlement.${suggest(typed, BATCH_ENTITLEMENTS)}`);
   }
   return entitlement;
@@ -41,11 +50,11 @@ export async function addKey(typedName: string, options: AddOptions): Promise<vo
   const roles = [...new Set(options.role?.map(roleNamed))];
   const entitlements = [...new Set(options.entitlement?.map(entitlementNamed))];
   const keys = await openKeys();
-  if ((await keys.list()).some((other) => other.name === name && other.revokedAt === undefined)) {
+  if ((await namesInForce(keys)).includes(name)) {
     throw new UserError(`A key named ${quote(name)} is in force. Revoke it first, or choose another name.`);
   }
   const { key, record } = await keys.add({ name, roles, entitlements });
-  console.log(options.json ? JSON.stringify({ ...shown(record), key }, null, 2) : key);
+  console.log(options.json ? asJson({ ...shown(record), key }) : key);
   console.error(`Added ${quote(name)}. Keep the key now: only its hash is stored.`);
   if (!entitlements.some((one) => BATCH_ENTITLEMENTS.includes(one))) {
     console.error(`It cannot start batch jobs, which need ${BATCH_ENTITLEMENTS.join(' or ')}.`);
@@ -54,36 +63,28 @@ export async function addKey(typedName: string, options: AddOptions): Promise<vo
 
 export async function listKeys({ json }: { json?: boolean }): Promise<void> {
   const records = (await (await openKeys()).list()).map(shown);
-  if (json) return console.log(JSON.stringify(records, null, 2));
+  if (json) return console.log(asJson(records));
   if (records.length === 0) return console.log('There are no keys.');
-  const rows = [
-    ['ID', 'NAME', 'ROLES', 'ENTITLEMENTS', 'ADDED', 'REVOKED'],
-    ...records.map(({ id, name, roles, entitlements, createdAt, revokedAt }) =>
-      [id, name, roles.join(', '), entitlements.join(', '), createdAt?.slice(0, 10), revokedAt?.slice(0, 10)].map(
-        (cell) => cell || '-',
-      ),
-    ),
-  ];
-  const widthOf = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  for (const row of rows)
-    console.log(
-      row
-        .map((cell, column) => cell.padEnd(widthOf(column)))
-        .join('  ')
-        .trimEnd(),
-    );
+  const rows = records.map(({ id, name, roles, entitlements, createdAt, revokedAt }) => {
+    const cells = [
+      id,
+      name,
+      roles.join(', '),
+      entitlements.join(', '),
+      createdAt?.slice(0, 10),
+      revokedAt?.slice(0, 10),
+    ];
+    return cells.map((cell) => cell || '-');
+  });
+  console.log(tableOf([['ID', 'NAME', 'ROLES', 'ENTITLEMENTS', 'ADDED', 'REVOKED'], ...rows]));
 }
 
 export async function revokeKey(nameOrId: string, { json }: { json?: boolean }): Promise<void> {
   const keys = await openKeys();
   const revoked = await keys.revoke(nameOrId.trim());
   if (revoked.length === 0) {
-    const names = (await keys.list()).filter(({ revokedAt }) => revokedAt === undefined).map(({ name }) => name);
-    throw new UserError(`No key in force has that name or id.${suggest(nameOrId, names)}`);
+    throw new UserError(`No key in force has that name or id.${suggest(nameOrId, await namesInForce(keys))}`);
   }
-  console.log(
-    json
-      ? JSON.stringify(revoked.map(shown), null, 2)
-      : revoked.map(({ name }) => `Revoked ${quote(name)}.`).join('\n'),
-  );
+  if (json) return console.log(asJson(revoked.map(shown)));
+  for (const { name } of revoked) console.log(`Revoked ${quote(name)}.`);
 }

@@ -1,11 +1,11 @@
-import { quote, suggest } from '../../batch/problems';
-import { Refused } from '../http/refusal';
+import { quote } from '../../batch/problems';
+import type { BatchSummary } from '../../batch/summary';
+import { parseTime, TIME_ADVICE } from '../time';
+import { badParameter, fieldNamed, type Field, type Value } from './fields';
 
-/** The vendor's `filter` and `sort`, over rows in memory. Field names and texts ignore case. */
+/** The vendor's `filter`, over batches in memory. */
 
-export type Fields<Row> = Record<string, { read: (row: Row) => string | number | undefined; kind?: 'number' | 'time' }>;
-type Test<Row> = (row: Row) => boolean;
-type Value = string | number;
+type Test = (row: BatchSummary) => boolean;
 
 const TOKEN = /\s*("(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'|[<>!]=|<>|[=<>(),]|[^\s"'=<>!(),]+)\s*/y;
 const MOST_CHARACTERS = 8000;
@@ -21,22 +21,17 @@ const COMPARISONS: Record<string, (own: Value, given: Value) => boolean> = {
   '>=': (own, given) => own >= given,
 };
 
-const badFilter = (message: string, path = 'filter', code = 'CLIENT-027') =>
-  new Refused(400, code, `${path}: ${message}`, [{ code, message, path }]);
-
-function fieldNamed<Row>(name: string, fields: Fields<Row>, parameter: string) {
-  const known = Object.keys(fields);
-  const field = fields[known.find((one) => one.toLowerCase() === name.toLowerCase()) ?? ''];
-  if (!field) throw badFilter(`There is no field ${quote(name)}.${suggest(name, known)}`, parameter);
-  const read = (row: Row): Value | undefined => {
-    const value = field.read(row);
-    return typeof value === 'string' ? value.toLowerCase() : value;
-  };
-  return { read, kind: field.kind };
-}
+const badFilter = (message: string, code?: string) => badParameter('filter', message, code);
 
 const unquoted = (token: string) => (/^["']/.test(token) ? token.slice(1, -1) : token);
 const unescaped = (text: string) => text.replace(/\\(.)/gs, '$1').toLowerCase();
+
+function valueOf(text: string, kind: Field['kind']): Value {
+  if (kind === 'text') return unescaped(text);
+  const value = kind === 'time' ? parseTime(text) : Number(text.trim() || NaN);
+  if (!Number.isNaN(value)) return value;
+  throw badFilter(`${quote(text)} is not a ${kind}.${kind === 'time' ? ` ${TIME_ADVICE}` : ''}`);
+}
 
 /** Looks for the pieces between the stars in turn. A regular expression could be made to take for ever. */
 function like(pattern: string): (text: string) => boolean {
@@ -48,7 +43,8 @@ function like(pattern: string): (text: string) => boolean {
   const [first = '', ...middle] = pieces;
   const last = middle.pop();
   return (text) => {
-    if (last === undefined || !text.startsWith(first)) return last === undefined && text === first;
+    if (last === undefined) return text === first;
+    if (!text.startsWith(first)) return false;
     let at = first.length;
     for (const piece of middle) {
       at = text.indexOf(piece, at);
@@ -59,14 +55,11 @@ function like(pattern: string): (text: string) => boolean {
   };
 }
 
-class FilterReader<Row> {
+class FilterReader {
   private readonly tokens: string[] = [];
   private at = 0;
 
-  constructor(
-    text: string,
-    private readonly fields: Fields<Row>,
-  ) {
+  constructor(text: string) {
     for (let at = 0; at < text.length; at = TOKEN.lastIndex) {
       TOKEN.lastIndex = at;
       const token = TOKEN.exec(text)?.[1];
@@ -75,14 +68,14 @@ class FilterReader<Row> {
     }
   }
 
-  readAll(): Test<Row> {
+  readAll(): Test {
     const test = this.either(0);
     if (this.at < this.tokens.length) this.expected('AND or OR');
     return test;
   }
 
-  private either(depth: number): Test<Row> {
-    const choices: Test<Row>[][] = [];
+  private either(depth: number): Test {
+    const choices: Test[][] = [];
     do {
       const terms = [this.term(depth)];
       while (this.take('AND')) terms.push(this.term(depth));
@@ -91,16 +84,11 @@ class FilterReader<Row> {
     return (row) => choices.some((terms) => terms.every((term) => term(row)));
   }
 
-  private term(depth: number): Test<Row> {
+  private term(depth: number): Test {
     if (depth > MOST_DEPTH) throw badFilter('It is nested too deeply.');
     if (this.take('(')) return this.closed(this.either(depth + 1));
-    const { read, kind } = fieldNamed(this.word('a field'), this.fields, 'filter');
-    const value = (): Value => {
-      const text = unquoted(this.word('a value'));
-      const parsed = kind === 'time' ? Date.parse(text) : kind === 'number' ? Number(text || NaN) : unescaped(text);
-      if (Number.isNaN(parsed)) throw badFilter(`${quote(text)} is not a ${kind}.`);
-      return parsed;
-    };
+    const { read, kind } = fieldNamed(this.word('a field'), 'filter');
+    const value = () => valueOf(unquoted(this.word('a value')), kind);
     const negated = this.take('NOT');
     if (this.take('LIKE')) {
       const matches = like(unquoted(this.word('a pattern')));
@@ -121,7 +109,7 @@ class FilterReader<Row> {
     };
   }
 
-  private closed(test: Test<Row>): Test<Row> {
+  private closed(test: Test): Test {
     return this.take(')') ? test : this.expected(')');
   }
 
@@ -144,23 +132,8 @@ class FilterReader<Row> {
   }
 }
 
-export function readFilter<Row>(text: string | undefined, fields: Fields<Row>): Test<Row> {
+export function readFilter(text: string | undefined): Test {
   if (!text?.trim()) return () => true;
-  if (text.length > MOST_CHARACTERS)
-    throw badFilter(`It has over ${MOST_CHARACTERS} characters.`, 'filter', 'CLIENT-035');
-  return new FilterReader(text, fields).readAll();
-}
-
-/** Rows without a value come last. */
-export function readSort<Row>(text: string, fields: Fields<Row>, parameter = 'sort'): (a: Row, b: Row) => number {
-  if (text.includes(',')) throw badFilter('Sort by one field.', parameter, 'CLIENT-028');
-  const [, name, direction = ''] = /^(\S+)(?:\s+(ASC|DESC))?$/i.exec(text.trim()) ?? [];
-  if (name === undefined) throw badFilter('Give a field, and then ASC or DESC.', parameter);
-  const { read } = fieldNamed(name, fields, parameter);
-  const sign = direction.toUpperCase() === 'DESC' ? -1 : 1;
-  return (a, b) => {
-    const [one, other] = [read(a), read(b)];
-    if (one === undefined || other === undefined) return Number(one === undefined) - Number(other === undefined);
-    return sign * (Number(one > other) - Number(one < other));
-  };
+  if (text.length > MOST_CHARACTERS) throw badFilter(`It has over ${MOST_CHARACTERS} characters.`, 'CLIENT-035');
+  return new FilterReader(text).readAll();
 }

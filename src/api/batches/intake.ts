@@ -1,0 +1,38 @@
+import type { Dialect } from '../../batch/plan';
+import { planRetry } from '../../batch/retry';
+import { Ledger } from '../../batch/run/ledger';
+import { newState } from '../../batch/state';
+import { checkMayStart } from '../access';
+import { badRequest } from '../http/refusal';
+import type { Call } from '../http/route';
+import type { RequestChecker } from './checker';
+import type { Batch } from './reader';
+import type { BatchStarter } from './starter';
+
+/** Turns a call into a batch. */
+export class Intake {
+  constructor(
+    private readonly checker: RequestChecker,
+    private readonly starter: BatchStarter,
+  ) {}
+
+  async submit({ caller, requestId, readBody }: Call, dialect: Dialect): Promise<Batch> {
+    checkMayStart(caller, dialect);
+    const body = await readBody();
+    const prepare = async () => {
+      const plan = await this.checker.planOf(body, dialect, caller);
+      return { plan, state: new Ledger(plan, newState()).state };
+    };
+    return this.starter.start({ caller, requestId, asked: [dialect, body.value], prepare });
+  }
+
+  async retry({ caller, requestId, readBody }: Call, { header, ledger }: Batch): Promise<Batch> {
+    const { value, locate } = await readBody();
+    const prepare = () => {
+      const retry = planRetry(ledger, header.id, value);
+      if (retry.problems) throw badRequest(retry.problems, locate);
+      return retry;
+    };
+    return this.starter.start({ caller, requestId, asked: ['retry', header.id, value], retryOf: header, prepare });
+  }
+}

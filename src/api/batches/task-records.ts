@@ -1,0 +1,31 @@
+import type { Json } from '../../batch/json';
+import type { Submission } from '../../batch/records';
+import type { TaskRef, TaskState } from '../../batch/state';
+import type { Documents } from '../../store/documents';
+import { layout } from '../../store/layout';
+import type { Batch } from './reader';
+
+/** What the store holds of one task, beside its state. */
+export interface TaskRecords {
+  request?: Submission['request'];
+  subTasks: Json[];
+}
+
+function placesOf({ header, ledger }: Batch, task: TaskState): TaskRef[] {
+  if (task.recordedAt) return [task.recordedAt];
+  const { fusedWith } = task;
+  // Until its pair has a job, a geohaz does not know where their request is recorded.
+  const isUnsure = fusedWith !== undefined && (task.status === 'PENDING' || !task.job);
+  const senders = isUnsure ? [task, ledger.stateOf({ name: fusedWith })] : [task];
+  return senders.map(({ id }) => ({ batchId: header.id, taskId: id }));
+}
+
+export async function recordsOf(batch: Batch, task: TaskState, documents: Documents): Promise<TaskRecords> {
+  for (const { batchId, taskId } of placesOf(batch, task)) {
+    const submission = await documents.read<Submission>(layout.submission(batchId, taskId));
+    if (!submission) continue;
+    const subTasks = await documents.read<Json[]>(layout.subTasks(batchId, taskId, task.job?.member));
+    return { request: submission.request, subTasks: subTasks ?? [] };
+  }
+  return { subTasks: [] };
+}

@@ -1,0 +1,64 @@
+import { z } from 'zod';
+import type { BatchSummary } from '../../batch/summary';
+import { BATCH_TYPE } from '../replies';
+import { isDate, parseTime, TIME_ADVICE } from '../time';
+import { fieldNamed } from './fields';
+import { paging } from './paging';
+import { orderBy, type Order } from './sort';
+
+/** The legacy list, which has a parameter for each field in place of `filter`. */
+
+const DAY_MS = 24 * 60 * 60_000;
+
+const SORT_NAMES = new Map([
+  ['id', 'jobId'],
+  ['workflowname', 'name'],
+  ['workflowtype', 'type'],
+  ['submittime', 'submittedAt'],
+  ['starttime', 'startedAt'],
+  ['endtime', 'endedAt'],
+]);
+
+const anyCase = z.string().toLowerCase();
+const commaList = anyCase.transform((text) => text.split(',').map((one) => one.trim()));
+const time = z
+  .string()
+  .trim()
+  .refine((text) => !Number.isNaN(parseTime(text)), TIME_ADVICE);
+const lastMomentOf = (text: string) => parseTime(text) + (isDate(text) ? DAY_MS - 1 : 0);
+
+export const workflowQuery = z.object({
+  ids: commaList.optional().describe('Workflow ids, separated by commas.'),
+  status: commaList.optional().describe('Statuses, separated by commas.'),
+  workflowtype: commaList.optional().describe(`Every workflow here has the type ${BATCH_TYPE}.`),
+  workflowname: anyCase.optional().describe('Any part of the name.'),
+  username: anyCase.optional().describe('The name of the key that started it.'),
+  from: time.transform(parseTime).optional().describe('The earliest ISO date or time of submission.'),
+  to: time.transform(lastMomentOf).optional().describe('The latest. A date includes its whole day, in UTC.'),
+  sortby: z.string().default('submitTime').describe('id, name, status, userName, submitTime, startTime or endTime.'),
+  sortorder: z
+    .string()
+    .toUpperCase()
+    .pipe(z.enum(['ASC', 'DESC'], 'Use ASC or DESC.'))
+    .default('DESC')
+    .describe('ASC or DESC.'),
+  ...paging,
+});
+
+type WorkflowQuery = z.output<typeof workflowQuery>;
+
+/** `ids` is left to the reader, which then reads no others. */
+export function filterOf(query: WorkflowQuery): (row: BatchSummary) => boolean {
+  const { status, workflowtype, workflowname = '', username, from = -Infinity, to = Infinity } = query;
+  const isAmong = (wanted: string[] | undefined, own: string) => wanted?.includes(own.toLowerCase()) ?? true;
+  return (row) =>
+    isAmong(status, row.status) &&
+    isAmong(workflowtype, BATCH_TYPE) &&
+    (username === undefined || username === row.startedBy.name.toLowerCase()) &&
+    row.name.toLowerCase().includes(workflowname) &&
+    row.submittedAt >= from &&
+    row.submittedAt <= to;
+}
+
+export const orderOf = ({ sortby, sortorder }: WorkflowQuery): Order =>
+  orderBy(fieldNamed(SORT_NAMES.get(sortby.toLowerCase()) ?? sortby, 'sortby'), sortorder);
