@@ -18,7 +18,8 @@ function Route({ address }: { address: URL }): VNode {
 function Page(): VNode {
   const address = useAddress();
   const [anonymous] = useState(clientFor);
-  const { value: service, error } = usePolling(() => anonymous.service(), [], { until: () => true });
+  // A tab can outlive a move from the sandbox to a tenant.
+  const { value: service, error } = usePolling(() => anonymous.service(), [], { everyMs: 5000 });
   const { session, hasKey, wasRefused, setKey } = useKeyedSession(service);
   const needsKey = !hasKey && (service?.keysRequired || wasRefused);
   const current = (path: string) => (address.pathname === path ? 'page' : undefined);

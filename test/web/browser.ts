@@ -34,7 +34,11 @@ export function useBrowser(stack) {
   afterAll(() => browser?.close());
   beforeEach(() => void (faults = []));
   afterEach(async () => {
-    await Promise.all(browser?.contexts().map((context) => context.close()) ?? []);
+    for (const page of browser?.contexts().flatMap((context) => context.pages()) ?? []) {
+      // The page polls, so a rewritten call may be half done.
+      await page.unrouteAll({ behavior: 'ignoreErrors' });
+      await page.close();
+    }
     expect(faults).toEqual([]);
   });
 

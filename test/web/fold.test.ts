@@ -48,9 +48,9 @@ test('thousands of separate steps are grouped by stage and operation', () => {
 test('a chain of thousands of steps is cut into runs of stages, in whatever order it is listed', () => {
   const chain = times(5000, (at) => task(`t${at}`, at > 0 ? [`t${at - 1}`] : [])).reverse();
   const { nodes, edges } = drawn(chain);
-  expect(nodes).toHaveLength(10);
-  expect(nodes).toContain('Stages 1–500 ×500');
-  expect(edges).toHaveLength(9);
+  expect(nodes).toHaveLength(5);
+  expect(nodes).toContain(`Stages 1–${(1000).toLocaleString()} ×1000`);
+  expect(edges).toHaveLength(4);
 });
 
 test('a few steps with too many edges to read are grouped too', () => {

@@ -56,6 +56,7 @@ describe('a new batch', () => {
     const { name } = example('import-to-export.yaml');
     const page = await open('/new');
     await page.getByRole('button', { name }).click();
+    await shows(page, "The example's sample data");
     await button(page, 'Show the plan').click();
     await shows(region(page, 'Plan'), /\d simulated jobs on the sandbox/);
     expect(await stack.sandbox.jobs()).toEqual([]);
@@ -68,7 +69,7 @@ describe('a new batch', () => {
     await shows(panelOf(page, 'import'), 'POST /platform/import/v1/jobs');
     expect(await cellsOf(page.getByLabel('Counts'))).toContainEqual(['Locations', '20', '20']);
     const [{ peril, currency, insuredValue }] = output.controlTotals;
-    const total = [peril, currency, insuredValue.toLocaleString('en-US')];
+    const total = [peril, currency, insuredValue.toLocaleString('en-US', { minimumFractionDigits: 2 })];
     expect(await cellsOf(page.getByLabel('Insured values'))).toContainEqual(total);
 
     await node(page, 'export').click();
@@ -110,13 +111,13 @@ describe('a new batch', () => {
     await region(page, 'Plan').waitFor({ state: 'detached' });
   });
 
-  test('on a real tenant it says how many paid jobs will start, and waits for an answer', async () => {
-    const prepare = rewriting('**/v1/service', (service) => ({ ...service, sandbox: false }));
-    const page = await open('/new', { prepare });
+  test('once the service has a real tenant, it says how many paid jobs will start, and waits for an answer', async () => {
+    const page = await open('/new');
     await planOf(page, chain('Paid'));
+    await shows(page, '2 simulated jobs');
+    await rewriting('**/v1/service', (service) => ({ ...service, sandbox: false }))(page);
     await button(page, 'Run batch').click();
     await shows(page.getByRole('dialog'), 'Start 2 paid jobs?');
-    expect(await page.getByRole('banner').innerText()).not.toContain('Sandbox');
     // The focus starts on the way out.
     await page.keyboard.press('Enter');
     await page.getByRole('dialog').waitFor({ state: 'detached' });
@@ -126,6 +127,7 @@ describe('a new batch', () => {
     await button(page, 'Run on the tenant').dblclick();
     await batchIs(page, 'Finished');
     expect(await batchesNamed('Paid')).toHaveLength(1);
+    await page.getByRole('banner').getByText('Sandbox').waitFor({ state: 'detached' });
   });
 });
 
@@ -136,7 +138,7 @@ describe('a batch', () => {
     const fan = model('fan', { name: 'run {{peril}}', forEach: { peril: ['quake', 'flood', 'wind'] } });
     const id = await stack.api.submit({ tasks: [fan, model('after', { dependsOn: ['fan'] })] });
     const page = await open(`/batches/${id}`);
-    await page.getByRole('button', { name: /^fan ×3 Model 2 finished 1 running/ }).click();
+    await page.getByRole('button', { name: /^fan 3 × Model 2 finished 1 running/ }).click();
     expect(await page.locator('.node').count()).toBe(2);
     expect(await page.locator('.edge').count()).toBe(1);
     await shows(node(page, 'after'), 'Queued');

@@ -5,7 +5,7 @@ import { batchAddress, Link, navigate } from '../router';
 import { useSession } from '../session';
 import { usePolling } from '../use-polling';
 import { Facts } from '../ui/facts';
-import { formatElapsed, formatTime } from '../ui/format';
+import { formatElapsed, formatTime, itemValues } from '../ui/format';
 import { Loading, Message, Reference, Trouble, Warnings } from '../ui/messages';
 import { PageTitle } from '../ui/page-title';
 import { CountBar, CountList, shownStatus, StatusLabel, wordOf } from '../ui/status';
@@ -38,12 +38,13 @@ function Head({ job, onChange }: { job: Job; onChange: () => void }): VNode {
   );
 }
 
-function FirstFailure({ job: { jobId, status, error } }: { job: Job }): VNode | null {
+function FirstFailure({ job: { jobId, status, error, tasks } }: { job: Job }): VNode | null {
   if (!error) return null;
   const { task } = error;
   const title = task !== undefined && (
     <>
-      First failure: <Link to={batchAddress(jobId, task)}>{task}</Link>
+      First failure: <Link to={batchAddress(jobId, task)}>{task}</Link>{' '}
+      {itemValues(tasks.find(({ name }) => name === task)?.item)}
     </>
   );
   return (

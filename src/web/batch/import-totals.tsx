@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import type { JobTask } from '../../client';
-import { formatNumber } from '../ui/format';
+import { formatMoney, formatNumber } from '../ui/format';
 import { Message } from '../ui/messages';
 
 const COUNTED = { accounts: 'Accounts', policies: 'Policies', locations: 'Locations', reinsurance: 'Reinsurance' };
@@ -59,7 +59,7 @@ export function ImportTotals({ task }: { task: JobTask }): VNode | null {
             <tr>
               <th scope="row">{peril}</th>
               <td>{currency}</td>
-              <td class="number">{shown(insuredValue)}</td>
+              <td class="number">{formatMoney(insuredValue)}</td>
             </tr>
           ))}
         </tbody>

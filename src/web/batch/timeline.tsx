@@ -2,7 +2,7 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Job, JobTask } from '../../client';
 import { batchAddress, Link } from '../router';
-import { describeItem, formatDuration } from '../ui/format';
+import { describeItem, formatDuration, itemValues } from '../ui/format';
 import { usePages } from '../ui/pager';
 import { entriesOf, StatusLabel, toneOf, wordOf } from '../ui/status';
 import { phasesOf, type Phases } from './phases';
@@ -57,7 +57,7 @@ function Row({ jobId, task, span, isCritical, isSelected }: RowProps): VNode {
             <Link to={batchAddress(jobId, task.name)} aria-current={isSelected ? 'true' : undefined}>
               {task.name}
             </Link>{' '}
-            <span class="quiet">{Object.values(task.item ?? {}).join(' · ')}</span>
+            <span class="quiet">{itemValues(task.item)}</span>
           </span>
         </div>
       </th>

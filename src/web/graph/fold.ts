@@ -1,7 +1,7 @@
-import { capitalise, formatNumber } from '../ui/format';
+import { capitalise, describeStages } from '../ui/format';
 import type { Status } from '../ui/status';
 
-/** What the graph needs of a task. A planned one has no status. */
+/** What the graph needs of a task. A planned one has a stage instead of a status. */
 export interface GraphTask {
   name: string;
   step: string;
@@ -10,6 +10,7 @@ export interface GraphTask {
   waitsFor: string[];
   item?: Record<string, string>;
   status?: Status;
+  stage?: number;
   fusedWith?: string;
 }
 
@@ -39,7 +40,7 @@ type Naming = (task: GraphTask, depth: number) => Pick<GraphNode, 'id' | 'title'
 /** Past these, a layout is slow to find and too dense to read. */
 const MOST_NODES = 60;
 const MOST_EDGES = 150;
-const BANDS = 10;
+const BANDS = 5;
 
 function stepsOf(tasks: GraphTask[]): Step[] {
   const steps = new Map<string, Step>();
@@ -117,8 +118,7 @@ export function fold(tasks: GraphTask[]): Folded {
   const byOperation: Naming = ({ operation }, depth) => ({ id: `${depth} ${operation}`, title: capitalise(operation) });
   const byBand: Naming = (_, depth) => {
     const first = depth - (depth % band) + 1;
-    const last = Math.min(first + band - 1, stages);
-    const title = first === last ? `Stage ${first}` : `Stages ${formatNumber(first)}–${formatNumber(last)}`;
+    const title = describeStages(first, Math.min(first + band - 1, stages));
     return { id: title, title };
   };
   return { nodes: [], edges: [], ...(group(steps, byOperation) ?? group(steps, byBand)), isCondensed: true };

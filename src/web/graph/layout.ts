@@ -25,6 +25,7 @@ interface Point {
 }
 
 const SMALLEST_SCALE = 0.8;
+const ARROW_LENGTH = 8;
 
 function curveThrough(points: Point[], across: boolean): string {
   const pieces = points.map(({ x, y }, at) => {
@@ -38,7 +39,7 @@ function curveThrough(points: Point[], across: boolean): string {
 
 function arrange(sizes: Size[], edges: Folded['edges'], across: boolean, room: number): Layout {
   const graph = new Graph<GraphLabel, NodeLabel, EdgeLabel>();
-  graph.setGraph({ rankdir: across ? 'LR' : 'TB', nodesep: 16, ranksep: across ? 40 : 32, marginx: 4, marginy: 4 });
+  graph.setGraph({ rankdir: across ? 'LR' : 'TB', nodesep: 16, ranksep: across ? 48 : 32, marginx: 4, marginy: 4 });
   // Numbers as ids: the library keeps nodes in plain objects, and a label may be `__proto__`.
   sizes.forEach((size, at) => graph.setNode(String(at), { ...size }));
   for (const [from, to] of edges) graph.setEdge(String(from), String(to), {});
@@ -48,9 +49,9 @@ function arrange(sizes: Size[], edges: Folded['edges'], across: boolean, room: n
     const { x = 0, y = 0 } = graph.node(String(at));
     return { left: x - width / 2, top: y - height / 2, width, height };
   });
-  const sideOf = (at: number, side: 1 | -1): Point => {
+  const sideOf = (at: number, side: 1 | -1, gap = 0): Point => {
     const { x = 0, y = 0, width, height } = graph.node(String(at));
-    return across ? { x: x + (side * width) / 2, y } : { x, y: y + (side * height) / 2 };
+    return across ? { x: x + side * (width / 2 + gap), y } : { x, y: y + side * (height / 2 + gap) };
   };
   const paths = edges.map(([from, to]) => {
     // The two points at each end only lead into a node; those between steer round other nodes.
@@ -59,7 +60,7 @@ function arrange(sizes: Size[], edges: Folded['edges'], across: boolean, room: n
     const past = detour.flatMap(({ x, y }, at) =>
       at % 2 === 1 ? [] : [-reach, reach].map((by) => (across ? { x: x + by, y } : { x, y: y + by })),
     );
-    return curveThrough([sideOf(from, 1), ...past, sideOf(to, -1)], across);
+    return curveThrough([sideOf(from, 1), ...past, sideOf(to, -1, ARROW_LENGTH), sideOf(to, -1)], across);
   });
   const { width = 0, height = 0 } = graph.graph();
   return { boxes, paths, width, height, scale: Math.min(Math.max(room / width, SMALLEST_SCALE), 1) };

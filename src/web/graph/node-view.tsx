@@ -1,5 +1,5 @@
 import type { VNode } from 'preact';
-import { capitalise, count, describeItem, formatNumber } from '../ui/format';
+import { capitalise, describeItem, describeStages, formatNumber, itemValues } from '../ui/format';
 import { CountBar, CountList, entriesOf, StatusLabel, toneOf, type Counts, type Status } from '../ui/status';
 import type { GraphNode, GraphTask } from './fold';
 import type { Box, Size } from './layout';
@@ -17,7 +17,7 @@ interface Props extends Selection {
 }
 
 const WIDTH = 184;
-const HEAD_HEIGHT = 76;
+const HEAD_HEIGHT = 80;
 const ROW_HEIGHT = 28;
 const ROWS_IN_VIEW = 7.5;
 const MOST_ROWS = 200;
@@ -50,10 +50,12 @@ function countsOf(tasks: GraphTask[]): Counts {
 
 function Members({ tasks, selected, onSelect }: Selection & { tasks: GraphTask[] }): VNode {
   const unshown = tasks.length - MOST_ROWS;
-  const urgentFirst = () => tasks.toSorted((a, b) => URGENCY.indexOf(a.status) - URGENCY.indexOf(b.status));
+  // While all fit, only failures move up, so that rows do not jump about under the pointer.
+  const rankOf = ({ status }: GraphTask) => (unshown > 0 ? URGENCY.indexOf(status) : Number(status !== 'FAILED'));
+  const shown = tasks.toSorted((a, b) => rankOf(a) - rankOf(b)).slice(0, MOST_ROWS);
   return (
     <ul class="members">
-      {(unshown > 0 ? urgentFirst().slice(0, MOST_ROWS) : tasks).map(({ name, item, status }) => (
+      {shown.map(({ name, item, status }) => (
         <li key={name}>
           <button
             title={`${name} ${describeItem(item)}`}
@@ -61,7 +63,7 @@ function Members({ tasks, selected, onSelect }: Selection & { tasks: GraphTask[]
             onClick={() => onSelect(name)}
           >
             {status && <StatusLabel status={status} short />}
-            <span class="clipped">{item ? Object.values(item).join(' · ') : name}</span>
+            <span class="clipped">{itemValues(item) || name}</span>
           </button>
         </li>
       ))}
@@ -74,6 +76,11 @@ function subtitleOf({ tasks }: GraphNode): string {
   const [operation = '', other] = new Set(tasks.map(({ operation }) => operation));
   const isFused = tasks.every(({ fusedWith }) => fusedWith);
   return other ? 'Several operations' : `${capitalise(operation)}${isFused ? ' · shared job' : ''}`;
+}
+
+function stagesOf({ tasks }: GraphNode): string {
+  const stages = tasks.map(({ stage = 0 }) => stage);
+  return describeStages(Math.min(...stages), Math.max(...stages));
 }
 
 export function NodeView({ node, box, isOpen, onToggle, selected, onSelect }: Props): VNode {
@@ -94,10 +101,13 @@ export function NodeView({ node, box, isOpen, onToggle, selected, onSelect }: Pr
         onClick={() => (folded ? onToggle() : onSelect(name))}
       >
         <span class="node-title">
-          <strong class="clipped">{folded ? title : name}</strong>{' '}
-          {folded && <span class="tag">×{formatNumber(tasks.length)}</span>}
+          <strong class="clipped">{folded ? title : name}</strong>
         </span>{' '}
-        <small class="clipped">{subtitleOf(node)}</small> {!status && <small>{count(tasks.length, 'task')}</small>}
+        <small class="clipped">
+          {folded && `${formatNumber(tasks.length)} × `}
+          {subtitleOf(node)}
+        </small>{' '}
+        {!status && <small>{stagesOf(node)}</small>}
         {status && !folded && <StatusLabel status={status} />}
         {status && folded && <CountList counts={counts} short={entriesOf(counts).length > 1} />}
         {status && folded && <CountBar counts={counts} />}

@@ -1,3 +1,5 @@
+import type { ChosenFile } from './file-choice';
+
 export interface Example {
   fileName: string;
   title: string;
@@ -11,11 +13,11 @@ declare const BUNDLED_EXAMPLES: Example[];
 
 export const EXAMPLES = BUNDLED_EXAMPLES;
 
-export function filesOf({ files }: Example): Map<string, File> {
+export function filesOf({ files }: Example): Map<string, ChosenFile> {
   return new Map(
     Object.entries(files).map(([path, content]) => {
       const bytes = Uint8Array.from(atob(content), (character) => character.charCodeAt(0));
-      return [path, new File([bytes], path.slice(path.lastIndexOf('/') + 1))];
+      return [path, { content: new File([bytes], path.slice(path.lastIndexOf('/') + 1)), isSample: true }];
     }),
   );
 }

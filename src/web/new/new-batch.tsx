@@ -6,6 +6,7 @@ import { useAction } from '../use-action';
 import { Message } from '../ui/messages';
 import { PageTitle } from '../ui/page-title';
 import { EXAMPLES, filesOf, type Example } from './examples';
+import { FileChoice, type ChosenFile } from './file-choice';
 import { localPathsIn, withFileIds } from './local-files';
 import { PlanView } from './plan-view';
 import { Problems } from './problems';
@@ -14,24 +15,12 @@ import { Problems } from './problems';
 interface Draft {
   text: string;
   /** By the path that the request names. */
-  files: Map<string, File>;
+  files: Map<string, ChosenFile>;
   example?: Example;
 }
 
 /** Outlives the view, so that a look at a batch or a prompt for the key loses nothing that was typed. */
 let lastDraft: Draft = { text: '', files: new Map() };
-const uploadedIds = new WeakMap<File, string>();
-
-function FileChoice({ path, file, onChoose }: { path: string; file?: File; onChoose: (file: File) => void }): VNode {
-  return (
-    <label class="file-choice">
-      <code>{path}</code>
-      <span class="quiet">{file ? `${file.name} will be uploaded` : 'No file chosen'}</span>
-      <input type="file" class="unseen" onChange={({ currentTarget: { files } }) => files?.[0] && onChoose(files[0])} />
-      <span class="button">Choose file</span>
-    </label>
-  );
-}
 
 function placeCaret(editor: HTMLTextAreaElement, line: number, column: number): void {
   const lines = editor.value.split('\n');
@@ -55,9 +44,8 @@ export function NewBatch(): VNode {
     if (draft.text.trim() === '') throw new Error('Paste a request, or pick an example.');
     const ids = new Map<string, string>();
     for (const [path, file] of [...draft.files].filter(([path]) => paths.includes(path))) {
-      const id = uploadedIds.get(file) ?? (await client.uploadFile(file.name, file)).fileId;
-      uploadedIds.set(file, id);
-      ids.set(path, id);
+      file.fileId ??= (await client.uploadFile(file.content.name, file.content)).fileId;
+      ids.set(path, file.fileId);
     }
     const request = withFileIds(draft.text, ids);
     setChecked({ draft, request, plan: await client.plan(request) });

@@ -7,7 +7,7 @@ import { useSession } from '../session';
 import { useAction, useRequestId } from '../use-action';
 import { Confirmation } from '../ui/confirmation';
 import { Facts } from '../ui/facts';
-import { capitalise, count, describeItem } from '../ui/format';
+import { capitalise, count, describeItem, formatNumber } from '../ui/format';
 import { RequestView } from '../ui/json-view';
 import { Trouble, Warnings } from '../ui/messages';
 import { SidePanel } from '../ui/side-panel';
@@ -56,11 +56,13 @@ export function PlanView({ plan, request }: { plan: BatchPlan; request: string }
     [plan],
   );
   const task = plan.tasks.find(({ name }) => name === selected);
-  const jobs = `${count(plan.jobs, service.sandbox ? 'simulated job' : 'paid job')}${plan.jobsAreExact ? '' : ' or more'}`;
+  const jobs = (kind: string) => `${count(plan.jobs, `${kind} job`)}${plan.jobsAreExact ? '' : ' or more'}`;
   const start = async () => navigate(batchAddress((await client.submit(request, { requestId })).jobId));
+  // Asked afresh: the service may have been pointed at a tenant since the plan was made.
+  const startOrAsk = async () => ((await client.service()).sandbox ? start() : setAsking(true));
   const facts = {
-    Tasks: count(plan.tasks.length, 'task'),
-    'Will start': `${jobs} on ${service.sandbox ? 'the sandbox' : 'your tenant'}`,
+    Tasks: formatNumber(plan.tasks.length),
+    'Will start': service.sandbox ? `${jobs('simulated')} on the sandbox` : `${jobs('paid')} on your tenant`,
     'Looks up': plan.lookups.map(({ name }) => name).join(', '),
   };
   return (
@@ -68,11 +70,7 @@ export function PlanView({ plan, request }: { plan: BatchPlan; request: string }
       <div class="card">
         <header>
           <h2>Plan for {plan.name}</h2>
-          <button
-            class="button primary"
-            aria-disabled={busy}
-            onClick={() => (service.sandbox ? run(start) : setAsking(true))}
-          >
+          <button class="button primary" aria-disabled={busy} onClick={() => run(startOrAsk)}>
             Run batch
           </button>
         </header>
@@ -86,7 +84,7 @@ export function PlanView({ plan, request }: { plan: BatchPlan; request: string }
       {task && <PlannedTask key={task.name} task={task} onClose={() => setSelected(undefined)} />}
       {isAsking && (
         <Confirmation
-          question={`Start ${jobs}?`}
+          question={`Start ${jobs('paid')}?`}
           answer="Run on the tenant"
           onConfirm={start}
           onClose={() => setAsking(false)}

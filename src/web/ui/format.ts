@@ -1,7 +1,10 @@
-const numbers = new Intl.NumberFormat(undefined, { maximumFractionDigits: 2 });
+const numbers = new Intl.NumberFormat();
+const money = new Intl.NumberFormat(undefined, { minimumFractionDigits: 2, maximumFractionDigits: 2 });
 const times = new Intl.DateTimeFormat(undefined, { dateStyle: 'medium', timeStyle: 'medium' });
 
 export const formatNumber = (value: number): string => numbers.format(value);
+
+export const formatMoney = (value: number): string => money.format(value);
 
 export const formatTime = (iso: string): string => times.format(new Date(iso));
 
@@ -29,3 +32,9 @@ export function describeItem(item: Record<string, string> = {}): string {
     .map(([name, value]) => `${name} ${value}`)
     .join(' · ');
 }
+
+/** The same without the names, such as `FL · flood`. */
+export const itemValues = (item: Record<string, string> = {}): string => Object.values(item).join(' · ');
+
+export const describeStages = (first: number, last: number): string =>
+  first === last ? `Stage ${formatNumber(first)}` : `Stages ${formatNumber(first)}–${formatNumber(last)}`;

@@ -14,7 +14,8 @@ export function SidePanel({ title, onClose, children }: Props): VNode {
   useLayoutEffect(() => {
     opener.current = document.activeElement;
     panel.current?.focus({ preventScroll: true });
-    panel.current?.scrollIntoView({ block: 'nearest' });
+    // Only its top, so that the graph stays in sight where it can.
+    panel.current?.firstElementChild?.scrollIntoView({ block: 'nearest' });
   }, []);
   const close = () => {
     if (opener.current instanceof HTMLElement) opener.current.focus();
