@@ -21,10 +21,15 @@ export async function openUpload(files: SourceFiles, plan: UploadPlan, role: Fil
 }
 
 /** The account numbers as they were uploaded. */
-export async function readAccountNumbers(files: SourceFiles, plan: UploadPlan): Promise<Set<string>> {
+export async function readAccountNumbers(
+  files: SourceFiles,
+  plan: UploadPlan,
+  signal?: AbortSignal,
+): Promise<Set<string>> {
   const { table } = await reopen(files, plan, 'accountsFile');
   const numbers = new Set<string>();
   for await (const rows of table.batches()) {
+    signal?.throwIfAborted();
     const index = findColumn(table.columns, 'ACCNTNUM')?.index ?? -1;
     for (const { cells } of rows) if (cells[index]) numbers.add(cells[index]);
   }
@@ -85,7 +90,7 @@ async function* writeCopy(
       text = line(kept.map((column) => uploadedHeader(column, hasMapping)));
     }
     const [problem] = describeProblems(report.problems.groups);
-    if (problem) throw new Error(`The file has changed since it was checked. ${problem}`);
+    if (problem) throw new RangeError(`The file has changed since it was checked. ${problem}`);
     for (const { cells, values = cells } of rows) {
       text += line(kept.map(({ index }) => values[index] ?? ''));
     }

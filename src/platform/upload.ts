@@ -1,7 +1,8 @@
 import { Transform, pipeline, type Readable } from 'node:stream';
-import { textAt, valueAt, type Json } from '../batch/json';
+import type { S3ServiceException } from '@aws-sdk/client-s3';
+import { textAt, type Json } from '../batch/json';
 import { FOLDER_UNUSABLE } from '../batch/records';
-import { PlatformFailure } from './failure';
+import { PlatformFailure, type FailureKind } from './failure';
 
 /** Where one file of an import goes, with the temporary credentials for it. Never log or return this. */
 export interface UploadTarget {
@@ -19,60 +20,73 @@ const EXPIRED =
   /^(ExpiredToken|ExpiredTokenException|TokenRefreshRequired|InvalidToken|InvalidAccessKeyId|AccessDenied)$/;
 const PART_BYTES = 8 * 1024 * 1024;
 
+function decodedPath(pathname: string): string {
+  try {
+    return decodeURIComponent(pathname);
+  } catch {
+    return pathname;
+  }
+}
+
 /** Reads one entry of a folder's `uploadDetails`. */
 export function uploadTargetOf(details: Json | undefined, role: string): UploadTarget {
   const decoded = (name: string) =>
-    Buffer.from(textAt(valueAt(details, 'presignParams'), name) ?? '', 'base64')
+    Buffer.from(textAt(details, 'presignParams', name) ?? '', 'base64')
       .toString()
       .trim();
   const [uploadUrl = '', fileId] = [textAt(details, 'uploadUrl'), textAt(details, 'fileUri')?.split('/').at(-1)];
-  if (!URL.canParse(uploadUrl) || !fileId || !decoded('accessKeyId')) {
-    throw new PlatformFailure('refused', {
-      code: 'BAD-FOLDER',
-      message: `The import folder has no usable place for the ${role}.`,
-    });
-  }
-  const { hostname, pathname, origin } = new URL(uploadUrl);
+  const { protocol, hostname, pathname, origin } = new URL(URL.canParse(uploadUrl) ? uploadUrl : 'about:blank');
   const amazon = AMAZON_HOST.exec(hostname);
-  const segments = decodeURIComponent(pathname).slice(1).split('/');
+  const segments = decodedPath(pathname).slice(1).split('/');
+  const [bucket, key] = [amazon?.[1] ?? segments.shift(), segments.join('/')];
+  const [accessKeyId, secretAccessKey] = [decoded('accessKeyId'), decoded('secretAccessKey')];
+  if (!/^https?:$/.test(protocol) || !fileId || !bucket || !key || !accessKeyId || !secretAccessKey) {
+    const message = `The import folder has no usable place for the ${role}.`;
+    throw new PlatformFailure('refused', { code: 'BAD-FOLDER', message });
+  }
   return {
-    fileId,
-    bucket: amazon?.[1] ?? segments.shift() ?? '',
-    key: segments.join('/'),
-    region: decoded('region') || (amazon?.[2] ?? 'us-east-1'),
+    ...{ fileId, bucket, key },
+    // A host that names a region says where the bucket is, which need not be where the tenant is.
+    region: amazon?.[2] ?? (decoded('region') || 'us-east-1'),
     ...(!amazon && { endpoint: origin }),
-    credentials: {
-      accessKeyId: decoded('accessKeyId'),
-      secretAccessKey: decoded('secretAccessKey'),
-      sessionToken: decoded('sessionToken') || undefined,
-    },
+    credentials: { accessKeyId, secretAccessKey, sessionToken: decoded('sessionToken') || undefined },
   };
 }
 
+function kindOf(status: number, name: string): FailureKind {
+  if (status === 429 || status > 500 || name === 'RequestTimeout') return 'outage';
+  return status >= 300 && status < 500 ? 'refused' : 'serverError';
+}
+
 /** S3's errors can quote the request, credentials included, so only their name and status are passed on. */
-function failureOfUpload(error: unknown): PlatformFailure {
-  const {
-    name = 'Error',
-    code,
-    $metadata,
-  } = error as { name?: string; code?: string; $metadata?: { httpStatusCode?: number } };
+function failureOfUpload(error: unknown, file: string, { endpoint, region }: UploadTarget): PlatformFailure {
+  const { name = 'Error', code, $metadata } = error as Partial<S3ServiceException> & { code?: string };
   const status = $metadata?.httpStatusCode;
-  const message = `The upload failed: ${code ?? name}${status ? ` (${status})` : ''}.`;
-  if (EXPIRED.test(name)) return new PlatformFailure('refused', { code: FOLDER_UNUSABLE, message }, status);
-  const final = status !== undefined && status >= 300 && status < 500 && status !== 429 && name !== 'RequestTimeout';
-  return new PlatformFailure(
-    final ? 'refused' : 'serverError',
-    { code: final ? 'UPLOAD-FAILED' : FOLDER_UNUSABLE, message },
-    status,
-  );
+  const because = (cause: string) => `${file} could not be uploaded: ${endpoint ?? `Amazon S3 in ${region}`} ${cause}`;
+  if (status === undefined) {
+    const message = because(`did not answer (${code ?? name}). Check that the worker can reach it.`);
+    return new PlatformFailure('outage', { code: 'UPLOAD-FAILED', message });
+  }
+  if (EXPIRED.test(name)) {
+    const message = because(`refused the import folder's temporary credentials (${status} ${name}).`);
+    return new PlatformFailure('refused', { code: FOLDER_UNUSABLE, message }, status);
+  }
+  const message = because(`answered ${status} ${name}.`);
+  return new PlatformFailure(kindOf(status, name), { code: 'UPLOAD-FAILED', message }, status);
+}
+
+interface UploadOptions {
+  /** What messages call the file. */
+  name: string;
+  signal: AbortSignal;
+  onProgress: (bytes: number) => void;
 }
 
 /** Streams a file up, in parts when it is large. Nothing is stored unless the whole source could be read. */
 export async function upload(
   target: UploadTarget,
   source: Readable,
-  signal: AbortSignal,
-  onProgress: (bytes: number) => void,
+  { name, signal, onProgress }: UploadOptions,
 ): Promise<number> {
   const [{ S3Client }, { Upload }] = await Promise.all([import('@aws-sdk/client-s3'), import('@aws-sdk/lib-storage')]);
   const client = new S3Client({
@@ -113,7 +127,7 @@ export async function upload(
     return bytes;
   } catch (error) {
     signal.throwIfAborted();
-    throw sourceError === error ? error : failureOfUpload(error);
+    throw sourceError === error ? error : failureOfUpload(error, name, target);
   } finally {
     signal.removeEventListener('abort', abort);
     source.destroy();

@@ -1,13 +1,13 @@
-import pLimit from 'p-limit';
 import { isObject, valueAt } from '../../batch/json';
 import { checkImport, describeProblems, type CheckProgress } from '../../mri';
 import { layout } from '../../store/layout';
 import { finalFailure } from '../failures';
 import type { Step } from '../supervise';
 import { sourcesOf, type ImportOrder } from './files';
+import { inTurns } from './in-turn';
 
 /** A check keeps a core busy, and the worker must go on heartbeating. */
-const inTurn = pLimit(2);
+const inTurn = inTurns(2, 'Waiting for the checks of other imports');
 const MOST_SHOWN = 20;
 
 /** Reads the files through before anything is spent. The later steps find its result in the store. */
@@ -22,7 +22,7 @@ export const checkFiles: Step<ImportOrder, void> = async (order, { documents }, 
     signal: attempt.signal,
     onProgress,
   };
-  const result = await inTurn(() => checkImport(files, options));
+  const result = await inTurn(attempt, () => checkImport(files, options));
   if (result.ok) return documents.write(layout.fileCheck(order.batch.id, order.taskId), result);
 
   const problems = describeProblems(result.problems);

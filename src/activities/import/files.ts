@@ -6,6 +6,7 @@ import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
 import { finalFailure } from '../failures';
 import type { TaskCall } from '../services';
+import type { Counts } from './tally';
 
 export interface ImportOrder extends TaskCall {
   /** File ids by role. */
@@ -14,7 +15,11 @@ export interface ImportOrder extends TaskCall {
   reading?: Reading;
 }
 
-export type PassedCheck = CheckResult & { upload: UploadPlan };
+export interface PassedCheck extends CheckResult {
+  upload: UploadPlan;
+  /** What the portfolio held of the files' accounts before they were uploaded, if that could be read. */
+  before?: Counts;
+}
 
 export async function sourcesOf({ files }: ImportOrder, documents: Documents): Promise<SourceFiles> {
   const sources: SourceFiles = {};
