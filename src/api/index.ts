@@ -39,5 +39,5 @@ export function createApi(options: ApiOptions): Express {
     .use(({ path }) => {
       throw new Refused(404, 'NOT-FOUND', `There is no route ${quote(path)}.${suggest(path, pathsOf(routes))}`);
     })
-    .use(answerErrors(options.log));
+    .use(answerErrors(options.documents.store, options.log));
 }

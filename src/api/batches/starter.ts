@@ -79,12 +79,10 @@ export class BatchStarter {
     // The summary outlasts Temporal's memory of the workflow, so its existence is what says "started".
     const fresh = this.reader.fresh(input);
     if (isNew || !(await this.documents.store.head(layout.summary(id)))) {
-      await this.temporal.start(input);
+      if (await this.temporal.start(input)) this.accepted.inc({ dialect: input.plan.dialect });
       await this.documents.create(layout.summary(id), fresh.summary);
     }
-    if (!isNew) return (await this.reader.read(id)) ?? fresh;
-    this.accepted.inc({ dialect: input.plan.dialect });
-    return fresh;
+    return isNew ? fresh : ((await this.reader.read(id)) ?? fresh);
   }
 
   private async inputFor(id: string, digest: string, order: StartOrder): Promise<BatchInput> {

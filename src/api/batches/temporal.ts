@@ -89,8 +89,8 @@ export class TemporalGateway {
     }
   }
 
-  /** Does nothing if the batch's workflow exists, open or closed. */
-  async start(input: BatchInput): Promise<void> {
+  /** Does nothing, and gives false, if the batch's workflow exists, open or closed. */
+  async start(input: BatchInput): Promise<boolean> {
     const { header, plan, state } = input;
     const start = (withName: boolean) =>
       this.client.workflow.start<typeof batchWorkflow>(WORKFLOW_TYPE, {
@@ -108,11 +108,12 @@ export class TemporalGateway {
       void this.registerNameAttribute();
       return start(false);
     };
-    await this.reach(() =>
+    const handle = await this.reach(() =>
       start(Date.now() >= this.withoutAttributeUntil)
         .catch(startAnyway)
         .catch(ignoring(WorkflowExecutionAlreadyStartedError)),
     );
+    return handle !== undefined;
   }
 
   describe(batchId: string): Promise<WorkflowFacts> {

@@ -2,16 +2,29 @@ import { randomBytes } from 'node:crypto';
 import type { ErrorRequestHandler, Request, Response } from 'express';
 import type { Logger } from 'pino';
 import { CODES } from '../../batch/problems';
+import type { Store } from '../../store/store';
 import type { Refusal } from '../replies';
 import { Refused } from './refusal';
 
-function refusalOf(error: unknown): Refused {
+export function checkStore(store: Store, log: Logger): Promise<void> {
+  return store.check().catch((error: unknown) => {
+    log.error({ err: error }, 'The store cannot be used');
+    throw new Refused(503, 'STORE-UNAVAILABLE', 'The store cannot be used. Try again later.');
+  });
+}
+
+async function refusalOf(error: unknown, store: Store, log: Logger): Promise<Refused> {
   if (error instanceof Refused) return error;
   // Express's own errors, such as for a path that is badly percent-encoded, carry their status.
   const { status = 500, message = '' } = error as { status?: number; message?: string };
   if (status === 404) return new Refused(404, 'NOT-FOUND', 'There is no such file.');
   if (status < 500) return new Refused(400, CODES.unreadable, `The request cannot be read: ${message}.`);
-  return new Refused(500, 'INT-999', 'The service met an unexpected error. Its log has the cause, under this logId.');
+  const unexpected = 'The service met an unexpected error. Its log has the cause, under this logId.';
+  // A store's errors have no type of their own, and clients ask again only after a 503.
+  return checkStore(store, log).then(
+    () => new Refused(500, 'INT-999', unexpected),
+    (unavailable: Refused) => unavailable,
+  );
 }
 
 /**
@@ -24,20 +37,24 @@ function answerAndDrain(request: Request, response: Response, refusal: Refusal):
     .type('json')
     .set('content-length', String(Buffer.byteLength(text)))
     .write(text);
-  if (request.complete) response.end();
-  else request.once('end', () => response.end()).resume();
+  if (request.complete) return void response.end();
+  // A listener, because `resume` alone is forgotten if an upload's reader lets go only later.
+  request
+    .on('data', () => undefined)
+    .once('end', () => response.end())
+    .resume();
 }
 
 /** Answers every error in the vendor's envelope. */
-export function answerErrors(log: Logger): ErrorRequestHandler {
-  return (error: unknown, request, response, next) => {
+export function answerErrors(store: Store, log: Logger): ErrorRequestHandler {
+  return async (error: unknown, request, response, next) => {
     if (response.headersSent) return next(error);
     const { method, path } = request;
     if (request.destroyed && !request.complete) return log.info({ method, path }, 'The caller left while sending');
-    const { status, code, message, errors } = refusalOf(error);
+    const { status, code, message, errors } = await refusalOf(error, store, log);
     const logId = randomBytes(8).toString('hex');
     const facts = { logId, status, code, method, path };
-    if (status === 500) log.error({ ...facts, err: error }, 'A request failed');
+    if (status >= 500 && !(error instanceof Refused)) log.error({ ...facts, err: error }, 'A request failed');
     else log.info(facts, message);
     if (status === 401) response.set('www-authenticate', 'Bearer');
     answerAndDrain(request, response.status(status), { code, message, logId, errors });

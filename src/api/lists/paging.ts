@@ -11,9 +11,9 @@ const wholeNumber = (least: number, most: number) => {
 };
 
 export const paging = {
-  limit: wholeNumber(1, MOST_ROWS).default(100).describe('The most rows to give. A shorter page is the last.'),
+  limit: wholeNumber(1, MOST_ROWS).prefault(100).describe('The most rows to give. A shorter page is the last.'),
   offset: wholeNumber(0, 2 ** 31 - 1)
-    .default(0)
+    .prefault(0)
     .describe('How many rows to skip.'),
 };
 

@@ -20,6 +20,7 @@ const SORT_NAMES = new Map([
 ]);
 
 const anyCase = z.string().toLowerCase();
+const inCapitals = (given: string) => given.toUpperCase();
 const commaList = anyCase.transform((text) => text.split(',').map((one) => one.trim()));
 const time = z
   .string()
@@ -37,11 +38,9 @@ export const workflowQuery = z.object({
   to: time.transform(lastMomentOf).optional().describe('The latest. A date includes its whole day, in UTC.'),
   sortby: z.string().default('submitTime').describe('id, name, status, userName, submitTime, startTime or endTime.'),
   sortorder: z
-    .string()
-    .toUpperCase()
-    .pipe(z.enum(['ASC', 'DESC'], 'Use ASC or DESC.'))
-    .default('DESC')
-    .describe('ASC or DESC.'),
+    .preprocess(inCapitals, z.enum(['ASC', 'DESC'], 'Use ASC or DESC.'))
+    .prefault('DESC')
+    .describe('In any case.'),
   ...paging,
 });
 

@@ -1,4 +1,4 @@
-import { Refused } from '../http/refusal';
+import { checkStore } from '../http/errors';
 import { route, type Route } from '../http/route';
 import type { Parts } from '../parts';
 import { probeReply, serviceReply } from '../replies';
@@ -7,12 +7,6 @@ const tag = 'Service';
 const OK = { body: { status: 'ok' } } as const;
 
 export function serviceRoutes({ gate, temporal, options }: Parts): Route[] {
-  const checkStore = () =>
-    options.documents.store.check().catch((error: unknown) => {
-      options.log.error({ err: error }, 'The store cannot be used');
-      throw new Refused(503, 'STORE-UNAVAILABLE', 'The store cannot be used.');
-    });
-
   return [
     route({
       method: 'get',
@@ -49,7 +43,7 @@ export function serviceRoutes({ gate, temporal, options }: Parts): Route[] {
       status: 200,
       reply: probeReply,
       async handle() {
-        await Promise.all([temporal.check(), checkStore()]);
+        await Promise.all([temporal.check(), checkStore(options.documents.store, options.log)]);
         return OK;
       },
     }),
