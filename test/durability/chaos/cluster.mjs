@@ -1,0 +1,62 @@
+import { apiAt, sandboxAt } from '../../support/http.mjs';
+import { startPart, tempDir } from '../../support/processes.mjs';
+import { addKey, ownTemporal, steadyPort } from '../support.mjs';
+
+const JOB_MS = 400;
+
+/** Of every call to the platform, uploads included, about one in five goes wrong. */
+const faultsFor = (seed) =>
+  [
+    { action: 'dropReply', method: 'POST', probability: 0.15 },
+    { action: 'dropReply', probability: 0.04 },
+    { action: 'dropRequest', probability: 0.05 },
+    { action: 'respond', status: 503, html: true, probability: 0.05 },
+    { action: 'respond', status: 429, code: 'RATE-429', retryAfter: 0.2, probability: 0.03 },
+  ].map((rule, at) => ({ on: 'request', seed: seed + at, ...rule }));
+
+/** Temporal, the sandbox, an API and two workers. Each can be killed, and started again on its port and its data. */
+export async function startCluster(nextSeed) {
+  const dataDir = tempDir();
+  const [sandboxPort, apiPort, temporal] = await Promise.all([steadyPort(), steadyPort(), ownTemporal({ dataDir })]);
+  const env = {
+    PERILFLOW_DATA_DIR: dataDir,
+    PERILFLOW_POLL_MIN_MS: '100',
+    PERILFLOW_POLL_MAX_MS: '500',
+    PERILFLOW_HISTORY_LIMIT: '40',
+    RISK_MODELER_BASE_URL: `http://127.0.0.1:${sandboxPort}`,
+    RISK_MODELER_API_KEY: 'chaos-tenant-key',
+    TEMPORAL_ADDRESS: temporal.address,
+  };
+  const sandbox = sandboxAt(() => env.RISK_MODELER_BASE_URL);
+  const started = [];
+  function part(command, port = 0, args = [], prepare) {
+    let running;
+    return {
+      async start() {
+        started.push((running = await startPart(command, { ...env, PERILFLOW_PORT: String(port) }, { args })));
+        await prepare?.();
+      },
+      async kill(signal = 'SIGKILL') {
+        const { exitCode, signalCode } = running.child;
+        if ((exitCode ?? signalCode) !== null) throw new Error(`The ${command} ended by itself:\n${running.stderr}`);
+        await running.stop(signal);
+      },
+    };
+  }
+  const parts = {
+    platform: part('sandbox', sandboxPort, ['--job-ms', String(JOB_MS)], () => sandbox.fault(...faultsFor(nextSeed()))),
+    api: part('api', apiPort),
+    'worker 1': part('worker'),
+    'worker 2': part('worker'),
+  };
+  const stop = () => Promise.all([temporal.kill(), ...started.map((one) => one.stop('SIGKILL'))]);
+  const results = await Promise.allSettled([addKey(env, 'chaos'), ...Object.values(parts).map((one) => one.start())]);
+  const failed = results.find(({ reason }) => reason);
+  if (failed) throw await stop().then(() => failed.reason);
+  return {
+    ...{ dataDir, sandbox, stop },
+    parts: { ...parts, temporal },
+    api: apiAt(() => `http://127.0.0.1:${apiPort}`, results[0].value),
+    output: () => started.map(({ stderr }) => stderr).join(''),
+  };
+}
