@@ -1,6 +1,7 @@
 /** Where everything lies in the store. docs/architecture.md describes each entry. */
 
 const batch = (batchId: string): string => `batches/${batchId}/`;
+const retries = (batchId: string): string => `${batch(batchId)}retries/`;
 const task = (batchId: string, taskId: number): string => `${batch(batchId)}tasks/${taskId}/`;
 
 export const layout = {
@@ -16,7 +17,8 @@ export const layout = {
   progress: (batchId: string): string => `${batch(batchId)}progress.json`,
   /** Apart from `progress`, so that a late write of that can never undo a batch's end. */
   ending: (batchId: string): string => `${batch(batchId)}ending.json`,
-  retry: (batchId: string, attempt: number): string => `${batch(batchId)}retries/${attempt}.json`,
+  retries,
+  retry: (batchId: string, attempt: number): string => `${retries(batchId)}${attempt}.json`,
   payload: (batchId: string, sha256: string): string => `${batch(batchId)}payloads/${sha256}`,
 
   tasks: (batchId: string): string => `${batch(batchId)}tasks/`,

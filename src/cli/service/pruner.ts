@@ -1,0 +1,139 @@
+import type { StoredFile } from '../../batch/records';
+import type { BatchInput, BatchState } from '../../batch/state';
+import type { Documents } from '../../store/documents';
+import { layout } from '../../store/layout';
+import type { StoredObject } from '../../store/store';
+
+interface StoredBatch {
+  id: string;
+  bytes: number;
+  submittedAt: number;
+  isOld: boolean;
+  hasEnded: boolean;
+  retryOf?: string;
+  fileIds: string[];
+}
+
+const DAY_MS = 86_400_000;
+/** Ample for an API to get from claiming a retry to storing it, with clocks that differ. */
+const CLAIM_MS = 10 * 60_000;
+/** A request that got no clear answer may have a workflow all the same, which shows only once a worker runs. */
+const UNANSWERED_MS = 30 * DAY_MS;
+
+/** Deletes what ended before a given time. The service may be running, so each thing is looked at again as it goes. */
+export class Pruner {
+  private readonly batches = new Map<string, StoredBatch>();
+  private readonly startedAt = Date.now();
+  private readonly gone = { batches: 0, files: 0, bytes: 0 };
+
+  constructor(
+    private readonly documents: Documents,
+    private readonly before: number,
+    private readonly dryRun: boolean,
+  ) {}
+
+  async run(): Promise<{ batches: number; files: number; bytes: number; batchesKept: number }> {
+    await this.readNewBatches(layout.batches);
+    // A retry goes before the batch that it builds on, so that a prune which is cut short leaves none without it.
+    const newestFirst = [...this.batches.values()].sort((a, b) => b.submittedAt - a.submittedAt);
+    for (const batch of newestFirst) await this.pruneBatch(batch);
+    await this.pruneFiles();
+    return { ...this.gone, batchesKept: this.batches.size - this.gone.batches };
+  }
+
+  private async list(prefix: string): Promise<StoredObject[]> {
+    const entries: StoredObject[] = [];
+    for await (const entry of this.documents.store.list(prefix)) entries.push(entry);
+    return entries;
+  }
+
+  private async readNewBatches(prefix: string): Promise<void> {
+    for await (const { key } of this.documents.store.list(prefix)) {
+      const id = /^\d+(?=\/|\.json$)/.exec(key.slice(prefix.length))?.[0];
+      if (id && !this.batches.has(id)) this.batches.set(id, await this.readBatch(id));
+    }
+    for (const batch of this.batches.values()) if (!batch.isOld) this.keep(batch.retryOf);
+  }
+
+  private async readBatch(id: string): Promise<StoredBatch> {
+    const { documents, before } = this;
+    const entries = await this.list(layout.batch(id));
+    const input = await documents.read<BatchInput>(layout.input(id));
+    const ending = await documents.read<BatchState>(layout.ending(id));
+    const idleMs = Date.now() - entries.reduce((last, { modifiedAt }) => Math.max(last, modifiedAt.getTime()), 0);
+    // A webhook that is still being tried belongs to a workflow that is still open.
+    const mayNotify = input?.plan.notify !== undefined && idleMs < DAY_MS;
+    const isAbandoned = async () =>
+      idleMs > Math.max(Date.now() - before, UNANSWERED_MS) && !(await documents.store.head(layout.summary(id)));
+    const isHalfPruned = await documents.store.head(layout.pruned(id));
+    return {
+      id,
+      bytes: entries.reduce((sum, { bytes }) => sum + bytes, 0),
+      submittedAt: input?.header.submittedAt ?? 0,
+      isOld: Boolean(isHalfPruned) || (ending ? (ending.endedAt ?? 0) < before && !mayNotify : await isAbandoned()),
+      hasEnded: ending !== undefined,
+      retryOf: input?.header.retryOf,
+      // An id can reach a task through a variable or a list, so anything that looks like one counts.
+      fileIds: [...new Set(JSON.stringify(input?.plan ?? '').match(/\b[0-9a-f]{32}\b/g))],
+    };
+  }
+
+  /** A retry reads the records of all the batches that it carries on from. */
+  private keep(id = ''): void {
+    for (let batch = this.batches.get(id); batch?.isOld; batch = this.batches.get(batch.retryOf ?? '')) {
+      batch.isOld = false;
+    }
+  }
+
+  /** A retry claims its batch before it stores anything of its own. */
+  private async hasUnseenRetry(id: string): Promise<boolean> {
+    for (const { key } of await this.list(layout.retries(id))) {
+      const claim = await this.documents.read<{ id: string; at: number }>(key);
+      if (claim && !this.batches.has(claim.id) && claim.at > this.startedAt - CLAIM_MS) return true;
+    }
+    return false;
+  }
+
+  private async pruneBatch({ id, isOld, hasEnded, bytes }: StoredBatch): Promise<void> {
+    if (!isOld) return;
+    if (await this.hasUnseenRetry(id)) return this.keep(id);
+    this.gone.batches++;
+    this.gone.bytes += bytes;
+    if (this.dryRun) return;
+    if (hasEnded) await this.documents.create(layout.pruned(id), { prunedAt: Date.now() });
+    // What makes a batch visible goes first, so that none is ever half readable.
+    await this.delete(layout.summary(id), layout.input(id));
+    await this.documents.store.deleteAll(layout.batch(id));
+  }
+
+  private async pruneFiles(): Promise<void> {
+    const { documents, before } = this;
+    // Listed first: an upload stores its bytes and then its record.
+    const unrecorded = new Map((await this.list(layout.contents)).map((entry) => [entry.key, entry]));
+    const files: StoredFile[] = [];
+    for (const { key } of await this.list(layout.files)) {
+      const file = key.endsWith('.json') && (await documents.read<StoredFile>(key));
+      if (file) files.push(file);
+    }
+    await this.readNewBatches(layout.summaries);
+    const needed = new Set([...this.batches.values()].flatMap(({ isOld, fileIds }) => (isOld ? [] : fileIds)));
+
+    for (const { fileId, content, bytes } of files) {
+      unrecorded.delete(content);
+      const record = needed.has(fileId) ? undefined : await documents.store.head(layout.file(fileId));
+      if (!record || record.modifiedAt.getTime() >= before) continue;
+      this.gone.files++;
+      this.gone.bytes += bytes;
+      await this.delete(record.key, content);
+    }
+    for (const { key, bytes, modifiedAt } of unrecorded.values()) {
+      if (modifiedAt.getTime() >= Math.min(before, Date.now() - DAY_MS)) continue;
+      this.gone.bytes += bytes;
+      await this.delete(key);
+    }
+  }
+
+  private async delete(...keys: string[]): Promise<void> {
+    for (const key of this.dryRun ? [] : keys) await this.documents.store.delete(key);
+  }
+}
