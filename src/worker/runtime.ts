@@ -1,6 +1,9 @@
 import { Runtime, type LogLevel, type LogMetadata } from '@temporalio/worker';
 import type { Logger } from 'pino';
 
+/** A failed batch has been logged as a batch, and the queue of waits is meant to have no workflows. */
+const ROUTINE = /^(Workflow failed$|No workflows registered)/;
+
 let isInstalled = false;
 
 /** Sends Temporal's own log to ours. Its news of starting and stopping is detail here. */
@@ -9,9 +12,10 @@ export function installRuntime(log: Logger): void {
   isInstalled = true;
   const levels = { TRACE: 'trace', DEBUG: 'trace', INFO: 'debug', WARN: 'warn', ERROR: 'error' } as const;
   const write = (level: LogLevel, message: string, { error, ...meta }: LogMetadata = {}) => {
-    // A failed batch is a failed workflow, and has been logged as a batch.
-    const isRoutine = message === 'Workflow failed';
-    log[isRoutine ? 'debug' : levels[level]]({ ...meta, taskToken: undefined, err: error as unknown }, message);
+    log[ROUTINE.test(message) ? 'debug' : levels[level]](
+      { ...meta, taskToken: undefined, err: error as unknown },
+      message,
+    );
   };
   const at = (level: LogLevel) => (message: string, meta?: LogMetadata) => write(level, message, meta);
   Runtime.install({

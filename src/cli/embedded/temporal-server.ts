@@ -20,6 +20,8 @@ interface TemporalOptions {
   ui: boolean;
   searchAttributes: Launch['searchAttributes'];
   say: (line: string) => void;
+  /** Gives up obtaining the server. */
+  signal?: AbortSignal;
 }
 
 export interface EmbeddedTemporal {
@@ -32,8 +34,9 @@ export interface EmbeddedTemporal {
 
 /** Runs a Temporal server on loopback, with its database in `dataDir`, and restarts it whenever it dies. */
 export async function startTemporal(options: TemporalOptions): Promise<EmbeddedTemporal> {
-  const { dataDir, searchAttributes, say } = options;
-  const binary = await findTemporal({ say });
+  const { dataDir, searchAttributes, say, signal } = options;
+  const binary = await findTemporal({ say, signal });
+  signal?.throwIfAborted();
   await fs.mkdir(dataDir, { recursive: true, mode: 0o700 });
   const database = path.join(await fs.realpath(dataDir), 'temporal.db');
   await endLeftoverServer(database, say);

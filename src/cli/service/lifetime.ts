@@ -4,11 +4,13 @@ import { UserError } from '../user-error';
 
 /** Longer than a worker's grace for its submits. A part that cannot reach Temporal might never stop. */
 const STOP_MS = 10_000;
+/** What a part that is just starting gets, to reach the point where it can be stopped in order. */
+const STARTING_MS = 3000;
 
 export interface Lifetime {
   /** Aborts when the process is told to end. */
   signal: AbortSignal;
-  /** Parts stop in the reverse of the order in which they were added. */
+  /** Parts stop in the reverse of the order in which they were added. Throws once the end has come, so that no more start. */
   onStop(stop: () => unknown): void;
   /** Ends the process because a part has failed for good. */
   fail(error: unknown): void;
@@ -29,8 +31,16 @@ export async function runUntilStopped(start: (lifetime: Lifetime) => Promise<voi
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => ending.abort());
   process.on('uncaughtException', fail);
 
-  await start({ signal: ending.signal, onStop: (stop) => stops.unshift(stop), fail }).catch(fail);
-  if (!ending.signal.aborted) await once(ending.signal, 'abort');
-  for (const stop of stops) await Promise.race([Promise.resolve().then(stop).catch(console.error), sleep(STOP_MS)]);
+  const onStop = (stop: () => unknown) => {
+    stops.unshift(stop);
+    ending.signal.throwIfAborted();
+  };
+  const ended = once(ending.signal, 'abort');
+  const starting = start({ signal: ending.signal, onStop, fail }).catch(fail);
+  await ended;
+  await Promise.race([starting, sleep(STARTING_MS)]);
+  for (const stop of [...stops]) {
+    await Promise.race([Promise.resolve().then(stop).catch(console.error), sleep(STOP_MS)]);
+  }
   process.exit();
 }

@@ -35,6 +35,7 @@ export interface Platform {
 
 /** Real jobs take minutes, and the sandbox's take seconds. */
 const POLL_DEFAULTS = { tenant: { minMs: 1000, maxMs: 15_000 }, sandbox: { minMs: 250, maxMs: 1000 } };
+const CONNECTION_SETTINGS = 'TEMPORAL_ADDRESS, TEMPORAL_API_KEY and TEMPORAL_TLS*';
 export const SANDBOX_KEY = 'sandbox';
 
 export async function share(settings: Settings, lifetime: Lifetime, logLevel: 'info' | 'warn'): Promise<Shared> {
@@ -119,7 +120,7 @@ export async function runWorker(shared: Shared, temporal: TemporalTarget, platfo
   let start: Awaited<ReturnType<typeof connectWorker>> | undefined;
   for (let attempt = 0; !start; attempt++) {
     start = await connectWorker(temporal.connection, log).catch((error: Error) => {
-      const message = `Temporal cannot be reached at ${temporal.connection.address}. Check TEMPORAL_ADDRESS. Trying again.`;
+      const message = `Temporal cannot be used at ${temporal.connection.address}. Check ${CONNECTION_SETTINGS}. Trying again.`;
       if (attempt % 30 === 0) log.error({ detail: error.message }, message);
       return sleep(1000, undefined, { signal: lifetime.signal });
     });

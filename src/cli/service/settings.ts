@@ -63,15 +63,14 @@ const schema = z.object({
 });
 
 export type Settings = z.output<typeof schema>;
+export const SETTING_NAMES = Object.keys(schema.shape);
 
 /** These may hold a secret, so a message does not quote them. */
 const UNQUOTED = /KEY|SECRET|URL|ORIGINS/;
 
 /** Reads the environment. A blank value counts as unset. */
-export function readSettings(): Settings {
-  const given = Object.fromEntries(
-    Object.keys(schema.shape).map((name) => [name, process.env[name]?.trim() || undefined]),
-  );
+export function readSettings(env = process.env): Settings {
+  const given = Object.fromEntries(SETTING_NAMES.map((name) => [name, env[name]?.trim() || undefined]));
   const { data, error } = schema.safeParse(given);
   if (error) {
     const lines = error.issues.map(({ path: [key], message }) => {

@@ -25,7 +25,7 @@ export function configuredTemporal({ PERILFLOW_TEMPORAL_UI_URL: uiUrl }: Setting
   }
   const { address: given, tls, apiKey, metadata } = config.connectionOptions;
   const address = given?.trim() || '127.0.0.1:7233';
-  if (!/^([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?$/i.test(address)) {
+  if (!/^([\w.-]+|\[[\da-f:]+\])(:\d{1,5})?$/i.test(address) || !URL.canParse(`grpc://${address}`)) {
     throw new UserError(
       `TEMPORAL_ADDRESS must be a host and a port, such as 127.0.0.1:7233, and is ${JSON.stringify(address)}.`,
     );
@@ -38,7 +38,8 @@ export async function embeddedTemporal(
   lifetime: Lifetime,
 ): Promise<TemporalTarget> {
   const searchAttributes = { [NAME_ATTRIBUTE]: 'Keyword' } as const;
-  const server = await startTemporal({ dataDir, ui: true, searchAttributes, say: console.error });
+  const { signal } = lifetime;
+  const server = await startTemporal({ dataDir, ui: true, searchAttributes, say: console.error, signal });
   lifetime.onStop(() => server.stop());
   return { connection: { address: server.address }, namespace: 'default', uiUrl: server.uiUrl };
 }
