@@ -8,6 +8,8 @@ RUN npm ci --ignore-scripts --no-audit --no-fund
 COPY tsconfig.json ./
 COPY scripts scripts
 COPY src src
+# The status page offers the examples, so its build reads them.
+COPY examples examples
 RUN node scripts/build.mjs && npm prune --omit=dev --ignore-scripts --no-audit --no-fund
 
 FROM base
@@ -22,6 +24,7 @@ COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist
 COPY package.json docker/probe.mjs ./
 COPY examples examples
+COPY schema schema
 ENV NODE_ENV=production PERILFLOW_DATA_DIR=/data PERILFLOW_HOST=0.0.0.0
 USER node
 EXPOSE 8080

@@ -114,6 +114,8 @@ services:
       test: [CMD, node, probe.mjs, 'http://127.0.0.1:8080/readyz']
     depends_on:
       temporal-namespace: { condition: service_completed_successfully }
+      # The API asks the platform whether it is the sandbox, and binds each batch to the answer.
+      sandbox: { condition: service_healthy }
 
   # No published port, so that `--scale worker=3` works.
   worker:
