@@ -174,13 +174,18 @@ export const reportViewReply = z.object({
 
 export const reportViewListReply = z.array(reportViewReply);
 
+// Shown as a plain list, because many tools cannot read a tuple.
+const pair = z
+  .tuple([z.string(), z.string()])
+  .meta({ prefixItems: undefined, items: { type: 'string' }, minItems: 2, maxItems: 2 });
+
 export const planReply = z.object({
   name: z.string(),
   dialect,
   jobs: z.int().describe('The paid jobs that will start.'),
   jobsAreExact: z.boolean().describe('False if a forEach takes its list from an output, and so counts as one job.'),
   lookups: z.array(z.object({ kind: z.string(), name: z.string() })),
-  fused: z.array(z.tuple([z.string(), z.string()])),
+  fused: z.array(pair).describe('Each bulk edit and geohaz that will share one job.'),
   tasks: z.array(
     z.object({
       name: z.string(),

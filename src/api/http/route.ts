@@ -3,7 +3,7 @@ import type { z } from 'zod';
 import type { Caller } from '../access';
 import type { Body } from './body';
 
-export interface Answer<Reply> {
+interface Answer<Reply> {
   body?: Reply;
   /** From the host's root. */
   location?: string;

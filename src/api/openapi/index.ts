@@ -73,7 +73,7 @@ function requestBodyOf({ body }: Route): object | undefined {
   };
 }
 
-function operationOf(route: Route): object {
+function operationOf(route: Route, routes: Route[]): object {
   return {
     operationId: route.id,
     tags: [route.tag],
@@ -82,14 +82,14 @@ function operationOf(route: Route): object {
     security: route.isPublic && [],
     parameters: parametersOf(route),
     requestBody: requestBodyOf(route),
-    responses: responsesOf(route),
+    responses: responsesOf(route, routes),
   };
 }
 
 /** The OpenAPI document, from the same definitions that serve the routes. */
 export function openApiOf(routes: Route[], version: string): object {
   const paths: Record<string, object> = {};
-  for (const route of routes) paths[route.path] = { ...paths[route.path], [route.method]: operationOf(route) };
+  for (const route of routes) paths[route.path] = { ...paths[route.path], [route.method]: operationOf(route, routes) };
   return {
     openapi: '3.1.0',
     info: { title: 'Perilflow', version, description: DESCRIPTION, license: { name: 'MIT', identifier: 'MIT' } },

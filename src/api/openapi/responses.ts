@@ -38,12 +38,22 @@ function refusalsOf({ path, isPublic, body, startsBatch, refusals = [] }: Route)
   return statuses;
 }
 
-export function responsesOf(route: Route): object {
+/** From a route that creates a batch to those below its path, which take the new id. */
+function linksOf({ path, startsBatch }: Route, routes: Route[]): object | undefined {
+  const below = routes.filter((other) => startsBatch && other.path.startsWith(`${path}/{`));
+  const parametersOf = (other: Route) =>
+    other.path.includes('{jobId}') ? { jobId: '$response.body#/jobId' } : { workflowId: '$response.body#/id' };
+  const links = below.map((other) => [other.id, { operationId: other.id, parameters: parametersOf(other) }] as const);
+  return links.length > 0 ? Object.fromEntries(links) : undefined;
+}
+
+export function responsesOf(route: Route, routes: Route[]): object {
   const { status, reply, startsBatch } = route;
   const location = { description: 'Where to read the new batch.', required: true, schema: { type: 'string' } };
   const success = {
     description: STATUS_CODES[status],
     headers: startsBatch && { Location: location },
+    links: linksOf(route, routes),
     content: reply === 'text' ? { 'text/plain': { schema: { type: 'string' } } } : reply && asJson(reply),
   };
   const refused = refusalsOf(route).map((code) => [code, { $ref: `#/components/responses/${nameOf(code)}` }] as const);
