@@ -1,3 +1,4 @@
+import { setMaxListeners } from 'node:events';
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
 import { PlatformClient, type Tenant } from '../platform/client';
@@ -67,6 +68,8 @@ export type Activities = {
 /** `shutdown` aborts when the worker stops, which makes every activity hand over. */
 export function createActivities(options: ActivityOptions, shutdown: AbortSignal): Activities {
   const { tenant, isSandbox, poll, documents, log } = options;
+  // Every call under way listens to it.
+  setMaxListeners(0, shutdown);
   const metrics = createMetrics(options.registry);
   const platform = new PlatformClient(tenant, metrics);
 

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { pathsOf } from '../batch/catalogue';
+import { KEYWORDS } from '../batch/request/legacy-dialect';
 import { batchRequestSchema, legacyRequestSchema } from '../batch/request/schemas';
 import { LOOKUP_KINDS } from '../batch/variables/lookups';
 
@@ -10,8 +11,6 @@ const reference = (name: string): Schema => ({ $ref: `#/definitions/${name}` });
 /** The fields whose variables are filled in before they are checked. Others that take variables are texts anyway. */
 const REQUEST_SETTINGS = ['name', 'type', 'settings', 'notify'];
 const TASK_SETTINGS = ['continueOnFailure', 'skipMissingVariables', 'timeoutSeconds', 'reading'];
-
-const LEGACY_KEYWORDS = ['geohaz', 'process', 'group', 'batch'];
 
 const fieldsOf = (schema: Schema) => (schema.properties ?? {}) as Record<string, Schema>;
 
@@ -87,7 +86,7 @@ export function requestJsonSchema(): Schema {
     else: reference('batch'),
     definitions: {
       batch: dialectSchema(batchRequestSchema, 'tasks', 'operationUri', pathsOf('batch')),
-      legacy: dialectSchema(legacyRequestSchema, 'operations', 'operation', [...LEGACY_KEYWORDS, ...legacyPaths]),
+      legacy: dialectSchema(legacyRequestSchema, 'operations', 'operation', [...Object.keys(KEYWORDS), ...legacyPaths]),
       variable: { type: 'string', pattern: '\\{\\{.+\\}\\}' },
       value,
     },

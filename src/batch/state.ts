@@ -137,6 +137,9 @@ export function isOpen(status: string): boolean {
   return OPEN_STATUSES.some((open) => open === status);
 }
 
+/** An import whose job has given its output is only waiting to be verified. */
+export const mayStillRun = ({ jobGoesOn, output }: TaskState): boolean => jobGoesOn === true && output === undefined;
+
 export function newState(): BatchState {
   return {
     revision: 0,

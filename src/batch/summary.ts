@@ -2,6 +2,7 @@ import type { Dialect, Plan } from './plan';
 import { count, quote, some } from './problems';
 import {
   isOpen,
+  mayStillRun,
   type BatchHeader,
   type BatchProgress,
   type BatchState,
@@ -38,18 +39,18 @@ const SHOWN_ORDER: TaskStatus[] = [
 /** For instance `3 finished, 1 running, 2 queued`. */
 export function describeCounts(counts: ReadonlyMap<TaskStatus, number>): string {
   return SHOWN_ORDER.flatMap((status) =>
-    counts.get(status) ? `${counts.get(status)} ${status.toLowerCase()}` : [],
+    counts.get(status) ? count(counts.get(status) ?? 0, status.toLowerCase(), status.toLowerCase()) : [],
   ).join(', ');
 }
 
 function warningsOf(task: TaskState, tolerated: boolean): string[] {
-  const { name, error, dropped, warnings = [], jobGoesOn, job } = task;
+  const { name, error, dropped, warnings = [], job } = task;
   return [
     ...(tolerated ? [`failed, and the batch went on: ${error?.message}`] : []),
     ...(dropped
       ? [`${task.status === 'SKIPPED' ? 'was skipped' : 'left out what had no value'}. ${some(dropped, 5)}`]
       : []),
-    ...(jobGoesOn ? [`has ended here, but platform job ${job?.id} may go on, and be charged.`] : []),
+    ...(mayStillRun(task) ? [`has ended here, but platform job ${job?.id} may go on, and be charged.`] : []),
   ]
     .map((warning) => `${quote(name)} ${warning}`)
     .concat(warnings.map((warning) => `${quote(name)}: ${warning}`));

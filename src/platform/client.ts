@@ -37,9 +37,11 @@ const TIMEOUT_MS = { submit: 120_000, status: 30_000, other: 60_000 };
 const MOST_REDIRECTS = 3;
 const ENTITLEMENTS = ['RI-RISKMODELER', 'RI-UNDERWRITEIQ'];
 
-function parseJson(text: string): Json | undefined {
+/** `clean` sees each string once its escapes have been undone. */
+function parseJson(text: string, clean: (value: string) => string): Json | undefined {
+  const revive = (_: string, value: unknown) => (typeof value === 'string' ? clean(value) : value);
   try {
-    return JSON.parse(text) as Json;
+    return JSON.parse(text, text.includes('\\') ? revive : undefined) as Json;
   } catch {
     return undefined;
   }
@@ -105,7 +107,10 @@ export class PlatformClient {
   private async exchange(firstPath: string, init: RequestInit, purpose: Purpose, stop?: AbortSignal): Promise<Reply> {
     for (let path = firstPath, redirects = 0; ; redirects++) {
       const { status, headers, text } = await this.fetchText(path, init, TIMEOUT_MS[purpose], stop);
-      const [body, location] = [parseJson(text), headers.get('location') ?? undefined];
+      const [body, location] = [
+        parseJson(text, (value) => this.withoutKey(value)),
+        headers.get('location') ?? undefined,
+      ];
       if (status < 300) return { status, body, location };
       if (status >= 400) throw failureOfReply(status, headers, text, body);
       // "See other" after a POST names what it made.

@@ -135,7 +135,8 @@ export class JobRun {
         // The files are loaded, so a retry must verify this job, and not import them again.
         const unverified = this.stopper.outcome ?? { status: 'FAILED', error: causeOf(error) };
         const told = verdictOf(error)?.outcomes[0];
-        return [told?.output ? told : { ...unverified, jobGoesOn: true }];
+        const warnings = ['The import job finished, but was not verified. A retry verifies it, and imports nothing.'];
+        return [told?.output ? told : { ...unverified, output: finished.output ?? {}, warnings, jobGoesOn: true }];
       },
     );
   }

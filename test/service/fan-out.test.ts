@@ -27,6 +27,7 @@ test('the renewal is short, has no id, and runs on the sandbox as that starts', 
       analysesOf(settings.analysisName.slice(0, 2)),
     );
   }
+  expect(taskNamed(job, 'model[8]').item).toEqual({ book: 'CA', peril: 'US Flood' });
   expect(bodiesOf('DOWNLOAD_RDM')[0].resourceUris).toHaveLength(20);
 });
 

@@ -1,13 +1,11 @@
 import { JOBS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
-import { accountOf, bulkEdit, FUSE, geohaz, group, model, taskNamed } from '../support/requests.mjs';
+import { accountOf, bulkEdit, chainOf, FUSE, geohaz, group, model, taskNamed } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { describeWorkflow, historiesOf } from '../support/temporal.mjs';
 
 // Low enough for a small batch to continue as new several times.
 const stack = useStack({ env: { PERILFLOW_HISTORY_LIMIT: '60' } });
-
-const chain = (length) => Array.from({ length }, (_, n) => model(`c${n}`, { dependsOn: n > 0 ? [`c${n - 1}`] : [] }));
 
 describe('large payloads', () => {
   test('a bulk edit of 4.9 MB', async () => {
@@ -34,7 +32,7 @@ describe('large payloads', () => {
       { on: 'job', body: '"c0"', padOutputBytes: 3_000_000 },
       { on: 'job', type: 'GROUPING', hold: 'RUNNING' },
     );
-    const id = await stack.api.submit({ tasks: [...chain(6), group('g', ['c0', 'c5'])] });
+    const id = await stack.api.submit({ tasks: [...chainOf(6), group('g', ['c0', 'c5'])] });
     const open = await stack.api.waitFor(id, (job) => taskNamed(job, 'g').status === 'RUNNING');
     expect([open.notice, open.tasks[0].output.padding.length]).toEqual([undefined, 3_000_000]);
     await stack.sandbox.release();
@@ -53,7 +51,7 @@ describe('continuing as new', () => {
     const id = await stack.api.submit({
       name: 'Long',
       settings: { [FUSE]: true },
-      tasks: [model('held', { timeoutSeconds: 3600 }), ...pair, ...chain(12)],
+      tasks: [model('held', { timeoutSeconds: 3600 }), ...pair, ...chainOf(12)],
     });
     await stack.api.waitFor(id, ({ counts }) => counts.FINISHED === 12);
     expect((await historiesOf(id)).length).toBeGreaterThan(2);

@@ -13,7 +13,7 @@ import { operationAt, tidyUri } from './uri';
 const ROOT = '/riskmodeler';
 
 /** The path that each keyword stands for. Version 1 is chosen by a field that only it has. */
-const KEYWORDS: Record<string, (subjects: string, input: Json) => string> = {
+export const KEYWORDS: Record<string, (subjects: string, input: Json) => string> = {
   geohaz: (subjects) => `/v2/${subjects}/{id}/geohaz`,
   process: (subjects, input) => {
     const old = valueAt(input, 'outputSetting') !== undefined && valueAt(input, 'outputProfileId') === undefined;

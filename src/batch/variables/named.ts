@@ -74,12 +74,7 @@ export function resolverFor(names: Names, { outputs = leaveUnknown, keepLookups 
 /** A short name for an item of a `forEach`, for people. */
 export function describeItem(item: Json): string {
   if (!isObject(item)) return typeof item === 'string' ? item : JSON.stringify(item);
-  const name = ['name', 'label', 'code', 'id'].map((key) => textAt(item, key)).find(Boolean);
-  return (
-    name ??
-    Object.keys(item)
-      .map((key) => textAt(valueAt(item, key)))
-      .find(Boolean) ??
-    'an object'
-  );
+  const fields = [...['name', 'label', 'code', 'id'].map((key) => valueAt(item, key)), ...Object.values(item)];
+  const inner = fields.find(isObject);
+  return fields.map((field) => textAt(field)).find(Boolean) ?? (inner ? describeItem(inner) : 'an object');
 }
