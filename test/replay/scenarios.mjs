@@ -1,7 +1,7 @@
 // What the saved histories hold. Each scenario runs batches on a fresh stack, and gives the id of the one to save.
 import { JOBS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
-import { example, geohaz, group, model, sampleFile } from '../support/requests.mjs';
+import { chainOf, example, geohaz, group, model, sampleFile } from '../support/requests.mjs';
 
 const FAIL = { code: 'ENGINE-400', message: 'No valid locations' };
 
@@ -104,7 +104,7 @@ export const SCENARIOS = {
     await stack.parts.serve.stop();
     await stack.start('serve', { PERILFLOW_HISTORY_LIMIT: '50' });
     await sandbox.fault({ on: 'job', body: '"held"', hold: 'RUNNING' });
-    const chain = [0, 1, 2, 3, 4].map((n) => model(`c${n}`, { dependsOn: n > 0 ? [`c${n - 1}`] : [] }));
+    const chain = chainOf(5);
     const id = await api.submit({ tasks: [model('held'), ...chain] });
     await api.waitFor(id, ({ counts }) => counts.FINISHED === chain.length);
     await sandbox.release();

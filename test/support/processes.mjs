@@ -30,9 +30,9 @@ export function cleanEnv(env = {}) {
   return { ...Object.fromEntries(inherited), AWS_EC2_METADATA_DISABLED: 'true', ...env };
 }
 
-/** Starts `perilflow` with these arguments. `options` are those of `spawn`. */
-export function launch(args, env, options = {}) {
-  const child = spawn(process.execPath, [path.join(DIST, 'cli/main.js'), ...args], { env: cleanEnv(env), ...options });
+/** Starts `perilflow` with these arguments. `options` are those of `spawn`, and `main` names another copy. */
+export function launch(args, env, { main = path.join(DIST, 'cli/main.js'), ...options } = {}) {
+  const child = spawn(process.execPath, [main, ...args], { env: cleanEnv(env), ...options });
   const self = {
     child,
     stdout: '',

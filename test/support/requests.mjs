@@ -24,6 +24,10 @@ export const model = (label, { subject = 'portfolios/1', name = label, ...fields
     fields,
   );
 
+/** Models `c0`, `c1` and so on, each of which depends on the one before. */
+export const chainOf = (length) =>
+  Array.from({ length }, (_, n) => model(`c${n}`, { dependsOn: n > 0 ? [`c${n - 1}`] : [] }));
+
 export const geohaz = (label, { subject = 'portfolios/2', name = label, ...fields } = {}) =>
   task(
     label,

@@ -1,0 +1,31 @@
+// Runs the benchmarks that its arguments name, or all but the chaos run. docs/performance.md describes each.
+import { spawnSync } from 'node:child_process';
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { withOwnTemporal } from '../test/support/own-temporal.mjs';
+import { overhead } from './overhead.mjs';
+import { renewal } from './renewal.mjs';
+import { scale } from './scale.mjs';
+
+const script = (file) => () => {
+  if (spawnSync(process.execPath, [file], { stdio: 'inherit' }).status !== 0) process.exitCode = 1;
+};
+
+const BENCHMARKS = {
+  renewal: () => withOwnTemporal(renewal),
+  overhead: () => withOwnTemporal(overhead),
+  scale,
+  check: script('bench/check.mjs'),
+  chaos: script('bench/chaos.mjs'),
+};
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : ['renewal', 'overhead', 'scale', 'check'];
+if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
+  console.error(`The benchmarks are ${Object.keys(BENCHMARKS).join(', ')}.`);
+  process.exit(2);
+}
+const memory = `${Math.round(totalmem() / 2 ** 30)} GB`;
+console.log(`${availableParallelism()} cores of ${cpus()[0].model}, ${memory}, Node ${process.versions.node}`);
+for (const name of names) {
+  console.log(`\n== ${name}`);
+  await BENCHMARKS[name]();
+}

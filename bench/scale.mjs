@@ -1,0 +1,53 @@
+// Whether a task of a large batch costs more than one of a small batch. Each run has a server and a worker of its own.
+import { withOwnTemporal } from '../test/support/own-temporal.mjs';
+import { chainOf, model } from '../test/support/requests.mjs';
+import { historiesOf, withTemporal } from '../test/support/temporal.mjs';
+import { median, rounded, secondsOf, untilFinished, withStack } from './measure.mjs';
+
+const SHAPES = { wide: (size) => Array.from({ length: size }, (_, n) => model(`m${n}`)), chain: chainOf };
+const SAMPLE_MS = 2000;
+
+async function residentMegabytes({ parts }) {
+  const metrics = await (await fetch(`${parts.worker.url}/metrics`)).text();
+  return Number(/^process_resident_memory_bytes (\d+)/m.exec(metrics)[1]) / 2 ** 20;
+}
+
+async function measure(stack, client, tasks) {
+  const [memory, reads] = [[], []];
+  let id;
+  // Someone is watching, as they would be.
+  const watcher = setInterval(async () => {
+    memory.push(await residentMegabytes(stack).catch(() => 0));
+    if (id) await secondsOf(() => stack.api.job(id)).then((seconds) => reads.push(seconds), console.error);
+  }, SAMPLE_MS);
+  const seconds = await secondsOf(async () => untilFinished(client, (id = await stack.api.submit({ tasks })))).finally(
+    () => clearInterval(watcher),
+  );
+  memory.push(await residentMegabytes(stack));
+  const runs = await historiesOf(id);
+  return {
+    jobs: (await stack.sandbox.stats()).jobs,
+    seconds: rounded(seconds, 1),
+    'ms a task': rounded((1000 * seconds) / tasks.length, 1),
+    'worker MB': Math.round(Math.max(...memory)),
+    runs: runs.length,
+    'most events': Math.max(...runs.map(({ events }) => events.length)),
+    'read open, ms': Math.round(1000 * median(reads)),
+    'read ended, ms': Math.round(1000 * (await secondsOf(() => stack.api.job(id)))),
+  };
+}
+
+export async function scale() {
+  const rows = {};
+  for (const [shape, tasksOf] of Object.entries(SHAPES)) {
+    for (const size of [500, 5000]) {
+      const run = (stack) => withTemporal((client) => measure(stack, client, tasksOf(size)));
+      const row = await withOwnTemporal(() => withStack({ PERILFLOW_METRICS_PORT: '0' }, run));
+      rows[`${shape}, ${size}`] = {
+        ...row,
+        ratio: rounded(row['ms a task'] / (rows[`${shape}, 500`] ?? row)['ms a task']),
+      };
+    }
+  }
+  console.table(rows);
+}
