@@ -52,7 +52,10 @@ function uploadToMoto(key, source) {
   const { upload, uploadTargetOf } = built('platform/upload');
   const params = { accessKeyId: 'id', secretAccessKey: 'secret', sessionToken: 'token', region: 'us-east-1' };
   const presignParams = Object.fromEntries(Object.entries(params).map(([name, value]) => [name, btoa(value)]));
-  const target = uploadTargetOf({ fileUri: 'files/1', uploadUrl: `${motoUrl}/${BUCKET}/${key}`, presignParams }, 'file');
+  const target = uploadTargetOf(
+    { fileUri: 'files/1', uploadUrl: `${motoUrl}/${BUCKET}/${key}`, presignParams },
+    'file',
+  );
   return upload(target, source, { name: key, signal: new AbortController().signal, onProgress() {} });
 }
 
@@ -73,7 +76,15 @@ describe('with software that we did not write', { concurrency: true }, () => {
     const aws = { AWS_ENDPOINT_URL_S3: motoUrl, AWS_ACCESS_KEY_ID: 'test', AWS_SECRET_ACCESS_KEY: 'test' };
     stack = await startStack({ env: { ...aws, PERILFLOW_STORE: `s3://${BUCKET}/store` } });
     cleanUps.push(() => stack.stop());
-    const added = await stack.cli(['keys', 'add', 'python', '--role', 'Underwriter', '--entitlement', 'RI-RISKMODELER']);
+    const added = await stack.cli([
+      'keys',
+      'add',
+      'python',
+      '--role',
+      'Underwriter',
+      '--entitlement',
+      'RI-RISKMODELER',
+    ]);
     assert.equal(added.code, 0, added.stderr);
     key = added.stdout.trim();
   });
@@ -119,7 +130,8 @@ describe('with software that we did not write', { concurrency: true }, () => {
     const api = apiAt(() => stack.url, key);
     const request = example('import-to-export.yaml');
     const { files } = request.tasks.find(({ label }) => label === 'import');
-    for (const [role, file] of Object.entries(files)) files[role] = await api.upload(file, sampleFile(path.basename(file)));
+    for (const [role, file] of Object.entries(files))
+      files[role] = await api.upload(file, sampleFile(path.basename(file)));
     const job = await api.run(request);
     assert.deepEqual([job.status, taskNamed(job, 'import').output?.verified], ['FINISHED', true]);
   });
