@@ -8,7 +8,7 @@ import path from 'node:path';
 process.chdir(path.dirname(import.meta.dirname));
 
 const require = createRequire(import.meta.url);
-const SOURCES = ['src', 'scripts', 'tsconfig.json', 'package.json', 'package-lock.json'];
+const SOURCES = ['src', 'examples', 'scripts', 'tsconfig.json', 'package.json', 'package-lock.json'];
 /** Another folder beside dist lets one build be tried while another is in use. */
 const DIST = process.env.PERILFLOW_DIST ?? 'dist';
 const MAIN = `${DIST}/cli/main.js`;

@@ -8,8 +8,13 @@ export function criticalPath(ledger: Ledger): Task[] {
     const { startedAt, endedAt, keptFrom } = ledger.stateOf(task);
     return startedAt === undefined || keptFrom !== undefined ? -1 : (endedAt ?? Infinity);
   };
+  // Tasks can end at one instant, as a fused pair does. The later-listed is then the one that waited for the other.
+  const isLater = (task: Task, other: Task) =>
+    endOf(task) === endOf(other) ? task.index > other.index : endOf(task) > endOf(other);
   const lastOf = memoize((tasks: Task[]) =>
-    tasks.reduce<Task | undefined>((last, task) => (endOf(task) >= (last ? endOf(last) : 0) ? task : last), undefined),
+    tasks
+      .filter((task) => endOf(task) >= 0)
+      .reduce<Task | undefined>((last, task) => (!last || isLater(task, last) ? task : last), undefined),
   );
   const path: Task[] = [];
   for (

@@ -149,7 +149,9 @@ describe('a fused pair', () => {
   });
 
   test("is one job, with the geohaz's output inside the bulk edit's", async () => {
-    const [load, geo] = (await stack.api.run(fused())).tasks;
+    const { tasks, criticalPath } = await stack.api.run(fused());
+    const [load, geo] = tasks;
+    expect(criticalPath).toEqual(['load', 'geo', 'm']);
     expect(await types()).toEqual(['BATCH', 'DLM']);
     expect([load.fusedWith, geo.fusedWith, geo.platformJobId]).toEqual(['geo', 'load', load.platformJobId]);
     expect(load.output.geohaz).toEqual({ ...geo.output, summary: expect.stringMatching(/locations/i) });
