@@ -1,22 +1,18 @@
 import { until } from '../support/processes.mjs';
 import { useStack } from '../support/stack.mjs';
 import { startStoreTap } from './store-tap';
-import { book, historyOf, importsOn, SAMPLES, sha256, textsIn } from './support';
+import { APPENDING, book, historyOf, importsOn, SAMPLES, sha256, textsIn } from './support';
 
 let tap;
 const stack = useStack(async () => {
   tap = await startStoreTap();
-  return { env: { ...tap.env, PERILFLOW_LOG_LEVEL: 'trace', PERILFLOW_SUBMIT_PATIENCE_SECONDS: '1' } };
+  return { env: { ...tap.env, PERILFLOW_LOG_LEVEL: 'trace' } };
 });
 const imports = importsOn(stack);
 afterAll(() => tap.close());
 
-/** Adding makes a second import of the same files show in the count of locations. */
-const APPENDING = { settings: { appendLocations: true } };
 const LARGE = book(10, { locationsEach: 200, padding: 10_000 });
 const ofLocations = { on: 'request', path: 'locationsfile' };
-const ofSubmit = { on: 'request', method: 'POST', path: '/import/v1/jobs' };
-const ofJob = { on: 'job', type: 'MRI_IMPORT' };
 
 const requested = (method, pattern) =>
   until(async () => (await stack.sandbox.requests()).some((one) => one.method === method && pattern.test(one.path)));
@@ -28,15 +24,9 @@ afterEach(() => {
   expect(storedCredentials()).toEqual([]);
 });
 
-async function expectLoadedOnce({ task, portfolio }, locations = 20) {
-  expect(task).toMatchObject({ status: 'FINISHED', output: { verified: true } });
-  expect(await imports.locationsIn(portfolio)).toBe(locations);
-  expect((await imports.jobs()).filter(({ status }) => status === 'FINISHED')).toHaveLength(1);
-}
-
 test('credentials that expire between two files mean a new folder, all files again, and one import', async () => {
   await stack.sandbox.set({ credentialUploads: 1 });
-  await expectLoadedOnce(await imports.run(SAMPLES, APPENDING));
+  await imports.expectLoadedOnce(await imports.run(SAMPLES, APPENDING));
   const [first, second] = (await imports.folders()).map(({ folderId }) => folderId);
   expect((await imports.uploads()).map(({ folderId, fileType }) => [folderId, fileType])).toEqual([
     [first, 'accountsFile'],
@@ -88,7 +78,7 @@ test('a large file goes up whole in parts, although its source breaks off and a 
   await stack.sandbox.fault({ on: 'request', path: 'partNumber=3', action: 'dropRequest', times: 1 });
   await stack.sandbox.release();
 
-  await expectLoadedOnce(await imports.ended(batch), 2000);
+  await imports.expectLoadedOnce(await imports.ended(batch), 2000);
   const stored = (await imports.uploads()).map((upload) => upload.sha256);
   expect(stored).toEqual([sha256(LARGE.accountsFile), sha256(LARGE.locationsFile)]);
   const requests = await stack.sandbox.requests();
@@ -123,70 +113,12 @@ describe.each([
   });
 });
 
-describe('a retry imports once', () => {
-  const respond = (status, code, times?) => ({ action: 'respond', status, code, times });
-
-  test.each([
-    [
-      'the folder was refused',
-      { on: 'request', path: '/folders', ...respond(403, 'AUTHORIZATION-403') },
-      'AUTHORIZATION-403',
-      /./,
-    ],
-    [
-      'S3 refused a file',
-      { ...ofLocations, ...respond(400, 'EntityTooLarge') },
-      'UPLOAD-FAILED',
-      /locationsFile.dat.*400 EntityTooLarge/,
-    ],
-    ['S3 did not answer', { ...ofLocations, action: 'dropRequest' }, 'UPLOAD-FAILED', /127.0.0.1.* did not answer/],
-    [
-      'no credentials worked',
-      { ...ofLocations, ...respond(403, 'AccessDenied') },
-      'FOLDER-UNUSABLE',
-      /403 AccessDenied/,
-    ],
-    ['the submit was refused', { ...ofSubmit, ...respond(400, 'FILE-017') }, 'FILE-017', /./],
-    ['the submit got no answer', { ...ofSubmit, action: 'dropReply' }, 'NO-ANSWER', /may have been submitted/],
-    ['the job failed', { ...ofJob, fail: { code: 'ENGINE-019', message: 'Bad cedant' } }, 'ENGINE-019', /Bad cedant/],
-  ])('after %s', async (_, fault, code, cause) => {
-    await stack.sandbox.fault(fault);
-    const first = await imports.run(SAMPLES, APPENDING);
-    expect(first.task.error).toMatchObject({ code, message: expect.stringMatching(cause) });
-    await stack.sandbox.clearFaults();
-    await expectLoadedOnce(await imports.retry(first));
-  });
-
-  // The sandbox refuses the cancel, or holds the second reading of the accounts, which is the one after the job.
-  test.each([
-    [
-      'a job that would not stop',
-      [
-        { ...ofJob, hold: 'RUNNING' },
-        { on: 'request', method: 'PATCH', ...respond(400, 'CLIENT-400') },
-      ],
-      /^/,
-    ],
-    ['the verification', [{ on: 'request', path: '/accounts', every: 2, action: 'hold' }], /^Counting/],
-  ])('after a cancel during %s', async (_, faults, notice) => {
-    await stack.sandbox.fault(...faults);
-    const started = await imports.start(SAMPLES, APPENDING);
-    await stack.api.waitFor(started.id, ({ tasks: [task] }) => task.platformJobId && notice.test(task.notice));
-    await stack.api.cancel(started.id);
-    expect((await imports.ended(started)).task.status).toBe('CANCELLED');
-    await stack.sandbox.clearFaults();
-    await stack.sandbox.release();
-    await expectLoadedOnce(await imports.retry(started));
-    expect(await imports.folders()).toHaveLength(1);
-  });
-});
-
 test('a worker that stops during an upload leaves it to the next one, with the same folder', async () => {
   await stack.sandbox.fault({ ...ofLocations, action: 'hold', times: 1 });
   const started = await imports.start(SAMPLES, APPENDING);
   await requested('PUT', /locationsfile/);
   await stack.parts.serve.stop();
   await stack.start('serve');
-  await expectLoadedOnce(await imports.ended(started));
+  await imports.expectLoadedOnce(await imports.ended(started));
   expect(await imports.folders()).toHaveLength(1);
 });

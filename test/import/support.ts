@@ -5,6 +5,8 @@ import { ACCOUNTS, LOCATIONS } from '../mri/support';
 import { DEMO } from '../support/requests.mjs';
 
 export const SAMPLES = { accountsFile: ACCOUNTS, locationsFile: LOCATIONS };
+/** Adding makes a second import of the same files show in the count of locations. */
+const APPENDING = { settings: { appendLocations: true } };
 export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
 export const importTask = (files, resourceUri, { settings = {}, ...fields } = {}) => ({
@@ -62,7 +64,7 @@ export function importsOn(stack) {
     return { ...started, job, task: job.tasks[0] };
   };
   const accountsIn = (portfolio) => read(`${portfolio}/accounts?limit=1000`);
-  return {
+  const imports = {
     ...{ store, newPortfolio, start, ended, accountsIn },
     run: async (contents?, options?) => ended(await start(contents, options)),
     retry: async ({ id, portfolio }, body = {}) =>
@@ -72,7 +74,13 @@ export function importsOn(stack) {
     uploads: () => since('/sandbox/uploads'),
     hashes: async () => Object.fromEntries((await since('/sandbox/uploads')).map((one) => [one.fileType, one.sha256])),
     jobs: async () => (await stack.sandbox.jobs()).filter(({ type }) => type === 'MRI_IMPORT'),
+    async expectLoadedOnce({ task, portfolio }, locations = 20) {
+      expect(task).toMatchObject({ status: 'FINISHED', output: { verified: true } });
+      expect(await imports.locationsIn(portfolio)).toBe(locations);
+      expect((await imports.jobs()).filter(({ status }) => status === 'FINISHED')).toHaveLength(1);
+    },
   };
+  return imports;
 }
 
 export async function historyOf(batchId) {

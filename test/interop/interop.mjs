@@ -62,6 +62,7 @@ function uploadToMoto(key, source) {
 describe('with software that we did not write', { concurrency: true }, () => {
   before(async () => {
     process.env.AWS_EC2_METADATA_DISABLED = 'true';
+    process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
     const dataDir = tempDir();
     cleanUps.push(() => rmSync(dataDir, { recursive: true, force: true }));
     const { startTemporal } = built('cli/embedded/temporal-server');

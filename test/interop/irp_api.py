@@ -34,7 +34,7 @@ class PythonClientOnPerilflow(unittest.TestCase):
     def test_executes_a_workflow(self):
         workflow = self.client.execute_workflow("POST", WORKFLOWS, json=EXAMPLE).json()
         self.assertEqual((workflow["status"], workflow["progress"]), ("FINISHED", 100))
-        self.assertEqual([one["status"] for one in workflow["operations"]], ["FINISHED"] * len(EXAMPLE["operations"]))
+        self.assertEqual([one["status"] for one in workflow["jobs"]], ["FINISHED"] * len(EXAMPLE["operations"]))
         self.assertEqual(self.client.get_workflow(workflow["id"])["name"], EXAMPLE["name"])
 
     def test_polls_workflows_until_each_has_ended(self):

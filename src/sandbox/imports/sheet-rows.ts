@@ -73,6 +73,8 @@ function cellsOf(xml: string | undefined, strings: string[]): string[] {
   return cells;
 }
 
+const entryOf = (target: string): string => (target.startsWith('/') ? target.slice(1) : `xl/${target}`);
+
 /** The rows of a workbook's sheet, counted from 0 in the order of its tabs. */
 export async function* sheetRows(open: Open, index: number): AsyncGenerator<Row[]> {
   const sheetIds = await collect(open, 'xl/workbook.xml', 'sheet', ([, attributes]) => attribute(attributes, 'id'));
@@ -80,10 +82,12 @@ export async function* sheetRows(open: Open, index: number): AsyncGenerator<Row[
   const links = await collect(open, 'xl/_rels/workbook.xml.rels', 'Relationship', ([, attributes]) => attributes);
   const link = links.find((attributes) => attribute(attributes, 'Id') === sheetIds[index]);
   const target = attribute(link, 'Target') ?? refuse('FILE-017', `The workbook has no sheet with the index ${index}.`);
-  const strings = await collect(open, 'xl/sharedStrings.xml', 'si', ([, , content]) => textIn(content));
+  const stringsLink = links.find((attributes) => attribute(attributes, 'Type')?.endsWith('/sharedStrings'));
+  const stringsEntry = entryOf(attribute(stringsLink, 'Target') ?? 'sharedStrings.xml');
+  const strings = await collect(open, stringsEntry, 'si', ([, , content]) => textIn(content));
 
   let line = 0;
-  for await (const rows of elementsIn(open, target.startsWith('/') ? target.slice(1) : `xl/${target}`, 'row')) {
+  for await (const rows of elementsIn(open, entryOf(target), 'row')) {
     yield rows.map(([, attributes, content]) => {
       line = Number(attribute(attributes, 'r') ?? line + 1);
       return { line, cells: cellsOf(content, strings) };
