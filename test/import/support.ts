@@ -6,7 +6,7 @@ import { DEMO } from '../support/requests.mjs';
 
 export const SAMPLES = { accountsFile: ACCOUNTS, locationsFile: LOCATIONS };
 /** Adding makes a second import of the same files show in the count of locations. */
-const APPENDING = { settings: { appendLocations: true } };
+export const APPENDING = { settings: { appendLocations: true } };
 export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
 export const importTask = (files, resourceUri, { settings = {}, ...fields } = {}) => ({
