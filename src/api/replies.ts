@@ -8,7 +8,13 @@ export const BATCH_TYPE = 'BATCH';
 
 const anyJson = z.custom<Json>().meta({ description: 'Any JSON value.' });
 const anyObject = z.custom<JsonObject>().meta({ type: 'object' });
-const digits = z.string().regex(/^\d+$/);
+const digitsLike = (example: string) =>
+  z
+    .string()
+    .regex(/^\d+$/)
+    .meta({ examples: [example] });
+const batchId = digitsLike('913420762730800');
+const taskId = digitsLike('1');
 const time = z.iso.datetime();
 const percent = z.number().min(0).max(100);
 const dialect = z.enum(['batch', 'legacy']);
@@ -53,13 +59,13 @@ const taskFields = {
   warnings: z.array(z.string()).optional(),
   dropped: z.array(z.string()).optional().describe('What skipMissingVariables left out.'),
   fusedWith: z.string().optional().describe('The task with which it shares one platform job.'),
-  keptFrom: digits.optional().describe('In a retry: the batch that ran this task.'),
+  keptFrom: batchId.optional().describe('In a retry: the batch that ran this task.'),
   jobGoesOn: z.boolean().optional().describe('The task has ended, but its platform job may not have.'),
   notice: z.string().optional().describe('What an open task is doing, or what holds it up.'),
 };
 
 export const taskReply = z.object({
-  taskId: digits,
+  taskId,
   ...taskFields,
   startedAt: time.optional().describe('When Perilflow began to submit it.'),
   runningAt: time.optional().describe('When the platform took its job from the queue.'),
@@ -89,17 +95,17 @@ const batchFields = {
     .extend({ task: z.string().optional() })
     .optional()
     .describe('The first failure, even a tolerated one.'),
-  counts: z.partialRecord(taskStatus, z.int()).describe('Tasks by status.'),
+  counts: z.partialRecord(taskStatus, z.int()).meta({ description: 'Tasks by status.', examples: [{ QUEUED: 3 }] }),
   paused: z.boolean(),
   dialect,
   sandbox: z.boolean().describe('True if it was accepted for the sandbox, and not for a real tenant.'),
-  retryOf: digits.optional(),
+  retryOf: batchId.optional(),
 };
 
 const notice = z.string().optional().describe('Set when this is the last known state, and says why.');
 
 export const jobRowReply = z.object({
-  jobId: digits,
+  jobId: batchId,
   ...batchFields,
   submittedAt: time,
   startedAt: time.optional(),
@@ -117,7 +123,7 @@ export const jobReply = jobRowReply.extend({
 });
 
 export const legacyOperationReply = z.object({
-  id: digits.describe('Reads this operation alone, with ?parent= the id of the workflow.'),
+  id: taskId.describe('Reads this operation alone, with ?parent= the id of the workflow.'),
   taskId: z.int(),
   workflowId: z.int(),
   ...taskFields,

@@ -75,7 +75,7 @@ describe('get', () => {
     expect((await read(label)).body).toEqual(body);
     expect(body).toMatchObject({ ...taskNamed(job, label), subTasks: [{ name: 'GEOCODING' }, { name: 'HAZARD' }] });
 
-    const received = (await stack.sandbox.requests()).find(({ path }) => path === '/platform/geohaz/v1/jobs');
+    const received = (await stack.sandbox.jobs()).find(({ type }) => type === 'GEOHAZ');
     expect(body.request).toEqual({ method: 'POST', path: received.path, body: received.body });
     expect(body.request.body.resourceUri).toBe(`${DEMO}/accounts/${job.tasks[0].output.accounts[0].id}`);
 

@@ -82,6 +82,7 @@ describe("the tenant's key reaches no other origin, history, reply, log or store
 
   test.each([
     ['a refusal', answer({ status: 400, code: 'CLIENT-034', message: ECHO })],
+    ['JSON that escapes a part of it', answer({ status: 400, html: `{"message": "${ECHO.replace('-', '\\u002d')}"}` })],
     ['an error page', answer({ status: 400, html: `<pre>${ECHO}</pre>` })],
     ['the cause of a failed job', { on: 'job', fail: { code: 'ENGINE-400', message: ECHO } }],
   ])('when the platform echoes it in %s', async (_, rule) => {

@@ -57,7 +57,11 @@ export function workflowRoutes({ intake, reader, temporal, options }: Parts): Ro
       summary: 'Read a workflow, or one operation of it',
       description: "For one operation, put its `jobs[].id` in the path, and the workflow's id in `parent`.",
       query: z.object({
-        parent: z.string().optional().describe("The workflow's id, when the path names an operation."),
+        parent: z
+          .string()
+          .meta({ pattern: '^[0-9]+$' })
+          .optional()
+          .describe("The workflow's id, when the path names an operation."),
       }),
       status: 200,
       reply: legacyReadReply,
