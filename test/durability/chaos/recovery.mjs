@@ -8,7 +8,7 @@ import { ownTemporal } from '../support.mjs';
 const WAITS = 20;
 export const METRICS = { PERILFLOW_METRICS_PORT: '0' };
 
-async function openJobsOf(worker) {
+export async function openJobsOf(worker) {
   const metrics = await (await fetch(`${worker.url}/metrics`)).text();
   return Number(/^perilflow_open_jobs (\d+)/m.exec(metrics)[1]);
 }

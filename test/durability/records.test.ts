@@ -1,0 +1,131 @@
+import { JOBS } from '../support/http.mjs';
+import { until } from '../support/processes.mjs';
+import { group, model, statusesOf, taskNamed } from '../support/requests.mjs';
+import { useStack } from '../support/stack.mjs';
+import { describeWorkflow, withTemporal } from '../support/temporal.mjs';
+import { layout, storeIn, workflowIdOf } from './support.mjs';
+
+const stack = useStack({ parts: ['api', 'worker'] });
+
+const HOUR_MS = 3_600_000;
+const rowOf = async (id) => (await stack.api.get(JOBS)).find(({ jobId }) => jobId === id);
+const terminate = (id) => withTemporal(({ workflow }) => workflow.getHandle(workflowIdOf(id)).terminate());
+const namesOfJobs = async () => (await stack.sandbox.jobs()).map(({ body }) => body.settings.name).sort();
+const holdJobs = (body) => stack.sandbox.fault({ on: 'job', body, hold: 'RUNNING' });
+
+async function withoutWorker(act, signal = 'SIGTERM') {
+  await stack.parts.worker.stop(signal);
+  const result = await act();
+  await stack.start('worker');
+  return result;
+}
+
+/** What Temporal's retention does. */
+async function dropWorkflow(id) {
+  const request = { namespace: 'default', workflowExecution: { workflowId: workflowIdOf(id) } };
+  await withTemporal(({ workflowService }) => workflowService.deleteWorkflowExecution(request));
+  await until(
+    () =>
+      describeWorkflow(id).then(
+        () => false,
+        ({ name }) => name === 'WorkflowNotFoundError',
+      ),
+    Boolean,
+    {
+      timeoutMs: 90_000,
+    },
+  );
+}
+
+test('a submit in doubt is not repeated once its key is over 23 hours old, not even by a retry', async () => {
+  const { api, sandbox } = stack;
+  await sandbox.fault({ on: 'request', method: 'POST', path: '/model/', action: 'dropReply' });
+  const [stale, fresh] = [await api.submit({ tasks: [model('stale')] }), await api.submit({ tasks: [model('fresh')] })];
+  await until(async () => (await sandbox.jobs()).length === 2);
+  await withoutWorker(async () => {
+    const store = storeIn(stack.dataDir);
+    store.change(layout.submission(stale, 1), { firstSentAt: Date.now() - 23.1 * HOUR_MS });
+    store.change(layout.submission(fresh, 1), { firstSentAt: Date.now() - 22.9 * HOUR_MS });
+    await stack.reset();
+  });
+
+  expect((await api.ended(fresh)).status).toBe('FINISHED');
+  const failure = { code: 'MAY-HAVE-BEEN-SUBMITTED', message: expect.stringContaining('may have been submitted') };
+  expect((await api.ended(stale)).tasks).toMatchObject([{ status: 'FAILED', error: failure }]);
+  const retry = await api.ended((await api.act(stale, 'retry')).jobId);
+  expect(retry.tasks).toMatchObject([{ status: 'FAILED', error: failure }]);
+  expect((await sandbox.requests()).filter(({ method }) => method === 'POST')).toHaveLength(1);
+  expect(await sandbox.jobs()).toEqual([]);
+});
+
+test('a terminated batch reads and lists as failed, and its retry repeats no job', async () => {
+  const { api, sandbox } = stack;
+  await holdJobs('"held"');
+  const tasks = [model('done'), model('held', { dependsOn: ['done'] }), model('later', { dependsOn: ['held'] })];
+  const id = await api.submit({ tasks });
+  await api.waitFor(id, (job) => statusesOf(job).held === 'RUNNING');
+  await terminate(id);
+
+  expect(await rowOf(id)).toMatchObject({ status: 'FAILED', error: { code: 'TERMINATED' } });
+  const job = await api.job(id);
+  expect(job.status).toBe('FAILED');
+  expect(taskNamed(job, 'held')).toMatchObject({ status: 'CANCELLED', jobGoesOn: true });
+  await sandbox.release();
+  expect((await api.ended((await api.act(id, 'retry')).jobId)).status).toBe('FINISHED');
+  expect(await namesOfJobs()).toEqual(['done', 'held', 'later']);
+});
+
+test('a batch terminated just after a list gave it more tasks, with no worker to ask, repeats no job', async () => {
+  const { api, sandbox } = stack;
+  await holdJobs('"late ');
+  const forEach = { source: '{{$.early.output[*].analysisId}}' };
+  const tasks = [
+    model('early', { name: 'early {{run}}', forEach: { run: [1, 2] } }),
+    model('late', { name: 'late {{source}}', forEach, dependsOn: ['early'] }),
+  ];
+  const id = await api.submit({ tasks });
+  const before = await until(namesOfJobs, (names) => names.length === 4);
+  const retry = await withoutWorker(async () => {
+    await terminate(id);
+    expect((await api.job(id)).status).toBe('FAILED');
+    return api.act(id, 'retry');
+  }, 'SIGKILL');
+
+  await sandbox.clearFaults();
+  await sandbox.release();
+  expect((await api.ended(retry.jobId)).status).toBe('FINISHED');
+  expect(await namesOfJobs()).toEqual(before);
+});
+
+test('with no worker, an open batch says so, and a finished one outlasts its workflow', async () => {
+  const { api, sandbox } = stack;
+  const request = { name: 'Kept', tasks: [model('quake'), group('all', ['quake'])] };
+  const headers = { 'x-rms-requestid': 'kept for good' };
+  const id = await api.submit(request, headers);
+  const finished = await api.ended(id);
+  const [row, sent] = [await rowOf(id), (await sandbox.jobs())[1].body];
+  await holdJobs('"open"');
+  const open = await api.submit({ tasks: [model('open')] });
+  await until(() => storeIn(stack.dataDir).read(layout.progress(open))?.tasks[0].job);
+  await stack.parts.worker.stop();
+
+  // Temporal itself would keep the question open for 30 s.
+  const reply = await fetch(`${stack.url}${JOBS}/${open}`, { signal: AbortSignal.timeout(15_000) });
+  expect(await reply.json()).toMatchObject({
+    status: 'RUNNING',
+    notice: expect.stringContaining('No worker answered'),
+    tasks: [{ status: 'RUNNING', platformJobId: expect.anything() }],
+  });
+
+  const expectKept = async () => {
+    expect(await api.job(id)).toEqual(finished);
+    expect(await rowOf(id)).toEqual(row);
+    expect((await api.task(id, 'all')).request.body).toEqual(sent);
+    expect(await api.submit(request, headers)).toBe(id);
+  };
+  await terminate(open);
+  await expectKept();
+  await dropWorkflow(id);
+  await expectKept();
+  await expect(describeWorkflow(id)).rejects.toMatchObject({ name: 'WorkflowNotFoundError' });
+}, 120_000);
