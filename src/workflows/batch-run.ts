@@ -39,7 +39,8 @@ export class BatchRun {
     this.scheduler = new Scheduler(this.ledger);
     this.checkpoints = new Checkpoints(id, input.state);
     const wake = () => void (this.woken = true);
-    this.context = { batch: { id, nonce, sandbox }, ledger: this.ledger, scheduler: this.scheduler, wake };
+    const { ledger, scheduler, checkpoints } = this;
+    this.context = { batch: { id, nonce, sandbox }, ledger, scheduler, checkpoints, wake };
     if (input.state.status === 'QUEUED') this.ledger.changeBatch({ status: 'RUNNING', startedAt: Date.now() });
   }
 

@@ -6,6 +6,8 @@ const LEAST_PAUSE_MS = 2000;
 const MOST_PAUSE_MS = 30_000;
 /** The pause is this many times as long as the last save took, so that a busy cluster is asked less. */
 const PAUSE_FACTOR = 20;
+/** One may have been under way already, and one may find the store further behind than was thought. */
+const MOST_SAVES_FOR_SETUP = 5;
 
 /** Copies a batch's changes to the store a little after they happen. While nothing changes it does nothing. */
 export class Checkpoints {
@@ -25,6 +27,16 @@ export class Checkpoints {
       this.disarm = undefined;
       if (isOpen(this.state.status)) this.saving = this.saveOpen();
     });
+  }
+
+  /** Tasks that a list has added must be stored before they have jobs, or a terminated batch would forget those jobs. */
+  async saveSetup(): Promise<void> {
+    for (let saves = 0; this.savedRevision < this.state.setup.revision; saves++) {
+      if (saves === MOST_SAVES_FOR_SETUP) throw new Error('The list of tasks could not be saved');
+      this.disarm?.();
+      this.disarm = undefined;
+      await (this.saving ??= this.saveOpen());
+    }
   }
 
   /** Resolves once the store has the batch's end. That is kept apart from its progress, and builds on it each time. */

@@ -1,5 +1,6 @@
 import type { BatchRef, ImportOrder, SubmitOrder, Submitted } from '../activities';
 import { CATALOGUE } from '../batch/catalogue';
+import { fansOutLate } from '../batch/graph/fan-out';
 import type { Task } from '../batch/graph/graph';
 import { asId, textAt } from '../batch/json';
 import { count } from '../batch/problems';
@@ -9,6 +10,7 @@ import type { JobRequest } from '../batch/run/prepare';
 import type { Scheduler, Start } from '../batch/run/scheduler';
 import type { JobRef, Outcome, Priority, TaskRef, TaskState } from '../batch/state';
 import { call, causeOf, verdictOf } from './calls';
+import type { Checkpoints } from './checkpoints';
 import { followJob, waitFor } from './follow-job';
 import { uploadFiles } from './import-steps';
 import { setAlarm, Stopper } from './stopper';
@@ -17,6 +19,7 @@ export interface BatchContext {
   batch: BatchRef;
   ledger: Ledger;
   scheduler: Scheduler;
+  checkpoints: Checkpoints;
   /** Tells the batch that a run has moved on. */
   wake(): void;
 }
@@ -187,6 +190,7 @@ export class JobRun {
     const { inDoubt: repeats } = this.state;
     const pair = geohaz && this.start.fused;
     this.enter(importOrder ? 'busy' : 'submitting');
+    if (this.tasks.some(({ step }) => fansOutLate(step))) await this.context.checkpoints.saveSetup();
     const body = importOrder && !repeats ? await uploadFiles(importOrder, task.name, this.stopper) : this.request.body;
     const members = pair?.members.map((label, at) => ({ task: this.tasks[at]?.name ?? '', label }));
     const order: SubmitOrder = {

@@ -141,3 +141,13 @@ test('is refused while the batch is open, and is repeatable by its request id', 
   const { jobId } = await stack.api.ended((await ask()).body.jobId);
   expect([(await ask()).body.jobId, await sentNames()]).toEqual([jobId, ['m', 'm']]);
 });
+
+test('of a batch whose retry has finished is refused, unless it names a task', async () => {
+  await stack.sandbox.fault({ on: 'job', fail: FAIL, times: 2 });
+  const { jobId } = await stack.api.run({ tasks: [model('m')] });
+  expect((await retry(jobId)).status).toBe('FAILED');
+  const finished = await retry(jobId);
+  const { status, body } = await stack.api.send('POST', `${JOBS}/${jobId}/retry`);
+  expect([status, body.code, body.message]).toEqual([409, 'RETRIED-ALREADY', expect.stringContaining(finished.jobId)]);
+  expect((await retry(jobId, { rerun: ['m'] })).status).toBe('FINISHED');
+});

@@ -1,3 +1,4 @@
+import { listAt, textAt } from '../../batch/json';
 import type { Dialect } from '../../batch/plan';
 import { planRetry } from '../../batch/retry';
 import { Ledger } from '../../batch/run/ledger';
@@ -33,6 +34,8 @@ export class Intake {
       if (retry.problems) throw badRequest(retry.problems, locate);
       return retry;
     };
-    return this.starter.start({ caller, requestId, asked: ['retry', header.id, value], retryOf: header, prepare });
+    const namesTasks = ['rerun', 'tasks'].some((field) => listAt(value, field).length > 0 || textAt(value, field));
+    const asked = ['retry', header.id, value];
+    return this.starter.start({ caller, requestId, asked, retryOf: header, namesTasks, prepare });
   }
 }

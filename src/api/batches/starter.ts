@@ -2,7 +2,14 @@ import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { Counter, type Registry } from 'prom-client';
 import type { Json } from '../../batch/json';
 import type { Plan } from '../../batch/plan';
-import { BATCH_FORMAT, isOpen, type BatchHeader, type BatchInput, type BatchState } from '../../batch/state';
+import {
+  BATCH_FORMAT,
+  isOpen,
+  type BatchHeader,
+  type BatchInput,
+  type BatchState,
+  type TaskState,
+} from '../../batch/state';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
 import { entitlementOf, type Caller } from '../access';
@@ -21,6 +28,8 @@ interface StartOrder {
   /** What was asked for, to tell a repeat from another request under the same request id. */
   asked: Json;
   retryOf?: BatchHeader;
+  /** A retry that names tasks is a choice, which can be made of a batch that was retried before. */
+  namesTasks?: boolean;
   /** Not called for a repeat. */
   prepare(): Prepared | Promise<Prepared>;
 }
@@ -39,6 +48,9 @@ const sha256 = (text: string): Buffer => createHash('sha256').update(text).diges
 
 /** Fifteen digits, which JavaScript and spreadsheets both keep exactly. */
 const idFrom = (bytes: Buffer): string => String(FIRST_ID + (bytes.readBigUInt64BE() % (9n * FIRST_ID)));
+
+const wasPaidFor = ({ status, keptFrom, jobGoesOn, inDoubt }: TaskState): boolean =>
+  keptFrom === undefined && (status === 'FINISHED' || jobGoesOn === true || inDoubt !== undefined);
 
 /** Accepts batches. Every step can be repeated, so a repeat of a request completes what a crash left undone. */
 export class BatchStarter {
@@ -93,7 +105,7 @@ export class BatchStarter {
       throw new Refused(409, 'WRONG-PLATFORM', message);
     }
     const { plan, state } = await order.prepare();
-    const warnings = retryOf === undefined ? [] : await this.claimRetry(retryOf.id, id);
+    const warnings = retryOf === undefined ? [] : await this.claimRetry(retryOf.id, id, order);
     const header = {
       id,
       digest,
@@ -108,8 +120,8 @@ export class BatchStarter {
     return { version: BATCH_FORMAT, header, plan, state: { ...state, warnings }, historyLimit };
   }
 
-  /** Two retries of one batch at once would each pay for its unfinished tasks. Gives warnings for the new batch. */
-  private async claimRetry(batchId: string, retryId: string): Promise<string[]> {
+  /** Two retries of one batch would each pay for its unfinished tasks. Gives warnings for the new batch. */
+  private async claimRetry(batchId: string, retryId: string, { namesTasks }: StartOrder): Promise<string[]> {
     const warnings: string[] = [];
     for (let attempt = 1; ; attempt++) {
       const key = layout.retry(batchId, attempt);
@@ -119,6 +131,11 @@ export class BatchStarter {
       const other = await this.reader.read(id);
       if (other ? isOpen(other.summary.status) : Date.now() - at < CLAIM_MS) {
         throw new Refused(409, 'RETRY-UNDER-WAY', `Batch ${batchId} is being retried already, as batch ${id}.`);
+      }
+      if (other?.ledger.state.tasks.some(wasPaidFor) && !namesTasks) {
+        const advice = other.summary.status === 'FINISHED' ? 'which finished' : 'which is the one to retry now';
+        const message = `Batch ${batchId} was retried already, as batch ${id}, ${advice}. To pay for its tasks again, name one in "rerun".`;
+        throw new Refused(409, 'RETRIED-ALREADY', message);
       }
       if (other) warnings.push(`Batch ${batchId} was retried before, as batch ${id}, whose results are not kept here.`);
     }

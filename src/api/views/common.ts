@@ -4,7 +4,7 @@ import type { Task } from '../../batch/graph/graph';
 import { memoize } from '../../batch/json';
 import { describeItems } from '../../batch/preview';
 import type { Ledger } from '../../batch/run/ledger';
-import { isOpen, type Priority, type TaskState } from '../../batch/state';
+import { isOpen, mayStillRun, type Priority, type TaskState } from '../../batch/state';
 import type { BatchSummary } from '../../batch/summary';
 import type { Batch } from '../batches/reader';
 import { BATCH_TYPE, type JobRow, type JobTask } from '../replies';
@@ -51,7 +51,7 @@ export function batchFields(summary: BatchSummary): Omit<JobRow, 'jobId' | 'deta
 export function taskFields(batch: Batch, state: TaskState): Omit<JobTask, 'taskId' | 'details' | `${string}At`> {
   const { ledger } = batch;
   const task = taskOf(ledger, state);
-  const { name, output, error, warnings, dropped, fusedWith, keptFrom, jobGoesOn, earlierJob } = state;
+  const { name, output, error, warnings, dropped, fusedWith, keptFrom, earlierJob } = state;
   const seen = sightingOf(batch, state);
   const isQueued = state.status === 'RUNNING' && (seen?.status === 'QUEUED' || seen?.status === 'PENDING');
   const waitsOut =
@@ -73,7 +73,7 @@ export function taskFields(batch: Batch, state: TaskState): Omit<JobTask, 'taskI
     dropped,
     fusedWith,
     keptFrom,
-    jobGoesOn,
+    jobGoesOn: mayStillRun(state) || undefined,
     notice: waitsOut || (seen?.notice ?? (isQueued ? "In the platform's queue." : undefined)),
   };
 }
