@@ -1,5 +1,6 @@
-import { JOBS } from '../support/http.mjs';
-import { until } from '../support/processes.mjs';
+import { cpSync } from 'node:fs';
+import { apiAt, JOBS } from '../support/http.mjs';
+import { tempDir, until } from '../support/processes.mjs';
 import { group, model, statusesOf, taskNamed } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { describeWorkflow, withTemporal } from '../support/temporal.mjs';
@@ -20,22 +21,39 @@ async function withoutWorker(act, signal = 'SIGTERM') {
   return result;
 }
 
-/** What Temporal's retention does. */
-async function dropWorkflow(id) {
-  const request = { namespace: 'default', workflowExecution: { workflowId: workflowIdOf(id) } };
-  await withTemporal(({ workflowService }) => workflowService.deleteWorkflowExecution(request));
-  await until(
-    () =>
-      describeWorkflow(id).then(
-        () => false,
-        ({ name }) => name === 'WorkflowNotFoundError',
-      ),
-    Boolean,
-    {
-      timeoutMs: 90_000,
-    },
-  );
+/** Runs a batch to its end, and gives a check that the API still says the same of it. */
+async function finishOne(name) {
+  const { api, sandbox } = stack;
+  const request = { name, tasks: [model('quake'), group('all', ['quake'])] };
+  const headers = { 'x-rms-requestid': name };
+  const id = await api.submit(request, headers);
+  const job = await api.ended(id);
+  const [row, sent] = [await rowOf(id), (await sandbox.jobs()).at(-1).body];
+  await until(async () => (await describeWorkflow(id)).closeTime);
+  const expectKept = async () => {
+    expect(await api.job(id)).toEqual(job);
+    expect(await rowOf(id)).toEqual(row);
+    expect((await api.task(id, 'all')).request.body).toEqual(sent);
+    expect(await api.submit(request, headers)).toBe(id);
+  };
+  return { id, expectKept };
 }
+
+async function openAndSaved() {
+  await holdJobs('"open"');
+  const id = await stack.api.submit({ tasks: [model('open')] });
+  await until(() => storeIn(stack.dataDir).read(layout.progress(id))?.tasks[0].job);
+  return id;
+}
+
+let dropped;
+
+// What Temporal's retention does. It can take a minute, which the other tests fill.
+beforeAll(async () => {
+  dropped = await finishOne('Dropped');
+  const request = { namespace: 'default', workflowExecution: { workflowId: workflowIdOf(dropped.id) } };
+  await withTemporal(({ workflowService }) => workflowService.deleteWorkflowExecution(request));
+});
 
 test('a submit in doubt is not repeated once its key is over 23 hours old, not even by a retry', async () => {
   const { api, sandbox } = stack;
@@ -97,35 +115,40 @@ test('a batch terminated just after a list gave it more tasks, with no worker to
   expect(await namesOfJobs()).toEqual(before);
 });
 
-test('with no worker, an open batch says so, and a finished one outlasts its workflow', async () => {
-  const { api, sandbox } = stack;
-  const request = { name: 'Kept', tasks: [model('quake'), group('all', ['quake'])] };
-  const headers = { 'x-rms-requestid': 'kept for good' };
-  const id = await api.submit(request, headers);
-  const finished = await api.ended(id);
-  const [row, sent] = [await rowOf(id), (await sandbox.jobs())[1].body];
-  await holdJobs('"open"');
-  const open = await api.submit({ tasks: [model('open')] });
-  await until(() => storeIn(stack.dataDir).read(layout.progress(open))?.tasks[0].job);
+test('with no worker a finished batch reads in full, and an open one answers and says so', async () => {
+  const kept = await finishOne('Kept');
+  const open = await openAndSaved();
+  await withoutWorker(async () => {
+    await kept.expectKept();
+    // Temporal itself would keep the question open for 30 s.
+    const reply = await fetch(`${stack.url}${JOBS}/${open}`, { signal: AbortSignal.timeout(15_000) });
+    expect(await reply.json()).toMatchObject({
+      status: 'RUNNING',
+      notice: expect.stringContaining('No worker answered'),
+      tasks: [{ status: 'RUNNING', platformJobId: expect.anything() }],
+    });
+  });
+});
+
+test('with the store alone restored, an open batch reads as failed, and its retry repeats no job', async () => {
+  const open = await openAndSaved();
+  const dataDir = tempDir();
+  cpSync(storeIn(stack.dataDir).fileOf(''), storeIn(dataDir).fileOf(''), { recursive: true });
+  const serve = await stack.start('serve', { PERILFLOW_DATA_DIR: dataDir, TEMPORAL_ADDRESS: undefined });
+  const api = apiAt(() => serve.url);
+
+  expect(await api.job(open)).toMatchObject({ status: 'FAILED', error: { code: 'WORKFLOW-GONE' } });
+  await stack.sandbox.release();
+  expect((await api.ended((await api.act(open, 'retry')).jobId)).status).toBe('FINISHED');
+  expect(await namesOfJobs()).toEqual(['open']);
+  await serve.stop();
+});
+
+test('a finished batch outlasts its workflow, and its request id starts nothing', async () => {
+  const lookUp = () => describeWorkflow(dropped.id).catch((error) => error);
+  await until(lookUp, ({ name }) => name === 'WorkflowNotFoundError', { timeoutMs: 100_000, intervalMs: 250 });
   await stack.parts.worker.stop();
 
-  // Temporal itself would keep the question open for 30 s.
-  const reply = await fetch(`${stack.url}${JOBS}/${open}`, { signal: AbortSignal.timeout(15_000) });
-  expect(await reply.json()).toMatchObject({
-    status: 'RUNNING',
-    notice: expect.stringContaining('No worker answered'),
-    tasks: [{ status: 'RUNNING', platformJobId: expect.anything() }],
-  });
-
-  const expectKept = async () => {
-    expect(await api.job(id)).toEqual(finished);
-    expect(await rowOf(id)).toEqual(row);
-    expect((await api.task(id, 'all')).request.body).toEqual(sent);
-    expect(await api.submit(request, headers)).toBe(id);
-  };
-  await terminate(open);
-  await expectKept();
-  await dropWorkflow(id);
-  await expectKept();
-  await expect(describeWorkflow(id)).rejects.toMatchObject({ name: 'WorkflowNotFoundError' });
+  await dropped.expectKept();
+  expect((await lookUp()).name).toBe('WorkflowNotFoundError');
 }, 120_000);
