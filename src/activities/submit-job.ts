@@ -8,7 +8,7 @@ import { layout } from '../store/layout';
 import { finalFailure, tryAgain } from './failures';
 import type { Patience } from './patience';
 import type { Services, TaskCall } from './services';
-import type { Step } from './supervise';
+import type { Attempt, Step } from './supervise';
 
 export interface SubmitOrder extends TaskCall {
   path: string;
@@ -93,28 +93,35 @@ function pauseAfter(failure: PlatformFailure, { failures, inDoubt, waitedMs }: S
   return mayBeRemembered ? 0 : patience.pauseAfter(failure, attempts, waitedMs);
 }
 
-async function send(known: Submission, order: SubmitOrder, services: Services, shutdown: AbortSignal, isLast = false) {
+async function send(known: Submission, order: SubmitOrder, services: Services, attempt: Attempt, isLast = false) {
   const { platform, documents, patience, log } = services;
   const save = (submission: Submission) => documents.write(layout.submission(order.batch.id, order.taskId), submission);
   if (known.job) {
     await save(known);
     return { job: known.job, members: known.members };
   }
-  if (known.inDoubt && Date.now() - known.firstSentAt > KEY_MEMORY_MS) {
-    await save(known);
+  let before = known;
+  const beforeSend = async () => {
+    if (!known.inDoubt) before = { ...known, firstSentAt: Date.now() };
+    await save({ ...before, inDoubt: true });
+    if (Date.now() - before.firstSentAt < KEY_MEMORY_MS) return;
     const message = 'The submit got no clear answer, and the platform may have forgotten its key by now.';
     throw giveUp({ code: MAY_HAVE_BEEN_SUBMITTED, message }, known, order);
-  }
-  const before = known.inDoubt ? known : { ...known, firstSentAt: Date.now() };
-  const sent = { ...before, inDoubt: true };
+  };
 
-  const { path, body } = sent.request;
+  const { path, body } = known.request;
   let reply: Reply;
   try {
     await services.checkPlatformOf(order.batch);
-    await save(sent);
-    // A cancel does not cut this short: the reply names the job that must be cancelled.
-    reply = await platform.send('POST', path, { body, requestId: sent.key, purpose: 'submit', signal: shutdown });
+    // Once it is sent, a cancel does not cut it short: the reply names the job that must be cancelled.
+    const signals = { signal: attempt.shutdown, withdraw: attempt.signal };
+    reply = await platform.send('POST', path, {
+      body,
+      requestId: known.key,
+      purpose: 'submit',
+      beforeSend,
+      ...signals,
+    });
   } catch (failure) {
     if (!(failure instanceof PlatformFailure)) throw failure;
     const after = afterFailure(before, failure);
@@ -125,17 +132,17 @@ async function send(known: Submission, order: SubmitOrder, services: Services, s
     throw giveUp(failure.reason, after, order, failure.isFinal && !after.inDoubt);
   }
   const job = jobAt(reply, path, platform);
-  if ('code' in job) throw giveUp(job, sent, order);
-  await save({ ...sent, inDoubt: false, job });
-  return { job, members: sent.members };
+  if ('code' in job) throw giveUp(job, { inDoubt: true }, order);
+  await save({ ...before, inDoubt: false, job });
+  return { job, members: known.members };
 }
 
 /** Starts one job, and no second one however often it is run. */
-export const submitJob: Step<SubmitOrder, Submitted> = async (order, services, { shutdown }) =>
-  send((await recall(order, services)) ?? newSubmission(order), order, services, shutdown);
+export const submitJob: Step<SubmitOrder, Submitted> = async (order, services, attempt) =>
+  send((await recall(order, services)) ?? newSubmission(order), order, services, attempt);
 
 /** After a submit was cut short: finds the job that it may have started. It gives none if none can exist. */
-export const settleSubmit: Step<SubmitOrder, Submitted> = async (order, services, { number, shutdown }) => {
+export const settleSubmit: Step<SubmitOrder, Submitted> = async (order, services, attempt) => {
   const known = await recall(order, services);
-  return known?.job || known?.inDoubt ? send(known, order, services, shutdown, number >= SETTLE_ATTEMPTS) : {};
+  return known?.job || known?.inDoubt ? send(known, order, services, attempt, attempt.number >= SETTLE_ATTEMPTS) : {};
 };

@@ -1,7 +1,7 @@
 import { isDependency, type Graph, type Task } from './graph/graph';
 import { append, type Json, type JsonPath } from './json';
 import type { Plan } from './plan';
-import { CODES, Findings, quote, suggest, type Problem } from './problems';
+import { CODES, Findings, quote, some, suggest, type Problem } from './problems';
 import { readFields } from './request/fields';
 import { readNewInput } from './request/legacy-dialect';
 import { checkPlan, depthProblems } from './request/read-request';
@@ -133,12 +133,26 @@ export function planRetry(earlier: Ledger, batchId: string, request: Json): Retr
       ?.waits.some(({ reason, tasks }) => reason === 'list' && tasks.some((task) => again.has(task)));
   const { found, lateLists } = earlier.state.setup;
   const setup = { revision: 0, found, lateLists: lateLists.filter(({ label }) => !listChanges(label)) };
+  const reopened = lateLists.filter(({ label }) => listChanges(label)).flatMap(({ label }) => graph.membersOf(label));
+  const forgotten = reopened.filter((task) => {
+    const { jobGoesOn, earlierJob, inDoubt } = earlier.stateOf(task);
+    return (jobGoesOn || earlierJob || inDoubt) && !named.has(task);
+  });
+  if (forgotten.length > 0) {
+    const message =
+      `${some(forgotten.map(({ name }) => quote(name)))} may still have jobs on the platform, which a retry cannot wait for, ` +
+      'because their list is read afresh. Once those have ended, name the tasks in "rerun".';
+    return { problems: [{ code: CODES.invalid, path: [], message }] };
+  }
   const next = new Ledger(plan, { ...newState(), priority: earlier.state.priority, setup }, graphOf(plan, setup));
   const before = new Map(graph.tasks.map((task) => [task.name, task]));
   // The geohaz of an unfinished pair is in the same job as its bulk edit, so that alone does not outdate it.
-  const isUnsettled = ({ jobGoesOn, inDoubt, fusedWith }: TaskState) => jobGoesOn || (inDoubt && fusedWith);
+  const isUnsettled = (task: Task) => {
+    const { jobGoesOn, earlierJob, inDoubt } = earlier.stateOf(task);
+    return jobGoesOn || earlierJob?.counts || (inDoubt && task.kind === 'bulk edit');
+  };
   const outdated = dependantsOf(
-    unfinished.filter((task) => named.has(task) || !isUnsettled(earlier.stateOf(task))),
+    unfinished.filter((task) => named.has(task) || !isUnsettled(task)),
     graph,
     () => false,
   );
@@ -146,7 +160,9 @@ export function planRetry(earlier: Ledger, batchId: string, request: Json): Retr
     const old = before.get(task.name);
     if (!old) continue;
     const state = earlier.stateOf(old);
-    if (again.has(old)) next.change(task, inheritance(state, batchId, named.has(old) || outdated.has(old)));
+    // A job that went without some of its inputs is outdated as soon as they may turn up.
+    const changed = named.has(old) || outdated.has(old) || (state.dropped !== undefined && dependants.has(old));
+    if (again.has(old)) next.change(task, inheritance(state, batchId, changed));
     else {
       const recordedAt = state.recordedAt ?? { batchId, taskId: state.id };
       next.change(task, { ...state, id: next.stateOf(task).id, recordedAt, keptFrom: state.keptFrom ?? batchId });

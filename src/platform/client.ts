@@ -24,6 +24,10 @@ export interface Call {
   requestId?: string;
   purpose?: Purpose;
   signal?: AbortSignal;
+  /** Gives the call up while it waits for its turn, but not once it is sent. */
+  withdraw?: AbortSignal;
+  /** Runs when its turn has come, which can be minutes later. */
+  beforeSend?: () => Promise<void>;
 }
 
 export interface Reply {
@@ -32,7 +36,7 @@ export interface Reply {
   location: string | undefined;
 }
 
-const CALLS_AT_ONCE = 32;
+const CALLS_AT_ONCE = 16;
 const TIMEOUT_MS = { submit: 120_000, status: 30_000, other: 60_000 };
 const MOST_REDIRECTS = 3;
 const ENTITLEMENTS = ['RI-RISKMODELER', 'RI-UNDERWRITEIQ'];
@@ -51,7 +55,12 @@ function parseJson(text: string, clean: (value: string) => string): Json | undef
 export class PlatformClient {
   readonly origin: string;
   private readonly prefix: string;
-  private readonly limit = pLimit(CALLS_AT_ONCE);
+  /** Apart, so that slow polls never keep a submit or a cancel waiting. */
+  private readonly limits = {
+    submit: pLimit(CALLS_AT_ONCE),
+    status: pLimit(CALLS_AT_ONCE),
+    other: pLimit(CALLS_AT_ONCE),
+  };
   private quietUntil = 0;
   private throttledInARow = 0;
   private resourceGroup: Promise<string | undefined> | undefined;
@@ -80,8 +89,10 @@ export class PlatformClient {
       ...(call.body !== undefined && { 'content-type': 'application/json' }),
     };
     const { purpose = 'other', signal } = call;
-    return this.limit(async () => {
-      await this.whenAllowed(signal);
+    return this.limits[purpose](async () => {
+      await this.whenAllowed(call.withdraw ?? signal);
+      call.withdraw?.throwIfAborted();
+      await call.beforeSend?.();
       try {
         const reply = await this.exchange(path, { method, headers, body: JSON.stringify(call.body) }, purpose, signal);
         this.throttledInARow = 0;

@@ -24,11 +24,19 @@ function summaryOf(job: Json): string | undefined {
   return summary?.slice(0, 1000);
 }
 
+const stepEndingOf = (step: Json | undefined) => (statusOf(step) === 'SUCCEEDED' ? 'FINISHED' : endingOf(step));
+
+/** The platform may report a merged job as one. Its bulk edit has succeeded if that made anything, whatever followed. */
+async function asMember(pair: Json, operation: OperationId, client: PlatformClient): Promise<Json> {
+  if (!isObject(pair) || endingOf(pair) === 'FINISHED' || CATALOGUE[operation].yields !== 'exposures') return pair;
+  const lists = Object.values(await outputOf(pair, 'exposures', client)).map((field) => listAt(field));
+  return lists.flat().some((entity) => textAt(entity, 'id')) ? { ...pair, status: 'FINISHED' } : pair;
+}
+
 /** One task of a fused pair, in the shape of a job of its own. */
-async function memberOf(pair: Json, job: JobRef, client: PlatformClient): Promise<Json> {
+async function memberOf(pair: Json, job: JobRef, operation: OperationId, client: PlatformClient): Promise<Json> {
   const entry = stepsOf(pair).find((step) => (textAt(step, 'name') ?? textAt(step, 'label')) === job.member);
-  // The platform may report the merged job as one, with no entry for a label.
-  if (!isObject(entry)) return pair;
+  if (!isObject(entry)) return asMember(pair, operation, client);
   const [route = ''] = job.path.split('?');
   const memberId = encodeURIComponent(textAt(entry, isLegacy(job) ? 'id' : 'taskId') ?? '');
   const path = isLegacy(job) ? `${route.replace(/[^/]+$/, memberId)}?parent=${job.id}` : `${route}/tasks/${memberId}`;
@@ -37,10 +45,10 @@ async function memberOf(pair: Json, job: JobRef, client: PlatformClient): Promis
     throw error;
   });
   const member: JsonObject = { ...entry, ...(isObject(detail) && detail) };
-  const ownEnding = statusOf(member) === 'SUCCEEDED' ? 'FINISHED' : endingOf(member);
   const steps = stepsOf(member).length > 0 ? stepsOf(member) : [entry];
-  // A member that never ran shares the fate of the pair.
-  return { ...member, status: ownEnding ?? endingOf(pair) ?? 'FAILED', subTasks: steps };
+  // Two entries can share an id, and so a detail. A member that never ran shares the fate of the pair.
+  const status = stepEndingOf(entry) ?? stepEndingOf(detail) ?? endingOf(pair) ?? 'FAILED';
+  return { ...member, status, subTasks: steps };
 }
 
 /** What a job that has ended means for one task. */
@@ -50,7 +58,7 @@ export async function resultOf(
   operation: OperationId,
   client: PlatformClient,
 ): Promise<JobResult> {
-  const own = job.member === undefined ? ended : await memberOf(ended, job, client);
+  const own = job.member === undefined ? ended : await memberOf(ended, job, operation, client);
   const status = endingOf(own) ?? 'FAILED';
   const steps = stepsOf(own);
   const type = textAt(own, 'type');

@@ -24,12 +24,14 @@ interface Watcher extends Watch {
   reading: boolean;
   readAt: number;
   refusalsInARow: number;
+  firstRefusedAt: number;
 }
 
 /** A job is noticed within this share of the time it has run: a short job quickly, a long one cheaply. */
 const SHARE_OF_AGE = 0.04;
 /** A job just submitted may not be visible yet, so one 404 proves nothing. */
-const REFUSALS_UNTIL_LOST = 10;
+const REFUSED = { leastInARow: 10, timesItsAge: 10, longestIntervals: 120 };
+const LIST_FAILURES_UNTIL_USELESS = 3;
 const IDS_A_CALL = 100;
 /** The platform refuses near 4,870 characters, and the key's header counts towards them. */
 const QUERY_CHARACTERS = 2400;
@@ -40,6 +42,7 @@ export class PollLane {
   private readonly watchers = new Set<Watcher>();
   private running = false;
   private listUselessUntil = 0;
+  private failuresOfListAlone = 0;
   private queryCharacters = QUERY_CHARACTERS;
   private wake = new AbortController();
 
@@ -51,7 +54,7 @@ export class PollLane {
 
   /** Gives the function that stops watching. */
   watch(watch: Watch): () => void {
-    const watcher = { ...watch, reading: false, readAt: 0, refusalsInARow: 0 };
+    const watcher = { ...watch, reading: false, readAt: 0, refusalsInARow: 0, firstRefusedAt: 0 };
     this.watchers.add(watcher);
     if (!this.running) void this.run();
     return () => this.drop(watcher);
@@ -104,13 +107,13 @@ export class PollLane {
     try {
       const reply = await this.client.get(`${this.listPath}?${query}`, { purpose: 'status' });
       rows = Array.isArray(reply) ? reply : listAt(reply, 'workflows');
+      this.failuresOfListAlone = 0;
     } catch (error) {
       if (!(error instanceof PlatformFailure)) throw error;
       if (error.status === 431 || error.status === 414)
         this.queryCharacters = Math.min(this.queryCharacters, query.length / 2);
       else if (error.isFinal) this.listUselessUntil = Date.now() + LIST_RETRIED_AFTER_MS;
-      // While the platform is away, a call for each job would only add to its trouble.
-      else if (error.kind !== 'serverError') return watchers.forEach((watcher) => this.troubled(watcher, error));
+      else return this.listFailed(watchers, error);
     }
     const byId = new Map(rows.map((row) => [textAt(row, 'jobId') ?? textAt(row, 'id'), row]));
     const asked = new Set<string | undefined>(watchers.map(({ job }) => job.id));
@@ -124,24 +127,45 @@ export class PollLane {
     }
   }
 
-  private async readOne(watcher: Watcher): Promise<void> {
+  /** While the platform is away, a call for each job would add to its trouble. One shows whether only the list is. */
+  private async listFailed(watchers: Watcher[], failure: PlatformFailure): Promise<void> {
+    for (const watcher of watchers) this.troubled(watcher, failure);
+    const [probe] = watchers;
+    if (!probe || failure.kind === 'throttled' || !(await this.readOne(probe))) return;
+    if (++this.failuresOfListAlone >= LIST_FAILURES_UNTIL_USELESS)
+      this.listUselessUntil = Date.now() + LIST_RETRIED_AFTER_MS;
+  }
+
+  /** Says whether the platform answered. */
+  private async readOne(watcher: Watcher): Promise<boolean> {
     watcher.reading = true;
     watcher.readAt = Date.now();
     try {
       const job = await this.client.get(watcher.job.path, { purpose: 'status' });
       // The legacy API answers 204 for "not ready, ask again".
       if (job !== undefined && statusOf(job) !== undefined) this.saw(watcher, job);
+      return true;
     } catch (error) {
       if (!(error instanceof PlatformFailure)) throw error;
       watcher.refusalsInARow = error.kind === 'refused' ? watcher.refusalsInARow + 1 : 0;
-      if (watcher.refusalsInARow < REFUSALS_UNTIL_LOST) this.troubled(watcher, error);
-      else {
+      if (watcher.refusalsInARow === 1) watcher.firstRefusedAt = Date.now();
+      if (this.isLost(watcher)) {
         this.drop(watcher);
         watcher.onLost(error);
-      }
+      } else this.troubled(watcher, error);
+      return false;
     } finally {
       watcher.reading = false;
     }
+  }
+
+  /** A proxy can refuse for as long as an outage lasts, so the longer a job has run, the longer that is borne. */
+  private isLost({ refusalsInARow, firstRefusedAt, since }: Watcher): boolean {
+    const borneMs = Math.min(
+      REFUSED.timesItsAge * (firstRefusedAt - since),
+      REFUSED.longestIntervals * this.bounds.maxMs,
+    );
+    return refusalsInARow >= REFUSED.leastInARow && Date.now() - firstRefusedAt >= borneMs;
   }
 
   private saw(watcher: Watcher, job: Json): void {

@@ -65,6 +65,8 @@ export class BatchRun {
   /** Resolves when the batch has ended, or earlier if the workflow must continue as new. */
   async run(): Promise<void> {
     this.resumeOpenJobs();
+    // A cancel can arrive in the instant in which the run before this one hands over.
+    if (this.ledger.state.status === 'CANCELLING') this.cancel();
     await this.lookUpNames();
     for (;;) {
       const handingOver = this.historyIsLong();
@@ -98,7 +100,7 @@ export class BatchRun {
   /** Picks up the jobs that the run before this one was waiting for. */
   private resumeOpenJobs(): void {
     const { ledger } = this;
-    const isUnderWay = (task: Task) => ['PENDING', 'RUNNING'].includes(ledger.stateOf(task).status);
+    const isUnderWay = (task: Task) => ['PENDING', 'RUNNING', 'CANCELLING'].includes(ledger.stateOf(task).status);
     const underWay = new Map(ledger.graph.tasks.filter(isUnderWay).map((task) => [task.name, task]));
     for (const task of underWay.values()) {
       const { fusedWith = '' } = ledger.stateOf(task);
@@ -148,8 +150,8 @@ export class BatchRun {
 
   private historyIsLong(): boolean {
     const { historyLength, historySize } = workflowInfo();
-    // A cancel is not carried into a new run. And a run that has ended nothing would only be followed by its like.
     if (this.ledger.state.status === 'CANCELLING') return false;
+    // A run that has ended nothing would only be followed by its like.
     const limit = (this.runsEnded > 0 && this.input.historyLimit) || HISTORY.events;
     return historyLength >= limit || (this.runsEnded > 0 && historySize >= HISTORY.bytes);
   }

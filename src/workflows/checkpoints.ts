@@ -31,7 +31,8 @@ export class Checkpoints {
 
   /** Tasks that a list has added must be stored before they have jobs, or a terminated batch would forget those jobs. */
   async saveSetup(): Promise<void> {
-    for (let saves = 0; this.savedRevision < this.state.setup.revision; saves++) {
+    const { revision } = this.state.setup;
+    for (let saves = 0; this.savedRevision < revision; saves++) {
       if (saves === MOST_SAVES_FOR_SETUP) throw new Error('The list of tasks could not be saved');
       this.disarm?.();
       this.disarm = undefined;

@@ -1,7 +1,7 @@
 import type { BatchRef, ImportOrder, SubmitOrder, Submitted } from '../activities';
 import { CATALOGUE } from '../batch/catalogue';
 import { fansOutLate } from '../batch/graph/fan-out';
-import type { Task } from '../batch/graph/graph';
+import { isDependency, type Task } from '../batch/graph/graph';
 import { asId, textAt } from '../batch/json';
 import { count } from '../batch/problems';
 import { jobOf } from '../batch/records';
@@ -144,29 +144,27 @@ export class JobRun {
     );
   }
 
-  /** In a retry: lets the earlier batch's job end first, and takes its result if that still counts. */
+  /** In a retry: lets the earlier batch's job end first, and takes its result unless the task or its inputs have changed. */
   private async adoptEarlierJob(): Promise<Outcome[] | undefined> {
-    const { ledger } = this.context;
+    const { batch, ledger, scheduler } = this.context;
     if (!this.state.earlierJob) return undefined;
     const { job, recordedAt, counts } = this.state.earlierJob;
-    if (counts) {
+    const sources = this.task.waits.filter(isDependency).flatMap(({ tasks }) => tasks);
+    if (counts && !sources.some((source) => ledger.stateOf(source).recordedAt?.batchId === batch.id)) {
       ledger.change(this.task, { status: 'RUNNING', job, recordedAt });
       const outcomes = await this.follow(job, recordedAt);
       ledger.change(this.task, { earlierJob: undefined });
       const stands = outcomes.some(({ status, jobGoesOn }) => status === 'FINISHED' || jobGoesOn);
       if (stands || this.stopper.outcome) return outcomes;
     } else if (!this.makesPortfolio) {
+      ledger.change(this.task, { earlierJob: { job, recordedAt, counts: false } });
       this.enter('waiting');
       await this.stopper.unlessStopped(() => waitFor(this.waitOrder(job, recordedAt), this.title, this.taskId));
     }
-    ledger.change(this.task, {
-      status: 'PENDING',
-      job: undefined,
-      recordedAt: undefined,
-      earlierJob: undefined,
-      priority: undefined,
-    });
-    return undefined;
+    // The batch may have been paused or have failed meanwhile, so a new job waits for its turn.
+    ledger.change(this.task, { earlierJob: undefined, priority: undefined });
+    scheduler.requeue(this.task);
+    return [];
   }
 
   private async submitAndFollow(): Promise<Outcome[]> {

@@ -99,6 +99,26 @@ describe('a job that may still be running', () => {
     const retry = retryOf(timedOut(), { tasks: [{ label: 'quake', requestBody: {} }] });
     expect(retry.state('quake').earlierJob).toMatchObject({ job, counts: false });
   });
+
+  test('does not count for a group that went without a member which may now turn up', () => {
+    const goesOn = { ...FAILURE, job, jobGoesOn: true };
+    const retry = retryOf(renewal({ 'model[1]': goesOn, 'group[0]': goesOn }));
+    expect(['model[1]', 'group[0]'].map((name) => retry.state(name).earlierJob.counts)).toEqual([true, false]);
+  });
+
+  test('of an item whose list is read afresh stops the retry, until the item is named', () => {
+    const sources = model('source', '{{book}}', { ...books, ...tolerant });
+    const items = model('item', '{{id}}', {
+      forEach: { id: '{{$.source.output[*].analysisId}}' },
+      skipMissingVariables: true,
+    });
+    const first = runOf([sources, items]).toEnd({
+      'source[1]': FAILURE,
+      'item[0]': { ...FAILURE, job, jobGoesOn: true },
+    });
+    expect(() => retryOf(first)).toThrow('"item[0]" may still have jobs');
+    expect(retryOf(first, { rerun: ['item'] }).toEnd().statuses['item[1]']).toBe('FINISHED');
+  });
 });
 
 describe('a submit without a clear answer', () => {
@@ -113,8 +133,10 @@ describe('a submit without a clear answer', () => {
 
   test('of a fused pair stands for both tasks', () => {
     const first = runOf({ settings: FUSED, tasks: [edit('load'), geohaz('geocode', 1, { dependsOn: ['load'] })] });
-    const { tasks } = retryOf(first.toEnd({ load: lost, geocode: lost })).ledger.state;
-    expect(tasks.map((task) => task.inDoubt)).toEqual([inDoubt, inDoubt]);
+    const second = retryOf(first.toEnd({ load: lost, geocode: lost }));
+    const doubtsOf = ({ ledger }) => ledger.state.tasks.map((task) => task.inDoubt);
+    expect(doubtsOf(second)).toEqual([inDoubt, inDoubt]);
+    expect(doubtsOf(retryOf(second.toEnd({ load: lost }), {}, '2'))).toEqual([inDoubt, inDoubt]);
   });
 });
 

@@ -108,6 +108,17 @@ describe('of a batch whose job went on after a cancel', () => {
     expect([(await stack.api.ended(retryId)).status, await sentNames()]).toEqual(['FINISHED', sent]);
   });
 
+  test('starts no new job while it is paused', async () => {
+    const retryId = await startRetry((await cancelWhileItRuns({ fail: FAIL })).id);
+    await stack.api.waitFor(retryId, ({ counts }) => counts.RUNNING);
+    await stack.api.act(retryId, 'pause');
+    await stack.sandbox.release();
+    await stack.api.waitFor(retryId, ({ counts }) => counts.QUEUED === 2);
+    expect(await sentNames()).toEqual([]);
+    await stack.api.act(retryId, 'resume');
+    expect((await stack.api.ended(retryId)).status).toBe('FINISHED');
+  });
+
   test('lets that job end before it runs the task afresh', async () => {
     const retryId = await startRetry((await cancelWhileItRuns()).id, { rerun: 'geo' });
     await stack.api.waitFor(retryId, ({ tasks }) => tasks[0].notice?.includes('earlier batch'));

@@ -87,6 +87,37 @@ describe('a cancel', () => {
     expect(await stack.sandbox.jobs()).toEqual([]);
   });
 
+  test('withdraws a submit that a rate limit is holding back', async () => {
+    await stack.sandbox.fault({
+      on: 'request',
+      method: 'POST',
+      action: 'respond',
+      status: 429,
+      retryAfter: 8,
+      times: 1,
+    });
+    const limited = await stack.api.submit({ tasks: [model('limited')] });
+    await stack.api.waitFor(limited, ({ tasks }) => tasks[0].notice);
+    const id = await stack.api.submit({ tasks: [model('withdrawn')] });
+    await until(
+      () => describeWorkflow(id),
+      ({ raw }) => raw.pendingActivities[0]?.lastStartedTime,
+    );
+    await stack.api.cancel(id);
+    expect((await stack.api.ended(id)).status).toBe('CANCELLED');
+    await stack.api.ended(limited);
+    expect((await onPlatform('body')).map(({ settings }) => settings.name)).toEqual(['limited']);
+  });
+
+  test('that comes too late for a job which fails leaves the batch failed', async () => {
+    const id = await startHeld({ tasks: [model('m')] }, 1, { fail: { code: 'ENGINE-194', message: 'Stopped' } });
+    await stack.sandbox.fault({ on: 'request', method: 'PATCH', action: 'respond', status: 202 });
+    await stack.api.cancel(id);
+    await stack.api.waitFor(id, ({ counts }) => counts.CANCELLING);
+    await stack.sandbox.release();
+    expect(await stack.api.ended(id)).toMatchObject({ status: 'FAILED', error: { code: 'ENGINE-194' } });
+  });
+
   test('says so when the job refuses it and goes on', async () => {
     const id = await startHeld({ tasks: [geohaz('geo')] }, 1);
     await stack.api.cancel(id);

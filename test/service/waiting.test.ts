@@ -94,8 +94,10 @@ test.each([
   { status: 500 },
   { status: 401, code: 'AUTHORIZATION-401' },
   { action: 'dropRequest' },
+  { status: 404, html: true },
 ])('polls that fail with %j do not fail the job', async (fault) => {
   const id = await startHeld([model('m')]);
+  await afterPolls(5);
   await onPoll(fault);
   await afterPolls(15);
   await stack.api.waitFor(id, ({ tasks }) => tasks[0].notice?.includes('cannot be read just now'));
@@ -166,6 +168,17 @@ describe('many jobs', () => {
     await until(polls, (all) => all.slice(-6).every((poll) => poll.status === 200 && idsIn(poll).length > 1));
     await stack.sandbox.release();
     expect((await stack.api.ended(id)).counts).toEqual({ FINISHED: 20 });
+  });
+
+  test('are read one by one while only their list is down', async () => {
+    await onPoll({ status: 504, path: 'riskdata/v1/jobs\\?' });
+    const id = await startHeld([bulkEdit('a'), bulkEdit('b')]);
+    const [, { jobId }] = await stack.sandbox.jobs();
+    await until(polls, (all) => all.slice(-8).filter(({ status }) => status === 200).length === 8);
+    await stack.sandbox.release(jobId);
+    await stack.api.waitFor(id, ({ counts }) => counts.FINISHED === 1);
+    await stack.sandbox.release();
+    expect((await stack.api.ended(id)).status).toBe('FINISHED');
   });
 
   test('are read one by one from a list that ignores its filter', async () => {

@@ -34,8 +34,8 @@ export class Intake {
       if (retry.problems) throw badRequest(retry.problems, locate);
       return retry;
     };
-    const namesTasks = ['rerun', 'tasks'].some((field) => listAt(value, field).length > 0 || textAt(value, field));
+    const reruns = listAt(value, 'rerun').length > 0 || textAt(value, 'rerun') !== undefined;
     const asked = ['retry', header.id, value];
-    return this.starter.start({ caller, requestId, asked, retryOf: header, namesTasks, prepare });
+    return this.starter.start({ caller, requestId, asked, retryOf: header, reruns, prepare });
   }
 }

@@ -28,8 +28,8 @@ interface StartOrder {
   /** What was asked for, to tell a repeat from another request under the same request id. */
   asked: Json;
   retryOf?: BatchHeader;
-  /** A retry that names tasks is a choice, which can be made of a batch that was retried before. */
-  namesTasks?: boolean;
+  /** A retry with `rerun` is a choice, which can be made of a batch that was retried before. */
+  reruns?: boolean;
   /** Not called for a repeat. */
   prepare(): Prepared | Promise<Prepared>;
 }
@@ -91,6 +91,7 @@ export class BatchStarter {
     // The summary outlasts Temporal's memory of the workflow, so its existence is what says "started".
     const fresh = this.reader.fresh(input);
     if (isNew || !(await this.documents.store.head(layout.summary(id)))) {
+      if (!isNew && order.retryOf) await this.claimRetry(order.retryOf.id, id, order);
       if (await this.temporal.start(input)) this.accepted.inc({ dialect: input.plan.dialect });
       await this.documents.create(layout.summary(id), fresh.summary);
     }
@@ -121,18 +122,25 @@ export class BatchStarter {
   }
 
   /** Two retries of one batch would each pay for its unfinished tasks. Gives warnings for the new batch. */
-  private async claimRetry(batchId: string, retryId: string, { namesTasks }: StartOrder): Promise<string[]> {
+  private async claimRetry(batchId: string, retryId: string, { reruns }: StartOrder): Promise<string[]> {
     const warnings: string[] = [];
     for (let attempt = 1; ; attempt++) {
       const key = layout.retry(batchId, attempt);
       if (await this.documents.create(key, { id: retryId, at: Date.now() })) return warnings;
       const { id = '', at = 0 } = (await this.documents.read<{ id: string; at: number }>(key)) ?? {};
-      if (id === retryId) return warnings;
+      if (id === retryId) {
+        if (!(await this.documents.store.head(layout.retry(batchId, attempt + 1)))) return warnings;
+        throw new Refused(
+          409,
+          'RETRIED-ALREADY',
+          `This retry never started, and another of batch ${batchId} took its place.`,
+        );
+      }
       const other = await this.reader.read(id);
       if (other ? isOpen(other.summary.status) : Date.now() - at < CLAIM_MS) {
         throw new Refused(409, 'RETRY-UNDER-WAY', `Batch ${batchId} is being retried already, as batch ${id}.`);
       }
-      if (other?.ledger.state.tasks.some(wasPaidFor) && !namesTasks) {
+      if (other?.ledger.state.tasks.some(wasPaidFor) && !reruns) {
         const advice = other.summary.status === 'FINISHED' ? 'which finished' : 'which is the one to retry now';
         const message = `Batch ${batchId} was retried already, as batch ${id}, ${advice}. To pay for its tasks again, name one in "rerun".`;
         throw new Refused(409, 'RETRIED-ALREADY', message);

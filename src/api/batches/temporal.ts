@@ -1,4 +1,5 @@
 import {
+  isGrpcDeadlineError,
   isGrpcServiceError,
   WorkflowExecutionAlreadyStartedError,
   WorkflowNotFoundError,
@@ -32,6 +33,7 @@ export interface WorkflowFacts {
 }
 
 const CALL_MS = 3000;
+const LONGEST_CALL_MS = 4 * CALL_MS;
 /** A query waits for a worker, and there may be none. */
 const QUERY_MS = 1500;
 const NAME_KEY = defineSearchAttributeKey(NAME_ATTRIBUTE, 'KEYWORD');
@@ -63,6 +65,7 @@ function sightingsIn({ pendingActivities }: WorkflowExecutionDescription['raw'])
 /** The API's calls to Temporal. Each has a deadline, and a failure to reach it is a 503. */
 export class TemporalGateway {
   private withoutAttributeUntil = 0;
+  private lastAnswerAt = 0;
 
   constructor(
     private readonly client: Client,
@@ -159,9 +162,15 @@ export class TemporalGateway {
   }
 
   private async reach<Result>(call: () => Promise<Result>, ms = CALL_MS): Promise<Result> {
+    const began = Date.now();
     try {
-      return await this.client.withDeadline(Date.now() + ms, call);
+      const result = await this.client.withDeadline(began + ms, call);
+      this.lastAnswerAt = Date.now();
+      return result;
     } catch (error) {
+      // A Temporal that answered other calls meanwhile is busy, not down. Every change that we ask for can be repeated.
+      const isBusy = this.lastAnswerAt > began && isGrpcDeadlineError(error);
+      if (isBusy && ms >= CALL_MS && ms < LONGEST_CALL_MS) return this.reach(call, 2 * ms);
       this.log.warn({ detail: detailOf(error) }, 'A call to Temporal failed');
       const advice = 'Try again; a request with the same X-RMS-RequestId cannot start a second batch.';
       throw new Refused(503, 'TEMPORAL-UNAVAILABLE', `Temporal is not available. ${advice}`);

@@ -62,14 +62,15 @@ export class Scheduler {
     if (!isOpen(this.ledger.stateOf(task).status)) return;
     this.ledger.change(task, { ...outcome, endedAt: now });
     this.queue.markEnded(this.current.get(task.name) ?? task);
-    const failed = outcome.status === 'FAILED' || outcome.status === 'CANCELLED';
-    if (!failed || task.step.continueOnFailure || this.halted) return;
+    // A failure counts during a cancel too: if nothing was left to cancel, it is how the batch ends.
+    const failed = outcome.status === 'FAILED' || (outcome.status === 'CANCELLED' && !this.halted);
+    if (!failed || task.step.continueOnFailure) return;
     const { code = outcome.status, message = '', logId } = outcome.error ?? {};
     const verb = outcome.status === 'FAILED' ? 'failed' : 'was cancelled';
     this.fail({ code, message: `${quote(task.name)} ${verb}: ${message}`, logId });
   }
 
-  /** Takes back the geohaz of a pair that did not run as one job, so that it takes its own turn. */
+  /** Takes back a task that has no job after all, such as the geohaz of a refused pair, to wait for its own turn. */
   requeue(task: Task): void {
     const { fusedWith } = this.ledger.stateOf(task);
     const unstarted = { startedAt: undefined, job: undefined, dropped: undefined, recordedAt: undefined };
