@@ -5,7 +5,7 @@ import { chainOf } from '../test/support/requests.mjs';
 import { withTemporal } from '../test/support/temporal.mjs';
 import { median, rounded, secondsOf, untilFinished, withStack } from './measure.mjs';
 
-const ROUNDS = 5;
+const ROUNDS = 3;
 const CASES = { 'a chain of 50': { batches: 1, length: 50 }, '100 batches of 5 at once': { batches: 100, length: 5 } };
 const NO_POLLING_WAITS = { PERILFLOW_POLL_MIN_MS: '1', PERILFLOW_POLL_MAX_MS: '1' };
 

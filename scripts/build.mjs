@@ -47,6 +47,7 @@ async function bundleWorkflows() {
   try {
     const { code } = await bundleWorkflowCode({
       workflowsPath: path.resolve(DIST, 'workflows/index.js'),
+      preloadModules: [path.resolve(DIST, 'workflows/no-stacks.js')],
       logger: new DefaultLogger('INFO', ({ message }) => log.push(message)),
     });
     fs.writeFileSync(BUNDLE, code);

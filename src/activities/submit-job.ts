@@ -133,7 +133,10 @@ async function send(known: Submission, order: SubmitOrder, services: Services, a
   }
   const job = jobAt(reply, path, platform);
   if ('code' in job) throw giveUp(job, { inDoubt: true }, order);
-  await save({ ...before, inDoubt: false, job });
+  // Nothing waits for this: without it the record stays in doubt, and its key still leads to the job.
+  save({ ...before, inDoubt: false, job }).catch((error: unknown) =>
+    log.warn({ err: error }, 'A job was not recorded'),
+  );
   return { job, members: known.members };
 }
 

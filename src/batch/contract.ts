@@ -9,9 +9,6 @@ export const NAME_ATTRIBUTE = 'PerilflowName';
 export const workflowIdOf = (batchId: string): string => `batch-${batchId}`;
 export const batchIdOf = (workflowId: string): string => workflowId.replace(/^batch-/, '');
 
-/** Activities that take long have a queue of their own, so that they never take a submit's slot. */
-export const waitQueueOf = (taskQueue: string): string => `${taskQueue}-waits`;
-
 /** The API finds a task's heartbeats and failed attempts by the ids of its activities. */
 export const activityIdOf = (step: string, taskId: number): string => `${step}-${taskId}`;
 export const taskIdOf = (activityId: string): number | undefined =>

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
+import { Agent, request } from 'undici';
 import { listAt, textAt, valueAt, type Json } from '../batch/json';
 import { failureOfConnection, failureOfReply, PlatformFailure } from './failure';
 
@@ -36,6 +37,12 @@ export interface Reply {
   location: string | undefined;
 }
 
+interface Message {
+  method: 'GET' | 'POST' | 'PATCH' | 'DELETE';
+  headers: Record<string, string>;
+  body: string | undefined;
+}
+
 const CALLS_AT_ONCE = 16;
 const TIMEOUT_MS = { submit: 120_000, status: 30_000, other: 60_000 };
 const MOST_REDIRECTS = 3;
@@ -61,6 +68,7 @@ export class PlatformClient {
     status: pLimit(CALLS_AT_ONCE),
     other: pLimit(CALLS_AT_ONCE),
   };
+  private readonly agent = new Agent();
   private quietUntil = 0;
   private throttledInARow = 0;
   private resourceGroup: Promise<string | undefined> | undefined;
@@ -79,10 +87,11 @@ export class PlatformClient {
   }
 
   /** Rejects with a `PlatformFailure`, or with the reason of the call's signal. */
-  async send(method: 'GET' | 'POST' | 'PATCH' | 'DELETE', path: string, call: Call = {}): Promise<Reply> {
+  async send(method: Message['method'], path: string, call: Call = {}): Promise<Reply> {
     const resourceGroup = method === 'GET' ? this.tenant.resourceGroupId : await this.findResourceGroup();
     const headers = {
       accept: 'application/json',
+      'user-agent': 'perilflow',
       authorization: this.tenant.apiKey,
       ...(resourceGroup && { 'x-rms-resource-group-id': resourceGroup }),
       ...(call.requestId && { 'x-rms-requestid': call.requestId }),
@@ -115,19 +124,16 @@ export class PlatformClient {
     return (pathname.startsWith(`${this.prefix}/`) ? pathname.slice(this.prefix.length) : pathname) + search;
   }
 
-  private async exchange(firstPath: string, init: RequestInit, purpose: Purpose, stop?: AbortSignal): Promise<Reply> {
+  private async exchange(firstPath: string, message: Message, purpose: Purpose, stop?: AbortSignal): Promise<Reply> {
     for (let path = firstPath, redirects = 0; ; redirects++) {
-      const { status, headers, text } = await this.fetchText(path, init, TIMEOUT_MS[purpose], stop);
-      const [body, location] = [
-        parseJson(text, (value) => this.withoutKey(value)),
-        headers.get('location') ?? undefined,
-      ];
+      const { status, location, retryAfter, text } = await this.sendOnce(path, message, TIMEOUT_MS[purpose], stop);
+      const body = parseJson(text, (value) => this.withoutKey(value));
       if (status < 300) return { status, body, location };
-      if (status >= 400) throw failureOfReply(status, headers, text, body);
+      if (status >= 400) throw failureOfReply(status, text, body, retryAfter);
       // "See other" after a POST names what it made.
-      if (status === 303 && init.method === 'POST') return { status, body, location };
+      if (status === 303 && message.method === 'POST') return { status, body, location };
       const next = location === undefined ? undefined : this.pathOf(location, path);
-      if (next === undefined || redirects === MOST_REDIRECTS || (init.method !== 'GET' && status < 307)) {
+      if (next === undefined || redirects === MOST_REDIRECTS || (message.method !== 'GET' && status < 307)) {
         const where = next === undefined ? 'away from its own origin' : 'in a way that is not safe to follow';
         throw new PlatformFailure(
           'refused',
@@ -139,25 +145,22 @@ export class PlatformClient {
     }
   }
 
-  private async fetchText(path: string, init: RequestInit, timeoutMs: number, stop?: AbortSignal) {
-    const controller = new AbortController();
-    const abort = () => controller.abort(new DOMException('No answer in time', 'TimeoutError'));
-    const timer = setTimeout(abort, timeoutMs);
-    stop?.addEventListener('abort', abort);
+  /** Not `fetch`, which costs several times as much. This follows no redirect by itself. */
+  private async sendOnce(path: string, message: Message, timeoutMs: number, signal?: AbortSignal) {
     try {
-      stop?.throwIfAborted();
-      const response = await fetch(this.origin + this.prefix + path, {
-        ...init,
-        redirect: 'manual',
-        signal: controller.signal,
+      const timeouts = { headersTimeout: timeoutMs, bodyTimeout: timeoutMs };
+      const reply = await request(this.origin + this.prefix + path, {
+        ...message,
+        ...timeouts,
+        signal,
+        dispatcher: this.agent,
       });
-      return { status: response.status, headers: response.headers, text: this.withoutKey(await response.text()) };
+      const header = (name: string) => [reply.headers[name]].flat()[0];
+      const text = this.withoutKey(await reply.body.text());
+      return { status: reply.statusCode, location: header('location'), retryAfter: header('retry-after'), text };
     } catch (error) {
-      stop?.throwIfAborted();
+      signal?.throwIfAborted();
       throw failureOfConnection(error, this.origin);
-    } finally {
-      clearTimeout(timer);
-      stop?.removeEventListener('abort', abort);
     }
   }
 

@@ -60,7 +60,7 @@ function kindOf(status: number, code: string | undefined): FailureKind {
   return status === 401 || status === 403 ? 'denied' : 'refused';
 }
 
-function retryAfterOf(header: string | null): number | undefined {
+function retryAfterOf(header: string | undefined): number | undefined {
   if (!header) return undefined;
   const ms = /^\d+(\.\d+)?$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
   return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 0), MOST_RETRY_AFTER_MS);
@@ -72,23 +72,23 @@ function wordsOf(text: string): string {
   return visible.replace(/\s+/g, ' ').trim().slice(0, 300);
 }
 
-export function failureOfReply(
-  status: number,
-  headers: Headers,
-  text: string,
-  body: Json | undefined,
-): PlatformFailure {
+export function failureOfReply(status: number, text = '', body?: Json, retryAfter?: string): PlatformFailure {
   const ownCode = textAt(body, 'code');
   const code = ownCode ?? `HTTP-${status}`;
   const words = textAt(body, 'message')?.slice(0, 2000) ?? `The platform answered ${status}. ${wordsOf(text)}`.trim();
   const message = Object.hasOwn(ADVICE, code) ? `${words} (${ADVICE[code]})` : words;
   const reason = { code, message, logId: textAt(body, 'logId') };
-  return new PlatformFailure(kindOf(status, ownCode), reason, status, retryAfterOf(headers.get('retry-after')));
+  return new PlatformFailure(kindOf(status, ownCode), reason, status, retryAfterOf(retryAfter));
 }
 
 export function failureOfConnection(error: unknown, origin: string): PlatformFailure {
-  const { name, cause } = error as { name?: string; cause?: { code?: string } };
-  const detail = name === 'TimeoutError' ? 'no answer in time' : (cause?.code ?? 'the connection broke');
+  const { name, code, cause } = error as { name?: string; code?: unknown; cause?: { code?: string } };
+  const isLate = /^(Headers|Body)?TimeoutError$/.test(name ?? '');
+  const detail = isLate
+    ? 'no answer in time'
+    : typeof code === 'string'
+      ? code
+      : (cause?.code ?? 'the connection broke');
   return NEVER_SENT.test(detail)
     ? new PlatformFailure('outage', { code: 'UNREACHABLE', message: `${origin} cannot be reached (${detail}).` })
     : new PlatformFailure('lost', { code: 'NO-ANSWER', message: `${origin} did not answer (${detail}).` });

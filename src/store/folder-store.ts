@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { closeSync, fsync, linkSync, openSync, renameSync, unlinkSync, writeFile } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
-import type { Readable } from 'node:stream';
+import { Readable } from 'node:stream';
+import { promisify } from 'node:util';
 import { checkKey, checkPrefix, consuming, missingKey, SCRATCH, unusable } from './store';
 import type { Store, StoredObject } from './store';
 
@@ -11,7 +13,12 @@ type Body = Uint8Array | string | Readable;
 const STALE_MS = 60 * 60 * 1000;
 const FOLDER_ATTEMPTS = 10;
 
-/** Each key is a file. Writes go to a temporary file, are flushed, and then take their name in one step. */
+const [flush, append] = [promisify(fsync), promisify(writeFile)];
+
+/**
+ * Each key is a file. Writes go to a temporary file, are flushed, and then take their name in one step.
+ * Only writing and flushing wait for the disk. The other calls of a write cost less than a trip to the thread pool.
+ */
 export class FolderStore implements Store {
   readonly location: string;
   private readonly scratch: string;
@@ -23,21 +30,26 @@ export class FolderStore implements Store {
   }
 
   put(key: string, body: Uint8Array | string): Promise<void> {
-    return this.write(key, body, fs.rename);
+    return this.write(key, body, renameSync);
   }
 
   async putIfAbsent(key: string, body: Uint8Array | string): Promise<boolean> {
     let created = false;
-    await this.write(key, body, async (temporary, file) => {
-      // Unlike a rename, a link never replaces.
-      created = (await ignoring(['EEXIST'], fs.link(temporary, file).then(yes))) ?? false;
-      await fs.unlink(temporary);
+    await this.write(key, body, (temporary, file) => {
+      try {
+        // Unlike a rename, a link never replaces.
+        linkSync(temporary, file);
+        created = true;
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+      }
+      unlinkSync(temporary);
     });
     return created;
   }
 
   putStream(key: string, body: Readable): Promise<void> {
-    return consuming(body, () => this.write(key, body, fs.rename));
+    return consuming(body, () => this.write(key, body, renameSync));
   }
 
   async get(key: string): Promise<Buffer | undefined> {
@@ -99,7 +111,7 @@ export class FolderStore implements Store {
     return path.join(this.location, key);
   }
 
-  private async write(key: string, body: Body, name: (temporary: string, file: string) => Promise<void>) {
+  private async write(key: string, body: Body, name: (temporary: string, file: string) => void) {
     const file = this.fileOf(key);
     const temporary = await this.stage(body);
     try {
@@ -115,16 +127,17 @@ export class FolderStore implements Store {
   private async stage(body: Body): Promise<string> {
     await this.sweep();
     const temporary = path.join(this.scratch, randomUUID());
-    const handle = await inFolder(this.scratch, () => fs.open(temporary, 'wx', 0o600));
+    const descriptor = await inFolder(this.scratch, () => openSync(temporary, 'wx', 0o600));
     try {
-      await fs.writeFile(handle, body);
-      await handle.sync();
+      for await (const chunk of body instanceof Readable ? body : [body])
+        await append(descriptor, chunk as Uint8Array | string);
+      await flush(descriptor);
       return temporary;
     } catch (error) {
       await fs.rm(temporary, { force: true });
       throw error;
     } finally {
-      await handle.close();
+      closeSync(descriptor);
     }
   }
 
@@ -157,7 +170,7 @@ function unlessMissing<T>(work: Promise<T>): Promise<T | undefined> {
 }
 
 /** Makes the folder only once `work` has missed it, and again if a `deleteAll` nearby removes it while still empty. */
-async function inFolder<T>(folder: string, work: () => Promise<T>): Promise<T> {
+async function inFolder<T>(folder: string, work: () => T | Promise<T>): Promise<T> {
   for (let attempt = 1; ; attempt++) {
     try {
       if (attempt > 1) await makeFolder(folder);
@@ -178,10 +191,10 @@ async function makeFolder(folder: string): Promise<void> {
 /** A new name outlasts a power cut only once its folder is flushed. Windows and some network drives cannot do that. */
 async function syncFolder(folder: string): Promise<void> {
   if (process.platform === 'win32') return;
-  const handle = await fs.open(folder);
+  const descriptor = openSync(folder, 'r');
   try {
-    await ignoring(['EINVAL', 'ENOTSUP'], handle.sync());
+    await ignoring(['EINVAL', 'ENOTSUP'], flush(descriptor));
   } finally {
-    await handle.close();
+    closeSync(descriptor);
   }
 }

@@ -3,7 +3,6 @@ import type { DataConverter } from '@temporalio/common';
 import { NativeConnection, Worker, type NativeConnectionOptions } from '@temporalio/worker';
 import type { Logger } from 'pino';
 import { createActivities, type ActivityOptions } from '../activities';
-import { waitQueueOf } from '../workflows/messages';
 import { installRuntime } from './runtime';
 
 interface WorkerOptions extends ActivityOptions {
@@ -23,8 +22,11 @@ interface RunningWorker {
 const WORKFLOW_BUNDLE = path.join(__dirname, '..', 'workflow-bundle.js');
 /** A submit under way gets this long to hear its answer when the worker stops. */
 const SUBMIT_GRACE_MS = 5000;
-/** A wait is a promise and a timer, so there is room for many batches' jobs. */
-const MOST_WAITS = 20_000;
+/**
+ * A wait is a promise and a timer, and holds a slot for hours. With this many, waits cannot take a submit's: that would
+ * need 200 batches, each with all the open jobs that it may have. What is costly has limits of its own.
+ */
+const ACTIVITY_SLOTS = 100_000;
 
 /** Rejects if Temporal cannot be reached, and may then be called again. Gives the function that starts the worker. */
 export async function connectWorker(
@@ -40,36 +42,26 @@ async function startWorker(connection: NativeConnection, options: WorkerOptions)
   const { namespace, taskQueue, dataConverter } = options;
   const shutdown = new AbortController();
   const activities = createActivities(options, shutdown.signal);
-  const shared = {
+  const worker = await Worker.create({
     connection,
     namespace,
+    taskQueue,
     dataConverter,
     activities,
+    workflowBundle: { codePath: WORKFLOW_BUNDLE },
+    maxConcurrentActivityTaskExecutions: ACTIVITY_SLOTS,
+    maxCachedWorkflows: 500,
     maxHeartbeatThrottleInterval: '1 second',
-  } as const;
-  const workers = [
-    await Worker.create({
-      ...shared,
-      taskQueue,
-      workflowBundle: { codePath: WORKFLOW_BUNDLE },
-      maxConcurrentActivityTaskExecutions: 200,
-      maxCachedWorkflows: 500,
-      // How long a batch waits for the worker that had it, before any other may take it.
-      stickyQueueScheduleToStartTimeout: '2 seconds',
-      shutdownGraceTime: SUBMIT_GRACE_MS,
-    }),
-    await Worker.create({
-      ...shared,
-      taskQueue: waitQueueOf(taskQueue),
-      maxConcurrentActivityTaskExecutions: MOST_WAITS,
-      shutdownGraceTime: 0,
-    }),
-  ];
-  const ended = Promise.all(workers.map((worker) => worker.run()));
+    // How long a batch waits for the worker that had it, before any other may take it.
+    stickyQueueScheduleToStartTimeout: '2 seconds',
+    // Waits hand over at once. A submit that has been sent heeds only `shutdown`.
+    shutdownGraceTime: 0,
+  });
+  const ended = worker.run();
   return {
     ended,
     async stop() {
-      for (const worker of workers) if (worker.getState() === 'RUNNING') worker.shutdown();
+      if (worker.getState() === 'RUNNING') worker.shutdown();
       const timer = setTimeout(() => shutdown.abort(), SUBMIT_GRACE_MS);
       await ended.finally(() => clearTimeout(timer));
       await connection.close();

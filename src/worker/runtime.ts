@@ -1,8 +1,8 @@
 import { Runtime, type LogLevel, type LogMetadata } from '@temporalio/worker';
 import type { Logger } from 'pino';
 
-/** A failed batch has been logged as a batch, and the queue of waits is meant to have no workflows. */
-const ROUTINE = /^(Workflow failed$|No workflows registered)/;
+/** A failed batch has been logged as a batch. */
+const ROUTINE = 'Workflow failed';
 
 let isInstalled = false;
 
@@ -12,7 +12,7 @@ export function installRuntime(log: Logger): void {
   isInstalled = true;
   const levels = { TRACE: 'trace', DEBUG: 'trace', INFO: 'debug', WARN: 'warn', ERROR: 'error' } as const;
   const write = (level: LogLevel, message: string, { error, ...meta }: LogMetadata = {}) => {
-    log[ROUTINE.test(message) ? 'debug' : levels[level]](
+    log[message === ROUTINE ? 'debug' : levels[level]](
       { ...meta, taskToken: undefined, err: error as unknown },
       message,
     );

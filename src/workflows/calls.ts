@@ -3,11 +3,11 @@ import {
   ActivityFailure,
   ApplicationFailure,
   scheduleActivity,
-  workflowInfo,
+  scheduleLocalActivity,
   type ActivityOptions,
 } from '@temporalio/workflow';
 import type { Activities } from '../activities';
-import { activityIdOf, asSummary, waitQueueOf } from '../batch/contract';
+import { activityIdOf, asSummary } from '../batch/contract';
 import type { Verdict } from '../batch/records';
 import type { Cause } from '../batch/state';
 
@@ -22,11 +22,11 @@ const usual: ActivityOptions = {
   retry: { initialInterval: '250 ms', maximumInterval: '10 seconds' },
   cancellationType: TRY_CANCEL,
 };
-const long = { startToCloseTimeout: '365 days', isLong: true } as const;
+const long = { startToCloseTimeout: '365 days' } as const;
 // Someone is waiting for these, and the batch can go on without them.
 const brief = { retry: { ...usual.retry, maximumAttempts: 8 } };
 
-const OPTIONS: Partial<Record<keyof Activities, ActivityOptions & { isLong?: boolean }>> = {
+const OPTIONS: Partial<Record<keyof Activities, ActivityOptions>> = {
   // Its reply names the job, which a cancel needs.
   submitJob: { cancellationType: WAIT_CANCELLATION_COMPLETED },
   waitForJob: { ...long, retry: { initialInterval: '250 ms', maximumInterval: '1 second' } },
@@ -46,14 +46,27 @@ export function call<Name extends keyof Activities>(
   summary: string,
   taskId?: number,
 ): ReturnType<Activities[Name]> {
-  const { isLong, ...own } = OPTIONS[name] ?? {};
   return scheduleActivity(name, [input], {
     ...usual,
-    ...own,
+    ...OPTIONS[name],
     summary: asSummary(summary),
-    ...(isLong && { taskQueue: waitQueueOf(workflowInfo().taskQueue) }),
     ...(taskId !== undefined && { activityId: activityIdOf(name, taskId) }),
   }) as ReturnType<Activities[Name]>;
+}
+
+/** Runs an activity in the workflow's own worker. That spares the server, but holds up all else that the workflow does. */
+export function callHere<Name extends keyof Activities>(
+  name: Name,
+  input: Parameters<Activities[Name]>[0],
+  summary: string,
+): ReturnType<Activities[Name]> {
+  const options = {
+    startToCloseTimeout: '1 minute',
+    retry: usual.retry,
+    localRetryThreshold: '2 seconds',
+    summary,
+  } as const;
+  return scheduleLocalActivity(name, [input], options) as ReturnType<Activities[Name]>;
 }
 
 /** What an activity that failed for good said of its tasks. */

@@ -1,18 +1,22 @@
+import { workflowInfo } from '@temporalio/workflow';
 import { changesSince, isOpen, type BatchState } from '../batch/state';
-import { call } from './calls';
+import { call, callHere } from './calls';
 import { setAlarm } from './stopper';
 
 const LEAST_PAUSE_MS = 2000;
-const MOST_PAUSE_MS = 30_000;
-/** The pause is this many times as long as the last save took, so that a busy cluster is asked less. */
+const MOST_PAUSE_MS = 60_000;
+/** The pause is this many times as long as the last save or the workflow's start took, so that a busy cluster is asked less. */
 const PAUSE_FACTOR = 20;
 /** One may have been under way already, and one may find the store further behind than was thought. */
 const MOST_SAVES_FOR_SETUP = 5;
 
+const pauseAfter = (began: number): number =>
+  Math.min(Math.max((Date.now() - began) * PAUSE_FACTOR, LEAST_PAUSE_MS), MOST_PAUSE_MS);
+
 /** Copies a batch's changes to the store a little after they happen. While nothing changes it does nothing. */
 export class Checkpoints {
   private savedRevision = 0;
-  private pauseMs = LEAST_PAUSE_MS;
+  private pauseMs = pauseAfter(workflowInfo().startTime.getTime());
   private disarm: (() => void) | undefined;
   private saving: Promise<void> | undefined;
 
@@ -45,7 +49,7 @@ export class Checkpoints {
     this.disarm?.();
     await this.saving;
     for (;;) {
-      const stored = await this.save('Save the result');
+      const stored = await callHere('saveProgress', this.unsaved, 'Save the result');
       if (stored >= this.state.revision) return;
       this.savedRevision = stored;
     }
@@ -53,17 +57,13 @@ export class Checkpoints {
 
   private async saveOpen(): Promise<void> {
     const began = Date.now();
-    this.savedRevision = await this.save('Save progress').catch(() => this.savedRevision);
-    this.pauseMs = Math.min(Math.max((Date.now() - began) * PAUSE_FACTOR, LEAST_PAUSE_MS), MOST_PAUSE_MS);
+    this.savedRevision = await call('saveProgress', this.unsaved, 'Save progress').catch(() => this.savedRevision);
+    this.pauseMs = pauseAfter(began);
     this.saving = undefined;
     this.noteChange();
   }
 
-  private save(summary: string): Promise<number> {
-    return call(
-      'saveProgress',
-      { batchId: this.batchId, changes: changesSince(this.state, this.savedRevision) },
-      summary,
-    );
+  private get unsaved() {
+    return { batchId: this.batchId, changes: changesSince(this.state, this.savedRevision) };
   }
 }

@@ -2,8 +2,6 @@ import { defineQuery, defineSignal } from '@temporalio/workflow';
 import { CHANGES_QUERY, PAUSE_SIGNAL, PRIORITY_SIGNAL } from '../batch/contract';
 import type { Changes, Priority } from '../batch/state';
 
-export { waitQueueOf } from '../batch/contract';
-
 /** Takes the revision that the caller has, so that a large batch answers with little. */
 export const changesQuery = defineQuery<Changes, [since?: number]>(CHANGES_QUERY);
 export const prioritySignal = defineSignal<[Priority]>(PRIORITY_SIGNAL);
