@@ -59,6 +59,8 @@ export default defineConfig(
     rules: {
       '@typescript-eslint/explicit-module-boundary-types': 'error',
       '@typescript-eslint/consistent-type-imports': 'error',
+      // Our own slow modules are loaded on first use, so that a command starts quickly.
+      '@typescript-eslint/no-require-imports': ['error', { allow: ['^\\.'] }],
     },
   },
   Object.entries(layers).map(([folder, layer]) => importRules(folder, layer)),

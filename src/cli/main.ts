@@ -1,12 +1,10 @@
 #!/usr/bin/env node
 import { Command, CommanderError } from 'commander';
+import { addCheckCommand } from './check';
 import { addClientCommands } from './client';
-import { addCheckCommand } from './commands/check';
 import { addServiceCommands } from './service';
-import { UserError } from './user-error';
+import { EXIT, reportFailure } from './user-error';
 import { VERSION } from './version';
-
-const BAD_INPUT = 2;
 
 // The AWS SDK would announce on every start that its future releases need a newer Node. Its version is pinned.
 process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
@@ -26,9 +24,6 @@ addServiceCommands(program);
 
 program.parseAsync().catch((error: unknown) => {
   // Commander has printed its own message.
-  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : BAD_INPUT;
-  else {
-    console.error(error instanceof UserError ? error.message : error);
-    process.exitCode = error instanceof UserError ? error.exitCode : 1;
-  }
+  if (error instanceof CommanderError) process.exitCode = error.exitCode === 0 ? 0 : EXIT.badInput;
+  else reportFailure(error);
 });

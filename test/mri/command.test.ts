@@ -1,14 +1,13 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { Command } from 'commander';
-import { addCheckCommand } from '../../src/cli/commands/check';
-import { readFileOptions } from '../../src/cli/commands/file-options';
+import { addCheckCommand } from '../../src/cli/check';
+import { openFiles } from '../../src/cli/check/open-files';
+import { tempDir } from '../support/processes.mjs';
 import { makeWorkbook } from './make-workbook';
 import { ACCOUNTS, LOCATIONS, rowsOf, SAMPLE_RESULT, samplePath } from './support';
 
-const folder = mkdtempSync(join(tmpdir(), 'perilflow-check-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+const folder = tempDir();
 
 function saved(name, content) {
   writeFileSync(join(folder, name), content);
@@ -95,10 +94,11 @@ test('mapped files are told apart too, and only the given settings are passed on
     '[accounts]\nACCNTNUM=Client\nPOLICYNUM=Deal\n[locations]\nACCNTNUM=Client\nLOCNUM=Site\n',
   );
   const [locationsFile, accountsFile] = [saved('1.csv', 'Client,Site\nA,1\n'), saved('2.csv', 'Client,Deal\nA,P\n')];
+  const named = (name) => expect.objectContaining({ name });
   expect(
-    await readFileOptions([locationsFile, accountsFile], { mapping, skipLines: 1, accountsSheet: 0 }),
+    await openFiles([locationsFile, accountsFile], { mapping, skipLines: 1, accountsSheet: 0 }),
   ).toStrictEqual({
-    paths: { accountsFile, locationsFile, mappingFile: mapping },
+    files: { accountsFile: named('2.csv'), locationsFile: named('1.csv'), mappingFile: named('m.mff') },
     settings: { skipLines: 1, sheets: { accountsSheetIndex: 0 } },
     reading: {},
   });

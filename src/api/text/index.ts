@@ -20,7 +20,6 @@ export type TextReading =
 
 /** Loaded on first use, so that a command that does not need it starts sooner. */
 function readYaml(text: string): Parsed {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports
   return (require('./yaml') as typeof yaml).readYaml(text);
 }
 

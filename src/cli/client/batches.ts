@@ -1,11 +1,11 @@
 import { isObject, valueAt, type Json } from '../../batch/json';
 import { hasEnded, type JobRow, type ListQuery, type RetryRequest } from '../../client';
+import { printJson, table } from '../output';
 import { connect } from './connect';
 import type * as documents from './document';
-import { printJson } from './failure';
 import { conclude, follow, openSession, reach, startAndFollow, TASKS_IN_REPORT, type StartOptions } from './follow';
 import { headline, outcomeLines, stateOf, taskLines, timeTaken, titleOf } from './job-text';
-import { table, Terminal } from './terminal';
+import { Terminal } from './terminal';
 
 export type ListOptions = ListQuery & { json?: boolean };
 export type RetryOptions = StartOptions & { rerun?: string[] };
@@ -54,7 +54,7 @@ function withReruns(corrections: Json, rerun: string[]): Json {
 }
 
 export function retry(id: string, file: string | undefined, { rerun = [], ...options }: RetryOptions): Promise<void> {
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- The other commands here read no file.
+  // The other commands here read no file.
   const { readDocument, placeRefusal } = require('./document') as typeof documents;
   return startAndFollow(options, async (session) => {
     const { client, signal } = session;

@@ -7,7 +7,8 @@ import { describePath, type Json, type JsonPath } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
 import { CODES, count, type Problem } from '../../batch/problems';
 import { PerilflowError } from '../../client';
-import { EXIT, Failure, type PlacedProblem } from './failure';
+import { EXIT } from '../user-error';
+import { Failure, type PlacedProblem } from './failure';
 
 /** A request, or a retry's corrections, and the file that it came from. */
 export interface Document {

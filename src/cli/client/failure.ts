@@ -1,8 +1,7 @@
 import { PerilflowError, type Refusal } from '../../client';
 import { harmless } from '../../mri/findings';
-import { UserError } from '../user-error';
-
-export const EXIT = { failed: 1, badInput: 2, interrupted: 130 } as const;
+import { printJson } from '../output';
+import { EXIT, UserError } from '../user-error';
 
 export type PlacedProblem = Refusal['errors'][number] & { file?: string };
 
@@ -46,11 +45,6 @@ export function asUserError(error: unknown): Error {
   // The service's own message repeats its first problem.
   const all = [...(lines.length > 0 ? lines : [message]), ...adviceOn(error)];
   return new UserError(all.map(harmless).join('\n'), exitCodeOf(error));
-}
-
-/** Characters that JSON lets through, and that a terminal would obey, are escaped too. */
-export function printJson(document: unknown): void {
-  console.log(JSON.stringify(document, null, 2).split('\n').map(harmless).join('\n'));
 }
 
 /** Prints a failure in the shape of the service's refusals. */

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { hasEnded, PerilflowError, type Job, type PerilflowClient } from '../../client';
+import { printJson } from '../output';
+import { EXIT } from '../user-error';
 import { connect } from './connect';
-import { EXIT, Failure, printJson } from './failure';
+import { Failure } from './failure';
 import { headline, outcomeLines, taskLines, taskRow, titleOf } from './job-text';
 import { Terminal } from './terminal';
 

@@ -1,10 +1,13 @@
 import { asId, type JsonObject, type JsonPath } from '../../batch/json';
 import { CODES } from '../../batch/problems';
 import type { BatchRequest } from '../../client';
-import { checkImport, describeProblems, localFile, type CheckResult, type FileRole, type SourceFiles } from '../../mri';
-import { describeCheck, readFileOptions, type FileOptions } from '../commands/file-options';
+import { checkImport, describeProblems, type CheckResult } from '../../mri';
+import type { FileOptions } from '../check/file-options';
+import { openFiles } from '../check/open-files';
+import { describeCheck } from '../check/report';
+import { EXIT } from '../user-error';
 import { placeRefusal, type Document } from './document';
-import { EXIT, Failure } from './failure';
+import { Failure } from './failure';
 import { reach, startAndFollow, type StartOptions } from './follow';
 import { checkRequest } from './request-file';
 import { progressLine, upload } from './uploads';
@@ -78,34 +81,27 @@ function failedCheck({ problems }: CheckResult): Failure {
   return new Failure('BAD-FILES', 'The files do not pass the check, and nothing was uploaded.', EXIT.badInput, errors);
 }
 
-async function openFiles(args: string[], options: ImportOptions) {
-  try {
-    const { paths, settings, reading } = await readFileOptions(args, options);
-    const files: SourceFiles = {};
-    for (const [role, path] of Object.entries(paths)) files[role as FileRole] = await localFile(path);
-    return { paths, files, settings, reading };
-  } catch (error) {
-    throw new Failure(CODES.unreadable, (error as Error).message);
-  }
-}
-
 export function importFiles(args: string[], options: ImportOptions): Promise<void> {
   return startAndFollow(options, async (session) => {
     const { client, terminal, signal } = session;
     if (options.portfolioNumber !== undefined && !options.createPortfolio) {
       throw new Failure('USAGE', '--portfolio-number is for a new portfolio. Add --create-portfolio.');
     }
-    const { paths, files, settings, reading } = await openFiles(args, options);
+    const { files, settings, reading } = await openFiles(args, options).catch((error: Error) => {
+      throw new Failure(CODES.unreadable, error.message);
+    });
     const request = (fileIds: JsonObject) => requestFor(options, fileIds, settings as JsonObject, { ...reading });
     checkRequest({
-      value: request(Object.fromEntries(Object.keys(paths).map((role) => [role, role]))),
+      value: request(Object.fromEntries(Object.keys(files).map((role) => [role, role]))),
       folder: '.',
       placeOf,
     });
 
     const show = progressLine(terminal, 'Checking');
     const result = await checkImport(files, {
-      ...{ settings, reading, signal },
+      settings,
+      reading,
+      signal,
       onProgress: ({ file, bytesRead, bytes }) => show(file, bytesRead, bytes),
     });
     if (!result.ok) throw failedCheck(result);

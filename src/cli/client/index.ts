@@ -1,22 +1,20 @@
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Job, PerilflowClient } from '../../client';
-import { withFileOptions } from '../commands/file-options';
+import { withFileOptions } from '../check/file-options';
+import { collect, JSON_FLAG, wholeNumber } from '../options';
 import type * as batches from './batches';
 import { asUserError, printFailure } from './failure';
 import type * as importing from './import';
 import type * as planning from './plan';
 import type * as running from './run';
 
-/* eslint-disable @typescript-eslint/no-require-imports -- A command loads only what it needs, so that it starts quickly. */
+/** A command loads only what it needs, so that it starts quickly. */
 const load = {
   batches: () => require('./batches') as typeof batches,
   import: () => require('./import') as typeof importing,
   plan: () => require('./plan') as typeof planning,
   run: () => require('./run') as typeof running,
 };
-/* eslint-enable @typescript-eslint/no-require-imports */
-
-const collect = (value: string, earlier: string[] = []) => [...earlier, value];
 
 function checked(pattern: RegExp, rule: string): (text: string) => string {
   return (text) => {
@@ -26,7 +24,6 @@ function checked(pattern: RegExp, rule: string): (text: string) => string {
 }
 
 const batchId = checked(/^\d{1,16}$/, 'A batch id is a number, as "perilflow list" shows it.');
-const wholeNumber = (text: string) => Number(checked(/^\d{1,9}$/, 'Give a whole number.')(text));
 
 function withRequestFile(command: Command): Command {
   return command
@@ -47,7 +44,7 @@ function withStartOptions(command: Command): Command {
 /** Gives a command `--json`, which holds for its failures too. The action's parameters are commander's. */
 function define<Parameters extends unknown[]>(command: Command, action: (...given: Parameters) => Promise<void>): void {
   command
-    .option('--json', 'print one JSON document on standard output')
+    .option(...JSON_FLAG)
     .configureOutput({
       outputError(text, write) {
         if (command.parent?.args.includes('--json')) printFailure({ message: text.replace(/^error: /, '').trim() });

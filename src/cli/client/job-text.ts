@@ -2,7 +2,8 @@ import { append, textAt } from '../../batch/json';
 import { count, some } from '../../batch/problems';
 import { describeCounts } from '../../batch/summary';
 import { hasEnded, type Job, type JobRow, type JobTask } from '../../client';
-import { describeItem, section, table } from './terminal';
+import { section, table } from '../output';
+import { describeItem } from './terminal';
 
 type Status = JobTask['status'];
 

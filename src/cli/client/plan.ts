@@ -1,9 +1,9 @@
 import { append } from '../../batch/json';
 import { previewOf, type PlannedTask, type Preview } from '../../batch/preview';
 import { count, some } from '../../batch/problems';
-import { printJson } from './failure';
+import { printJson, section, table } from '../output';
 import { readRequestFile } from './request-file';
-import { describeItem, section, table, Terminal } from './terminal';
+import { describeItem, Terminal } from './terminal';
 
 export interface PlanOptions {
   var?: string[];

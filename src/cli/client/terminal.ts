@@ -64,24 +64,4 @@ export class Terminal {
   }
 }
 
-const WIDEST_COLUMN = 40;
-
-/** Lines up cells. A column that is empty takes no room, and one long cell does not push all the others. */
-export function table(rows: string[][]): string[] {
-  const widths: number[] = [];
-  for (const row of rows) {
-    row.forEach((cell, at) => (widths[at] = Math.max(widths[at] ?? 0, Math.min(cell.length, WIDEST_COLUMN))));
-  }
-  return rows.map((row) =>
-    row
-      .flatMap((cell, at) => (widths[at] ? cell.padEnd(widths[at]) : []))
-      .join('  ')
-      .trimEnd(),
-  );
-}
-
-export function section(title: string, lines: string[]): string[] {
-  return lines.length > 0 ? ['', title, ...lines.map((line) => `  ${line}`)] : [];
-}
-
 export const describeItem = (item: Record<string, string> = {}): string => Object.values(item).join(', ');

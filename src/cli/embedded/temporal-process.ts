@@ -3,7 +3,7 @@ import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UserError } from '../user-error';
+import { EXIT, UserError } from '../user-error';
 import { endsWithin, identify, signalGroup, type ProcessIdentity } from './processes';
 import { prepareNamespace, type SearchAttributes } from './temporal-namespace';
 import { removePidFile, writePidFile } from './temporal-pid-file';
@@ -90,7 +90,7 @@ export class TemporalProcess {
     // A Go panic gives its cause first and then pages of stack.
     const panic = lines.findIndex((line) => line.startsWith('panic:'));
     const quoted = panic < 0 ? lines.slice(-QUOTED_LINES) : lines.slice(panic, panic + QUOTED_LINES);
-    throw new UserError(`Temporal did not start (${reason}). From ${this.log.file}:\n  ${quoted.join('\n  ')}`, 1);
+    throw new UserError(`Temporal did not start (${reason}). From ${this.log.file}:\n  ${quoted.join('\n  ')}`, EXIT.failed);
   }
 
   async stop(): Promise<void> {

@@ -1,27 +1,19 @@
-import { InvalidArgumentError, type Command } from 'commander';
+import type { Command } from 'commander';
+import { JSON_FLAG, wholeNumberUpTo } from '../options';
 import type * as keys from './keys';
 import type * as prune from './prune';
 import type * as sandbox from './sandbox';
 import type * as serve from './serve';
 
-/* eslint-disable @typescript-eslint/no-require-imports -- A command loads only what it needs, so that it starts quickly. */
+/** A command loads only what it needs, so that it starts quickly. */
 const load = {
   keys: () => require('./keys') as typeof keys,
   prune: () => require('./prune') as typeof prune,
   sandbox: () => require('./sandbox') as typeof sandbox,
   serve: () => require('./serve') as typeof serve,
 };
-/* eslint-enable @typescript-eslint/no-require-imports */
 
-const JSON_FLAG = ['--json', 'print one JSON document on standard output'] as const;
-const collect = (value: string, earlier: string[] = []) => [...earlier, ...value.split(',')];
-
-function wholeNumberUpTo(most: number): (text: string) => number {
-  return (text) => {
-    if (/^\d+$/.test(text) && Number(text) <= most) return Number(text);
-    throw new InvalidArgumentError(`Give a whole number from 0 to ${most}.`);
-  };
-}
+const collectList = (value: string, earlier: string[] = []) => [...earlier, ...value.split(',')];
 
 /** The commands that run or look after the service. Their settings come from the environment. */
 export function addServiceCommands(program: Command): void {
@@ -42,8 +34,8 @@ export function addServiceCommands(program: Command): void {
   const keyCommands = command('keys', "manage the callers' keys; a change holds at once");
   command('add', 'make a key and print it, once', keyCommands)
     .argument('<name>', 'who holds it')
-    .option('--role <role>', 'such as Underwriter; can be repeated', collect)
-    .option('--entitlement <entitlement>', 'such as RI-RISKMODELER; can be repeated', collect)
+    .option('--role <role>', 'such as Underwriter; can be repeated', collectList)
+    .option('--entitlement <entitlement>', 'such as RI-RISKMODELER; can be repeated', collectList)
     .option(...JSON_FLAG)
     .action((name: string, options: keys.AddOptions) => load.keys().addKey(name, options));
   command('list', 'list the keys, without their secrets', keyCommands)

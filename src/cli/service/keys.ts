@@ -2,6 +2,7 @@ import { BATCH_ENTITLEMENTS } from '../../api/access';
 import { isInForce, Keys, ROLES, type KeyRecord, type Role } from '../../api/keys';
 import { timeOf } from '../../api/time';
 import { quote, slipFor, suggest } from '../../batch/problems';
+import { printJson, table } from '../output';
 import { UserError } from '../user-error';
 import { openDocuments, readSettings } from './settings';
 
@@ -12,7 +13,6 @@ export interface AddOptions {
 }
 
 const openKeys = async () => new Keys(await openDocuments(readSettings()));
-const asJson = (value: object) => JSON.stringify(value, null, 2);
 const shown = (record: KeyRecord) => ({
   ...record,
   createdAt: timeOf(record.createdAt),
@@ -20,12 +20,6 @@ const shown = (record: KeyRecord) => ({
 });
 
 const namesInForce = async (keys: Keys) => (await keys.list()).filter(isInForce).map(({ name }) => name);
-
-function tableOf(rows: string[][]): string {
-  const widthOf = (column: number) => Math.max(...rows.map((row) => row[column]?.length ?? 0));
-  const lineOf = (row: string[]) => row.map((cell, column) => cell.padEnd(widthOf(column))).join('  ');
-  return rows.map((row) => lineOf(row).trimEnd()).join('\n');
-}
 
 function roleNamed(typed: string): Role {
   const plain = (name: string) => name.toLowerCase().replace(/[\s_-]/g, '');
@@ -54,7 +48,8 @@ export async function addKey(typedName: string, options: AddOptions): Promise<vo
     throw new UserError(`A key named ${quote(name)} is in force. Revoke it first, or choose another name.`);
   }
   const { key, record } = await keys.add({ name, roles, entitlements });
-  console.log(options.json ? asJson({ ...shown(record), key }) : key);
+  if (options.json) printJson({ ...shown(record), key });
+  else console.log(key);
   console.error(`Added ${quote(name)}. Keep the key now: only its hash is stored.`);
   if (!entitlements.some((one) => BATCH_ENTITLEMENTS.includes(one))) {
     console.error(`It cannot start batch jobs, which need ${BATCH_ENTITLEMENTS.join(' or ')}.`);
@@ -63,7 +58,7 @@ export async function addKey(typedName: string, options: AddOptions): Promise<vo
 
 export async function listKeys({ json }: { json?: boolean }): Promise<void> {
   const records = (await (await openKeys()).list()).map(shown);
-  if (json) return console.log(asJson(records));
+  if (json) return printJson(records);
   if (records.length === 0) return console.log('There are no keys.');
   const rows = records.map(({ id, name, roles, entitlements, createdAt, revokedAt }) => {
     const cells = [
@@ -76,7 +71,7 @@ export async function listKeys({ json }: { json?: boolean }): Promise<void> {
     ];
     return cells.map((cell) => cell || '-');
   });
-  console.log(tableOf([['ID', 'NAME', 'ROLES', 'ENTITLEMENTS', 'ADDED', 'REVOKED'], ...rows]));
+  console.log(table([['ID', 'NAME', 'ROLES', 'ENTITLEMENTS', 'ADDED', 'REVOKED'], ...rows], Infinity).join('\n'));
 }
 
 export async function revokeKey(nameOrId: string, { json }: { json?: boolean }): Promise<void> {
@@ -85,6 +80,6 @@ export async function revokeKey(nameOrId: string, { json }: { json?: boolean }):
   if (revoked.length === 0) {
     throw new UserError(`No key in force has that name or id.${suggest(nameOrId, await namesInForce(keys))}`);
   }
-  if (json) return console.log(asJson(revoked.map(shown)));
+  if (json) return printJson(revoked.map(shown));
   for (const { name } of revoked) console.log(`Revoked ${quote(name)}.`);
 }

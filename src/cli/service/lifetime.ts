@@ -1,6 +1,6 @@
 import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { UserError } from '../user-error';
+import { reportFailure } from '../user-error';
 
 /** Longer than a worker's grace for its submits. A part that cannot reach Temporal might never stop. */
 const STOP_MS = 10_000;
@@ -21,10 +21,7 @@ export async function runUntilStopped(start: (lifetime: Lifetime) => Promise<voi
   const ending = new AbortController();
   const stops: (() => unknown)[] = [];
   const fail = (error: unknown) => {
-    if (!ending.signal.aborted) {
-      console.error(error instanceof UserError ? error.message : error);
-      process.exitCode = error instanceof UserError ? error.exitCode : 1;
-    }
+    if (!ending.signal.aborted) reportFailure(error);
     ending.abort();
   };
   // Not `once`: npm passes on a Ctrl-C that the terminal has already delivered.

@@ -100,7 +100,7 @@ export function runApi(
   const dataConverter = payloadsIn(documents.store, batchIdOf);
   listener.answerWith(
     createApi({
-      ...{ version: VERSION, host: settings.PERILFLOW_HOST, isSandbox, ownKey, documents, registry, log },
+      version: VERSION, host: settings.PERILFLOW_HOST, isSandbox, ownKey, documents, registry, log,
       client: new Client({ connection, namespace: temporal.namespace, dataConverter }),
       taskQueue: settings.PERILFLOW_TASK_QUEUE,
       temporalUiUrl: temporal.uiUrl,
@@ -114,7 +114,7 @@ export function runApi(
 /** Resolves once the worker runs. It waits for a Temporal that is not there yet. */
 export async function runWorker(shared: Shared, temporal: TemporalTarget, platform: Platform): Promise<void> {
   const { settings, documents, registry, log, lifetime } = shared;
-  // eslint-disable-next-line @typescript-eslint/no-require-imports -- The API alone has no use for Temporal's native core.
+  // The API alone has no use for Temporal's native core.
   const { connectWorker } = require('../../worker') as typeof worker;
   const poll = pollBounds(settings, POLL_DEFAULTS[(await platform.isSandbox()) ? 'sandbox' : 'tenant']);
   let start: Awaited<ReturnType<typeof connectWorker>> | undefined;
@@ -126,7 +126,7 @@ export async function runWorker(shared: Shared, temporal: TemporalTarget, platfo
     });
   }
   const running = await start({
-    ...{ ...platform, poll, documents, registry, log, namespace: temporal.namespace },
+    ...platform, poll, documents, registry, log, namespace: temporal.namespace,
     taskQueue: settings.PERILFLOW_TASK_QUEUE,
     dataConverter: payloadsIn(documents.store, batchIdOf),
     submitPatienceMs: settings.PERILFLOW_SUBMIT_PATIENCE_SECONDS * 1000,

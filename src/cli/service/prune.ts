@@ -1,5 +1,6 @@
 import { count } from '../../batch/problems';
-import { UserError } from '../user-error';
+import { printJson } from '../output';
+import { EXIT, UserError } from '../user-error';
 import { Pruner } from './pruner';
 import { openDocuments, readSettings } from './settings';
 
@@ -22,9 +23,9 @@ export async function prune({ olderThan, dryRun = false, json }: PruneOptions): 
   const before = Date.now() - readAge(olderThan);
   const pruner = new Pruner(await openDocuments(readSettings()), before, dryRun);
   const result = await pruner.run().catch((error: Error) => {
-    throw new UserError(`${error.message}\nThe prune has stopped, and can be run again once that is mended.`, 1);
+    throw new UserError(`${error.message}\nThe prune has stopped, and can be run again once that is mended.`, EXIT.failed);
   });
-  if (json) return console.log(JSON.stringify({ dryRun, ...result }, null, 2));
+  if (json) return printJson({ dryRun, ...result });
   const { batches, files, bytes, batchesKept } = result;
   const what = `${count(batches, 'batch', 'batches')} and ${count(files, 'file')} (${(bytes / 1e6).toFixed(1)} MB)`;
   console.log(`${dryRun ? 'Would delete' : 'Deleted'} ${what}; ${count(batchesKept, 'batch', 'batches')} kept.`);
