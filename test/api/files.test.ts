@@ -1,12 +1,12 @@
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { readFileSync, statSync } from 'node:fs';
 import { until } from '../support/processes.mjs';
 import { DEMO } from '../support/requests.mjs';
+import { sha256 } from '../support/values.mjs';
 import { codeOf, openRequest, useService } from './support';
 
 const { stack, send, storedFiles } = useService({ parts: ['api'] });
 const upload = (name, bytes, headers?) => send('POST', `/v1/files?name=${encodeURIComponent(name)}`, bytes, headers);
-const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
 let earlier;
 beforeEach(() => (earlier = new Set(storedFiles())));

@@ -2,12 +2,12 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
-import { Client, Connection } from '@temporalio/client';
-import { workflowIdOf } from '../../src/batch/contract';
 import { JOBS, WORKFLOWS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
 import { bulkEdit, model } from '../support/requests.mjs';
 import { TENANT_KEY } from '../support/stack.mjs';
+import { describeWorkflow, historiesOf } from '../support/temporal.mjs';
+import { textsIn } from '../support/values.mjs';
 import { useService } from './support';
 
 /** Another origin, which notes all that it is sent. */
@@ -25,14 +25,7 @@ const service = useService(async () => {
 });
 const { stack, send } = service;
 
-let temporal;
-beforeAll(async () => {
-  temporal = new Client({ connection: await Connection.connect({ address: process.env.TEST_TEMPORAL_ADDRESS }) });
-});
-afterAll(async () => {
-  server.close();
-  await temporal.connection.close();
-});
+afterAll(() => void server.close());
 beforeEach(() => (elsewhere.heard = []));
 
 test("the tenant's default resource group is looked up once, and sent with each job", async () => {
@@ -47,23 +40,17 @@ test("the tenant's default resource group is looked up once, and sent with each 
   ]);
 });
 
-function textsIn(value) {
-  if (ArrayBuffer.isView(value)) return [Buffer.from(value).toString()];
-  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(textsIn) : [String(value)];
-}
-
 /** Runs one task to its webhook, and gives all that the service has shown, sent or kept, by where. */
 async function tracesOf(task) {
   const job = await stack.api.run({ notify: { url: `${elsewhere.url}/hook` }, tasks: [task] });
-  const workflow = temporal.workflow.getHandle(workflowIdOf(job.jobId));
   await until(
-    () => workflow.describe(),
+    () => describeWorkflow(job.jobId),
     ({ closeTime }) => closeTime,
   );
   const paths = [JOBS, `${JOBS}/${job.jobId}`, `${JOBS}/${job.jobId}/tasks/1`, WORKFLOWS, '/metrics'];
   const traces = {
     elsewhere: elsewhere.heard,
-    history: textsIn(await workflow.fetchHistory()),
+    history: [textsIn(await historiesOf(job.jobId))],
     replies: await Promise.all(paths.map(async (path) => (await send('GET', path)).text)),
     log: [stack.output()],
     store: service

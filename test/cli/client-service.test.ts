@@ -1,15 +1,13 @@
 import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
-import { ROOT } from '../support/processes.mjs';
+import { exampleFile } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { workspace } from './client-support';
 
 const stack = useStack();
 const { write, begin, run, runJson } = workspace(() => ({ PERILFLOW_URL: stack.url }));
 
-const example = (name) => join(ROOT, 'examples', name);
-const RENEWAL = [example('renewal.yaml'), '--var', 'books=FL'];
-const DATA = [example('data/locations.csv'), example('data/accounts.csv')];
+const RENEWAL = [exampleFile('renewal.yaml'), '--var', 'books=FL'];
+const DATA = [exampleFile('data/locations.csv'), exampleFile('data/accounts.csv')];
 
 test('a failed run shows its cause, and a retry runs the rest with a correction', async () => {
   const fail = { code: 'ENGINE-400', message: 'No valid \u001b[2Jlocations' };
@@ -64,7 +62,7 @@ test('Ctrl-C detaches; the batch can then be paused, resumed, listed, watched an
 });
 
 test('a legacy request runs from standard input, once for one request id', async () => {
-  const input = readFileSync(example('legacy-keywords.json'), 'utf8');
+  const input = readFileSync(exampleFile('legacy-keywords.json'), 'utf8');
   const args = ['run', '-', '--request-id', 'quarter 4'];
   const first = await runJson([...args, '--detach'], { input });
   const second = await runJson(args, { input });

@@ -1,12 +1,11 @@
 import { readdirSync } from 'node:fs';
 import { startS3 } from '../../src/sandbox';
 import { apiAt, JOBS } from '../support/http.mjs';
-import { tempDir, until } from '../support/processes.mjs';
+import { addKey, tempDir, until } from '../support/processes.mjs';
 import { example, sampleFile, statusesOf } from '../support/requests.mjs';
 import { startStack } from '../support/stack.mjs';
 import { describeWorkflow } from '../support/temporal.mjs';
 import { handOver, METRICS, openJobsOf } from './chaos/recovery.mjs';
-import { addKey } from './support.mjs';
 
 let s3, stack, key, localDir;
 

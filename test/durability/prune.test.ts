@@ -2,13 +2,14 @@ import { mkdirSync, readdirSync, utimesSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { Pruner } from '../../src/cli/service/pruner';
 import { Documents } from '../../src/store/documents';
+import { layout } from '../../src/store/layout';
 import { openStore } from '../../src/store/open-store';
 import { JOBS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
 import { DEMO, example, model, sampleFile, statusesOf } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
+import { storeIn } from '../support/store.mjs';
 import { describeWorkflow } from '../support/temporal.mjs';
-import { layout, storeIn } from './support.mjs';
 
 const stack = useStack();
 

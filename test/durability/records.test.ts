@@ -1,10 +1,12 @@
 import { cpSync } from 'node:fs';
+import { workflowIdOf } from '../../src/batch/contract';
+import { layout } from '../../src/store/layout';
 import { apiAt, JOBS } from '../support/http.mjs';
 import { tempDir, until } from '../support/processes.mjs';
 import { group, model, statusesOf, taskNamed } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
+import { storeIn } from '../support/store.mjs';
 import { describeWorkflow, withTemporal } from '../support/temporal.mjs';
-import { layout, storeIn, workflowIdOf } from './support.mjs';
 
 const stack = useStack({ parts: ['api', 'worker'] });
 

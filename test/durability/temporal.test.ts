@@ -1,8 +1,8 @@
 import { JOBS } from '../support/http.mjs';
+import { killableTemporal } from '../support/own-temporal.mjs';
 import { launch, until } from '../support/processes.mjs';
 import { model } from '../support/requests.mjs';
 import { startStack } from '../support/stack.mjs';
-import { ownTemporal } from './support.mjs';
 import { guardTemporal } from './temporal-proxy.mjs';
 
 const [API_KEY, WORKER_KEY] = ['secret-of-the-api', 'secret-of-the-worker'];
@@ -10,7 +10,7 @@ const request = { tasks: [model('quake')] };
 let temporal, guard, stack;
 
 beforeAll(async () => {
-  temporal = await ownTemporal({ withAttribute: false });
+  temporal = await killableTemporal({ withAttribute: false });
   guard = await guardTemporal(temporal.address, [API_KEY, WORKER_KEY]);
   stack = await startStack({ env: guard.env, parts: [] });
   await Promise.all([

@@ -5,7 +5,6 @@ import { createServer } from 'node:net';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { createInterface } from 'node:readline';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { buildSync } from 'esbuild';
 
 const cleanups = [];
@@ -19,14 +18,6 @@ export function newFolder() {
   const folder = fs.realpathSync(fs.mkdtempSync(path.join(tmpdir(), 'perilflow embedded-')));
   afterTest(() => fs.rmSync(folder, { recursive: true, force: true }));
   return folder;
-}
-
-export async function until(condition) {
-  const deadline = Date.now() + 30_000;
-  while (!(await condition())) {
-    if (Date.now() > deadline) throw new Error(`Still false: ${condition}`);
-    await sleep(20);
-  }
 }
 
 /** Listens on loopback until the test ends, and returns the port. */

@@ -6,7 +6,8 @@ import { Client, Connection } from '@temporalio/client';
 import { pickPort } from '../../src/cli/embedded/ports';
 import { identify, inspectProcess, signalGroup } from '../../src/cli/embedded/processes';
 import { startTemporal } from '../../src/cli/embedded/temporal-server';
-import { afterTest, listen, newFolder, scriptFile, startProcess, until } from './support';
+import { until } from '../support/processes.mjs';
+import { afterTest, listen, newFolder, scriptFile, startProcess } from './support';
 
 let said;
 beforeEach(() => {

@@ -2,7 +2,9 @@ import { makeWorkbook } from '../mri/make-workbook';
 import { ACCOUNTS, LOCATIONS, respell, rowsOf, SAMPLE_RESULT } from '../mri/support';
 import { DEMO, exampleFile, statusesOf, taskNamed } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
-import { book, historyOf, importsOn, importTask, SAMPLES, sha256 } from './support';
+import { historiesOf } from '../support/temporal.mjs';
+import { sha256 } from '../support/values.mjs';
+import { book, importsOn, importTask, SAMPLES } from './support';
 
 const stack = useStack();
 const imports = importsOn(stack);
@@ -25,7 +27,8 @@ test('the example goes from two files, through a portfolio that it creates, to a
   const { analysisId } = taskNamed(job, 'group').output;
   expect((await stack.sandbox.jobs()).at(-1).body.resourceUris).toEqual([expect.stringMatching(`/${analysisId}$`)]);
 
-  const steps = (await historyOf(job.jobId))
+  const [{ events }] = await historiesOf(job.jobId);
+  const steps = events
     .filter((event) => event.activityTaskScheduledEventAttributes)
     .map(({ userMetadata }) => JSON.parse(Buffer.from(userMetadata.summary.data).toString()));
   expect(steps.filter((step) => step.startsWith('import'))).toEqual([

@@ -1,7 +1,9 @@
 import { until } from '../support/processes.mjs';
 import { useStack } from '../support/stack.mjs';
+import { historiesOf } from '../support/temporal.mjs';
+import { sha256, textsIn } from '../support/values.mjs';
 import { startStoreTap } from './store-tap';
-import { APPENDING, book, historyOf, importsOn, SAMPLES, sha256, textsIn } from './support';
+import { APPENDING, book, importsOn, SAMPLES } from './support';
 
 let tap;
 const stack = useStack(async () => {
@@ -57,7 +59,7 @@ test('temporary credentials are in no history, log, reply or stored file, even w
   const secrets = (await imports.folders()).flatMap(({ credentials }) => Object.values(credentials));
   expect([job.status, secrets.length]).toEqual(['FINISHED', 6]);
   const places = {
-    history: textsIn(await historyOf(id)),
+    history: textsIn(await historiesOf(id)),
     log: stack.output(),
     replies: textsIn([whileOpen, job, await stack.api.task(id, 'load')]),
     store: textsIn(tap.written),

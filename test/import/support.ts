@@ -1,13 +1,9 @@
-import { createHash } from 'node:crypto';
-import { Client, Connection } from '@temporalio/client';
-import { workflowIdOf } from '../../src/batch/contract';
 import { ACCOUNTS, LOCATIONS } from '../mri/support';
 import { DEMO } from '../support/requests.mjs';
 
 export const SAMPLES = { accountsFile: ACCOUNTS, locationsFile: LOCATIONS };
 /** Adding makes a second import of the same files show in the count of locations. */
 export const APPENDING = { settings: { appendLocations: true } };
-export const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 
 export const importTask = (files, resourceUri, { settings = {}, ...fields } = {}) => ({
   label: 'load',
@@ -65,7 +61,7 @@ export function importsOn(stack) {
   };
   const accountsIn = (portfolio) => read(`${portfolio}/accounts?limit=1000`);
   const imports = {
-    ...{ store, newPortfolio, start, ended, accountsIn },
+    store, newPortfolio, start, ended, accountsIn,
     run: async (contents?, options?) => ended(await start(contents, options)),
     retry: async ({ id, portfolio }, body = {}) =>
       ended({ id: (await stack.api.act(id, 'retry', body)).jobId, portfolio }),
@@ -81,19 +77,4 @@ export function importsOn(stack) {
     },
   };
   return imports;
-}
-
-export async function historyOf(batchId) {
-  const connection = await Connection.connect({ address: process.env.TEST_TEMPORAL_ADDRESS });
-  try {
-    return (await new Client({ connection }).workflow.getHandle(workflowIdOf(batchId)).fetchHistory()).events;
-  } finally {
-    await connection.close();
-  }
-}
-
-/** Every text in a value, with bytes read as text. */
-export function textsIn(value) {
-  if (ArrayBuffer.isView(value)) return Buffer.from(value).toString();
-  return value && typeof value === 'object' ? Object.values(value).map(textsIn).join('\n') : String(value);
 }

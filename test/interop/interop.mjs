@@ -1,25 +1,23 @@
 // Run by run.sh, which installs the Python packages.
 import assert from 'node:assert/strict';
 import { execFile, spawn } from 'node:child_process';
-import { createHash, randomBytes } from 'node:crypto';
+import { randomBytes } from 'node:crypto';
 import { once } from 'node:events';
-import { rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
 import path from 'node:path';
 import { Readable } from 'node:stream';
 import { after, before, describe, test } from 'node:test';
 import { promisify } from 'node:util';
 import { apiAt } from '../support/http.mjs';
-import { cleanEnv, DIST, ROOT, tempDir, until } from '../support/processes.mjs';
+import { startSharedTemporal } from '../support/own-temporal.mjs';
+import { addKey, built, cleanEnv, ROOT, until } from '../support/processes.mjs';
 import { example, sampleFile, taskNamed } from '../support/requests.mjs';
 import { startStack } from '../support/stack.mjs';
+import { sha256 } from '../support/values.mjs';
 
 const PYTHON = path.join(ROOT, '.venv/bin/python');
 const BUCKET = 'interop';
 const SIZES = { '1 KB': 1024, '20 MB': 20 * 1024 * 1024 };
 
-const built = (name) => createRequire(import.meta.url)(path.join(DIST, name));
-const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
 const cleanUps = [];
 let motoUrl, stack, key;
 
@@ -63,13 +61,7 @@ describe('with software that we did not write', { concurrency: true }, () => {
   before(async () => {
     process.env.AWS_EC2_METADATA_DISABLED = 'true';
     process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED = 'true';
-    const dataDir = tempDir();
-    cleanUps.push(() => rmSync(dataDir, { recursive: true, force: true }));
-    const { startTemporal } = built('cli/embedded/temporal-server');
-    const searchAttributes = { [built('batch/contract').NAME_ATTRIBUTE]: 'Keyword' };
-    const temporal = await startTemporal({ dataDir, port: 0, ui: false, searchAttributes, say: console.error });
-    cleanUps.push(() => temporal.stop());
-    process.env.TEST_TEMPORAL_ADDRESS = temporal.address;
+    cleanUps.push(await startSharedTemporal());
     motoUrl = await startMoto();
     assert.equal((await moto('', 'PUT')).status, 200);
 
@@ -77,17 +69,7 @@ describe('with software that we did not write', { concurrency: true }, () => {
     const aws = { AWS_ENDPOINT_URL_S3: motoUrl, AWS_ACCESS_KEY_ID: 'test', AWS_SECRET_ACCESS_KEY: 'test' };
     stack = await startStack({ env: { ...aws, PERILFLOW_STORE: `s3://${BUCKET}/store` } });
     cleanUps.push(() => stack.stop());
-    const added = await stack.cli([
-      'keys',
-      'add',
-      'python',
-      '--role',
-      'Underwriter',
-      '--entitlement',
-      'RI-RISKMODELER',
-    ]);
-    assert.equal(added.code, 0, added.stderr);
-    key = added.stdout.trim();
+    key = await addKey(stack.env, 'python');
   });
 
   after(async () => {

@@ -1,4 +1,5 @@
-import { GEOHAZ, geohaz, MODEL, model, until, useSandbox } from './harness';
+import { until } from '../support/processes.mjs';
+import { GEOHAZ, geohaz, MODEL, model, useSandbox } from './harness';
 
 const api = useSandbox();
 const key = { 'X-RMS-RequestId': 'f6a1c0de-0000-4000-8000-000000000001' };

@@ -58,11 +58,3 @@ export function useSandbox() {
   afterEach(() => sandbox.close());
   return client(() => sandbox.url);
 }
-
-export async function until(read, done) {
-  for (;;) {
-    const value = await read();
-    if (done(value)) return value;
-    await new Promise((resolve) => setTimeout(resolve, 10));
-  }
-}

@@ -1,7 +1,8 @@
-import { createHash } from 'node:crypto';
 import { S3 } from '@aws-sdk/client-s3';
 import { strToU8, zipSync } from 'fflate';
-import { DEMO, MODEL, model, until, useSandbox } from './harness';
+import { until } from '../support/processes.mjs';
+import { sha256 } from '../support/values.mjs';
+import { DEMO, MODEL, model, useSandbox } from './harness';
 
 process.env.AWS_EC2_METADATA_DISABLED = 'true';
 const api = useSandbox();
@@ -52,8 +53,7 @@ test('loads what was uploaded, and then discards the folder', async () => {
     ['007', 'Smith, "Sons"', 2, 250.5],
     ['008', 'Müller', 1, 3],
   ]);
-  const sha256 = createHash('sha256').update(accountsFile).digest('hex');
-  expect((await api.get('/sandbox/uploads'))[0]).toMatchObject({ folderId, fileType: 'accountsFile', sha256 });
+  expect((await api.get('/sandbox/uploads'))[0]).toMatchObject({ folderId, fileType: 'accountsFile', sha256: sha256(accountsFile) });
   expect((await api.post(IMPORT, request({ folderId }))).status).toBe(404);
   expect((await api.post(MODEL, model('portfolios/2'))).body.code).toBe('PORT-004');
 });

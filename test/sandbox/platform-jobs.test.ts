@@ -1,5 +1,6 @@
 import { strFromU8, unzipSync } from 'fflate';
-import { BULK_EDIT, DEMO, GEOHAZ, geohaz, MODEL, model, RISK_DATA, until, useSandbox } from './harness';
+import { until } from '../support/processes.mjs';
+import { BULK_EDIT, DEMO, GEOHAZ, geohaz, MODEL, model, RISK_DATA, useSandbox } from './harness';
 
 const api = useSandbox();
 const logOf = (job) => job.tasks[0].output.log;

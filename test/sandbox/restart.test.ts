@@ -5,7 +5,8 @@ import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { startSandbox } from '../../src/sandbox';
-import { client, GEOHAZ, geohaz, MODEL, model, until } from './harness';
+import { until } from '../support/processes.mjs';
+import { client, GEOHAZ, geohaz, MODEL, model } from './harness';
 
 let dataDir, url;
 const api = client(() => url);

@@ -1,17 +1,17 @@
-import { createHash, randomBytes, randomUUID } from 'node:crypto';
+import { randomBytes, randomUUID } from 'node:crypto';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import { createServer, request } from 'node:http';
-import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { buffer, text } from 'node:stream/consumers';
 import { startS3 } from '../../src/sandbox';
 import { openStore } from '../../src/store/open-store';
+import { tempDir } from '../support/processes.mjs';
+import { sha256 } from '../support/values.mjs';
 
 const MB = 1024 * 1024;
-const sha256 = (bytes) => createHash('sha256').update(bytes).digest('hex');
-const parent = fs.mkdtempSync(path.join(tmpdir(), 'perilflow-store-'));
+const parent = tempDir();
 const newFolderStore = () => openStore(path.join(parent, randomUUID(), 'store'));
 const newS3Store = () => openStore(`s3://b/tests/${randomUUID()}/`);
 

@@ -2,10 +2,9 @@
 // repository, after a build. The folder of a version that has been released must stay as it is.
 import { cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
-import { addKey } from '../durability/support.mjs';
 import { apiAt, JOBS } from '../support/http.mjs';
 import { withOwnTemporal } from '../support/own-temporal.mjs';
-import { ROOT } from '../support/processes.mjs';
+import { addKey, ROOT } from '../support/processes.mjs';
 import { accountOf, bulkEdit, FUSE, geohaz, model, sampleFile } from '../support/requests.mjs';
 import { startStack } from '../support/stack.mjs';
 

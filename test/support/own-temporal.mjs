@@ -1,19 +1,55 @@
+// Temporal servers beside the one that all of Jest's tests share.
+import { randomInt } from 'node:crypto';
 import { rmSync } from 'node:fs';
-import { createRequire } from 'node:module';
-import path from 'node:path';
-import { DIST, tempDir } from './processes.mjs';
+import { built, tempDir } from './processes.mjs';
 
-/** For scripts that run outside Jest: a Temporal server for `startStack`, which lasts as long as `use`. */
-export async function withOwnTemporal(use) {
-  const { startTemporal } = createRequire(path.join(DIST, 'index.js'))('./cli/embedded/temporal-server');
+/** A port to come back to after a kill. It lies below those that the system hands out, which anyone may get meanwhile. */
+export const steadyPort = () => built('cli/embedded/ports').pickPort('127.0.0.1', randomInt(12_000, 32_000));
+
+function startServer({ withAttribute = true, ...options }) {
+  const searchAttributes = withAttribute ? { [built('batch/contract').NAME_ATTRIBUTE]: 'Keyword' } : {};
+  const { startTemporal } = built('cli/embedded/temporal-server');
+  return startTemporal({ ...options, ui: false, searchAttributes });
+}
+
+/** For scripts that run outside Jest: the server that `startStack` will use. Gives the function that removes it. */
+export async function startSharedTemporal() {
   const dataDir = tempDir();
-  const searchAttributes = { PerilflowName: 'Keyword' };
-  const temporal = await startTemporal({ dataDir, port: 0, ui: false, searchAttributes, say: console.error });
-  process.env.TEST_TEMPORAL_ADDRESS = temporal.address;
-  try {
-    return await use(temporal.address);
-  } finally {
-    await temporal.stop();
+  const server = await startServer({ dataDir, port: 0, say: console.error });
+  process.env.TEST_TEMPORAL_ADDRESS = server.address;
+  return async () => {
+    await server.stop();
     rmSync(dataDir, { recursive: true, force: true });
+  };
+}
+
+/** The same, for as long as `use` lasts. */
+export async function withOwnTemporal(use) {
+  const remove = await startSharedTemporal();
+  try {
+    return await use(process.env.TEST_TEMPORAL_ADDRESS);
+  } finally {
+    await remove();
   }
+}
+
+/** A server that may be killed, and started again on its port and its data. */
+export async function killableTemporal({ dataDir = tempDir(), withAttribute } = {}) {
+  const port = await steadyPort();
+  const address = `127.0.0.1:${port}`;
+  let server;
+  const self = {
+    address,
+    async start() {
+      server = await startServer({ dataDir, port, withAttribute, say: () => undefined });
+      if (server.address !== address) throw new Error(`Another program took the port of ${address}`);
+    },
+    async kill() {
+      if (server) process.kill(server.pid(), 'SIGKILL');
+      await server?.stop();
+      server = undefined;
+    },
+  };
+  await self.start();
+  return self;
 }

@@ -2,6 +2,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { mkdtempSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -9,6 +10,9 @@ import { setTimeout as sleep } from 'node:timers/promises';
 /** Jest and npm both run from the top of the repository. */
 export const ROOT = process.cwd();
 export const DIST = path.join(ROOT, process.env.PERILFLOW_DIST ?? 'dist');
+
+/** A module of the build, for the scripts that run outside Jest. */
+export const built = (name) => createRequire(path.join(DIST, 'index.js'))(`./${name}`);
 
 export const tempDir = () => mkdtempSync(path.join(process.env.TEST_SCRATCH ?? tmpdir(), 'perilflow-'));
 
@@ -27,7 +31,12 @@ export function cleanEnv(env = {}) {
   const inherited = Object.entries(process.env).filter(
     ([name]) => !/^(PERILFLOW_|RISK_MODELER_|TEMPORAL_|AWS_)/.test(name),
   );
-  return { ...Object.fromEntries(inherited), AWS_EC2_METADATA_DISABLED: 'true', ...env };
+  return {
+...Object.fromEntries(inherited),
+ AWS_EC2_METADATA_DISABLED: 'true',
+// Unset, it would be the profiles in the developer's home folder.
+TEMPORAL_CONFIG_FILE: path.join(ROOT, 'test/support/no-such-file.toml'),
+ ...env };
 }
 
 /** Starts `perilflow` with these arguments. `options` are those of `spawn`, and `main` names another copy. */
@@ -60,6 +69,14 @@ export async function perilflow(args, env, options) {
   const command = launch(args, env, options);
   command.child.stdin.end(options?.input);
   return { code: await command.exited, stdout: command.stdout, stderr: command.stderr };
+}
+
+/** Gives a new key that may start and steer batches of both dialects. */
+export async function addKey(env, name) {
+  const rights = ['--role', 'Cat Modeler,Underwriter', '--entitlement', 'RI-RISKMODELER'];
+  const { code, stdout, stderr } = await perilflow(['keys', 'add', name, ...rights], env);
+  if (code !== 0) throw new Error(stderr);
+  return stdout.trim();
 }
 
 const READY = {

@@ -4,8 +4,8 @@ import Ajv from 'ajv';
 import { requestJsonSchema } from '../../src/api/request-schema';
 import { readText } from '../../src/api/text';
 import { dialectOfRequest, readRequest } from '../../src/batch/request/read-request';
+import { ROOT } from '../support/processes.mjs';
 
-const ROOT = join(__dirname, '../..');
 const schema = requestJsonSchema();
 const passesSchema = new Ajv({ strict: false }).compile(schema);
 const passesChecks = (request) => !readRequest(request, dialectOfRequest(request)).problems;

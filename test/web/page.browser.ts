@@ -1,5 +1,5 @@
 import { JOBS } from '../support/http.mjs';
-import { until } from '../support/processes.mjs';
+import { addKey, until } from '../support/processes.mjs';
 import { example, exampleFile, group, model } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { batchIdOf, batchIs, button, node, panelOf, region, rewriting, shows, useBrowser } from './browser';
@@ -290,8 +290,7 @@ describe('every view', () => {
 // Last, because the service needs a key from here on.
 test('a key is asked for, stays out of the address, and is asked for again once revoked', async () => {
   const { jobId } = await stack.api.run({ name: 'Behind a key', tasks: [model('m')] });
-  const added = await stack.cli(['keys', 'add', 'ana', '--role', 'Cat Modeler', '--entitlement', 'RI-RISKMODELER']);
-  const key = added.stdout.trim();
+  const key = await addKey(stack.env, 'renewals');
   await until(
     () => stack.api.get('/v1/service'),
     ({ keysRequired }) => keysRequired,
@@ -314,7 +313,7 @@ test('a key is asked for, stays out of the address, and is asked for again once 
   expect(addresses.join()).not.toContain(key);
   expect(await page.evaluate('[localStorage.length, document.cookie]')).toEqual([0, '']);
 
-  await stack.cli(['keys', 'revoke', 'ana']);
+  await stack.cli(['keys', 'revoke', 'renewals']);
   await shows(page, 'The service needs a valid key');
   expect(await page.evaluate('sessionStorage.length')).toBe(0);
 });

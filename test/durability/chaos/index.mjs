@@ -3,13 +3,15 @@ import { rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { JOBS, WORKFLOWS } from '../../support/http.mjs';
-import { until } from '../../support/processes.mjs';
+import { built, until } from '../../support/processes.mjs';
 import { sampleFile } from '../../support/requests.mjs';
+import { storeIn } from '../../support/store.mjs';
 import { withTemporal } from '../../support/temporal.mjs';
-import { layout, storeIn } from '../support.mjs';
 import { findProblems } from './check.mjs';
 import { startCluster } from './cluster.mjs';
 import { batchOf, KINDS } from './workload.mjs';
+
+const { layout } = built('store/layout');
 
 function randomFrom(seed) {
   let state = seed % 2 ** 32;
@@ -89,7 +91,7 @@ async function disturb(cluster, { seed, batches: wanted, kills, settleMs, say },
   if (stuck > 0) problems.push(`${stuck} workflows are still running`);
   const sum = (count) => batches.reduce((total, batch) => total + count(batch), 0);
   return {
-    ...{ seed, seconds, problems },
+    seed, seconds, problems,
     batches: batches.length,
     meantToFail: sum(({ status }) => Number(status === 'FAILED')),
     requestsSent: sum(({ sent }) => sent),

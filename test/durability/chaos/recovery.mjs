@@ -1,9 +1,9 @@
 import { rmSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { killableTemporal } from '../../support/own-temporal.mjs';
 import { tempDir, until } from '../../support/processes.mjs';
 import { model } from '../../support/requests.mjs';
 import { startStack } from '../../support/stack.mjs';
-import { ownTemporal } from '../support.mjs';
 
 const WAITS = 20;
 export const METRICS = { PERILFLOW_METRICS_PORT: '0' };
@@ -31,7 +31,7 @@ export async function handOver(stack, first, signal, waits, pauseMs = 0) {
 /** The milliseconds from the signal to one worker until another waits for all its jobs. */
 export async function timeRecovery(rounds) {
   const dataDir = tempDir();
-  const temporal = await ownTemporal({ dataDir });
+  const temporal = await killableTemporal({ dataDir });
   const stack = await startStack({ env: { TEMPORAL_ADDRESS: temporal.address }, parts: ['api'] });
   const times = { SIGKILL: [], SIGTERM: [] };
   try {
