@@ -13,7 +13,6 @@ const SOURCES = ['src', 'examples', 'scripts', 'tsconfig.json', 'package.json', 
 const DIST = process.env.PERILFLOW_DIST ?? 'dist';
 const MAIN = `${DIST}/cli/main.js`;
 const BUNDLE = `${DIST}/workflow-bundle.js`;
-const WEB_BUILD = 'scripts/build-web.mjs';
 /** Written last, so that a build cut short counts as stale. */
 const STAMP = `${DIST}/.built-from`;
 
@@ -66,6 +65,6 @@ if (!isFresh || !process.argv.includes('--if-stale')) {
   run('compiling', require.resolve('typescript/bin/tsc'), '--outDir', DIST, '--noCheck');
   await bundleWorkflows();
   fs.chmodSync(MAIN, 0o755);
-  if (fs.existsSync(WEB_BUILD)) run('building the status page', WEB_BUILD, DIST);
+  run('building the status page', 'scripts/build-web.mjs', DIST);
   fs.writeFileSync(STAMP, sources);
 }

@@ -28,7 +28,7 @@ const NAMES = {
   spreadsheet: 'book.xlsx',
 };
 
-export function memoryFile(name, content, chunkBytes = 65_536) {
+function memoryFile(name, content, chunkBytes = 65_536) {
   const bytes = Buffer.from(content);
   function* chunks({ start = 0, end = bytes.length - 1 }) {
     for (let at = start; at <= end; at += chunkBytes) yield bytes.subarray(at, Math.min(at + chunkBytes, end + 1));

@@ -33,7 +33,7 @@ const dependsOn = z
   .describe('The labels of the tasks that must end first.');
 
 const fileId = z.string({ error: 'Use the fileId that POST /v1/files gave.' }).trim().min(1);
-export const FILE_ROLES = ['accountsFile', 'locationsFile', 'reinsuranceFile', 'mappingFile', 'spreadsheet'] as const;
+const FILE_ROLES = ['accountsFile', 'locationsFile', 'reinsuranceFile', 'mappingFile', 'spreadsheet'] as const;
 
 const stepFields = {
   label,

@@ -13,7 +13,7 @@ export const EMPTY_LIST = 'EMPTY-LIST';
 const wrapped = memoize((output: JsonObject) => ({ output }));
 
 /** All that a task waits for by `dependsOn` and by variables, directly or not. */
-export function ancestorsOf(task: Task): Set<Task> {
+function ancestorsOf(task: Task): Set<Task> {
   const groups = new Set<Task[]>();
   const ancestors = new Set<Task>([task]);
   for (const { waits } of ancestors) {

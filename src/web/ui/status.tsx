@@ -37,9 +37,7 @@ export function entriesOf(counts: Counts): [Status, number][] {
   );
 }
 
-export const totalOf = (counts: Counts): number => entriesOf(counts).reduce((sum, [, amount]) => sum + amount, 0);
-
-export function StatusIcon({ status }: { status: Shown }): VNode {
+function StatusIcon({ status }: { status: Shown }): VNode {
   return (
     <svg class={`icon ${toneOf(status)}`} viewBox="0 0 16 16" aria-hidden="true">
       <circle cx="8" cy="8" r="6.7" />
