@@ -3,10 +3,15 @@ import { defineConfig } from 'eslint/config';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-/** The folders of `src` that each folder may import. `types` are those it may import types from, and nothing else. */
+const PURE = ['zod', 'jsonpath-plus', 'fastest-levenshtein', '@temporalio/workflow', '@temporalio/common'];
+
+/**
+ * The folders of `src` that each folder may import. `types` are those it may import types from, and nothing else.
+ * With `libraries` it may use no others, nor Node's own modules.
+ */
 const layers = {
-  batch: { pure: true },
-  workflows: { pure: true, imports: ['batch'], types: ['activities'] },
+  batch: { libraries: PURE },
+  workflows: { libraries: PURE, imports: ['batch'], types: ['activities'] },
   activities: { imports: ['batch', 'platform', 'mri', 'store'] },
   platform: { imports: ['batch'] },
   mri: {},
@@ -14,31 +19,40 @@ const layers = {
   api: { imports: ['batch', 'store', 'mri'], types: ['workflows'] },
   worker: { imports: ['workflows', 'activities'] },
   sandbox: {},
-  client: { types: ['api', 'batch'] },
+  client: { libraries: [], types: ['api', 'batch'] },
   web: { imports: ['client'] },
 };
 const folders = [...Object.keys(layers), 'cli'];
-const pureLibraries = ['zod', 'jsonpath-plus', 'fastest-levenshtein', '@temporalio/workflow', '@temporalio/common'];
 
-function importRules(folder, { pure = false, imports = [], types = [] }) {
+/** The path in a `require` or a dynamic import, which no-restricted-imports does not look at. */
+const LOADED_PATH = ':matches(ImportExpression > .source, CallExpression[callee.name="require"] > .arguments)';
+
+function importRules(folder, { libraries, imports = [], types = [] }) {
   const patterns = folders
     .filter((other) => other !== folder && !imports.includes(other))
     .map((other) => ({
-      regex: `^(\\.\\./)+${other}(/|$)`,
+      regex: `(^|/)\\.\\./(src/)?${other}(/|$)`,
       allowTypeImports: types.includes(other),
       message: `src/${folder} may not import src/${other}: see docs/architecture.md.`,
     }));
-  if (pure) {
+  if (libraries) {
     patterns.push({
-      regex: `^(?!\\.|(${pureLibraries.join('|')})$)`,
-      message: 'This code runs inside the workflow, so it may use only libraries that do no I/O.',
+      regex: `^(?!\\.|(${libraries.join('|')})$)`,
+      message: `src/${folder} also runs outside Node, so it may not use this library: see docs/architecture.md.`,
     });
   }
+  // A slash would end the selector's pattern.
+  const loads = patterns.map(({ regex, message }) => ({
+    selector: `${LOADED_PATH}[value=/${regex.replaceAll('/', '\\u002F')}/]`,
+    message,
+  }));
+  const computed = { selector: `${LOADED_PATH}:not(Literal)`, message: 'Write the path out, so that it can be checked.' };
   return {
-    files: [`src/${folder}/**`],
+    files: [`src/${folder}/**/*.{ts,tsx}`],
     rules: {
       '@typescript-eslint/no-restricted-imports': ['error', { patterns }],
-      ...(pure && { 'no-restricted-globals': ['error', 'process', 'fetch', 'Buffer', 'require'] }),
+      'no-restricted-syntax': ['error', ...loads, computed],
+      ...(libraries === PURE && { 'no-restricted-globals': ['error', 'process', 'fetch', 'Buffer', 'require'] }),
     },
   };
 }
