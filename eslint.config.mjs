@@ -46,7 +46,10 @@ function importRules(folder, { libraries, imports = [], types = [] }) {
     selector: `${LOADED_PATH}[value=/${regex.replaceAll('/', '\\u002F')}/]`,
     message,
   }));
-  const computed = { selector: `${LOADED_PATH}:not(Literal)`, message: 'Write the path out, so that it can be checked.' };
+  const computed = {
+    selector: `${LOADED_PATH}:not(Literal)`,
+    message: 'Write the path out, so that it can be checked.',
+  };
   return {
     files: [`src/${folder}/**/*.{ts,tsx}`],
     rules: {

@@ -77,8 +77,19 @@ export function summaryOf(header: BatchHeader, plan: Plan, state: BatchState): B
   ];
   const { id, submittedAt, startedBy, entitlement, sandbox, retryOf } = header;
   return {
-    id, submittedAt, startedBy, entitlement, sandbox, retryOf,
-    revision, status, priority, paused, startedAt, endedAt, error,
+    id,
+    submittedAt,
+    startedBy,
+    entitlement,
+    sandbox,
+    retryOf,
+    revision,
+    status,
+    priority,
+    paused,
+    startedAt,
+    endedAt,
+    error,
     name: plan.name,
     dialect: plan.dialect,
     progress: Math.floor((100 * tasks.filter((task) => !isOpen(task.status)).length) / Math.max(tasks.length, 1)),

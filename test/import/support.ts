@@ -61,7 +61,11 @@ export function importsOn(stack) {
   };
   const accountsIn = (portfolio) => read(`${portfolio}/accounts?limit=1000`);
   const imports = {
-    store, newPortfolio, start, ended, accountsIn,
+    store,
+    newPortfolio,
+    start,
+    ended,
+    accountsIn,
     run: async (contents?, options?) => ended(await start(contents, options)),
     retry: async ({ id, portfolio }, body = {}) =>
       ended({ id: (await stack.api.act(id, 'retry', body)).jobId, portfolio }),

@@ -12,7 +12,12 @@ function refused(folder, lines) {
   return lines.filter((_, at) => messages.some(({ line, ruleId }) => line === at + 1 && /no-restricted/.test(ruleId)));
 }
 
-const loadsOf = (path) => [`import '${path}';`, `export * from '${path}';`, `require('${path}');`, `import('${path}');`];
+const loadsOf = (path) => [
+  `import '${path}';`,
+  `export * from '${path}';`,
+  `require('${path}');`,
+  `import('${path}');`,
+];
 
 /** The table of folders: each name, with what it may import. */
 const rows = [...readFileSync('docs/architecture.md', 'utf8').matchAll(/^\| `([a-z]+)` +\|.*\|(.*)\|$/gm)];

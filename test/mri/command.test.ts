@@ -95,9 +95,7 @@ test('mapped files are told apart too, and only the given settings are passed on
   );
   const [locationsFile, accountsFile] = [saved('1.csv', 'Client,Site\nA,1\n'), saved('2.csv', 'Client,Deal\nA,P\n')];
   const named = (name) => expect.objectContaining({ name });
-  expect(
-    await openFiles([locationsFile, accountsFile], { mapping, skipLines: 1, accountsSheet: 0 }),
-  ).toStrictEqual({
+  expect(await openFiles([locationsFile, accountsFile], { mapping, skipLines: 1, accountsSheet: 0 })).toStrictEqual({
     files: { accountsFile: named('2.csv'), locationsFile: named('1.csv'), mappingFile: named('m.mff') },
     settings: { skipLines: 1, sheets: { accountsSheetIndex: 0 } },
     reading: {},

@@ -53,7 +53,11 @@ test('loads what was uploaded, and then discards the folder', async () => {
     ['007', 'Smith, "Sons"', 2, 250.5],
     ['008', 'Müller', 1, 3],
   ]);
-  expect((await api.get('/sandbox/uploads'))[0]).toMatchObject({ folderId, fileType: 'accountsFile', sha256: sha256(accountsFile) });
+  expect((await api.get('/sandbox/uploads'))[0]).toMatchObject({
+    folderId,
+    fileType: 'accountsFile',
+    sha256: sha256(accountsFile),
+  });
   expect((await api.post(IMPORT, request({ folderId }))).status).toBe(404);
   expect((await api.post(MODEL, model('portfolios/2'))).body.code).toBe('PORT-004');
 });

@@ -34,7 +34,12 @@ export function apiAt(urlOf, key) {
   };
   const ended = (id, options) => waitFor(id, hasEnded, options);
   return {
-    send, get, job, waitFor, submit, ended,
+    send,
+    get,
+    job,
+    waitFor,
+    submit,
+    ended,
     run: async (request, options) => ended(await submit(request), options),
     task: (id, name) => get(`${JOBS}/${id}/tasks/${encodeURIComponent(name)}`),
     cancel: (id) => accepted(send('PATCH', `${JOBS}/${id}`, { status: 'CANCELLED' })),

@@ -32,11 +32,12 @@ export function cleanEnv(env = {}) {
     ([name]) => !/^(PERILFLOW_|RISK_MODELER_|TEMPORAL_|AWS_)/.test(name),
   );
   return {
-...Object.fromEntries(inherited),
- AWS_EC2_METADATA_DISABLED: 'true',
-// Unset, it would be the profiles in the developer's home folder.
-TEMPORAL_CONFIG_FILE: path.join(ROOT, 'test/support/no-such-file.toml'),
- ...env };
+    ...Object.fromEntries(inherited),
+    AWS_EC2_METADATA_DISABLED: 'true',
+    // Unset, it would be the profiles in the developer's home folder.
+    TEMPORAL_CONFIG_FILE: path.join(ROOT, 'test/support/no-such-file.toml'),
+    ...env,
+  };
 }
 
 /** Starts `perilflow` with these arguments. `options` are those of `spawn`, and `main` names another copy. */

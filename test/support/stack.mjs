@@ -24,7 +24,9 @@ export async function startStack({ env: own = {}, parts: wanted = ['serve'] } = 
     TEMPORAL_ADDRESS: process.env.TEST_TEMPORAL_ADDRESS,
   };
   const stack = {
-    dataDir, env, parts,
+    dataDir,
+    env,
+    parts,
     get url() {
       return (parts.api ?? parts.serve).url;
     },

@@ -90,7 +90,10 @@ export class TemporalProcess {
     // A Go panic gives its cause first and then pages of stack.
     const panic = lines.findIndex((line) => line.startsWith('panic:'));
     const quoted = panic < 0 ? lines.slice(-QUOTED_LINES) : lines.slice(panic, panic + QUOTED_LINES);
-    throw new UserError(`Temporal did not start (${reason}). From ${this.log.file}:\n  ${quoted.join('\n  ')}`, EXIT.failed);
+    throw new UserError(
+      `Temporal did not start (${reason}). From ${this.log.file}:\n  ${quoted.join('\n  ')}`,
+      EXIT.failed,
+    );
   }
 
   async stop(): Promise<void> {

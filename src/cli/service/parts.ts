@@ -100,7 +100,13 @@ export function runApi(
   const dataConverter = payloadsIn(documents.store, batchIdOf);
   listener.answerWith(
     createApi({
-      version: VERSION, host: settings.PERILFLOW_HOST, isSandbox, ownKey, documents, registry, log,
+      version: VERSION,
+      host: settings.PERILFLOW_HOST,
+      isSandbox,
+      ownKey,
+      documents,
+      registry,
+      log,
       client: new Client({ connection, namespace: temporal.namespace, dataConverter }),
       taskQueue: settings.PERILFLOW_TASK_QUEUE,
       temporalUiUrl: temporal.uiUrl,
@@ -126,7 +132,12 @@ export async function runWorker(shared: Shared, temporal: TemporalTarget, platfo
     });
   }
   const running = await start({
-    ...platform, poll, documents, registry, log, namespace: temporal.namespace,
+    ...platform,
+    poll,
+    documents,
+    registry,
+    log,
+    namespace: temporal.namespace,
     taskQueue: settings.PERILFLOW_TASK_QUEUE,
     dataConverter: payloadsIn(documents.store, batchIdOf),
     submitPatienceMs: settings.PERILFLOW_SUBMIT_PATIENCE_SECONDS * 1000,

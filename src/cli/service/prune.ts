@@ -23,7 +23,10 @@ export async function prune({ olderThan, dryRun = false, json }: PruneOptions): 
   const before = Date.now() - readAge(olderThan);
   const pruner = new Pruner(await openDocuments(readSettings()), before, dryRun);
   const result = await pruner.run().catch((error: Error) => {
-    throw new UserError(`${error.message}\nThe prune has stopped, and can be run again once that is mended.`, EXIT.failed);
+    throw new UserError(
+      `${error.message}\nThe prune has stopped, and can be run again once that is mended.`,
+      EXIT.failed,
+    );
   });
   if (json) return printJson({ dryRun, ...result });
   const { batches, files, bytes, batchesKept } = result;

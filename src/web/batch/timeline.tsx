@@ -126,7 +126,9 @@ export function Timeline({ job, selected }: { job: Job; selected?: string }): VN
           {rows.map((task) => (
             <Row
               key={task.taskId}
-              jobId={job.jobId} task={task} span={span}
+              jobId={job.jobId}
+              task={task}
+              span={span}
               isCritical={critical.has(task.name)}
               isSelected={task.name === selected}
             />

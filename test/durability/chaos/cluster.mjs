@@ -17,7 +17,11 @@ const faultsFor = (seed) =>
 /** Temporal, the sandbox, an API and two workers. Each can be killed, and started again on its port and its data. */
 export async function startCluster(nextSeed) {
   const dataDir = tempDir();
-  const [sandboxPort, apiPort, temporal] = await Promise.all([steadyPort(), steadyPort(), killableTemporal({ dataDir })]);
+  const [sandboxPort, apiPort, temporal] = await Promise.all([
+    steadyPort(),
+    steadyPort(),
+    killableTemporal({ dataDir }),
+  ]);
   const env = {
     PERILFLOW_DATA_DIR: dataDir,
     PERILFLOW_POLL_MIN_MS: '100',
@@ -54,7 +58,9 @@ export async function startCluster(nextSeed) {
   const failed = results.find(({ reason }) => reason);
   if (failed) throw await stop().then(() => failed.reason);
   return {
-    dataDir, sandbox, stop,
+    dataDir,
+    sandbox,
+    stop,
     parts: { ...parts, temporal },
     api: apiAt(() => `http://127.0.0.1:${apiPort}`, results[0].value),
     output: () => started.map(({ stderr }) => stderr).join(''),

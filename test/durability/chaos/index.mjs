@@ -91,7 +91,9 @@ async function disturb(cluster, { seed, batches: wanted, kills, settleMs, say },
   if (stuck > 0) problems.push(`${stuck} workflows are still running`);
   const sum = (count) => batches.reduce((total, batch) => total + count(batch), 0);
   return {
-    seed, seconds, problems,
+    seed,
+    seconds,
+    problems,
     batches: batches.length,
     meantToFail: sum(({ status }) => Number(status === 'FAILED')),
     requestsSent: sum(({ sent }) => sent),
