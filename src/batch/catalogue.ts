@@ -28,7 +28,7 @@ export interface Operation {
 }
 
 const NAME_LENGTH = 64;
-const RISK_DATA = '/platform/riskdata/v1';
+export const RISK_DATA = '/platform/riskdata/v1';
 const LEGACY = '/riskmodeler';
 
 const modelType = (body: Json): string => textAt(body, 'type') ?? 'DLM';

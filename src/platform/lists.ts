@@ -1,3 +1,4 @@
+import { RISK_DATA } from '../batch/catalogue';
 import { asId, listAt, textAt, type Json } from '../batch/json';
 import { nearest, quote, some } from '../batch/problems';
 import type { Lookup, LookupKind } from '../batch/variables/lookups';
@@ -52,7 +53,6 @@ interface NamedList {
   parameter: 'name' | 'filter' | 'where';
 }
 
-const RISK_DATA = '/platform/riskdata/v1';
 const named = (
   noun: string,
   field: string,

@@ -45,7 +45,9 @@ export function uploadTargetOf(details: Json | undefined, role: string): UploadT
     throw new PlatformFailure('refused', { code: 'BAD-FOLDER', message });
   }
   return {
-    ...{ fileId, bucket, key },
+    fileId,
+    bucket,
+    key,
     // A host that names a region says where the bucket is, which need not be where the tenant is.
     region: amazon?.[2] ?? (decoded('region') || 'us-east-1'),
     ...(!amazon && { endpoint: origin }),

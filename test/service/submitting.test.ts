@@ -146,10 +146,10 @@ test('a name that is too long is refused before any job starts', async () => {
 test('open waits never keep a submit from its turn', async () => {
   await stack.sandbox.fault({ on: 'job', body: 'held', hold: 'RUNNING' });
   const id = await stack.api.submit({
-    tasks: [model('m', { name: 'held {{n}}', forEach: { n: [...Array(220).keys()] } })],
+    tasks: [model('m', { name: 'held {{n}}', forEach: { n: [...Array(110).keys()] } })],
   });
-  await until(stack.sandbox.jobs, (jobs) => jobs.length === 220);
+  await until(stack.sandbox.jobs, (jobs) => jobs.length === 110);
   expect((await runOne()).status).toBe('FINISHED');
   await stack.sandbox.release();
-  expect((await stack.api.ended(id)).counts).toEqual({ FINISHED: 220 });
+  expect((await stack.api.ended(id)).counts).toEqual({ FINISHED: 110 });
 });

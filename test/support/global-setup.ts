@@ -6,6 +6,8 @@ import { startTemporal } from '../../src/cli/embedded/temporal-server';
 
 /** One real Temporal server for the whole run. Each test file has a task queue of its own on it. */
 export default async function setUp() {
+  // The server shares its cores with all the tests, and so should neither spin on them nor collect garbage often.
+  Object.assign(process.env, { GOMAXPROCS: '1', GOGC: '400' });
   const scratch = mkdtempSync(path.join(tmpdir(), 'perilflow-tests-'));
   const searchAttributes = { [NAME_ATTRIBUTE]: 'Keyword' } as const;
   const temporal = await startTemporal({ dataDir: scratch, port: 0, ui: false, searchAttributes, say: console.error });

@@ -1,3 +1,5 @@
+import { existsSync } from 'node:fs';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { until } from './processes.mjs';
 
 export const JOBS = '/platform/batch/v1/jobs';
@@ -20,8 +22,8 @@ async function accepted(reply) {
   return body;
 }
 
-/** Calls Perilflow's API. `urlOf` is a function, so that it can follow a restart. */
-export function apiAt(urlOf, key) {
+/** Calls Perilflow's API. `urlOf` is a function, so that it can follow a restart. `storeFolder` makes waiting cheaper. */
+export function apiAt(urlOf, key, storeFolder) {
   const send = (method, path, body, headers) =>
     call(urlOf() + path, method, body, { ...(key && { authorization: key }), ...headers });
   const get = (path) => accepted(send('GET', path));
@@ -32,7 +34,14 @@ export function apiAt(urlOf, key) {
     const { jobId, id } = await accepted(send('POST', request.operations ? WORKFLOWS : JOBS, request, headers));
     return jobId ?? String(id);
   };
-  const ended = (id, options) => waitFor(id, hasEnded, options);
+  // Reading an open batch costs as much as running a task, so this looks at the store between reads.
+  const onceStored = async (id) => {
+    const isStored = () => existsSync(`${storeFolder}/batches/${id}/ending.json`);
+    for (let looks = 0; looks < 100 && !isStored(); looks++) await sleep(15);
+    return job(id);
+  };
+  const ended = (id, options) =>
+    storeFolder ? until(() => onceStored(id), hasEnded, { intervalMs: 0, ...options }) : waitFor(id, hasEnded, options);
   return {
     send,
     get,

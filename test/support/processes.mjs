@@ -16,12 +16,13 @@ export const built = (name) => createRequire(path.join(DIST, 'index.js'))(`./${n
 
 export const tempDir = () => mkdtempSync(path.join(process.env.TEST_SCRATCH ?? tmpdir(), 'perilflow-'));
 
-/** Reads until `isDone` accepts the value, and gives that value. */
-export async function until(read, isDone = Boolean, { timeoutMs = 45_000, intervalMs = 40 } = {}) {
-  for (const deadline = Date.now() + timeoutMs; ; await sleep(intervalMs)) {
+/** Reads until `isDone` accepts the value, and gives that value. Reads slow down, to leave the machine to the work. */
+export async function until(read, isDone = Boolean, { timeoutMs = 45_000, intervalMs } = {}) {
+  const began = Date.now();
+  for (; ; await sleep(intervalMs ?? Math.min(50 + (Date.now() - began) / 4, 400))) {
     const value = await read();
     if (isDone(value)) return value;
-    if (Date.now() > deadline)
+    if (Date.now() > began + timeoutMs)
       throw new Error(`Gave up waiting for ${isDone}. Last: ${JSON.stringify(value)?.slice(0, 3000)}`);
   }
 }
@@ -51,11 +52,15 @@ export function launch(args, env, { main = path.join(DIST, 'cli/main.js'), ...op
     exited: once(child, 'close').then(([code, signal]) => code ?? signal),
     /** Resolves with the match once it is on standard output. */
     printed: (pattern) =>
-      until(() => {
-        const match = pattern.exec(self.stdout);
-        if (match || (child.exitCode ?? child.signalCode) === null) return match;
-        throw new Error(`perilflow ${args.join(' ')} ended early:\n${self.stdout}${self.stderr}`);
-      }),
+      until(
+        () => {
+          const match = pattern.exec(self.stdout);
+          if (match || (child.exitCode ?? child.signalCode) === null) return match;
+          throw new Error(`perilflow ${args.join(' ')} ended early:\n${self.stdout}${self.stderr}`);
+        },
+        Boolean,
+        { intervalMs: 20 },
+      ),
     stop(signal = 'SIGTERM') {
       child.kill(signal);
       return self.exited;

@@ -30,7 +30,7 @@ export async function startStack({ env: own = {}, parts: wanted = ['serve'] } = 
     get url() {
       return (parts.api ?? parts.serve).url;
     },
-    api: apiAt(() => stack.url),
+    api: apiAt(() => stack.url, undefined, `${dataDir}/store`),
     sandbox: sandboxAt(() => parts.sandbox.url),
     async start(part, extra = {}) {
       const process = await startPart(part, { ...env, ...extra });

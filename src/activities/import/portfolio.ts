@@ -1,3 +1,4 @@
+import { RISK_DATA } from '../../batch/catalogue';
 import { textAt, valueAt } from '../../batch/json';
 import { readAccountNumbers } from '../../mri';
 import { PlatformFailure } from '../../platform/failure';
@@ -28,13 +29,7 @@ export async function countInPortfolio(
   const found = new Set<string>();
   let locations = 0;
   // Without an order, a row could slip between two pages.
-  const rows = rowsOf(
-    platform,
-    `/platform/riskdata/v1${portfolio}/accounts`,
-    { sort: 'accountId ASC' },
-    'accountId',
-    signal,
-  );
+  const rows = rowsOf(platform, `${RISK_DATA}${portfolio}/accounts`, { sort: 'accountId ASC' }, 'accountId', signal);
   for await (const row of rows) {
     wanted ??= new Set(
       [...(await readAccountNumbers(await sourcesOf(order, documents), check.upload, signal))].map(plain),
