@@ -1,7 +1,9 @@
 export default {
   roots: ['<rootDir>/test'],
   testEnvironment: 'node',
-  testTimeout: 60_000,
+  testTimeout: 90_000,
+  // The files mostly wait on processes of their own, which all share one Temporal server.
+  maxWorkers: 3,
   globalSetup: '<rootDir>/test/support/global-setup.ts',
   globalTeardown: '<rootDir>/test/support/global-teardown.ts',
   transform: {
