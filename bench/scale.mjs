@@ -1,7 +1,7 @@
 // Whether a task of a large batch costs more than one of a small batch. Each run has a server and a worker of its own.
 import { withOwnTemporal } from '../test/support/own-temporal.mjs';
 import { chainOf, model } from '../test/support/requests.mjs';
-import { historiesOf, withTemporal } from '../test/support/temporal.mjs';
+import { withTemporal } from '../test/support/temporal.mjs';
 import { median, rounded, secondsOf, untilFinished, withStack } from './measure.mjs';
 
 const SHAPES = { wide: (size) => Array.from({ length: size }, (_, n) => model(`m${n}`)), chain: chainOf };
@@ -10,6 +10,19 @@ const SAMPLE_MS = 2000;
 async function residentMegabytes({ parts }) {
   const metrics = await (await fetch(`${parts.worker.url}/metrics`)).text();
   return Number(/^process_resident_memory_bytes (\d+)/m.exec(metrics)[1]) / 2 ** 20;
+}
+
+/** From the server's own counts, since a history this large refers to payloads in the store. */
+async function eventsOfEachRun({ workflowService }, batchId) {
+  const events = [];
+  let runId;
+  do {
+    const call = { namespace: 'default', execution: { workflowId: `batch-${batchId}`, runId } };
+    events.push(Number((await workflowService.describeWorkflowExecution(call)).workflowExecutionInfo.historyLength));
+    const { history } = await workflowService.getWorkflowExecutionHistory({ ...call, maximumPageSize: 1 });
+    runId = history.events[0].workflowExecutionStartedEventAttributes.continuedExecutionRunId;
+  } while (runId);
+  return events;
 }
 
 async function measure(stack, client, tasks) {
@@ -24,14 +37,14 @@ async function measure(stack, client, tasks) {
     () => clearInterval(watcher),
   );
   memory.push(await residentMegabytes(stack));
-  const runs = await historiesOf(id);
+  const runs = await eventsOfEachRun(client, id);
   return {
     jobs: (await stack.sandbox.stats()).jobs,
     seconds: rounded(seconds, 1),
     'ms a task': rounded((1000 * seconds) / tasks.length, 1),
     'worker MB': Math.round(Math.max(...memory)),
     runs: runs.length,
-    'most events': Math.max(...runs.map(({ events }) => events.length)),
+    'most events': Math.max(...runs),
     'read open, ms': Math.round(1000 * median(reads)),
     'read ended, ms': Math.round(1000 * (await secondsOf(() => stack.api.job(id)))),
   };
@@ -47,6 +60,7 @@ export async function scale() {
         ...row,
         ratio: rounded(row['ms a task'] / (rows[`${shape}, 500`] ?? row)['ms a task']),
       };
+      console.log(`${shape}, ${size}: ${JSON.stringify(row)}`);
     }
   }
   console.table(rows);

@@ -93,7 +93,7 @@ describe('a cancel', () => {
       method: 'POST',
       action: 'respond',
       status: 429,
-      retryAfter: 8,
+      retryAfter: 12,
       times: 1,
     });
     const limited = await stack.api.submit({ tasks: [model('limited')] });
