@@ -2,7 +2,7 @@
 import { withOwnTemporal } from '../test/support/own-temporal.mjs';
 import { chainOf, model } from '../test/support/requests.mjs';
 import { withTemporal } from '../test/support/temporal.mjs';
-import { median, rounded, secondsOf, untilFinished, withStack } from './measure.mjs';
+import { median, rounded, secondsOf, withStack } from './measure.mjs';
 
 const SHAPES = { wide: (size) => Array.from({ length: size }, (_, n) => model(`m${n}`)), chain: chainOf };
 const SAMPLE_MS = 2000;
@@ -33,9 +33,12 @@ async function measure(stack, client, tasks) {
     memory.push(await residentMegabytes(stack).catch(() => 0));
     if (id) await secondsOf(() => stack.api.job(id)).then((seconds) => reads.push(seconds), console.error);
   }, SAMPLE_MS);
-  const seconds = await secondsOf(async () => untilFinished(client, (id = await stack.api.submit({ tasks })))).finally(
-    () => clearInterval(watcher),
-  );
+  const run = async () => {
+    id = await stack.api.submit({ tasks });
+    const { status, details } = await stack.api.ended(id, { timeoutMs: 3_600_000 });
+    if (status !== 'FINISHED') throw new Error(details.summary);
+  };
+  const seconds = await secondsOf(run).finally(() => clearInterval(watcher));
   memory.push(await residentMegabytes(stack));
   const runs = await eventsOfEachRun(client, id);
   return {
