@@ -48,7 +48,7 @@ function sandboxRouter(state: State, apiKey: string | undefined): Router {
     .use(`/${UPLOAD_BUCKET}`, applyFaults(state, 's3'), uploads)
     .use(readBody, applyFaults(state, 'json'))
     .get('/downloads/:jobId/:file', downloads(state))
-    .use(checkHeaders(apiKey), refuseVariables(state))
+    .use(checkHeaders(state, apiKey), refuseVariables(state))
     .use(submissions(route, state.operations), jobRoutes(route), workflowRoutes(route), dataRoutes(route))
     .post(
       '/platform/import/v1/folders',

@@ -52,9 +52,9 @@ export function client(baseUrl: () => string) {
 }
 
 /** A fresh sandbox for each test, whose jobs take no time. */
-export function useSandbox() {
+export function useSandbox({ apiKey } = { apiKey: 'key' }) {
   let sandbox;
-  beforeEach(async () => (sandbox = await startSandbox({ port: 0, apiKey: 'key', settings: { jobMs: 0 } })));
+  beforeEach(async () => (sandbox = await startSandbox({ port: 0, apiKey, settings: { jobMs: 0, listLagMs: 0 } })));
   afterEach(() => sandbox.close());
   return client(() => sandbox.url);
 }

@@ -35,6 +35,8 @@ describe('a cancel', () => {
 
   test('reaches a legacy job through the legacy API', async () => {
     const id = await startHeld(example('legacy-paths.json'), 2, { type: 'DLM' });
+    // The fused pair before the models is two open tasks as well.
+    await stack.api.waitFor(id, ({ counts }) => counts.FINISHED === 2 && counts.RUNNING === 2);
     expect((await stack.api.send('DELETE', `${WORKFLOWS}/${id}`)).status).toBe(202);
     expect((await stack.api.ended(id)).counts).toEqual({ FINISHED: 2, CANCELLED: 3 });
     expect((await stack.sandbox.requests()).filter(({ method }) => method === 'DELETE')).toHaveLength(2);

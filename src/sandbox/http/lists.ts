@@ -1,4 +1,5 @@
 import { z } from 'zod';
+import type { Job } from '../jobs/job';
 import { checked, idSchema, refuse } from '../refusal';
 import { compare, fieldNamed, parseFilter, type Fields } from './filter';
 import type { Exchange } from './route';
@@ -17,8 +18,8 @@ export function filtered<Item>(
 }
 
 /** `sort` is `field`, `field ASC` or `field DESC`. */
-export function sorted<Item>(items: Item[], fields: Fields<Item>, sort: string | null): Item[] {
-  if (!sort) return items;
+export function sorted<Item>({ settings }: Exchange, items: Item[], fields: Fields<Item>, sort: string | null): Item[] {
+  if (!sort || settings.listSort === 'ignore') return items;
   if (sort.includes(',')) refuse('CLIENT-028', 'A list can be sorted by one field only.');
   const [name = '', direction = 'ASC'] = sort.trim().split(/\s+/);
   const field = fieldNamed(fields, name);
@@ -34,7 +35,7 @@ export function paged<Item>({ query, settings }: Exchange, items: Item[]): Item[
 }
 
 export function listed<Item>(exchange: Exchange, items: Item[], fields: Fields<Item>): Item[] {
-  return paged(exchange, sorted(filtered(exchange, items, fields), fields, exchange.query.get('sort')));
+  return paged(exchange, sorted(exchange, filtered(exchange, items, fields), fields, exchange.query.get('sort')));
 }
 
 /** For flat rows that can be filtered by each of their own fields. */
@@ -43,6 +44,12 @@ export function fieldsOf<Row extends object>(rows: Row[]): Fields<Row> {
   return Object.fromEntries(
     Object.keys(rows[0] ?? {}).map((name) => [name, (row: Row) => valueOf(Reflect.get(row, name))]),
   );
+}
+
+/** A job can be read by its id at once, but gets into the lists only after a while. */
+export function listableJobs({ engine, settings }: Exchange): Job[] {
+  const latest = Date.now() - settings.listLagMs;
+  return engine.submitted().filter(({ createdAt }) => createdAt <= latest);
 }
 
 /** An order that no caller can lean on, yet the same from page to page. */

@@ -39,6 +39,7 @@ export function applyFaults({ faults }: State, format: 'json' | 's3'): RequestHa
     const { socket } = request;
     if (rule?.action === 'respond') return respond(response, rule, format);
     if (rule?.action === 'dropRequest') return void socket.destroy();
+    if (rule?.action === 'delay') return void setTimeout(next, rule.ms);
     if (rule?.action === 'dropReply') setGate(response, () => socket.destroy());
     if (rule?.action === 'hold') {
       const released = faults.holdReply();
@@ -48,13 +49,14 @@ export function applyFaults({ faults }: State, format: 'json' | 's3'): RequestHa
   };
 }
 
-export function checkHeaders(apiKey: string | undefined): RequestHandler {
+export function checkHeaders({ settings }: State, apiKey: string | undefined): RequestHandler {
   return (request, _response, next) => {
     const authorization = request.get('authorization') ?? '';
     if ((queryOf(request).get('filter') ?? '').length + authorization.length > FILTER_BUDGET) {
       refuse('CLIENT-035', 'The filter and the headers are too long together.', 431);
     }
-    if (authorization === '' || authorization !== (apiKey ?? authorization)) {
+    const isKnown = authorization !== '' && authorization === (apiKey ?? authorization);
+    if (!isKnown || settings.revokedKeys.includes(authorization)) {
       refuse('AUTHORIZATION-401', 'The Authorization header does not hold a key that the sandbox accepts.', 401);
     }
     next();

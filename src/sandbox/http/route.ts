@@ -85,7 +85,8 @@ export function routeFactory(state: State): Route {
 
   return (handle) => async (request, response) => {
     const origin = `http://${request.get('host')}`;
-    const key = request.method === 'POST' ? request.get('x-rms-requestid') : undefined;
+    const heedsKey = request.method === 'POST' && state.settings.requestIds === 'honour';
+    const key = heedsKey ? request.get('x-rms-requestid') : undefined;
     if (key && inProgress.has(key)) {
       refuse('INT-409', 'The first request with this id is still in progress. Try again in 10 seconds.', 409);
     }

@@ -16,9 +16,10 @@ function submit({ request, body, engine, settings }: Exchange, operation: Operat
   if (operation.type === 'BATCH' && settings.nativeBatch === 'refuse') {
     refuse('AUTHORIZATION-403', 'This sandbox is set to refuse native batches.', 403);
   }
+  const userName = new Map(Object.entries(settings.users)).get(request.get('authorization') ?? '');
   const job = engine.submit(
     { path: request.originalUrl, body, requestId: request.get('x-rms-requestid') },
-    resourceGroupId,
+    { resourceGroupId, userName },
   );
   const reading = engine.workshop.pending(job.jobId);
   return {

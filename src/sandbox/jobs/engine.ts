@@ -56,9 +56,9 @@ export class Engine {
     return (job.memberIds ?? []).flatMap((jobId) => this.jobs.get(jobId) ?? []);
   }
 
-  submit(request: Request, resourceGroupId: string): Job {
+  submit(request: Request, owner: Pick<Job, 'resourceGroupId' | 'userName'>): Job {
     const { operation, order } = this.prepare(request);
-    const common = { api: operation.api, resourceGroupId, createdAt: Date.now() };
+    const common = { api: operation.api, ...owner, createdAt: Date.now() };
     const job = this.create({
       ...common,
       type: operation.type,

@@ -19,7 +19,7 @@ export type Work =
   | { kind: 'edit'; edmId: number; edits: Edit[] }
   | { kind: 'geohaz'; scope: Scope }
   | { kind: 'analyse'; analysis: Omit<Analysis, 'id' | 'appId'>; scope?: Scope }
-  | { kind: 'export'; file?: string; log?: Record<string, string> }
+  | { kind: 'export'; file?: string; log?: Record<string, string>; resources?: string[] }
   | { kind: 'createEdm'; name: string; exposureSetId: number }
   | { kind: 'import'; scope: Scope; settings: ImportSettings }
   | { kind: 'batch'; members: (Member & { type: string })[] };
@@ -78,6 +78,8 @@ export interface Job {
   priority: string;
   cancelRequested: boolean;
   resourceGroupId: string;
+  /** Unset for the sandbox's usual user. */
+  userName?: string;
   createdAt: number;
   startedAt?: number;
   endedAt?: number;

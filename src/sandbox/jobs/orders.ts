@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { idSchema, notFound, refuse } from '../refusal';
 import { accountsEdited, readEdits } from '../tenant/bulk-edit';
 import { EVENT_RATE_SCHEMES, MODEL_PROFILES, OUTPUT_PROFILES } from '../tenant/seed';
-import type { Analysis, Edm, Scope } from '../tenant/tenant';
+import type { Analysis, Edm, Scope, Tenant } from '../tenant/tenant';
 import type { Order } from './job';
 
 // The rules that both APIs share, once each has read its own request shape.
@@ -24,8 +24,10 @@ export function editOrder(edm: Edm, body: unknown): Order {
   return { name: `Bulk edit of ${edm.name}`, work: { kind: 'edit', edmId: edm.id, edits } };
 }
 
-export function geohazOrder(scope: Scope): Order {
-  return { name: `Geohaz of ${scope.level} ${scope.id}`, work: { kind: 'geohaz', scope } };
+export function geohazOrder(tenant: Tenant, scope: Scope): Order {
+  const edm = tenant.edm(scope.edmId);
+  const name = `${edm.name}: ${scope.level.toUpperCase()}: ${edm[scope.level](scope.id).name}`;
+  return { name, work: { kind: 'geohaz', scope } };
 }
 
 export function checkRateScheme(id: number): void {
@@ -65,7 +67,7 @@ export function groupOrder(members: Analysis[], name: string): Order {
   const [first] = members;
   if (!first) return refuse('CLIENT-034', 'A group needs at least one analysis.');
   const level = members.every((member) => member.level === 'account') ? 'account' : 'portfolio';
-  return derivedOrder({ ...first, level, type: 'GROUP' }, name);
+  return { ...derivedOrder({ ...first, level, type: 'GROUP' }, name), name: `Create Group: ${name}` };
 }
 
 export function marginalImpactOrder(base: Analysis, accounts: Analysis[], name = base.name): Order {
@@ -85,9 +87,13 @@ export function checkRdmSize(analyses: unknown[]): void {
   }
 }
 
-export function exportOrder(exportType: string): Order {
-  const work = { kind: 'export', file: `sandbox-${exportType.toLowerCase()}.zip` } as const;
-  return { name: `${exportType} export`, type: `DOWNLOAD_${exportType}`, work };
+export function exportOrder(exportType: string, resources?: string[]): Order {
+  const work = { kind: 'export', file: `sandbox-${exportType.toLowerCase()}.zip`, resources } as const;
+  return {
+    name: exportType === 'RDM' ? 'Multiple Analyses' : `${exportType} export`,
+    type: `DOWNLOAD_${exportType}`,
+    work,
+  };
 }
 
 export function reportOrder(name?: string | null): Order {

@@ -30,8 +30,8 @@ export function taskState(job: Job): { status: string; percentComplete: number }
 }
 
 export function commonFields(job: Job): object {
-  const { name, type, status, priority, resourceGroupId } = job;
-  const owner = { userName: 'sandbox', entitlement: 'RI-RISKMODELER', resourceGroupId };
+  const { name, type, status, priority, resourceGroupId, userName = 'sandbox' } = job;
+  const owner = { userName, entitlement: 'RI-RISKMODELER', resourceGroupId };
   return { name, type, status, progress: progressOf(job), priority, ...owner };
 }
 

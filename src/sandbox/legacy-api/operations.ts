@@ -69,7 +69,7 @@ const analysesOf = ({ tenant }: Call, ids: number[]): Analysis[] => ids.map((id)
 
 function geohaz(call: Call): Order {
   checked(orders.layersSchema, call.body);
-  return orders.geohazOrder(scopeInPath(datasource(call), call));
+  return orders.geohazOrder(call.tenant, scopeInPath(datasource(call), call));
 }
 
 function model(call: Call): Order {

@@ -1,6 +1,6 @@
 import { Router } from 'express';
 import type { Fields } from '../http/filter';
-import { paged, shuffled, sorted } from '../http/lists';
+import { listableJobs, paged, shuffled, sorted } from '../http/lists';
 import type { Exchange, Reply, Route } from '../http/route';
 import type { Job } from '../jobs/job';
 import { commonFields, downloadUrl, errorsOf, guidOf, ruleOutput, summaryOf, taskState, timestamp } from '../jobs/view';
@@ -94,8 +94,8 @@ function getWorkflow(exchange: Exchange): Reply {
 }
 
 function listWorkflows(exchange: Exchange): Reply {
-  const { query, settings, engine } = exchange;
-  let jobs = engine.submitted();
+  const { query, settings } = exchange;
+  let jobs = listableJobs(exchange);
   for (const [parameter, field] of Object.entries(FILTERS)) {
     const given = query.get(parameter);
     if (!given || settings.listFilter === 'ignore') continue;
@@ -103,7 +103,9 @@ function listWorkflows(exchange: Exchange): Reply {
     jobs = jobs.filter((job) => wanted.has(String(field(job))));
   }
   const sort = query.get('sortby') && `${query.get('sortby')} ${query.get('sortorder') ?? 'ASC'}`;
-  const workflows = paged(exchange, sorted(shuffled(jobs), SORTS, sort)).map((job) => workflowView(exchange, job));
+  const workflows = paged(exchange, sorted(exchange, shuffled(jobs), SORTS, sort)).map((job) =>
+    workflowView(exchange, job),
+  );
   return { body: { totalMatchCount: jobs.length, workflows } };
 }
 

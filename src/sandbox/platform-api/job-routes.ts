@@ -1,7 +1,7 @@
 import { Router } from 'express';
 import { z } from 'zod';
 import type { Fields } from '../http/filter';
-import { filtered, paged, shuffled, sorted } from '../http/lists';
+import { filtered, listableJobs, paged, shuffled, sorted } from '../http/lists';
 import type { Exchange, Reply, Route } from '../http/route';
 import type { Job } from '../jobs/job';
 import { checked, notFound, refuse } from '../refusal';
@@ -30,8 +30,13 @@ function jobOf({ engine, id }: Exchange, api: string): Job {
 }
 
 function listJobs(exchange: Exchange, api: string): Reply {
-  const jobs = exchange.engine.submitted().filter((job) => job.api === api);
-  const ordered = sorted(shuffled(filtered(exchange, jobs, JOB_FIELDS)), JOB_FIELDS, exchange.query.get('sort'));
+  const jobs = listableJobs(exchange).filter((job) => job.api === api);
+  const ordered = sorted(
+    exchange,
+    shuffled(filtered(exchange, jobs, JOB_FIELDS)),
+    JOB_FIELDS,
+    exchange.query.get('sort'),
+  );
   return { body: paged(exchange, ordered).map((job) => jobRow(exchange, job)) };
 }
 

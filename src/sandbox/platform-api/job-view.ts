@@ -1,5 +1,5 @@
 import type { Exchange } from '../http/route';
-import type { Job } from '../jobs/job';
+import type { Job, Work } from '../jobs/job';
 import { commonFields, downloadUrl, errorsOf, guidOf, ruleOutput, summaryOf, taskState, timestamp } from '../jobs/view';
 import { countEdits, describeEdits } from '../tenant/bulk-edit';
 import { scopeUri } from './uris';
@@ -52,17 +52,21 @@ function task(job: Job, name: string, index: number, origin: string): object {
   return { guid: guidOf(job, index), name, ...taskState(job), ...times, output: outputOf(job, index, origin) };
 }
 
+function resourcesOf(work: Work | undefined): string[] {
+  if (work?.kind === 'export') return work.resources ?? [];
+  return work && 'scope' in work && work.scope ? [scopeUri(work.scope)] : [];
+}
+
 /** A row of a list: the job without its tasks. */
 export function jobRow({ engine }: Exchange, job: Job): object {
-  const work = engine.inputs.get(job.jobId)?.work;
-  const scope = work && 'scope' in work ? work.scope : undefined;
+  const resources = resourcesOf(engine.inputs.get(job.jobId)?.work).map((uri) => ({ uri }));
   return {
     jobId: String(job.jobId),
     ...commonFields(job),
     submittedAt: timestamp(job.createdAt),
     startedAt: timestamp(job.startedAt),
     endedAt: timestamp(job.endedAt),
-    details: { resources: scope ? [{ uri: scopeUri(scope) }] : [], summary: summaryOf(job) },
+    details: { resources, summary: summaryOf(job) },
   };
 }
 

@@ -70,7 +70,7 @@ function bulkEdit({ tenant, params, body }: Call): Order {
 
 function geohaz({ tenant, body }: Call): Order {
   const { resourceUri, resourceType } = checked(geohazSchema, body);
-  return orders.geohazOrder(scopeAt(tenant, resourceUri, resourceType));
+  return orders.geohazOrder(tenant, scopeAt(tenant, resourceUri, resourceType));
 }
 
 function model({ tenant, body }: Call): Order {
@@ -97,9 +97,9 @@ function exportData({ tenant, body }: Call): Order {
     // The sandbox has no variations, and the contract does not say what their URIs are.
     else if (exportType !== 'EXPOSURE_VARIATION') analysisAt(tenant, uri);
   }
-  if (exportType !== 'RDM_DATABRIDGE') return orders.exportOrder(exportType);
+  if (exportType !== 'RDM_DATABRIDGE') return orders.exportOrder(exportType, exportType === 'RDM' ? uris : undefined);
   const log = { rdmName: settings.rdmName, analysisIdMappings: 'Not Available' };
-  return { ...orders.exportOrder('RDM'), work: { kind: 'export', log } };
+  return { ...orders.exportOrder('RDM'), work: { kind: 'export', log, resources: uris } };
 }
 
 function report({ tenant, body }: Call): Order {
