@@ -1,10 +1,13 @@
-// Kills workers, the API, Temporal and the platform while batches run, and checks that nothing is lost or repeated.
+// Kills workers, the API, Temporal and the platform while batches run and an operator interferes with them. It checks
+// that no job is lost, repeated, or started after a stop.
 // With --recovery it times instead how long a stopped worker's waits stand still.
 // PERILFLOW_DIST names the build, default dist/. Run it from the top of the repository.
 import { availableParallelism, cpus } from 'node:os';
-import { InvalidArgumentError, program } from 'commander';
+import { InvalidArgumentError, Option, program } from 'commander';
 import { runChaos } from '../test/durability/chaos/index.mjs';
 import { timeRecovery } from '../test/durability/chaos/recovery.mjs';
+
+const BOTH = ['honour', 'ignore'];
 
 function wholeNumber(text) {
   if (/^\d{1,9}$/.test(text)) return Number(text);
@@ -13,8 +16,11 @@ function wholeNumber(text) {
 
 const { recovery, ...options } = program
   .option('--seed <number>', 'fixes the batches, the victims and the faults', wholeNumber, 1)
-  .option('--batches <number>', 'how many to submit', wholeNumber, 200)
-  .option('--kills <number>', 'of which one in five is of the platform', wholeNumber, 65)
+  .option('--batches <number>', 'how many to submit', wholeNumber, 300)
+  .option('--kills <number>', 'of which one in five is of the platform', wholeNumber, 100)
+  .addOption(
+    new Option('--request-ids <how>', 'what the platform does with them; default: one run of each').choices(BOTH),
+  )
   .option('--recovery <rounds>', 'time the recovery from SIGKILL and SIGTERM, so many times each', wholeNumber)
   .parse()
   .opts();
@@ -22,8 +28,10 @@ const { recovery, ...options } = program
 console.log(`${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}`);
 if (recovery) console.log(await timeRecovery(recovery));
 else {
-  const { problems, ...figures } = await runChaos({ ...options, settleMs: 300_000, say: console.error });
-  console.log(figures);
-  console.log(problems.join('\n') || 'Nothing was lost, repeated or cancelled.');
-  process.exitCode = problems.length > 0 ? 1 : 0;
+  for (const requestIds of options.requestIds ? [options.requestIds] : BOTH) {
+    const { problems, ...figures } = await runChaos({ ...options, requestIds, settleMs: 600_000, say: console.error });
+    console.log({ requestIds, ...figures });
+    console.log(problems.join('\n') || 'No job was lost, repeated, or started after a stop.');
+    if (problems.length > 0) process.exitCode = 1;
+  }
 }

@@ -11,7 +11,7 @@ const PYTHON = '.venv/bin/python';
 const PORTFOLIOS = 40;
 const PERILS = ['quake', 'wind'];
 const GROUP_MS = 2000;
-const POLLING = { PERILFLOW_POLL_MIN_MS: '250', PERILFLOW_POLL_MAX_MS: '1000' };
+const POLLING = { PERILFLOW_POLL_MIN_MS: '250', PERILFLOW_POLL_MAX_MS: '1000', PERILFLOW_LIST_LAG_MS: '3000' };
 
 let seed = 20_270_101;
 const between = (least, most) =>
@@ -90,8 +90,9 @@ async function byPeer(stack, ids) {
   return JSON.parse(stdout);
 }
 
-function measure(run) {
+function measure(run, settings = {}) {
   return withStack(POLLING, async (stack) => {
+    await stack.sandbox.set({ listLagMs: 500, ...settings });
     const { ids, analyses } = await prepare(stack);
     const { beganAt, endedAt } = await run(stack, ids);
     const [jobs, { statusCalls }] = [await stack.sandbox.jobs(), await stack.sandbox.stats()];
@@ -111,6 +112,7 @@ function measure(run) {
 export async function renewal() {
   const rows = {
     Perilflow: await measure(byPerilflow(batchRequest)),
+    'Perilflow, lists ignore filters': await measure(byPerilflow(batchRequest), { listFilter: 'ignore' }),
     'Perilflow, legacy dialect': await measure(byPerilflow(legacyRequest)),
   };
   if (existsSync(PYTHON)) rows['irp-integration'] = await measure(byPeer);

@@ -5,6 +5,7 @@ import { withOwnTemporal } from '../test/support/own-temporal.mjs';
 import { overhead } from './overhead.mjs';
 import { renewal } from './renewal.mjs';
 import { scale } from './scale.mjs';
+import { waiting } from './waiting.mjs';
 
 const script = (file) => () => {
   if (spawnSync(process.execPath, [file], { stdio: 'inherit' }).status !== 0) process.exitCode = 1;
@@ -14,11 +15,12 @@ const BENCHMARKS = {
   renewal: () => withOwnTemporal(renewal),
   overhead: () => withOwnTemporal(overhead),
   scale,
+  waiting,
   check: script('bench/check.mjs'),
   chaos: script('bench/chaos.mjs'),
 };
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : ['renewal', 'overhead', 'scale', 'check'];
+const names = process.argv.length > 2 ? process.argv.slice(2) : ['renewal', 'overhead', 'scale', 'waiting', 'check'];
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
   console.error(`The benchmarks are ${Object.keys(BENCHMARKS).join(', ')}.`);
   process.exit(2);

@@ -1,11 +1,12 @@
 import type { JobRef, Priority } from '../batch/state';
 import { PlatformFailure } from '../platform/failure';
 import { endingOf, isLegacy, statusOf } from '../platform/job-status';
-import type { BatchRef, Services } from './services';
+import { readSteering } from '../records/steering';
+import { finalFailure, holdIfAway } from './failures';
+import type { BatchCall, Services } from './services';
 import type { Step } from './supervise';
 
-interface JobCall {
-  batch: BatchRef;
+export interface JobCall extends BatchCall {
   job: JobRef;
 }
 
@@ -21,12 +22,29 @@ async function change({ batch, job }: JobCall, services: Services, call: () => P
   }
 }
 
-export const cancelJob: Step<JobCall, void> = (call, services) =>
-  change(call, services, () =>
+/** It outlasts any outage, since the job is being charged for meanwhile. */
+export function stopJob(call: JobCall, services: Services): Promise<void> {
+  return change(call, services, () =>
     isLegacy(call.job)
       ? services.platform.send('DELETE', call.job.path)
       : services.platform.send('PATCH', call.job.path, { body: { status: 'CANCELLED' } }),
-  );
+  ).catch(holdIfAway);
+}
 
-export const setJobPriority: Step<JobCall & { priority: Priority }, void> = (call, services) =>
-  change(call, services, () => services.platform.send('PATCH', call.job.path, { body: { priority: call.priority } }));
+/** The workflow of a closed batch can come back by a reset or a restore, when its jobs are a retry's. */
+async function checkOpen({ batch }: JobCall, { documents }: Services): Promise<void> {
+  const { closed } = await readSteering(documents, batch.id);
+  if (closed) throw finalFailure({ code: 'CLOSED', message: 'The batch has ended.' });
+}
+
+export const cancelJob: Step<JobCall, void> = async (call, services) => {
+  await checkOpen(call, services);
+  await stopJob(call, services);
+};
+
+export const setJobPriority: Step<JobCall & { priority: Priority }, void> = async (call, services) => {
+  await checkOpen(call, services);
+  await change(call, services, () =>
+    services.platform.send('PATCH', call.job.path, { body: { priority: call.priority } }),
+  );
+};

@@ -1,6 +1,7 @@
 import { ApplicationFailure, ApplicationFailureCategory } from '@temporalio/common';
-import type { Verdict } from '../batch/records';
+import { HOLD, type Verdict } from '../batch/records';
 import type { Cause } from '../batch/state';
+import { PlatformFailure } from '../platform/failure';
 
 // Both are benign: what the platform does is no fault of the worker, and must not fill its log with stack traces.
 const category = ApplicationFailureCategory.BENIGN;
@@ -11,6 +12,27 @@ export function finalFailure(cause: Cause, verdict?: Verdict): ApplicationFailur
   return ApplicationFailure.create({ type: cause.code, message: cause.message, nonRetryable: true, details, category });
 }
 
-export function tryAgain({ code, message }: Cause, pauseMs: number): ApplicationFailure {
-  return ApplicationFailure.create({ type: code, message, nextRetryDelay: Math.max(Math.ceil(pauseMs), 1), category });
+export function tryAgain({ code, message }: Cause, pauseMs: number, isHold = false): ApplicationFailure {
+  const nextRetryDelay = Math.max(Math.ceil(pauseMs), 1);
+  return ApplicationFailure.create({ type: code, message, nextRetryDelay, category, details: isHold ? [HOLD] : [] });
+}
+
+export const isAway = ({ kind }: PlatformFailure): boolean => ['outage', 'lost', 'throttled'].includes(kind);
+
+/** For work that no outage should fail: the batch holds until the platform is back. */
+export function holdIfAway(error: unknown): never {
+  if (!(error instanceof PlatformFailure && isAway(error))) throw error;
+  const advice =
+    "The batch goes on when the platform answers. If it is up, check RISK_MODELER_BASE_URL and the workers' network.";
+  const message = `${error.message.replace(/\.?$/, '.')} ${advice}`;
+  throw new PlatformFailure('denied', { ...error.reason, message }, error.status, error.retryAfterMs);
+}
+
+export function storeTrouble(error: unknown, location: string): Cause {
+  const { message, code } = error as NodeJS.ErrnoException;
+  const advice = 'The batch goes on once the workers can read and write it again.';
+  return {
+    code: 'STORE-UNAVAILABLE',
+    message: `The store at ${location} cannot be used (${message || code}). ${advice}`,
+  };
 }

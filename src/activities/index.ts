@@ -1,77 +1,108 @@
+import { createHmac } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
+import type { Client } from '@temporalio/client';
+import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
+import type { AfterStep, BeforeStep } from '../batch/catalogue';
+import type { Json } from '../batch/json';
+import type { Cause, Outcome, Steering } from '../batch/state';
 import { PlatformClient, type Tenant } from '../platform/client';
 import { PlatformFailure } from '../platform/failure';
 import type { PollBounds } from '../platform/poll-lane';
 import { Poller } from '../platform/poller';
 import type { SandboxProbe } from '../platform/sandbox-probe';
+import { readSteering } from '../records/steering';
+import { TaskRecords } from '../records/task-records';
 import type { Documents } from '../store/documents';
 import { cancelJob, setJobPriority } from './change-job';
-import { tryAgain } from './failures';
+import { cancelLeftovers, saveEndingWith } from './close-batch';
 import { checkFiles } from './import/check-files';
-import { folderSteps } from './import/folder';
+import { uploadFilesWith } from './import/upload-files';
 import { Vault } from './import/vault';
 import { verifyImport } from './import/verify-import';
 import { lookUpNames } from './look-up-names';
-import { createMetrics } from './metrics';
+import { createMetrics, type Metrics } from './metrics';
 import { notifyWith, type WebhookSettings } from './notify';
-import { Patience } from './patience';
-import { saveProgress } from './save-progress';
-import type { BatchRef, Services } from './services';
-import { settleSubmit, submitJob } from './submit-job';
+import type { AfterOrder, BatchCall, BatchRef, Services, StepOrder } from './services';
+import { Snapshots } from './snapshots';
+import { settleSubmit, submitJob } from './submit/submit-job';
 import { supervise, type Step } from './supervise';
-import { waitForJob } from './wait-for-job';
+import { recordOutcome } from './wait/outcomes';
+import { Watches } from './wait/watch-batch';
 
-export type { ImportOrder } from './import/files';
-export type { BatchRef } from './services';
-export type { SubmitOrder, Submitted } from './submit-job';
+export type { Closed } from './close-batch';
+export type { BatchRef, StepOrder } from './services';
+export type { SubmitOrder, Submitted } from './submit/submit-job';
+export type { WaitOrder } from './wait/outcomes';
 
-export interface ActivityOptions {
+export interface ActivityOptions extends Pick<Services, 'outageMs' | 'inFlightMs'> {
   tenant: Tenant;
   isSandbox: SandboxProbe;
   poll: PollBounds;
-  /** How long a submit keeps trying while the platform is away. */
-  submitPatienceMs: number;
   webhooks: WebhookSettings;
   documents: Documents;
+  temporal: Client;
   registry: Registry;
   log: Logger;
 }
 
-const WRONG_PLATFORM_PAUSE_MS = 10_000;
+const HOLD_LOGGED_EVERY_MS = 5 * 60_000;
+
+const recorded =
+  (step: Step<AfterOrder, Outcome>): Step<AfterOrder, Outcome> =>
+  async (order, services, attempt) => {
+    const outcome = await step(order, services, attempt);
+    await recordOutcome(services, order.batch.id, order.taskId, {
+      ...outcome,
+      job: order.job,
+      recordedAt: order.recordedAt,
+    });
+    return outcome;
+  };
 
 /** Histories name activities by these keys: never rename one. */
-interface Steps extends ReturnType<typeof folderSteps> {
-  lookUpNames: typeof lookUpNames;
-  submitJob: typeof submitJob;
-  settleSubmit: typeof settleSubmit;
-  waitForJob: typeof waitForJob;
-  cancelJob: typeof cancelJob;
-  setJobPriority: typeof setJobPriority;
-  checkFiles: typeof checkFiles;
-  verifyImport: typeof verifyImport;
-  saveProgress: typeof saveProgress;
-  notify: ReturnType<typeof notifyWith>;
+function stepsFor({ documents, tenant, webhooks }: ActivityOptions, watches: Watches, snapshots: Snapshots) {
+  const before: Record<BeforeStep, Step<StepOrder, Json | undefined>> = {
+    checkFiles,
+    uploadFiles: uploadFilesWith(new Vault(documents, tenant.apiKey)),
+  };
+  const after: Record<AfterStep, Step<AfterOrder, Outcome>> = { verifyImport: recorded(verifyImport) };
+  const steering: Step<BatchCall, Steering> = ({ batch }) => readSteering(documents, batch.id);
+  return {
+    lookUpNames,
+    readSteering: steering,
+    watchBatch: watches.watchBatch,
+    ...before,
+    submitJob,
+    settleSubmit,
+    waitForJob: watches.waitForJob,
+    cancelJob,
+    setJobPriority,
+    ...after,
+    saveEnding: saveEndingWith(snapshots),
+    cancelLeftovers,
+    notify: notifyWith(webhooks),
+  };
 }
 
-function stepsFor({ documents, tenant, webhooks }: ActivityOptions): Steps {
-  const plain = { lookUpNames, submitJob, settleSubmit, waitForJob, cancelJob, setJobPriority, saveProgress };
-  const ofImports = { checkFiles, ...folderSteps(new Vault(documents, tenant.apiKey)), verifyImport };
-  return { ...plain, ...ofImports, notify: notifyWith(webhooks) };
-}
+type Steps = ReturnType<typeof stepsFor>;
 
 export type Activities = {
   [Name in keyof Steps]: (input: Parameters<Steps[Name]>[0]) => ReturnType<Steps[Name]>;
 };
 
-/** `shutdown` aborts when the worker stops, which makes every activity hand over. */
-export function createActivities(options: ActivityOptions, shutdown: AbortSignal): Activities {
-  const { tenant, isSandbox, poll, documents, log } = options;
-  // Every call under way listens to it.
-  setMaxListeners(0, shutdown);
+function servicesFor(options: ActivityOptions): Services {
+  const { tenant, isSandbox, poll, outageMs, inFlightMs, documents, temporal, log } = options;
   const metrics = createMetrics(options.registry);
   const platform = new PlatformClient(tenant, metrics);
+  const loggedHolds = new LRUCache<string, true>({ max: 10_000, ttl: HOLD_LOGGED_EVERY_MS });
+
+  function logHold(batchId: string, { code, message }: Cause): void {
+    if (loggedHolds.has(`${batchId} ${code}`)) return;
+    loggedHolds.set(`${batchId} ${code}`, true);
+    log.error({ batchId, code }, `A batch is on hold. ${message}`);
+  }
 
   // The same ids name different things on the sandbox and on a tenant, so such a batch waits for the right worker.
   async function checkPlatformOf({ sandbox }: BatchRef): Promise<void> {
@@ -82,21 +113,38 @@ export function createActivities(options: ActivityOptions, shutdown: AbortSignal
     }
     const [wanted, found] = sandbox ? ['the sandbox', 'a real tenant'] : ['a real tenant', 'the sandbox'];
     const message = `This batch was accepted for ${wanted}, and the worker has ${found}. Check RISK_MODELER_BASE_URL.`;
-    throw tryAgain({ code: 'WRONG-PLATFORM', message }, WRONG_PLATFORM_PAUSE_MS);
+    throw new PlatformFailure('denied', { code: 'WRONG-PLATFORM', message });
   }
 
-  const services: Services = {
+  return {
     platform,
+    poll,
+    outageMs,
+    inFlightMs,
     documents,
+    temporal,
     metrics,
     log,
+    logHold,
     checkPlatformOf,
     poller: new Poller(platform, poll, metrics),
-    patience: new Patience(poll, options.submitPatienceMs),
+    records: new TaskRecords(documents),
+    sender: createHmac('sha256', tenant.apiKey).update('sender').digest('hex').slice(0, 16),
   };
-  const activities = Object.entries(stepsFor(options)).map(([name, step]) => [
+}
+
+/** `shutdown` aborts when the worker stops, which makes every activity hand over. */
+export function createActivities(
+  options: ActivityOptions,
+  shutdown: AbortSignal,
+): { activities: Activities; snapshots: Snapshots; metrics: Metrics } {
+  // Every call under way listens to it.
+  setMaxListeners(0, shutdown);
+  const [services, watches] = [servicesFor(options), new Watches()];
+  const snapshots = new Snapshots(services, (batchId, cause) => watches.setStoreHold(batchId, cause));
+  const activities = Object.entries(stepsFor(options, watches, snapshots)).map(([name, step]) => [
     name,
     supervise(step as Step<never, unknown>, services, shutdown),
   ]);
-  return Object.fromEntries(activities) as Activities;
+  return { activities: Object.fromEntries(activities) as Activities, snapshots, metrics: services.metrics };
 }

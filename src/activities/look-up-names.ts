@@ -3,14 +3,18 @@ import type { Cause } from '../batch/state';
 import type { FoundIds, Lookup } from '../batch/variables/lookups';
 import { PlatformFailure } from '../platform/failure';
 import { findByName } from '../platform/lists';
-import { finalFailure } from './failures';
-import type { BatchRef } from './services';
+import { layout } from '../store/layout';
+import { finalFailure, holdIfAway } from './failures';
+import type { BatchCall, Services } from './services';
 import type { Step } from './supervise';
 
 const MOST_SHOWN = 10;
 
-/** Finds every id of a request, or reports every name that is wrong. */
-export const lookUpNames: Step<{ batch: BatchRef; lookups: Lookup[] }, FoundIds> = async (order, services) => {
+export interface LookupOrder extends BatchCall {
+  lookups: Lookup[];
+}
+
+async function findAll(order: LookupOrder, services: Services): Promise<FoundIds> {
   await services.checkPlatformOf(order.batch);
   const exposures = new Map<string, Promise<number>>();
   const findExposure = (name: string) => {
@@ -41,4 +45,12 @@ export const lookUpNames: Step<{ batch: BatchRef; lookups: Lookup[] }, FoundIds>
   const messages = [...new Set([...causes.values()].map(({ message }) => message))];
   const rest = messages.length > MOST_SHOWN ? ` ${messages.length - MOST_SHOWN} more names are wrong.` : '';
   throw finalFailure({ ...first, message: messages.slice(0, MOST_SHOWN).join(' ') + rest });
+}
+
+/** Finds every id of a request, or reports every name that is wrong. A batch keeps the ids that it found first. */
+export const lookUpNames: Step<LookupOrder, FoundIds> = async (order, services) => {
+  const key = layout.lookups(order.batch.id);
+  const found = (await services.documents.read<FoundIds>(key)) ?? (await findAll(order, services).catch(holdIfAway));
+  await services.documents.create(key, found);
+  return found;
 };

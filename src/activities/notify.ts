@@ -1,7 +1,8 @@
 import { Webhook } from 'standardwebhooks';
-import type { BatchSummary } from '../batch/summary';
-import { layout } from '../store/layout';
+import { summaryOf, type BatchSummary } from '../batch/summary';
+import { addPostscript, readEndingAsShown, readInput, readPostscript } from '../records/batch-records';
 import { finalFailure, tryAgain } from './failures';
+import type { BatchCall } from './services';
 import type { Step } from './supervise';
 
 export interface WebhookSettings {
@@ -29,37 +30,43 @@ function eventOf({ id, name, status, summary, firstCause, counts, warnings, sand
   };
 }
 
-/** Posts an ended batch's summary, signed as Standard Webhooks specifies. */
-export function notifyWith(settings: WebhookSettings): Step<{ batchId: string; url: string }, void> {
-  return async ({ batchId, url }, { documents }, { number, shutdown }) => {
-    const { origin } = new URL(url);
-    const failure = (what: string) => ({ code: 'WEBHOOK', message: `${origin} ${what}.` });
-    if (!settings.origins.includes(origin) || !settings.secret) {
-      throw finalFailure(failure("is not in the worker's PERILFLOW_WEBHOOK_ORIGINS"));
-    }
-    const summary = await documents.read<BatchSummary>(layout.summary(batchId));
-    if (!summary) throw finalFailure(failure('was not called, because the batch has been pruned'));
-    const [id, now, body] = [`batch_${batchId}`, new Date(), JSON.stringify(eventOf(summary))];
-    const headers = {
-      'content-type': 'application/json',
-      'webhook-id': id,
-      'webhook-timestamp': String(Math.floor(now.getTime() / 1000)),
-      'webhook-signature': signerOf(settings.secret).sign(id, now, body),
-    };
-    // A redirect could lead to an origin that is not allowed.
-    const call = {
-      method: 'POST',
-      headers,
-      body,
-      redirect: 'manual',
-      signal: AbortSignal.timeout(TIMEOUT_MS),
-    } as const;
-    const reply = await fetch(url, call).catch(() => undefined);
-    await reply?.body?.cancel().catch(() => undefined);
-    if (reply?.ok) return;
+/** Gives what went wrong, if anything did, and whether another attempt is pointless. */
+async function post(url: string, summary: BatchSummary, { origins, secret }: WebhookSettings) {
+  if (!origins.includes(new URL(url).origin) || !secret) {
+    return { what: "is not in the worker's PERILFLOW_WEBHOOK_ORIGINS", isFinal: true };
+  }
+  const [id, now, body] = [`batch_${summary.id}`, new Date(), JSON.stringify(eventOf(summary))];
+  const headers = {
+    'content-type': 'application/json',
+    'webhook-id': id,
+    'webhook-timestamp': String(Math.floor(now.getTime() / 1000)),
+    'webhook-signature': signerOf(secret).sign(id, now, body),
+  };
+  // A redirect could lead to an origin that is not allowed.
+  const call = { method: 'POST', headers, body, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) } as const;
+  const reply = await fetch(url, call).catch(() => undefined);
+  await reply?.body?.cancel().catch(() => undefined);
+  if (reply?.ok) return undefined;
+  return { what: reply ? `answered ${reply.status}` : 'did not answer', isFinal: reply?.status === GONE };
+}
+
+/** Posts an ended batch's summary, signed as Standard Webhooks specifies. A failure becomes a warning on the batch. */
+export function notifyWith(settings: WebhookSettings): Step<BatchCall, void> {
+  return async ({ batch }, { documents }, { patience, shutdown }) => {
+    const [input, ending] = await Promise.all([readInput(documents, batch.id), readEndingAsShown(documents, batch.id)]);
+    if (!input?.plan.notify || !ending || (await readPostscript(documents, batch.id)).notified) return;
+    const { url } = input.plan.notify;
+    const failure = await post(url, summaryOf(input.header, input.plan, ending), settings);
+    if (!failure) return addPostscript(documents, input, { notified: true });
     shutdown.throwIfAborted();
-    const cause = failure(reply ? `answered ${reply.status}` : 'did not answer');
-    if (number >= MOST_ATTEMPTS || reply?.status === GONE) throw finalFailure(cause);
-    throw tryAgain(cause, settings.firstPauseMs * 2 ** (number - 1));
+    const cause = { code: 'WEBHOOK', message: `${new URL(url).origin} ${failure.what}.` };
+    const failures = patience.count('webhook');
+    if (failures < MOST_ATTEMPTS && !failure.isFinal)
+      throw tryAgain(cause, settings.firstPauseMs * 2 ** (failures - 1));
+    await addPostscript(documents, input, {
+      notified: true,
+      warnings: [`The webhook was not delivered: ${cause.message}`],
+    });
+    throw finalFailure(cause);
   };
 }

@@ -1,30 +1,72 @@
-import type { FailureKind, PlatformFailure } from '../platform/failure';
-import type { PollBounds } from '../platform/poll-lane';
+import type { Cause } from '../batch/state';
+import { PlatformFailure, type FailureKind } from '../platform/failure';
+import { storeTrouble } from './failures';
+import type { Services } from './services';
 
 /** Failures that may be permanent get this many attempts. An outage is bounded by time instead. */
-const MOST_ATTEMPTS: Partial<Record<FailureKind, number>> = { busy: 40, hiccup: 8, serverError: 8 };
+const MOST_ATTEMPTS: Partial<Record<FailureKind, number>> = { busy: 40, hiccup: 8, serverError: 8, denied: Infinity };
 
-/** Decides whether a failed call is worth another attempt, and when. */
+/** What has gone wrong with one piece of work so far. A restart of its worker is not among it. */
+export interface Tally {
+  failures: Record<string, number>;
+  /** The pauses in outages, added up. A laptop's sleep does not count against them. */
+  waitedMs: number;
+}
+
+export interface Setback {
+  cause: Cause;
+  /** Unset to give up. */
+  pauseMs?: number;
+  /** The cause is not the task's, so it is waited out however long that takes. */
+  isHold?: boolean;
+}
+
+/** Decides whether a piece of work that has failed is worth another attempt, and when. */
 export class Patience {
   constructor(
-    private readonly bounds: PollBounds,
-    readonly outageMs: number,
+    private readonly services: Services,
+    private readonly batchId: string,
+    readonly tally: Tally = { failures: {}, waitedMs: 0 },
   ) {}
 
-  /** The pause before the next attempt, or nothing to give up. `attempts` counts the failures of this kind. */
-  pauseAfter(failure: PlatformFailure, attempts: number, waitedMs = this.waitedBefore(attempts)): number | undefined {
-    const most = MOST_ATTEMPTS[failure.kind];
-    if (failure.isFinal || (most === undefined ? waitedMs >= this.outageMs : attempts >= most)) return undefined;
-    return Math.max(this.backoff(attempts), failure.retryAfterMs ?? 0);
+  /** Counts one more failure of a kind, and gives their number. */
+  count(kind: string): number {
+    return (this.tally.failures[kind] = (this.tally.failures[kind] ?? 0) + 1);
   }
 
-  private backoff(attempts: number): number {
-    return Math.min(this.bounds.minMs * 2 ** (attempts - 1), 2 * this.bounds.maxMs);
+  givesUpOn({ kind, isFinal }: PlatformFailure): boolean {
+    const most = MOST_ATTEMPTS[kind];
+    if (isFinal) return true;
+    return most === undefined
+      ? this.tally.waitedMs >= this.services.outageMs
+      : (this.tally.failures[kind] ?? 0) + 1 >= most;
   }
 
-  private waitedBefore(attempts: number): number {
-    let waitedMs = 0;
-    for (let attempt = 1; attempt < attempts; attempt++) waitedMs += this.backoff(attempt);
-    return waitedMs;
+  judge(error: unknown): Setback {
+    const { documents, log } = this.services;
+    if (error instanceof PlatformFailure) {
+      if (error.kind === 'denied') return this.hold(error.reason);
+      if (this.givesUpOn(error)) return { cause: error.reason };
+      const pauseMs = Math.max(this.backoff(error.kind), error.retryAfterMs ?? 0);
+      if (MOST_ATTEMPTS[error.kind] === undefined) this.tally.waitedMs += pauseMs;
+      return { cause: error.reason, pauseMs };
+    }
+    // What is left is the store's trouble, which can pass, or a bug, which would fail in the same way for ever.
+    if (!(error instanceof TypeError || error instanceof RangeError || error instanceof URIError)) {
+      return this.hold(storeTrouble(error, documents.store.location));
+    }
+    log.error({ err: error }, 'An activity met a fault in Perilflow');
+    return { cause: { code: 'INTERNAL', message: `Perilflow met a fault of its own: ${error.message}` } };
+  }
+
+  private hold(cause: Cause): Setback {
+    this.services.logHold(this.batchId, cause);
+    // A worker that polls quickly must not fill days of a hold with attempts.
+    return { cause, pauseMs: Math.max(this.backoff('hold'), 500), isHold: true };
+  }
+
+  private backoff(kind: string): number {
+    const { minMs, maxMs } = this.services.poll;
+    return Math.min(minMs * 2 ** (this.count(kind) - 1), 2 * maxMs);
   }
 }

@@ -1,63 +1,91 @@
 import { Context } from '@temporalio/activity';
-import { ApplicationFailure } from '@temporalio/common';
-import type { Sighting } from '../batch/contract';
-import { PlatformFailure } from '../platform/failure';
+import { ApplicationFailure, CompleteAsyncError } from '@temporalio/common';
+import { FOLLOW_UP_TYPE, WORKFLOW_TYPE, type Beat } from '../batch/contract';
 import { finalFailure, tryAgain } from './failures';
-import type { Services } from './services';
+import { Patience, type Tally } from './patience';
+import type { BatchCall, Services } from './services';
 
 /** A third of the workflow's heartbeat timeout, so that one late beat does not restart an activity. */
 const HEARTBEAT_MS = 4000;
+/** Temporal has just handed the activity out, so it need not be asked again. */
+const FRESH_MS = 250;
+const CONFIRM_TIMEOUT_MS = 5000;
 
 export interface Attempt {
-  /** From 1. */
-  number: number;
   /** Aborts when the workflow cancels the activity, or the worker stops. */
   signal: AbortSignal;
   /** Aborts only when the worker stops. */
   shutdown: AbortSignal;
-  report(sighting: Sighting): void;
+  patience: Patience;
+  report(beat: Beat): void;
+  /** Rejects unless Temporal still wants this attempt. `signal` learns that only with a later heartbeat. */
+  confirm(): Promise<void>;
 }
 
-export type Step<Input, Result> = (input: Input, services: Services, attempt: Attempt) => Promise<Result>;
+export type Step<Input extends BatchCall, Result> = ((
+  input: Input,
+  services: Services,
+  attempt: Attempt,
+) => Promise<Result>) & {
+  heartbeatMs?: number;
+};
 
-function classify(error: unknown, { patience, log }: Services, { number, signal, shutdown }: Attempt): unknown {
-  if (error instanceof ApplicationFailure) return error;
+function classify(error: unknown, { signal, shutdown, patience }: Attempt): unknown {
+  if (error instanceof ApplicationFailure || error instanceof CompleteAsyncError) return error;
   if (shutdown.aborted || Context.current().cancellationDetails?.workerShutdown) {
     return tryAgain({ code: 'HANDED-OVER', message: 'Its worker stopped, and the next one takes over.' }, 0);
   }
   if (signal.aborted) return signal.reason;
-  if (error instanceof PlatformFailure) {
-    const pauseMs = patience.pauseAfter(error, number);
-    return pauseMs === undefined ? finalFailure(error.reason) : tryAgain(error.reason, pauseMs);
-  }
-  // What is left is the store's trouble, which can pass, or a bug, which would fail in the same way for ever.
-  if (!(error instanceof TypeError || error instanceof RangeError || error instanceof URIError)) return error;
-  log.error({ err: error }, 'An activity met a fault in Perilflow');
-  return finalFailure({ code: 'INTERNAL', message: `Perilflow met a fault of its own: ${error.message}` });
+  const { cause, pauseMs, isHold } = patience.judge(error);
+  return pauseMs === undefined ? finalFailure(cause) : tryAgain(cause, pauseMs, isHold);
 }
 
 /** Makes an activity of a step: it heartbeats while it runs, and its errors say whether to try again. */
-export function supervise<Input, Result>(
+export function supervise<Input extends BatchCall, Result>(
   step: Step<Input, Result>,
   services: Services,
   shutdown: AbortSignal,
 ): (input: Input) => Promise<Result> {
   return async (input) => {
     const context = Context.current();
-    const { attempt: number, activityType } = context.info;
+    const { attempt: number, activityType, workflowType, taskToken } = context.info;
+    if (workflowType !== WORKFLOW_TYPE && workflowType !== FOLLOW_UP_TYPE) {
+      throw tryAgain(
+        { code: 'OTHER-RELEASE', message: "Its workflow is another release's, and must be upgraded first." },
+        5000,
+      );
+    }
     if (number > 1) services.metrics.retries.inc({ activity: activityType });
-    let sighting: Sighting = {};
-    const report = (seen: Sighting) => {
-      const isNews = seen.status !== sighting.status || seen.notice !== sighting.notice;
-      sighting = seen;
-      if (isNews) context.heartbeat(sighting);
+    // Heartbeats carry the tally from one attempt to the next.
+    const { tally } = (context.info.heartbeatDetails ?? {}) as { tally?: Tally };
+    const patience = new Patience(services, input.batch.id, tally);
+    const [beganAt, beganAtByClock] = [performance.now(), Date.now()];
+    let beat: Beat = {};
+    const details = () => ({ ...beat, tally: patience.tally });
+    const pulse = setInterval(() => context.heartbeat(details()), step.heartbeatMs ?? HEARTBEAT_MS);
+    const report = (news: Beat) => {
+      if (JSON.stringify(news) === JSON.stringify(beat)) return;
+      beat = news;
+      context.heartbeat(details());
+      pulse.refresh();
     };
-    const attempt = { number, signal: context.cancellationSignal, shutdown, report };
-    const pulse = setInterval(() => context.heartbeat(sighting), HEARTBEAT_MS);
+    const confirm = async () => {
+      // Only the wall clock counts a laptop's sleep.
+      if (Math.max(performance.now() - beganAt, Date.now() - beganAtByClock) < FRESH_MS) return;
+      const { temporal } = services;
+      await temporal
+        .withDeadline(Date.now() + CONFIRM_TIMEOUT_MS, () => temporal.activity.heartbeat(taskToken, details()))
+        .catch(() => {
+          throw tryAgain({ code: 'UNCONFIRMED', message: 'Temporal did not confirm that this is still wanted.' }, 1000);
+        });
+    };
+    const attempt = { signal: context.cancellationSignal, shutdown, patience, report, confirm };
     try {
       return await step(input, services, attempt);
     } catch (error) {
-      throw classify(error, services, attempt);
+      const failure = classify(error, attempt);
+      if (failure instanceof ApplicationFailure && !failure.nonRetryable) context.heartbeat({ tally: patience.tally });
+      throw failure;
     } finally {
       clearInterval(pulse);
     }

@@ -4,7 +4,9 @@ import type { Documents } from '../store/documents';
 import { RequestChecker } from './batches/checker';
 import { Intake } from './batches/intake';
 import { BatchReader } from './batches/reader';
+import { RetryClaims } from './batches/retry-claims';
 import { BatchStarter, type StarterOptions } from './batches/starter';
+import { Steerer } from './batches/steerer';
 import { TemporalGateway } from './batches/temporal';
 import { Gate, type GateOptions } from './http/gate';
 import { Keys } from './keys';
@@ -26,6 +28,7 @@ export interface Parts {
   gate: Gate;
   temporal: TemporalGateway;
   reader: BatchReader;
+  steerer: Steerer;
   uploads: Uploads;
   checker: RequestChecker;
   intake: Intake;
@@ -38,6 +41,8 @@ export function assembleParts(options: ApiOptions): Parts {
   const reader = new BatchReader(documents, temporal);
   const uploads = new Uploads(documents);
   const checker = new RequestChecker(uploads, options.webhookOrigins);
-  const intake = new Intake(checker, new BatchStarter(documents, temporal, reader, options));
-  return { options, gate, temporal, reader, uploads, checker, intake };
+  const steerer = new Steerer(documents, temporal, reader);
+  const starter = new BatchStarter(documents, temporal, reader, new RetryClaims(documents, steerer), options);
+  const intake = new Intake(checker, starter, steerer);
+  return { options, gate, temporal, reader, steerer, uploads, checker, intake };
 }

@@ -61,6 +61,7 @@ const taskFields = {
   fusedWith: z.string().optional().describe('The task with which it shares one platform job.'),
   keptFrom: batchId.optional().describe('In a retry: the batch that ran this task.'),
   jobGoesOn: z.boolean().optional().describe('The task has ended, but its platform job may not have.'),
+  inDoubt: z.boolean().optional().describe('The task has ended, and nothing has settled whether it has a job.'),
   notice: z.string().optional().describe('What an open task is doing, or what holds it up.'),
 };
 
@@ -95,6 +96,7 @@ const batchFields = {
     .extend({ task: z.string().optional() })
     .optional()
     .describe('The first failure, even a tolerated one.'),
+  hold: causeReply.optional().describe('What keeps an open batch waiting, and what to do about it.'),
   counts: z.partialRecord(taskStatus, z.int()).meta({ description: 'Tasks by status.', examples: [{ QUEUED: 3 }] }),
   paused: z.boolean(),
   dialect,
@@ -102,7 +104,7 @@ const batchFields = {
   retryOf: batchId.optional(),
 };
 
-const notice = z.string().optional().describe('Set when this is the last known state, and says why.');
+const notice = z.string().optional().describe('Why the batch is on hold, or why this is only its last known state.');
 
 export const jobRowReply = z.object({
   jobId: batchId,

@@ -1,6 +1,7 @@
 import { atMost, bulkEditLimits, exportLimits, importRules, type BodyRule } from './body-rules';
-import { textAt, type Json } from './json';
+import { asId, listAt, textAt, type Json } from './json';
 import type { Dialect } from './plan';
+import type { JobRef, Outcome } from './state';
 
 export type OperationKind =
   | 'bulk edit'
@@ -15,14 +16,37 @@ export type OperationKind =
   | 'import'
   | 'create portfolio';
 
+export type BeforeStep = 'checkFiles' | 'uploadFiles';
+export type AfterStep = 'verifyImport';
+
+export interface RowTraits {
+  name?: string;
+  /** No recorded row shows that name, so another one does not rule a job out, unless it begins with `namePrefix`. */
+  nameIsGuess?: boolean;
+  namePrefix?: string;
+  resources?: string[];
+}
+
 export interface Operation {
   kind: OperationKind;
   /** Where it is POSTed. `{id}` is a whole number, and `(a|b)` is a choice. */
   path: string;
   /** The vendor's job type, shown until the job itself says. */
   type: string | ((body: Json) => string);
-  /** What a finished job must leave for later tasks to read. A `portfolio` is made at once, without a job. */
-  yields?: 'exposures' | 'analysis' | 'download' | 'portfolio';
+  /** What a finished job must leave for later tasks to read. */
+  yields?: 'exposures' | 'analysis' | 'download';
+  /** The name of the analysis that it makes, by which that is found if its job gives no id. */
+  analysisNameIn?: (body: Json) => string | undefined;
+  /** The activities that run before the submit, in order. Each may give a body to send in place of the task's own. */
+  before?: BeforeStep[];
+  /** Set if no job follows: the submit makes a thing at once, which has the fields `{noun}Id` and `{noun}Name`. */
+  makes?: { noun: string };
+  /** The activity that runs once the job has finished, and gives the task's outcome. */
+  after?: { step: AfterStep; ifCutShort: string };
+  /** The APIs whose job lists may show it, where its path does not say. */
+  listedUnder?: string[];
+  /** What its job's row in a list shows of the body. */
+  listedAs?: (body: Json) => RowTraits;
   /** What the platform would refuse only after earlier jobs had been paid for. */
   rules?: BodyRule[];
 }
@@ -34,6 +58,11 @@ const LEGACY = '/riskmodeler';
 const modelType = (body: Json): string => textAt(body, 'type') ?? 'DLM';
 const exportType = (body: Json): string => `DOWNLOAD_${(textAt(body, 'exportType') ?? 'RDM').split('_DATABRIDGE')[0]}`;
 
+const subject = (body: Json): RowTraits => ({
+  resources: [...listAt(body, 'resourceUris'), body].flatMap((one) => textAt(one, 'resourceUri') ?? textAt(one) ?? []),
+});
+const groupNamed = (name?: string): RowTraits => ({ name, nameIsGuess: true, namePrefix: 'Create Group: ' });
+
 /** Everything that Perilflow will send with the tenant's key. The keys are stored with each batch: never rename one. */
 const catalogue = {
   bulkEdit: {
@@ -43,13 +72,14 @@ const catalogue = {
     yields: 'exposures',
     rules: [bulkEditLimits('portfolioName', 'portfolioNumber')],
   },
-  geohaz: { kind: 'geohaz', path: '/platform/geohaz/v1/jobs', type: 'GEOHAZ' },
+  geohaz: { kind: 'geohaz', path: '/platform/geohaz/v1/jobs', type: 'GEOHAZ', listedAs: subject },
   model: {
     kind: 'model',
     path: '/platform/model/v1/jobs',
     type: modelType,
     yields: 'analysis',
     rules: [atMost(NAME_LENGTH, 'settings', 'name')],
+    listedAs: (body) => ({ name: textAt(body, 'settings', 'name'), ...subject(body) }),
   },
   grouping: {
     kind: 'grouping',
@@ -57,6 +87,8 @@ const catalogue = {
     type: 'GROUPING',
     yields: 'analysis',
     rules: [atMost(NAME_LENGTH, 'settings', 'analysisName'), atMost(80, 'settings', 'description')],
+    analysisNameIn: (body) => textAt(body, 'settings', 'analysisName'),
+    listedAs: (body) => groupNamed(textAt(body, 'settings', 'analysisName')),
   },
   export: {
     kind: 'export',
@@ -64,9 +96,23 @@ const catalogue = {
     type: exportType,
     yields: 'download',
     rules: [exportLimits('resourceUris')],
+    listedAs: subject,
   },
-  report: { kind: 'report', path: `${RISK_DATA}/reports`, type: 'REPORT_GENERATION', yields: 'download' },
-  reportJob: { kind: 'report', path: '/platform/reports/v1/jobs', type: 'REPORT_GENERATION', yields: 'download' },
+  report: {
+    kind: 'report',
+    path: `${RISK_DATA}/reports`,
+    type: 'REPORT_GENERATION',
+    yields: 'download',
+    listedAs: subject,
+  },
+  reportJob: {
+    kind: 'report',
+    path: '/platform/reports/v1/jobs',
+    type: 'REPORT_GENERATION',
+    yields: 'download',
+    listedUnder: ['reports', 'riskdata'],
+    listedAs: subject,
+  },
   pate: { kind: 'PATE', path: `${RISK_DATA}/analyses/{id}/pate`, type: 'PATE', yields: 'analysis' },
   marginalImpact: {
     kind: 'marginal impact',
@@ -82,12 +128,23 @@ const catalogue = {
     yields: 'analysis',
     rules: [atMost(NAME_LENGTH, 'analysisName')],
   },
-  import: { kind: 'import', path: '/platform/import/v1/jobs', type: 'MRI_IMPORT', rules: [importRules] },
+  import: {
+    kind: 'import',
+    path: '/platform/import/v1/jobs',
+    type: 'MRI_IMPORT',
+    rules: [importRules],
+    before: ['checkFiles', 'uploadFiles'],
+    after: {
+      step: 'verifyImport',
+      ifCutShort: 'The import job finished, but was not verified. A retry verifies it, and imports nothing.',
+    },
+    listedAs: subject,
+  },
   createPortfolio: {
     kind: 'create portfolio',
     path: `${RISK_DATA}/exposures/{id}/portfolios`,
     type: 'CREATE_PORTFOLIO',
-    yields: 'portfolio',
+    makes: { noun: 'portfolio' },
     rules: [atMost(40, 'portfolioName'), atMost(20, 'portfolioNumber')],
   },
   legacyBulkEdit: {
@@ -104,6 +161,7 @@ const catalogue = {
     type: 'DLM',
     yields: 'analysis',
     rules: [atMost(NAME_LENGTH, 'jobName')],
+    listedAs: (body) => ({ name: textAt(body, 'jobName') }),
   },
   legacyGrouping: {
     kind: 'grouping',
@@ -111,6 +169,7 @@ const catalogue = {
     type: 'GROUPING',
     yields: 'analysis',
     rules: [atMost(NAME_LENGTH, 'name')],
+    listedAs: (body) => groupNamed(textAt(body, 'name')),
   },
   legacyMarginalImpact: {
     kind: 'marginal impact',
@@ -144,6 +203,12 @@ export function dialectOf(path: string): Dialect {
 export function jobTypeOf(id: OperationId, body: Json): string {
   const { type } = CATALOGUE[id];
   return typeof type === 'string' ? type : type(body);
+}
+
+/** How a task ends whose submit has made a thing, and no job. */
+export function outcomeOfMade(noun: string, { id: text }: JobRef, path: string): Outcome {
+  const id = asId(text) ?? text;
+  return { status: 'FINISHED', output: { [`${noun}Id`]: id, id, uri: `${path}/${id}` } };
 }
 
 const matchers = (Object.keys(CATALOGUE) as OperationId[]).map((id) => ({

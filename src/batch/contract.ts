@@ -1,20 +1,26 @@
+import type { Cause } from './state';
+
 /** The names by which the API, the worker and the workflow know each other. Open batches depend on all of them. */
 
-export const WORKFLOW_TYPE = 'batchWorkflow';
-export const CHANGES_QUERY = 'changes';
-export const PRIORITY_SIGNAL = 'setPriority';
-export const PAUSE_SIGNAL = 'setPaused';
+export const WORKFLOW_TYPE = 'runBatch';
+/** Does what is asked of a batch whose own workflow has closed. */
+export const FOLLOW_UP_TYPE = 'followUp';
+/** Tells a workflow to read its batch's steering from the store again. */
+export const STEERED_SIGNAL = 'steered';
 export const NAME_ATTRIBUTE = 'PerilflowName';
 
 export const workflowIdOf = (batchId: string): string => `batch-${batchId}`;
-export const batchIdOf = (workflowId: string): string => workflowId.replace(/^batch-/, '');
+export const batchIdOf = (workflowId: string): string => workflowId.replace(/^[a-zA-Z]+-/, '');
+
+export type FollowUp = 'cancelLeftovers' | 'notify';
+export const followUpIdOf = (step: FollowUp, batchId: string): string => `${step}-${batchId}`;
 
 /** The API finds a task's heartbeats and failed attempts by the ids of its activities. */
 export const activityIdOf = (step: string, taskId: number): string => `${step}-${taskId}`;
 export const taskIdOf = (activityId: string): number | undefined =>
   Number(/-(\d+)$/.exec(activityId)?.[1]) || undefined;
 
-/** What a long activity last saw. It travels as a heartbeat, and so adds nothing to history. */
+/** What was last seen of a task that is under way. */
 export interface Sighting {
   status?: string;
   progress?: number;
@@ -23,9 +29,38 @@ export interface Sighting {
   notice?: string;
 }
 
-/** Temporal's Web UI reads summaries as Markdown, and allows them 200 bytes. */
+/** Many sightings, with what they share said once. */
+type PackedSightings = [shared: Sighting, tasks: [id: number, progress: number, runningAt: number][]][];
+
+/** The details of a heartbeat, which add nothing to history. */
+export interface Beat {
+  notice?: string;
+  hold?: Cause;
+  sightings?: PackedSightings;
+}
+
+export function packSightings(sightings: Iterable<[number, Sighting]>): PackedSightings {
+  const groups = new Map<string, PackedSightings[number]>();
+  for (const [id, { status, notice, progress = 0, runningAt = 0 }] of sightings) {
+    const group = groups.get(`${status} ${notice}`) ?? [{ status, notice }, []];
+    group[1].push([id, progress, runningAt]);
+    groups.set(`${status} ${notice}`, group);
+  }
+  return [...groups.values()];
+}
+
+export function unpackSightings(packed: PackedSightings): [number, Sighting][] {
+  return packed.flatMap(([shared, tasks]) =>
+    tasks.map(([id, progress, at]): [number, Sighting] => [id, { ...shared, progress, runningAt: at || undefined }]),
+  );
+}
+
+/** What Markdown would act on. It leaves `model[1]` and `my_model` alone. */
+const MARKUP = /[\\`*<>~|#]|&(?=#?\w+;)|\](?=[([:])|(?<![\p{L}\p{N}])_|_(?![\p{L}\p{N}])/gu;
+
+/** Temporal's Web UI shows a summary as Markdown in some places and as it is in others, and allows it 200 bytes. */
 export function asSummary(text: string): string {
-  const plain = [...text.replace(/\s+/g, ' ').replace(/[\\`*_<>[\]!&~|#]/g, '\\$&')];
+  const plain = [...text.replace(/\s+/g, ' ').replace(MARKUP, '\\$&')];
   const most = plain.every((character) => character < '\x80') ? 180 : 45;
   return plain.length > most ? `${plain.slice(0, most).join('')}...` : plain.join('');
 }

@@ -38,6 +38,9 @@ export interface Plan {
   warnings: string[];
 }
 
+export const wantsWebhook = ({ notify }: Plan, status: string): boolean =>
+  notify?.on.some((one) => one === status) ?? false;
+
 /** What each dialect calls the parts of a task. */
 export const FIELD_NAMES = {
   batch: { steps: 'tasks', uri: 'operationUri', body: 'requestBody' },

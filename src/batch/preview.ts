@@ -113,7 +113,7 @@ export function previewOf(plan: Plan): Preview {
     };
   });
   const paid = starts.filter(({ task }) => {
-    return CATALOGUE[task.step.operation].yields !== 'portfolio' && (!task.unexpanded || fansOutLate(task.step));
+    return !CATALOGUE[task.step.operation].makes && (!task.unexpanded || fansOutLate(task.step));
   });
   const fused = starts.flatMap(({ task, fused: pair }): Preview['fused'] =>
     pair ? [[task.name, pair.geohaz.name]] : [],

@@ -8,10 +8,11 @@ import { checkPlan, depthProblems } from './request/read-request';
 import { retryRequestSchema } from './request/schemas';
 import { tidyResourceUris } from './request/uri';
 import { graphOf, Ledger } from './run/ledger';
-import { EMPTY_LIST } from './run/outputs';
-import { newState, type BatchState, type TaskState } from './state';
+import { isDone } from './run/outputs';
+import { newState, slotOf, type BatchState, type TaskState } from './state';
 
 type Refusal = { problems: Problem[] };
+type RetryRequest = { plan: Plan; named: Set<Task>; jobIds: Map<string, string>; problems?: undefined };
 type Retry = { plan: Plan; state: BatchState; problems?: undefined } | Refusal;
 
 function tasksNamed(label: string, graph: Graph, path: JsonPath, findings: Findings): Task[] {
@@ -46,18 +47,16 @@ function correct(plan: Plan, task: Task, wholeStep: boolean, written: Json, path
   return { ...plan, steps: plan.steps.with(task.stepIndex, { ...step, corrections }) };
 }
 
-/** A `forEach` over an empty list has left nothing undone. */
-const isDone = ({ status, error }: TaskState) => status === 'FINISHED' || error?.code === EMPTY_LIST;
-
 /** Reads the body of a retry: the plan with its corrections, and the tasks that it asks to run again. */
-function readRetry(earlier: Ledger, request: Json): { plan: Plan; named: Set<Task>; problems?: undefined } | Refusal {
+function readRetry(earlier: Ledger, request: Json): RetryRequest | Refusal {
   const findings = new Findings();
   const { tasks: corrections = [], rerun = [] } = readFields(retryRequestSchema, request, [], findings);
   const { graph } = earlier;
   let { plan } = earlier;
   const named = new Set(rerun.flatMap((label, at) => tasksNamed(label, graph, ['rerun', at], findings)));
   const correctedAt = new Map<unknown, number>();
-  corrections.forEach(({ label, requestBody, input }, at) => {
+  corrections.forEach(({ label, requestBody, input, platformJobId }, at) => {
+    if (platformJobId !== undefined && (requestBody ?? input) === undefined) return;
     const tasks = tasksNamed(label, graph, ['tasks', at, 'label'], findings);
     const [first, body] = [tasks[0], requestBody ?? input];
     if (first && body !== undefined) {
@@ -68,6 +67,18 @@ function readRetry(earlier: Ledger, request: Json): { plan: Plan; named: Set<Tas
     const undone = body === undefined ? [] : tasks.filter((task) => !isDone(earlier.stateOf(task)));
     for (const task of undone.length > 0 ? undone : tasks) named.add(task);
   });
+  const jobIds = new Map<string, string>();
+  corrections.forEach(({ label, platformJobId }, at) => {
+    const tasks = tasksNamed(label, graph, ['tasks', at, 'label'], findings);
+    const [task] = tasks;
+    if (platformJobId === undefined || !task) return;
+    const refuse = (message: string) => findings.problem(CODES.invalid, ['tasks', at, 'platformJobId'], message);
+    if (tasks.length > 1) refuse(`A job belongs to one task. Name one item, such as ${quote(task.name)}.`);
+    else if (!earlier.stateOf(task).inDoubt) refuse(`${quote(task.name)} has no submit in doubt.`);
+    else if (named.has(task)) refuse(`${quote(task.name)} is also to run afresh. Give it a job, or that.`);
+    else if ([...jobIds.values()].includes(platformJobId)) refuse(`Job ${platformJobId} is given to two tasks.`);
+    jobIds.set(task.name, platformJobId);
+  });
   if (findings.problems.length > 0) return { problems: findings.shown };
 
   // The checks give places in the first request, and the caller has this one before them.
@@ -76,7 +87,7 @@ function readRetry(earlier: Ledger, request: Json): { plan: Plan; named: Set<Tas
     return { ...problem, path: at === undefined ? [] : ['tasks', at, ...problem.path.slice(2)] };
   };
   const { problems } = checkPlan(plan, graph.variables, findings);
-  return problems ? { problems: problems.map(inRetry) } : { plan, named };
+  return problems ? { problems: problems.map(inRetry) } : { plan, named, jobIds };
 }
 
 /** The tasks that build on any of `changed`, directly or not. The walk stops at a task that `stays`. */
@@ -102,7 +113,7 @@ function dependantsOf(changed: Task[], graph: Graph, stays: (task: Task) => bool
 
 /** What a task that runs again must know of its first run, so that no job is paid for twice. */
 function inheritance(before: TaskState, batchId: string, changed: boolean): Partial<TaskState> {
-  const recordedAt = before.recordedAt ?? { batchId, taskId: before.id };
+  const recordedAt = before.recordedAt ?? { batchId, taskId: slotOf(before) };
   const earlier = before.jobGoesOn && before.job ? { job: before.job, recordedAt, counts: true } : before.earlierJob;
   if (earlier) return { earlierJob: { ...earlier, counts: earlier.counts && !changed } };
   return before.inDoubt && !changed ? { inDoubt: before.inDoubt } : {};
@@ -113,7 +124,7 @@ export function planRetry(earlier: Ledger, batchId: string, request: Json): Retr
   const tooDeep = depthProblems(request);
   const read = tooDeep ? { problems: tooDeep } : readRetry(earlier, request);
   if (read.problems) return { problems: read.problems };
-  const [{ plan, named }, { graph }] = [read, earlier];
+  const [{ plan, named, jobIds }, { graph }] = [read, earlier];
 
   const isFinished = (task: Task) => isDone(earlier.stateOf(task));
   const unfinished = graph.tasks.filter((task) => named.has(task) || !isFinished(task));
@@ -162,10 +173,13 @@ export function planRetry(earlier: Ledger, batchId: string, request: Json): Retr
     const state = earlier.stateOf(old);
     // A job that went without some of its inputs is outdated as soon as they may turn up.
     const changed = named.has(old) || outdated.has(old) || (state.dropped !== undefined && dependants.has(old));
-    if (again.has(old)) next.change(task, inheritance(state, batchId, changed));
+    const namedJobId = jobIds.get(task.name);
+    if (namedJobId !== undefined) next.change(task, { inDoubt: state.inDoubt, namedJobId });
+    else if (again.has(old)) next.change(task, inheritance(state, batchId, changed));
     else {
-      const recordedAt = state.recordedAt ?? { batchId, taskId: state.id };
-      next.change(task, { ...state, id: next.stateOf(task).id, recordedAt, keptFrom: state.keptFrom ?? batchId });
+      const recordedAt = state.recordedAt ?? { batchId, taskId: slotOf(state) };
+      const { id, slot } = next.stateOf(task);
+      next.change(task, { ...state, id, slot, recordedAt, keptFrom: state.keptFrom ?? batchId });
     }
   }
   return { plan, state: next.state };

@@ -29,10 +29,13 @@ export interface JobRef {
   member?: string;
 }
 
+/** Where a task's record lies within its batch: its id, or its `slot`. */
+export type Slot = number | string;
+
 /** Names the stored record of one task's submission. */
 export interface TaskRef {
   batchId: string;
-  taskId: number;
+  taskId: Slot;
 }
 
 /** How a task ended. Times are milliseconds since 1970. */
@@ -48,12 +51,14 @@ export interface Outcome {
   warnings?: string[];
   /** The job may still be running, or have finished unseen: a retry asks before it starts another. */
   jobGoesOn?: boolean;
-  /** A submit that got no clear answer: a retry repeats it under the same key. */
+  /** A submit that got no clear answer: a retry looks for its job before it sends anything. */
   inDoubt?: TaskRef;
 }
 
 export interface TaskState extends Omit<Outcome, 'status'> {
   id: number;
+  /** Set for an item of a late `forEach`, whose id depends on timing, and so may differ after Temporal is restored. */
+  slot?: string;
   name: string;
   status: TaskStatus;
   /** The batch's revision at this task's last change. */
@@ -73,6 +78,10 @@ export interface TaskState extends Omit<Outcome, 'status'> {
   keptFrom?: string;
   /** In a retry: a job of the earlier batch, to wait for first. Its result counts unless the task has changed since. */
   earlierJob?: { job: JobRef; recordedAt: TaskRef; counts: boolean };
+  /** In a retry: the job that the user says is this task's, where its submit is in doubt. */
+  namedJobId?: string;
+  /** Only in what callers are shown: a cancel has reached its job since the batch ended. */
+  jobStopped?: boolean;
 }
 
 /** What the list of tasks depends on, beside the plan. It changes rarely, and can be large. */
@@ -102,12 +111,17 @@ export interface BatchState extends BatchProgress {
   tasks: TaskState[];
 }
 
-/** All that changed after revision `since`. */
-export interface Changes extends BatchProgress {
-  since: number;
-  setup?: Setup;
-  tasks: TaskState[];
+/** What callers have asked of an open batch. The store has it, and the workflow follows. */
+export interface Steering {
+  paused?: boolean;
+  priority?: Priority;
+  cancelled?: boolean;
+  /** Its ending is written, or about to be. */
+  closed?: boolean;
 }
+
+export const forbidsSending = ({ paused, cancelled, closed }: Steering): boolean =>
+  Boolean(paused || cancelled || closed);
 
 /** What the API fixes when it accepts a batch. */
 export interface BatchHeader {
@@ -138,7 +152,14 @@ export function isOpen(status: string): boolean {
 }
 
 /** An import whose job has given its output is only waiting to be verified. */
-export const mayStillRun = ({ jobGoesOn, output }: TaskState): boolean => jobGoesOn === true && output === undefined;
+export const mayStillRun = ({ jobGoesOn, output, jobStopped }: TaskState): boolean =>
+  jobGoesOn === true && output === undefined && !jobStopped;
+
+/** Whether an ended task may have left a job on the platform that a cancel could stop. */
+export const hasLeftover = (task: TaskState): boolean =>
+  mayStillRun(task) || (task.inDoubt !== undefined && !task.jobStopped);
+
+export const slotOf = ({ id, slot }: TaskState): Slot => slot ?? id;
 
 export function newState(): BatchState {
   return {
@@ -149,21 +170,4 @@ export function newState(): BatchState {
     setup: { revision: 0, lateLists: [] },
     tasks: [],
   };
-}
-
-export function changesSince({ setup, tasks, ...progress }: BatchState, since: number): Changes {
-  return {
-    ...progress,
-    since,
-    ...(setup.revision > since && { setup }),
-    tasks: tasks.filter(({ revision }) => revision > since),
-  };
-}
-
-/** Leaves the state as it is when the changes are older than it, or start after it. */
-export function applyChanges(state: BatchState, { since, setup, tasks: changed, ...progress }: Changes): BatchState {
-  if (since > state.revision || progress.revision <= state.revision) return state;
-  const tasks = [...state.tasks];
-  for (const task of changed) tasks[task.id - 1] = task;
-  return { ...progress, setup: setup ?? state.setup, tasks };
 }

@@ -22,6 +22,8 @@ export interface BatchSummary extends BatchProgress, Omit<BatchHeader, 'nonce' |
   summary: string;
   /** The first failure, even one that was tolerated. */
   firstCause?: Cause & { task?: string };
+  /** Never stored: what keeps an open batch waiting until someone mends it. */
+  hold?: Cause;
 }
 
 const MOST_TASK_WARNINGS = 100;

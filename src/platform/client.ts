@@ -2,7 +2,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import pLimit from 'p-limit';
 import { Agent, request } from 'undici';
 import { listAt, textAt, valueAt, type Json } from '../batch/json';
-import { failureOfConnection, failureOfReply, PlatformFailure } from './failure';
+import { PlatformClock } from './clock';
+import { asDenial, failureOfConnection, failureOfReply, PlatformFailure } from './failure';
 
 export interface Tenant {
   baseUrl: string;
@@ -44,9 +45,13 @@ interface Message {
 }
 
 const CALLS_AT_ONCE = 16;
-const TIMEOUT_MS = { submit: 120_000, status: 30_000, other: 60_000 };
+export const SUBMIT_TIMEOUT_MS = 120_000;
+const TIMEOUT_MS = { submit: SUBMIT_TIMEOUT_MS, status: 30_000, other: 60_000 };
 const MOST_REDIRECTS = 3;
 const ENTITLEMENTS = ['RI-RISKMODELER', 'RI-UNDERWRITEIQ'];
+/** A key in force may read at least one of these. */
+const KEY_PROBES = ['/platform/riskdata/v1/jobs?limit=1', '/riskmodeler/v1/workflows?limit=1'];
+const KEY_PROBE_LASTS_MS = 1000;
 
 /** `clean` sees each string once its escapes have been undone. */
 function parseJson(text: string, clean: (value: string) => string): Json | undefined {
@@ -61,6 +66,7 @@ function parseJson(text: string, clean: (value: string) => string): Json | undef
 /** The one way to the platform. It sends the tenant's key to the configured origin and nowhere else. */
 export class PlatformClient {
   readonly origin: string;
+  readonly clock = new PlatformClock();
   private readonly prefix: string;
   /** Apart, so that slow polls never keep a submit or a cancel waiting. */
   private readonly limits = {
@@ -69,7 +75,10 @@ export class PlatformClient {
     other: pLimit(CALLS_AT_ONCE),
   };
   private readonly agent = new Agent();
+  /** By `performance.now()`, which nobody can set back. */
   private quietUntil = 0;
+  private keyWasDenied = false;
+  private keyProbe: { at: number; denial: Promise<PlatformFailure | undefined> } | undefined;
   private throttledInARow = 0;
   private resourceGroup: Promise<string | undefined> | undefined;
 
@@ -90,26 +99,29 @@ export class PlatformClient {
   async send(method: Message['method'], path: string, call: Call = {}): Promise<Reply> {
     const resourceGroup = method === 'GET' ? this.tenant.resourceGroupId : await this.findResourceGroup();
     const headers = {
-      accept: 'application/json',
-      'user-agent': 'perilflow',
-      authorization: this.tenant.apiKey,
-      ...(resourceGroup && { 'x-rms-resource-group-id': resourceGroup }),
+      ...this.headersFor(resourceGroup),
       ...(call.requestId && { 'x-rms-requestid': call.requestId }),
       ...(call.body !== undefined && { 'content-type': 'application/json' }),
     };
     const { purpose = 'other', signal } = call;
     return this.limits[purpose](async () => {
       await this.whenAllowed(call.withdraw ?? signal);
+      // Each submit that is sent leaves a record, and a revoked key can stay so for days.
+      const denial = purpose === 'submit' && this.keyWasDenied && (await this.probeKey());
+      if (denial) throw denial;
       call.withdraw?.throwIfAborted();
       await call.beforeSend?.();
       try {
         const reply = await this.exchange(path, { method, headers, body: JSON.stringify(call.body) }, purpose, signal);
-        this.throttledInARow = 0;
+        [this.throttledInARow, this.keyWasDenied] = [0, false];
         this.meter.call(purpose, 'ok');
         return reply;
       } catch (error) {
-        if (error instanceof PlatformFailure) this.noteFailure(error, purpose);
-        throw error;
+        if (!(error instanceof PlatformFailure)) throw error;
+        // How a revoked key is answered is not known, so a 403 may be one.
+        const failure = (error.kind === 'forbidden' && (await this.probeKey())) || error;
+        this.noteFailure(failure, purpose);
+        throw failure;
       }
     });
   }
@@ -122,6 +134,36 @@ export class PlatformClient {
     const { origin, pathname, search } = URL.canParse(written, base) ? new URL(written, base) : new URL('about:blank');
     if (origin !== this.origin) return undefined;
     return (pathname.startsWith(`${this.prefix}/`) ? pathname.slice(this.prefix.length) : pathname) + search;
+  }
+
+  private headersFor(resourceGroup: string | undefined): Message['headers'] {
+    return {
+      accept: 'application/json',
+      'user-agent': 'perilflow',
+      authorization: this.tenant.apiKey,
+      ...(resourceGroup && { 'x-rms-resource-group-id': resourceGroup }),
+    };
+  }
+
+  /** Gives a denial if the platform lets the key read nothing at all. */
+  private probeKey(): Promise<PlatformFailure | undefined> {
+    const ask = async () => {
+      const message = {
+        method: 'GET',
+        headers: this.headersFor(this.tenant.resourceGroupId),
+        body: undefined,
+      } as const;
+      let denial: PlatformFailure | undefined;
+      for (const path of KEY_PROBES) {
+        const answer: unknown = await this.exchange(path, message, 'other').catch((error: unknown) => error);
+        if (!(answer instanceof PlatformFailure && ['denied', 'forbidden'].includes(answer.kind))) return undefined;
+        denial = answer.kind === 'denied' ? answer : asDenial(answer);
+      }
+      return denial;
+    };
+    const now = performance.now();
+    if (!this.keyProbe || now - this.keyProbe.at > KEY_PROBE_LASTS_MS) this.keyProbe = { at: now, denial: ask() };
+    return this.keyProbe.denial;
   }
 
   private async exchange(firstPath: string, message: Message, purpose: Purpose, stop?: AbortSignal): Promise<Reply> {
@@ -149,6 +191,7 @@ export class PlatformClient {
   private async sendOnce(path: string, message: Message, timeoutMs: number, signal?: AbortSignal) {
     try {
       const timeouts = { headersTimeout: timeoutMs, bodyTimeout: timeoutMs };
+      const sentAt = Date.now();
       const reply = await request(this.origin + this.prefix + path, {
         ...message,
         ...timeouts,
@@ -156,6 +199,7 @@ export class PlatformClient {
         dispatcher: this.agent,
       });
       const header = (name: string) => [reply.headers[name]].flat()[0];
+      this.clock.observe(header('date'), sentAt, Date.now());
       const text = this.withoutKey(await reply.body.text());
       return { status: reply.statusCode, location: header('location'), retryAfter: header('retry-after'), text };
     } catch (error) {
@@ -172,15 +216,17 @@ export class PlatformClient {
 
   private noteFailure(failure: PlatformFailure, purpose: Purpose): void {
     this.meter.call(purpose, failure.kind);
+    if (failure.kind === 'denied') this.keyWasDenied = true;
+    const now = performance.now();
     // Calls that were already under way say nothing new about the limit.
-    if (failure.kind !== 'throttled' || (Date.now() < this.quietUntil && failure.retryAfterMs === undefined)) return;
+    if (failure.kind !== 'throttled' || (now < this.quietUntil && failure.retryAfterMs === undefined)) return;
     const pause = failure.retryAfterMs ?? Math.min(500 * 2 ** this.throttledInARow++, 30_000);
-    this.quietUntil = Math.max(this.quietUntil, Date.now() + pause);
+    this.quietUntil = Math.max(this.quietUntil, now + pause);
   }
 
   /** The rate limit is the tenant's, so one 429 holds back every call of this worker. */
   private async whenAllowed(signal?: AbortSignal): Promise<void> {
-    while (Date.now() < this.quietUntil) await sleep(this.quietUntil - Date.now(), undefined, { signal });
+    while (performance.now() < this.quietUntil) await sleep(this.quietUntil - performance.now(), undefined, { signal });
   }
 
   private async findResourceGroup(): Promise<string | undefined> {
@@ -192,7 +238,8 @@ export class PlatformClient {
     } catch (error) {
       this.resourceGroup = undefined;
       // The call that needed it was never sent.
-      throw error instanceof PlatformFailure ? new PlatformFailure('outage', error.reason, error.status) : error;
+      if (!(error instanceof PlatformFailure) || error.kind === 'denied') throw error;
+      throw new PlatformFailure('outage', error.reason, error.status);
     }
   }
 
@@ -200,8 +247,9 @@ export class PlatformClient {
   private async askForResourceGroup(): Promise<string | undefined> {
     for (const entitlement of ENTITLEMENTS) {
       const reply = await this.get(`/platform/tenantdata/v1/entitlements/${entitlement}/resourcegroups`).catch(
-        (error) => {
-          if (error instanceof PlatformFailure && error.isFinal) return undefined;
+        async (error: unknown) => {
+          if (!(error instanceof PlatformFailure)) throw error;
+          if (error.isFinal || (error.kind === 'denied' && !(await this.probeKey()))) return undefined;
           throw error;
         },
       );

@@ -4,7 +4,9 @@ import type { Cause } from '../batch/state';
 export type FailureKind =
   /** The platform read the request and said no. It created nothing. */
   | 'refused'
-  /** The key was not accepted, so the request was not even read. */
+  /** The key may not do this one thing. */
+  | 'forbidden'
+  /** The cause is not the request's, as with a revoked key. It is waited out for as long as it lasts. */
   | 'denied'
   /** The account is in use by another job. */
   | 'busy'
@@ -35,19 +37,24 @@ export class PlatformFailure extends Error {
 
   /** Whether asking again can only bring the same answer. */
   get isFinal(): boolean {
-    return this.kind === 'refused' || this.kind === 'denied';
+    return this.kind === 'refused' || this.kind === 'forbidden';
   }
 }
 
 const MOST_RETRY_AFTER_MS = 15 * 60_000;
 const NEVER_SENT = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT|ERR_SSL|ERR_TLS/;
 
-const ADVICE: Record<string, string> = {
-  'HTTP-401': 'Check RISK_MODELER_API_KEY on the worker.',
-  'AUTHORIZATION-401': 'Check RISK_MODELER_API_KEY on the worker.',
-  'RG-003': 'Check RISK_MODELER_RESOURCE_GROUP_ID on the worker.',
-  'RG-004': 'Set RISK_MODELER_RESOURCE_GROUP_ID on the worker.',
-};
+/** The resource group is invalid, or missing. */
+const BAD_RESOURCE_GROUP = ['RG-003', 'RG-004'];
+
+/** The same failure, as one that a setting of the worker mends. */
+export function asDenial({ reason, status }: PlatformFailure): PlatformFailure {
+  const [what, setting] = BAD_RESOURCE_GROUP.includes(reason.code)
+    ? ['the resource group', 'RISK_MODELER_RESOURCE_GROUP_ID']
+    : ["the tenant's key", 'RISK_MODELER_API_KEY'];
+  const message = `The platform does not accept ${what} (${reason.message}). Restart the workers with a valid ${setting}.`;
+  return new PlatformFailure('denied', { ...reason, message }, status);
+}
 
 function kindOf(status: number, code: string | undefined): FailureKind {
   if (code === 'ACCT-003') return 'busy';
@@ -57,7 +64,7 @@ function kindOf(status: number, code: string | undefined): FailureKind {
   if (status === 500) return 'serverError';
   if (status > 500 || status === 408) return 'lost';
   if (code === 'INT-999') return 'hiccup';
-  return status === 401 || status === 403 ? 'denied' : 'refused';
+  return status === 403 ? 'forbidden' : 'refused';
 }
 
 function retryAfterOf(header: string | undefined): number | undefined {
@@ -75,10 +82,10 @@ function wordsOf(text: string): string {
 export function failureOfReply(status: number, text = '', body?: Json, retryAfter?: string): PlatformFailure {
   const ownCode = textAt(body, 'code');
   const code = ownCode ?? `HTTP-${status}`;
-  const words = textAt(body, 'message')?.slice(0, 2000) ?? `The platform answered ${status}. ${wordsOf(text)}`.trim();
-  const message = Object.hasOwn(ADVICE, code) ? `${words} (${ADVICE[code]})` : words;
+  const message = textAt(body, 'message')?.slice(0, 2000) ?? `The platform answered ${status}. ${wordsOf(text)}`.trim();
   const reason = { code, message, logId: textAt(body, 'logId') };
-  return new PlatformFailure(kindOf(status, ownCode), reason, status, retryAfterOf(retryAfter));
+  const failure = new PlatformFailure(kindOf(status, ownCode), reason, status, retryAfterOf(retryAfter));
+  return status === 401 || BAD_RESOURCE_GROUP.includes(code) ? asDenial(failure) : failure;
 }
 
 export function failureOfConnection(error: unknown, origin: string): PlatformFailure {

@@ -72,7 +72,8 @@ async function download(client: PlatformClient, link: string): Promise<Json | un
   const { reply, bytes } = await fetch(link, { redirect: 'manual', signal: AbortSignal.timeout(120_000) })
     .then(async (answer) => ({ reply: answer, bytes: Buffer.from(await answer.arrayBuffer()) }))
     .catch((error: unknown) => Promise.reject(failureOfConnection(error, origin)));
-  if (!reply.ok) throw failureOfReply(reply.status);
+  // The link carries no key of ours, so its 401 is no more than a refusal.
+  if (!reply.ok) throw failureOfReply(reply.status === 401 ? 403 : reply.status);
   return (bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzipSync(bytes) : bytes).toString();
 }
 

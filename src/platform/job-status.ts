@@ -15,6 +15,8 @@ const ENDINGS = new Map<string, Ending>([
 
 export const isLegacy = ({ path }: Pick<JobRef, 'path'>): boolean => path.startsWith('/riskmodeler/');
 
+export const idOf = (job: Json): string | undefined => textAt(job, 'jobId') ?? textAt(job, 'id');
+
 export const statusOf = (job: Json | undefined): string | undefined => textAt(job, 'status')?.trim().toUpperCase();
 
 /** How a job ended. A status that we do not know is no ending, least of all a success. */

@@ -2,11 +2,14 @@ import { RISK_DATA } from '../batch/catalogue';
 import { asId, listAt, textAt, type Json } from '../batch/json';
 import { nearest, quote, some } from '../batch/problems';
 import type { Lookup, LookupKind } from '../batch/variables/lookups';
-import type { PlatformClient } from './client';
+import type { Call, PlatformClient } from './client';
 import { PlatformFailure } from './failure';
 
 /** What every list is known to honour. A larger page could be cut short, and then look like the last. */
 const PAGE = 100;
+
+/** How a filter escapes a quote is not known, so such a text is compared here only. */
+const NEEDS_ESCAPE = /["\\]/;
 
 const refusal = (code: string, message: string) => new PlatformFailure('refused', { code, message });
 
@@ -16,18 +19,19 @@ export async function* rowsOf(
   path: string,
   query: Record<string, string>,
   idField: string,
-  signal?: AbortSignal,
+  call: Call = {},
 ): AsyncGenerator<Json> {
   const seen = new Set<string | undefined>();
   for (let offset = 0; ;) {
     const parts = Object.entries({ ...query, limit: PAGE, offset }).map(
       ([name, value]) => `${name}=${encodeURIComponent(value)}`,
     );
-    const reply = await client.get(`${path}?${parts.join('&')}`, { signal });
-    if (!Array.isArray(reply) && textAt(reply, 'count') === undefined && listAt(reply, 'items').length === 0) {
+    const reply = await client.get(`${path}?${parts.join('&')}`, call);
+    const rows = Array.isArray(reply) ? reply : [...listAt(reply, 'items'), ...listAt(reply, 'workflows')];
+    const total = textAt(reply, 'count') ?? textAt(reply, 'totalMatchCount');
+    if (!Array.isArray(reply) && total === undefined && rows.length === 0) {
       throw refusal('UNREADABLE-LIST', `${path} did not answer with a list.`);
     }
-    const rows = Array.isArray(reply) ? reply : listAt(reply, 'items');
     const fresh = rows.filter((row) => !seen.has(textAt(row, idField)));
     if (rows.length > 0 && fresh.length === 0) {
       throw refusal(
@@ -39,8 +43,7 @@ export async function* rowsOf(
     yield* fresh;
     offset += rows.length;
     // A list that gives more than a page has ignored `limit`, and given all it has.
-    const total = Number(textAt(reply, 'count') ?? 0);
-    if (rows.length === 0 || (rows.length !== PAGE && offset >= total)) return;
+    if (rows.length === 0 || (rows.length !== PAGE && offset >= Number(total ?? 0))) return;
   }
 }
 
@@ -93,6 +96,14 @@ type Wanted = Pick<Lookup, 'name' | 'perilCode' | 'modelRegionCode'> & {
   exposureId?: number;
 };
 
+/** The rows that a list gives for a name, which may be all that it has. */
+export async function rowsNamed(client: PlatformClient, path: string, field: string, name: string): Promise<Json[]> {
+  const query: Record<string, string> = NEEDS_ESCAPE.test(name) ? {} : { filter: `${field}Name="${name}"` };
+  const rows: Json[] = [];
+  for await (const row of rowsOf(client, path, query, `${field}Id`)) rows.push(row);
+  return rows;
+}
+
 /** Reads rows up to this many when it looks for names to offer instead. */
 const MOST_CANDIDATES = 1000;
 
@@ -103,8 +114,7 @@ export async function findByName(client: PlatformClient, wanted: Wanted): Promis
   const scope = Object.entries({ perilCode, modelRegionCode }).filter(
     (entry): entry is [string, string] => entry[1] !== undefined,
   );
-  // How a filter escapes a quote is not known, so such a text is compared here only.
-  const terms = [[nameField, name], ...scope].filter(([, value]) => !/["\\]/.test(value ?? ''));
+  const terms = [[nameField, name], ...scope].filter(([, value]) => !NEEDS_ESCAPE.test(value ?? ''));
   const filter = parameter === 'name' ? name : terms.map(([field, value]) => `${field}="${value}"`).join(' AND ');
   const read = async (query: Record<string, string>, most = Infinity) => {
     const rows: Json[] = [];

@@ -1,14 +1,17 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Sighting } from '../batch/contract';
-import { listAt, textAt, type Json } from '../batch/json';
+import type { Json } from '../batch/json';
 import type { JobRef } from '../batch/state';
 import type { PlatformClient } from './client';
 import { PlatformFailure } from './failure';
-import { endingOf, isLegacy, sightingOf, statusOf, stepsOf } from './job-status';
+import { endingOf, sightingOf, statusOf, stepsOf } from './job-status';
+import { LaneList } from './lane-list';
 
 export interface PollBounds {
   minMs: number;
   maxMs: number;
+  /** How long a new job may be missing from the platform's lists. */
+  listLagMs: number;
 }
 
 export interface Watch {
@@ -16,11 +19,15 @@ export interface Watch {
   /** When the job was submitted, as near as is known. */
   since: number;
   onSighting(sighting: Sighting): void;
+  /** A poll has failed, and the next may not. */
+  onTrouble(failure: PlatformFailure): void;
   onEnd(job: Json): void;
   onLost(failure: PlatformFailure): void;
 }
 
+/** Its times are those of `performance.now()`, which nobody can set back. */
 interface Watcher extends Watch {
+  bornAt: number;
   reading: boolean;
   readAt: number;
   refusalsInARow: number;
@@ -29,32 +36,33 @@ interface Watcher extends Watch {
 
 /** A job is noticed within this share of the time it has run: a short job quickly, a long one cheaply. */
 const SHARE_OF_AGE = 0.04;
+/** Jobs that start together take a while before the first one ends, and polls until then find nothing. */
+const SHARE_UNTIL_FIRST_END = 0.25;
 /** A job just submitted may not be visible yet, so one 404 proves nothing. */
 const REFUSED = { leastInARow: 10, timesItsAge: 10, longestIntervals: 120 };
 const LIST_FAILURES_UNTIL_USELESS = 3;
-const IDS_A_CALL = 100;
-/** The platform refuses near 4,870 characters, and the key's header counts towards them. */
-const QUERY_CHARACTERS = 2400;
-const LIST_RETRIED_AFTER_MS = 60 * 60_000;
 
 /** Polls the jobs of one of the platform's APIs, many in a call where its list allows that. */
 export class PollLane {
   private readonly watchers = new Set<Watcher>();
+  private readonly list: LaneList;
   private running = false;
-  private listUselessUntil = 0;
+  private hasSeenEnd = false;
   private failuresOfListAlone = 0;
-  private queryCharacters = QUERY_CHARACTERS;
   private wake = new AbortController();
 
   constructor(
-    private readonly listPath: string,
+    listPath: string,
     private readonly client: PlatformClient,
     private readonly bounds: PollBounds,
-  ) {}
+  ) {
+    this.list = new LaneList(listPath, client);
+  }
 
   /** Gives the function that stops watching. */
   watch(watch: Watch): () => void {
-    const watcher = { ...watch, reading: false, readAt: 0, refusalsInARow: 0, firstRefusedAt: 0 };
+    const bornAt = performance.now() - Math.max(Date.now() - watch.since, 0);
+    const watcher = { ...watch, bornAt, reading: false, readAt: -Infinity, refusalsInARow: 0, firstRefusedAt: 0 };
     this.watchers.add(watcher);
     if (!this.running) void this.run();
     return () => this.drop(watcher);
@@ -65,65 +73,47 @@ export class PollLane {
     if (this.watchers.size === 0) this.wake.abort();
   }
 
-  private intervalOf(since: number): number {
-    return Math.min(Math.max((Date.now() - since) * SHARE_OF_AGE, this.bounds.minMs), this.bounds.maxMs);
+  private intervalOf(bornAt: number, share = SHARE_OF_AGE): number {
+    return Math.min(Math.max((performance.now() - bornAt) * share, this.bounds.minMs), this.bounds.maxMs);
   }
 
   private async run(): Promise<void> {
-    this.running = true;
+    [this.running, this.hasSeenEnd] = [true, false];
     while (this.watchers.size > 0) {
       this.wake = new AbortController();
-      const listed = this.watchers.size > 1 && Date.now() >= this.listUselessUntil;
+      const listed = this.watchers.size > 1 && this.list.isUseful;
       const idle = [...this.watchers].filter(({ reading }) => !reading);
-      if (listed) await Promise.all(this.split(idle).map((part) => this.readMany(part)));
-      else
-        for (const one of idle) if (Date.now() - one.readAt >= this.intervalOf(one.since) - 1) void this.readOne(one);
+      if (listed) await this.readMany(idle);
+      else for (const watcher of idle) this.readIfDue(watcher);
       // A list serves all at one price, so it goes by the job likeliest to end. Single reads each keep their own pace.
-      const oldest = [...this.watchers].reduce((first, { since }) => Math.min(first, since), Date.now());
-      const pause = listed ? this.intervalOf(oldest) : this.bounds.minMs;
+      const oldest = [...this.watchers].reduce((first, { bornAt }) => Math.min(first, bornAt), Infinity);
+      const share = this.hasSeenEnd ? SHARE_OF_AGE : SHARE_UNTIL_FIRST_END;
+      const pause = listed ? this.intervalOf(oldest, share) : this.bounds.minMs;
       await sleep(pause, undefined, { signal: this.wake.signal }).catch(() => undefined);
     }
     this.running = false;
   }
 
-  private queryFor(watchers: Watcher[]): string {
-    const ids = [...new Set(watchers.map(({ job }) => job.id))];
-    if (isLegacy({ path: this.listPath })) return `ids=${ids.map(encodeURIComponent).join(',')}&limit=${IDS_A_CALL}`;
-    return `filter=${encodeURIComponent(`jobId IN (${ids.map((id) => `"${id}"`).join(',')})`)}&limit=${IDS_A_CALL}`;
-  }
-
-  private split(watchers: Watcher[]): Watcher[][] {
-    if (watchers.length <= 1) return watchers.map((watcher) => [watcher]);
-    if (watchers.length > IDS_A_CALL)
-      return [...this.split(watchers.slice(0, IDS_A_CALL)), ...this.split(watchers.slice(IDS_A_CALL))];
-    if (this.queryFor(watchers).length <= this.queryCharacters) return [watchers];
-    const half = Math.ceil(watchers.length / 2);
-    return [...this.split(watchers.slice(0, half)), ...this.split(watchers.slice(half))];
+  private readIfDue(watcher: Watcher): void {
+    if (performance.now() - watcher.readAt >= this.intervalOf(watcher.bornAt) - 1) void this.readOne(watcher);
   }
 
   private async readMany(watchers: Watcher[]): Promise<void> {
-    const query = this.queryFor(watchers);
-    let rows: Json[] = [];
+    if (watchers.length === 0) return;
+    let rows: Map<string, Json>;
     try {
-      const reply = await this.client.get(`${this.listPath}?${query}`, { purpose: 'status' });
-      rows = Array.isArray(reply) ? reply : listAt(reply, 'workflows');
+      rows = await this.list.rowsOf(new Set(watchers.map(({ job }) => job.id)));
       this.failuresOfListAlone = 0;
     } catch (error) {
       if (!(error instanceof PlatformFailure)) throw error;
-      if (error.status === 431 || error.status === 414)
-        this.queryCharacters = Math.min(this.queryCharacters, query.length / 2);
-      else if (error.isFinal) this.listUselessUntil = Date.now() + LIST_RETRIED_AFTER_MS;
-      else return this.listFailed(watchers, error);
+      return this.listFailed(watchers, error);
     }
-    const byId = new Map(rows.map((row) => [textAt(row, 'jobId') ?? textAt(row, 'id'), row]));
-    const asked = new Set<string | undefined>(watchers.map(({ job }) => job.id));
-    const ignoredFilter = [...byId.keys()].some((id) => !asked.has(id));
-    if (ignoredFilter) this.listUselessUntil = Date.now() + LIST_RETRIED_AFTER_MS;
     for (const watcher of watchers) {
-      const row = byId.get(watcher.job.id);
+      const row = rows.get(watcher.job.id);
       // The Platform's rows lack the tasks, which hold outputs and causes.
-      if (row === undefined || (endingOf(row) && stepsOf(row).length === 0)) void this.readOne(watcher);
-      else this.saw(watcher, row);
+      if (endingOf(row) && stepsOf(row).length === 0) void this.readOne(watcher);
+      else if (row !== undefined) this.saw(watcher, row);
+      else if (performance.now() - watcher.bornAt >= this.bounds.listLagMs) this.readIfDue(watcher);
     }
   }
 
@@ -132,14 +122,13 @@ export class PollLane {
     for (const watcher of watchers) this.troubled(watcher, failure);
     const [probe] = watchers;
     if (!probe || failure.kind === 'throttled' || !(await this.readOne(probe))) return;
-    if (++this.failuresOfListAlone >= LIST_FAILURES_UNTIL_USELESS)
-      this.listUselessUntil = Date.now() + LIST_RETRIED_AFTER_MS;
+    if (++this.failuresOfListAlone >= LIST_FAILURES_UNTIL_USELESS) this.list.giveUp();
   }
 
   /** Says whether the platform answered. */
   private async readOne(watcher: Watcher): Promise<boolean> {
     watcher.reading = true;
-    watcher.readAt = Date.now();
+    watcher.readAt = performance.now();
     try {
       const job = await this.client.get(watcher.job.path, { purpose: 'status' });
       // The legacy API answers 204 for "not ready, ask again".
@@ -148,7 +137,7 @@ export class PollLane {
     } catch (error) {
       if (!(error instanceof PlatformFailure)) throw error;
       watcher.refusalsInARow = error.kind === 'refused' ? watcher.refusalsInARow + 1 : 0;
-      if (watcher.refusalsInARow === 1) watcher.firstRefusedAt = Date.now();
+      if (watcher.refusalsInARow === 1) watcher.firstRefusedAt = performance.now();
       if (this.isLost(watcher)) {
         this.drop(watcher);
         watcher.onLost(error);
@@ -160,24 +149,25 @@ export class PollLane {
   }
 
   /** A proxy can refuse for as long as an outage lasts, so the longer a job has run, the longer that is borne. */
-  private isLost({ refusalsInARow, firstRefusedAt, since }: Watcher): boolean {
+  private isLost({ refusalsInARow, firstRefusedAt, bornAt }: Watcher): boolean {
     const borneMs = Math.min(
-      REFUSED.timesItsAge * (firstRefusedAt - since),
+      REFUSED.timesItsAge * (firstRefusedAt - bornAt),
       REFUSED.longestIntervals * this.bounds.maxMs,
     );
-    return refusalsInARow >= REFUSED.leastInARow && Date.now() - firstRefusedAt >= borneMs;
+    return refusalsInARow >= REFUSED.leastInARow && performance.now() - firstRefusedAt >= borneMs;
   }
 
   private saw(watcher: Watcher, job: Json): void {
     watcher.refusalsInARow = 0;
-    watcher.readAt = Date.now();
+    watcher.readAt = performance.now();
     if (!this.watchers.has(watcher)) return;
     if (!endingOf(job)) return watcher.onSighting(sightingOf(job));
+    this.hasSeenEnd = true;
     this.drop(watcher);
     watcher.onEnd(job);
   }
 
-  private troubled(watcher: Watcher, { message }: PlatformFailure): void {
-    if (this.watchers.has(watcher)) watcher.onSighting({ notice: `The job cannot be read just now: ${message}` });
+  private troubled(watcher: Watcher, failure: PlatformFailure): void {
+    if (this.watchers.has(watcher)) watcher.onTrouble(failure);
   }
 }

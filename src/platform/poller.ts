@@ -14,7 +14,7 @@ export class Poller {
   ) {}
 
   /** The job, whole, once it has ended. Rejects if the platform keeps saying that there is no such job. */
-  untilEnded(watch: Pick<Watch, 'job' | 'since' | 'onSighting'>, signal: AbortSignal): Promise<Json> {
+  untilEnded(watch: Pick<Watch, 'job' | 'since' | 'onSighting' | 'onTrouble'>, signal: AbortSignal): Promise<Json> {
     // Each API knows only its own jobs, so the URL that the submit gave decides where to ask.
     const listPath = watch.job.path.replace(/\/[^/?]*(\?.*)?$/, '');
     const lane = this.lanes.get(listPath) ?? new PollLane(listPath, this.client, this.bounds);

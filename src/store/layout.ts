@@ -2,7 +2,9 @@
 
 const batch = (batchId: string): string => `batches/${batchId}/`;
 const retries = (batchId: string): string => `${batch(batchId)}retries/`;
-const task = (batchId: string, taskId: number): string => `${batch(batchId)}tasks/${taskId}/`;
+/** The first version has no number, so a document that never changes is one plain file. */
+const versioned = (name: string, version: number): string => `${name}${version === 0 ? '' : `.${version}`}.json`;
+const task = (batchId: string, taskId: number | string): string => `${batch(batchId)}tasks/${taskId}/`;
 
 export const layout = {
   summaries: 'summaries/',
@@ -17,16 +19,26 @@ export const layout = {
   progress: (batchId: string): string => `${batch(batchId)}progress.json`,
   /** Apart from `progress`, so that a late write of that can never undo a batch's end. */
   ending: (batchId: string): string => `${batch(batchId)}ending.json`,
+  steering: (batchId: string, version: number): string => versioned(`${batch(batchId)}steering`, version),
+  postscript: (batchId: string, version: number): string => versioned(`${batch(batchId)}postscript`, version),
+  lookups: (batchId: string): string => `${batch(batchId)}lookups.json`,
   retries,
   retry: (batchId: string, attempt: number): string => `${retries(batchId)}${attempt}.json`,
   payload: (batchId: string, sha256: string): string => `${batch(batchId)}payloads/${sha256}`,
 
   tasks: (batchId: string): string => `${batch(batchId)}tasks/`,
-  submission: (batchId: string, taskId: number): string => `${task(batchId, taskId)}submission.json`,
-  subTasks: (batchId: string, taskId: number, member = 'job'): string =>
+  submission: (batchId: string, taskId: number | string, version = 0): string =>
+    versioned(`${task(batchId, taskId)}submission`, version),
+  outcome: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}outcome.json`,
+  subTasks: (batchId: string, taskId: number | string, member = 'job'): string =>
     `${task(batchId, taskId)}steps-of-${member}.json`,
-  fileCheck: (batchId: string, taskId: number): string => `${task(batchId, taskId)}check.json`,
-  credentials: (batchId: string, taskId: number): string => `${task(batchId, taskId)}credentials.json`,
+  fileCheck: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}check.json`,
+  credentials: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}credentials.json`,
+
+  /** Which tasks sent something when, in folders of ten minutes. */
+  sends: 'sends/',
+  sendsIn: (period: number): string => `sends/${period}/`,
+  sender: (sender: string): string => `senders/${sender}.json`,
 
   files: 'files/',
   file: (fileId: string): string => `files/${fileId}.json`,

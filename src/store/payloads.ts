@@ -7,6 +7,7 @@ import {
   type StorageDriver,
 } from '@temporalio/common';
 import { layout } from './layout';
+import { PayloadCache } from './payload-cache';
 import type { Store } from './store';
 
 /**
@@ -35,6 +36,7 @@ function decode(bytes: Buffer): Payload {
 
 /** Keeps large Temporal payloads in the store, beside their batch so that they are pruned with it. */
 export function payloadsIn(store: Store, batchIdOf: (workflowId: string) => string): DataConverter {
+  const cache = new PayloadCache(store);
   const driver: StorageDriver = {
     name: 'perilflow',
     type: 'perilflow.store',
@@ -44,14 +46,14 @@ export function payloadsIn(store: Store, batchIdOf: (workflowId: string) => stri
           const bytes = encode(payload);
           const sha256 = sha256Of(bytes);
           const key = layout.payload(batchIdOf(target?.id ?? 'unknown'), sha256);
-          await store.putIfAbsent(key, bytes);
+          await cache.put(key, bytes);
           return new StorageDriverClaim({ format: FORMAT, key, sha256 });
         }),
       ),
     retrieve: (_, claims) =>
       Promise.all(
         claims.map(async ({ claimData: { key = '', sha256 } }) => {
-          const bytes = await store.get(key);
+          const bytes = await cache.get(key);
           if (bytes && sha256Of(bytes) === sha256) return decode(bytes);
           const fault = bytes ? 'is damaged' : 'is missing. Do all Perilflow processes have the same PERILFLOW_STORE?';
           throw new Error(`${key} in the store at ${store.location} ${fault}`);

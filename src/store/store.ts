@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
 
 export interface StoredObject {
@@ -49,6 +50,21 @@ export function checkKey(key: string): void {
 export function checkPrefix(prefix: string): void {
   if (!prefix.endsWith('/')) throw new Error(`The store prefix ${JSON.stringify(prefix)} must end in '/'.`);
   checkKey(prefix.slice(0, -1));
+}
+
+/** Rejects if the store lets a key be created twice, as an S3 server does that ignores `If-None-Match`. */
+export async function checkCreatesOnce(store: Store): Promise<void> {
+  const key = `probe-${randomUUID()}`;
+  const probe = async () => {
+    await store.putIfAbsent(key, 'first');
+    const isCreatedTwice = await store.putIfAbsent(key, 'second');
+    await store.delete(key);
+    return isCreatedTwice;
+  };
+  if (!(await probe().catch((error: Error) => Promise.reject(unusable(store, error.message, error))))) return;
+  const reason =
+    'it ignores "If-None-Match: *" on a write, so a job could be paid for twice. Use a server that honours it.';
+  throw unusable(store, reason, undefined);
 }
 
 export function missingKey(store: Store, key: string): Error {

@@ -1,9 +1,11 @@
 import path from 'node:path';
 import type { DataConverter } from '@temporalio/common';
-import { NativeConnection, Worker, type NativeConnectionOptions } from '@temporalio/worker';
+import { NativeConnection, Worker, type InjectedSinks, type NativeConnectionOptions } from '@temporalio/worker';
 import type { Logger } from 'pino';
 import { createActivities, type ActivityOptions } from '../activities';
+import type { BatchSinks } from '../workflows/publisher';
 import { installRuntime } from './runtime';
+import { Sweeper } from './sweeper';
 
 interface WorkerOptions extends ActivityOptions {
   namespace: string;
@@ -22,10 +24,7 @@ interface RunningWorker {
 const WORKFLOW_BUNDLE = path.join(__dirname, '..', 'workflow-bundle.js');
 /** A submit under way gets this long to hear its answer when the worker stops. */
 const SUBMIT_GRACE_MS = 5000;
-/**
- * A wait is a promise and a timer, and holds a slot for hours. With this many, waits cannot take a submit's: that would
- * need 200 batches, each with all the open jobs that it may have. What is costly has limits of its own.
- */
+/** Each open batch holds a slot for its watch, and must not take a submit's. What is costly has limits of its own. */
 const ACTIVITY_SLOTS = 100_000;
 
 /** Rejects if Temporal cannot be reached, and may then be called again. Gives the function that starts the worker. */
@@ -41,30 +40,39 @@ export async function connectWorker(
 async function startWorker(connection: NativeConnection, options: WorkerOptions): Promise<RunningWorker> {
   const { namespace, taskQueue, dataConverter } = options;
   const shutdown = new AbortController();
-  const activities = createActivities(options, shutdown.signal);
+  const { activities, snapshots, metrics } = createActivities(options, shutdown.signal);
+  const sinks: InjectedSinks<BatchSinks> = {
+    batch: {
+      snapshot: { fn: (_, batchId, state, asOf) => snapshots.offer(batchId, state, asOf) },
+      tasksEnded: { fn: (_, status, count) => metrics.tasksEnded.inc({ status }, count) },
+    },
+  };
   const worker = await Worker.create({
     connection,
     namespace,
     taskQueue,
     dataConverter,
     activities,
+    sinks,
     workflowBundle: { codePath: WORKFLOW_BUNDLE },
     maxConcurrentActivityTaskExecutions: ACTIVITY_SLOTS,
     maxCachedWorkflows: 500,
     maxHeartbeatThrottleInterval: '1 second',
     // How long a batch waits for the worker that had it, before any other may take it.
     stickyQueueScheduleToStartTimeout: '2 seconds',
-    // Waits hand over at once. A submit that has been sent heeds only `shutdown`.
+    // Watches hand over at once. A submit that has been sent heeds only `shutdown`.
     shutdownGraceTime: 0,
   });
   const ended = worker.run();
+  void new Sweeper({ ...options, metrics }).runUntil(shutdown.signal);
   return {
     ended,
     async stop() {
       if (worker.getState() === 'RUNNING') worker.shutdown();
       const timer = setTimeout(() => shutdown.abort(), SUBMIT_GRACE_MS);
       await ended.finally(() => clearTimeout(timer));
-      await connection.close();
+      shutdown.abort();
+      await Promise.all([snapshots.flush(), connection.close()]);
     },
   };
 }

@@ -3,6 +3,8 @@ import type { Logger } from 'pino';
 
 /** A failed batch has been logged as a batch. */
 const ROUTINE = 'Workflow failed';
+/** The only warning of Temporal's native core that needs a person. It has the error on which a batch stands still. */
+const STUCK = 'Failing workflow task';
 
 let isInstalled = false;
 
@@ -12,7 +14,8 @@ export function installRuntime(log: Logger): void {
   isInstalled = true;
   const levels = { TRACE: 'trace', DEBUG: 'trace', INFO: 'debug', WARN: 'warn', ERROR: 'error' } as const;
   const write = (level: LogLevel, message: string, { error, ...meta }: LogMetadata = {}) => {
-    log[message === ROUTINE ? 'debug' : levels[level]](
+    const isRoutine = message === ROUTINE || (level === 'WARN' && meta.sdkComponent === 'core');
+    log[message === STUCK ? 'error' : isRoutine ? 'debug' : levels[level]](
       { ...meta, taskToken: undefined, err: error as unknown },
       message,
     );
@@ -27,7 +30,7 @@ export function installRuntime(log: Logger): void {
       warn: at('WARN'),
       error: at('ERROR'),
     },
-    telemetryOptions: { logging: { filter: { core: 'ERROR', other: 'ERROR' }, forward: {} } },
+    telemetryOptions: { logging: { filter: { core: 'WARN', other: 'ERROR' }, forward: {} } },
     // The command stops its parts in its own order.
     shutdownSignals: [],
   });

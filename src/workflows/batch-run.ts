@@ -1,16 +1,15 @@
 import { condition, setCurrentDetails, workflowInfo } from '@temporalio/workflow';
+import type { BatchRef } from '../activities';
 import { asSummary } from '../batch/contract';
-import type { Task } from '../batch/graph/graph';
 import { count } from '../batch/problems';
 import { Ledger } from '../batch/run/ledger';
-import { prepare } from '../batch/run/prepare';
-import { Scheduler } from '../batch/run/scheduler';
-import { isOpen, type BatchInput, type Outcome, type Priority } from '../batch/state';
+import { Scheduler, type Start } from '../batch/run/scheduler';
+import { isOpen, type BatchInput, type Outcome } from '../batch/state';
 import { describeCounts } from '../batch/summary';
 import { settleVariables } from '../batch/variables/lookups';
-import { call, causeOf } from './calls';
-import { Checkpoints } from './checkpoints';
-import { JobRun, type BatchContext } from './job-run';
+import { call, causeOf, ignoreFailure } from './calls';
+import { JobRun } from './job-run';
+import { Publisher } from './publisher';
 import { Stopper } from './stopper';
 
 /** One workflow task may send 4 MB in all, and each of these sends up to 32 KB. */
@@ -19,28 +18,30 @@ const MOST_SUBMITTING = 50;
 const MOST_OPEN = 500;
 /** A fifth of what the server allows: a run's history is replayed whenever its worker changes. */
 const HISTORY = { events: 10_000, bytes: 8 * 1024 * 1024 };
+/** An upload starts again in a new run, so a hand-over waits for it, until the history is this many times as long. */
+const OVERRUN_FOR_STEPS = 1.5;
 
 const CANCELLED: Outcome = { status: 'CANCELLED', error: { code: 'CANCELLED', message: 'The batch was cancelled.' } };
 
 /** Runs a batch's tasks as the scheduler releases them, for one run of the workflow. */
 export class BatchRun {
-  readonly ledger: Ledger;
-  readonly checkpoints: Checkpoints;
+  readonly batch: BatchRef;
+  private readonly ledger: Ledger;
   private readonly scheduler: Scheduler;
-  private readonly context: BatchContext;
+  private readonly publisher: Publisher;
   private readonly runs = new Set<JobRun>();
   private readonly lookupStopper = new Stopper();
+  private steering: 'known' | 'changed' | 'being read' = 'known';
+  private isClosed = false;
   private runsEnded = 0;
   private woken = false;
 
   constructor(private readonly input: BatchInput) {
     const { id, nonce, sandbox } = input.header;
+    this.batch = { id, nonce, sandbox };
     this.ledger = new Ledger(input.plan, input.state);
     this.scheduler = new Scheduler(this.ledger);
-    this.checkpoints = new Checkpoints(id, input.state);
-    const wake = () => void (this.woken = true);
-    const { ledger, scheduler, checkpoints } = this;
-    this.context = { batch: { id, nonce, sandbox }, ledger, scheduler, checkpoints, wake };
+    this.publisher = new Publisher(id, this.ledger);
     if (input.state.status === 'QUEUED') this.ledger.changeBatch({ status: 'RUNNING', startedAt: Date.now() });
   }
 
@@ -51,113 +52,118 @@ export class BatchRun {
     this.woken = true;
   }
 
-  setPaused(paused: boolean): void {
-    if (isOpen(this.ledger.state.status)) this.ledger.changeBatch({ paused });
-    this.woken = true;
+  /** Nothing starts until the store has been read again. */
+  noteSteered(): void {
+    this.steering = 'changed';
   }
 
-  setPriority(priority: Priority): void {
-    if (!isOpen(this.ledger.state.status)) return;
-    this.ledger.changeBatch({ priority });
-    this.woken = true;
-  }
-
-  /** Resolves when the batch has ended, or earlier if the workflow must continue as new. */
-  async run(): Promise<void> {
-    this.resumeOpenJobs();
+  /** Resolves when nothing is left to do, or earlier if the workflow must continue as new. */
+  async run(): Promise<'over' | 'handing over'> {
+    const { ledger, scheduler, runs } = this;
+    for (const start of scheduler.resume()) this.launch(start);
     // A cancel can arrive in the instant in which the run before this one hands over.
-    if (this.ledger.state.status === 'CANCELLING') this.cancel();
+    if (ledger.state.status === 'CANCELLING') this.cancel();
+    void this.followSteering();
     await this.lookUpNames();
-    for (;;) {
-      const handingOver = this.historyIsLong();
-      if (!handingOver) this.startWhatCan();
+    while (!this.isClosed) {
+      if (this.mustHandOver()) return 'handing over';
+      this.startWhatCan();
       this.spreadPriority();
-      if (this.runs.size === 0 && !this.ledger.counts.get('QUEUED')) break;
-      if (handingOver && [...this.runs].every((run) => run.isParked)) return;
       this.show();
-      this.checkpoints.noteChange();
+      if (runs.size === 0 && !ledger.counts.get('QUEUED')) {
+        scheduler.finish(Date.now());
+        break;
+      }
       this.woken = false;
       await condition(() => this.woken);
     }
-    this.scheduler.finish(Date.now());
-    this.show();
+    this.describe();
+    return 'over';
   }
 
-  private async lookUpNames(): Promise<void> {
-    const { ledger, scheduler } = this;
-    const { lookups } = settleVariables(ledger.plan.variables, () => null);
-    if (ledger.state.setup.found || lookups.length === 0) return;
-    const summary = `Look up ${count(lookups.length, 'name')}`;
-    try {
-      const order = { batch: this.context.batch, lookups };
-      ledger.changeSetup({ found: await this.lookupStopper.unlessStopped(() => call('lookUpNames', order, summary)) });
-      scheduler.rebuild();
-    } catch (error) {
-      if (!this.lookupStopper.outcome) scheduler.fail(causeOf(error));
+  /** One read after another, so that the last one is of the latest steering. */
+  private async followSteering(): Promise<void> {
+    const { ledger, batch } = this;
+    for (;;) {
+      await condition(() => this.steering === 'changed' && isOpen(ledger.state.status));
+      this.steering = 'being read';
+      const steering = await call('readSteering', { batch }, 'Read pause, cancel and priority').catch(ignoreFailure);
+      if (!isOpen(ledger.state.status)) return;
+      if (this.steering === 'being read') this.steering = steering ? 'known' : 'changed';
+      const { paused = ledger.state.paused, priority = ledger.state.priority, cancelled, closed } = steering ?? {};
+      ledger.changeBatch({ paused, priority });
+      this.isClosed ||= closed === true;
+      if (closed) this.lookupStopper.stop(CANCELLED);
+      else if (cancelled) this.cancel();
+      this.woken = true;
     }
   }
 
-  /** Picks up the jobs that the run before this one was waiting for. */
-  private resumeOpenJobs(): void {
-    const { ledger } = this;
-    const isUnderWay = (task: Task) => ['PENDING', 'RUNNING', 'CANCELLING'].includes(ledger.stateOf(task).status);
-    const underWay = new Map(ledger.graph.tasks.filter(isUnderWay).map((task) => [task.name, task]));
-    for (const task of underWay.values()) {
-      const { fusedWith = '' } = ledger.stateOf(task);
-      if (task.kind === 'geohaz' && underWay.has(fusedWith)) continue;
-      const { request } = prepare(task, ledger);
-      if (!request) throw new Error(`${task.name} is under way, and has no request`);
-      this.launch(new JobRun(this.context, { task, request }, underWay.get(fusedWith)));
+  private async lookUpNames(): Promise<void> {
+    const { ledger, scheduler, batch } = this;
+    const { lookups } = settleVariables(ledger.plan.variables, () => null);
+    if (ledger.state.setup.found || lookups.length === 0) return;
+    this.show();
+    const lookUp = () => call('lookUpNames', { batch, lookups }, `Look up ${count(lookups.length, 'name')}`);
+    try {
+      ledger.changeSetup({ found: await this.lookupStopper.unlessStopped(lookUp) });
+      scheduler.rebuild();
+    } catch (error) {
+      const cause = causeOf(error);
+      if (!this.lookupStopper.outcome) scheduler.fail(cause);
     }
   }
 
   private startWhatCan(): void {
     const { state, plan, counts } = this.ledger;
-    if (state.paused) return;
+    if (state.paused || this.steering !== 'known') return;
     const mostOpen = Math.min(plan.maxConcurrentTasks ?? MOST_OPEN, MOST_OPEN);
     let submitting = [...this.runs].filter(({ stage }) => stage === 'submitting').length;
-    try {
-      while (this.runs.size < mostOpen && submitting < MOST_SUBMITTING) {
-        const start = this.scheduler.next(Date.now());
-        if (!start) break;
-        if (this.launch(new JobRun(this.context, start)).stage === 'submitting') submitting++;
-      }
-      if (this.runs.size === 0 && counts.get('QUEUED')) throw new Error('Some tasks can never start');
-    } catch (error) {
-      // A plain error would be retried for ever, with the batch stuck.
-      this.scheduler.fail(causeOf(error));
+    while (this.runs.size < mostOpen && submitting < MOST_SUBMITTING) {
+      const start = this.scheduler.next(Date.now());
+      if (!start) break;
+      if (this.launch(start).stage === 'submitting') submitting++;
     }
+    if (this.runs.size === 0 && counts.get('QUEUED')) throw new Error('Some tasks can never start');
   }
 
-  /** Not in the signal's handler, whose activities a cancel of the workflow would cut short. */
   private spreadPriority(): void {
     const { priority } = this.ledger.state;
     if (priority) for (const run of this.runs) run.applyPriority(priority);
   }
 
-  private launch(run: JobRun): JobRun {
+  private launch(start: Start): JobRun {
+    const { batch, ledger, scheduler } = this;
+    const wake = () => void (this.woken = true);
+    const run = new JobRun({ batch, ledger, scheduler, wake, noteSteered: () => this.noteSteered() }, start);
     this.runs.add(run);
-    void run
-      .run()
-      .catch((error: unknown) => this.scheduler.fail(causeOf(error)))
-      .then(() => {
-        this.runs.delete(run);
-        this.runsEnded++;
-        this.woken = true;
-      });
+    void run.run().then(() => {
+      this.runs.delete(run);
+      this.runsEnded++;
+      wake();
+    });
     return run;
   }
 
-  private historyIsLong(): boolean {
+  /** Submits and waits may be left at any moment: the next run picks them up from their records. */
+  private mustHandOver(): boolean {
     const { historyLength, historySize } = workflowInfo();
-    if (this.ledger.state.status === 'CANCELLING') return false;
-    // A run that has ended nothing would only be followed by its like.
-    const limit = (this.runsEnded > 0 && this.input.historyLimit) || HISTORY.events;
-    return historyLength >= limit || (this.runsEnded > 0 && historySize >= HISTORY.bytes);
+    // Continue as new only after a task has ended, or a low limit would loop for ever.
+    if (this.ledger.state.status === 'CANCELLING' || this.runsEnded === 0) return false;
+    const fill = (events: number) => Math.max(historyLength / events, historySize / HISTORY.bytes);
+    const { historyLimit = HISTORY.events } = this.input;
+    if (fill(historyLimit) < 1) return false;
+    const isInStep = [...this.runs].some(({ stage }) => stage === 'in a step');
+    return !isInStep || fill(Math.max(historyLimit, HISTORY.events)) >= OVERRUN_FOR_STEPS;
+  }
+
+  private show(): void {
+    this.publisher.publish();
+    this.describe();
   }
 
   /** Temporal's Web UI shows this as the workflow's current details. */
-  private show(): void {
+  private describe(): void {
     const { state, counts, plan } = this.ledger;
     const open: string[] = [];
     for (const run of this.runs) if (open.push(`- ${asSummary(run.title)}`) === 10) break;

@@ -3,58 +3,71 @@ import {
   CancellationScope,
   CancelledFailure,
   continueAsNew,
-  ContinueAsNew,
+  defineSignal,
   setHandler,
-  TemporalFailure,
 } from '@temporalio/workflow';
-import { changesSince, isOpen, type BatchInput } from '../batch/state';
-import { summaryOf } from '../batch/summary';
+import type { BatchRef } from '../activities';
+import { STEERED_SIGNAL, type FollowUp } from '../batch/contract';
+import { wantsWebhook } from '../batch/plan';
+import { BATCH_FORMAT, type BatchInput } from '../batch/state';
 import { BatchRun } from './batch-run';
-import { call, causeOf } from './calls';
-import { changesQuery, pauseSignal, prioritySignal } from './messages';
+import { call, callHere, ignoreFailure } from './calls';
 
-/** The result is in the store before this, so a dead receiver delays nothing and fails nothing. */
-async function notify({ header, plan, state }: BatchInput, batch: BatchRun): Promise<void> {
-  if (!plan.notify?.on.some((ending) => ending === state.status)) return;
-  try {
-    await call('notify', { batchId: header.id, url: plan.notify.url }, 'Call the webhook');
-  } catch (error) {
-    batch.ledger.warn(`The webhook was not delivered: ${causeOf(error).message}`);
-    await batch.checkpoints.saveEnding();
-  }
+const steeredSignal = defineSignal(STEERED_SIGNAL);
+
+const SUMMARIES: Record<FollowUp, string> = {
+  cancelLeftovers: 'Cancel the jobs that go on',
+  notify: 'Call the webhook',
+};
+
+/** What comes after a batch's ending. It can fail nothing: what goes wrong becomes a warning on the batch. */
+export async function followUp(step: FollowUp, batch: BatchRef): Promise<void> {
+  await call(step, { batch }, SUMMARIES[step]).catch(ignoreFailure);
 }
 
-async function runToEnd(input: BatchInput, batch: BatchRun): Promise<string> {
-  const { header, plan, state } = input;
-  await batch.run();
+/** Keeps the activity running that follows all the batch's jobs, until the function that it gives is called. */
+function startWatch(batch: BatchRef): () => void {
+  const scope = new CancellationScope();
+  void scope.run(async () => {
+    while (!scope.consideredCancelled) await call('watchBatch', { batch }, 'Watch the jobs').catch(ignoreFailure);
+  });
+  return () => scope.cancel();
+}
+
+async function runToEnd(input: BatchInput, run: BatchRun): Promise<string> {
+  const { batch } = run;
+  const stopWatch = startWatch(batch);
   // The state in the input has been kept up to date, open jobs and all.
-  if (isOpen(state.status)) return continueAsNew<typeof batchWorkflow>(input);
-  await batch.checkpoints.saveEnding();
-  await notify(input, batch);
+  if ((await run.run()) === 'handing over') return continueAsNew<typeof runBatch>(input);
+  const order = { batch, state: input.state };
+  // Only the failures of an ordinary activity can be seen from outside.
+  const ending = await callHere('saveEnding', order, 'Save the result').catch(() =>
+    call('saveEnding', order, 'Save the result'),
+  );
+  stopWatch();
+  if (ending.hasStrayJobs) await followUp('cancelLeftovers', batch);
+  if (wantsWebhook(input.plan, ending.status)) await followUp('notify', batch);
 
-  const { summary } = summaryOf(header, plan, state);
-  if (state.status === 'CANCELLED') throw new CancelledFailure(summary);
-  if (state.status === 'FAILED') throw ApplicationFailure.nonRetryable(summary, state.error?.code);
-  return summary;
+  if (ending.status === 'CANCELLED') throw new CancelledFailure(ending.summary);
+  if (ending.status === 'FAILED') throw ApplicationFailure.nonRetryable(ending.summary, ending.code);
+  return ending.summary;
 }
 
-/** One batch, from its first task to its last. It gives the batch's summary. */
-export async function batchWorkflow(input: BatchInput): Promise<string> {
-  const root = CancellationScope.current();
-  try {
-    // A cancel is the start of more work: the open jobs must be found, cancelled and recorded.
-    return await CancellationScope.nonCancellable(() => {
-      const batch = new BatchRun(input);
-      setHandler(changesQuery, (since = 0) => changesSince(input.state, since));
-      setHandler(pauseSignal, (paused) => batch.setPaused(paused));
-      setHandler(prioritySignal, (priority) => batch.setPriority(priority));
-      root.cancelRequested.catch(() => batch.cancel());
-      return runToEnd(input, batch);
-    });
-  } catch (error) {
-    if (error instanceof TemporalFailure || error instanceof ContinueAsNew) throw error;
-    // Temporal would retry a plain error for ever. The API records the end of a workflow that fails like this.
-    const { code, message } = causeOf(error);
-    throw ApplicationFailure.nonRetryable(message, code);
+/**
+ * One batch, from its first task to its last. It gives the batch's summary. A plain error in this code fails nothing:
+ * Temporal runs the code again, so the batch stands still until a worker has a release without the fault.
+ */
+export async function runBatch(input: BatchInput): Promise<string> {
+  const version: unknown = input.version;
+  if (version !== BATCH_FORMAT) {
+    throw new Error(`This batch has format ${JSON.stringify(version)}, and this release runs ${BATCH_FORMAT}.`);
   }
+  const root = CancellationScope.current();
+  // A cancel is the start of more work: the open jobs must be found, cancelled and recorded.
+  return CancellationScope.nonCancellable(() => {
+    const run = new BatchRun(input);
+    setHandler(steeredSignal, () => run.noteSteered());
+    root.cancelRequested.catch(() => run.cancel());
+    return runToEnd(input, run);
+  });
 }

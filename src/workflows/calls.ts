@@ -4,14 +4,15 @@ import {
   ApplicationFailure,
   scheduleActivity,
   scheduleLocalActivity,
+  TemporalFailure,
   type ActivityOptions,
 } from '@temporalio/workflow';
 import type { Activities } from '../activities';
-import { activityIdOf, asSummary } from '../batch/contract';
+import { asSummary } from '../batch/contract';
 import type { Verdict } from '../batch/records';
 import type { Cause } from '../batch/state';
 
-/** How each activity is run. Activities decide for themselves when to give up, unless a limit stands here. */
+/** How each activity is run. Activities decide for themselves when to give up. */
 
 const { TRY_CANCEL, WAIT_CANCELLATION_COMPLETED } = ActivityCancellationType;
 
@@ -23,20 +24,17 @@ const usual: ActivityOptions = {
   cancellationType: TRY_CANCEL,
 };
 const long = { startToCloseTimeout: '365 days' } as const;
-// Someone is waiting for these, and the batch can go on without them.
-const brief = { retry: { ...usual.retry, maximumAttempts: 8 } };
 
 const OPTIONS: Partial<Record<keyof Activities, ActivityOptions>> = {
   // Its reply names the job, which a cancel needs.
   submitJob: { cancellationType: WAIT_CANCELLATION_COMPLETED },
-  waitForJob: { ...long, retry: { initialInterval: '250 ms', maximumInterval: '1 second' } },
-  // It must not store credentials after they have been discarded.
-  createImportFolder: { cancellationType: WAIT_CANCELLATION_COMPLETED },
+  // The batch's watch heartbeats for all its waits.
+  waitForJob: { ...long, heartbeatTimeout: undefined },
+  watchBatch: { ...long, retry: { initialInterval: '100 ms', maximumInterval: '100 ms' } },
   checkFiles: long,
-  uploadFile: long,
+  // It must not store credentials after the batch's end has removed them.
+  uploadFiles: { ...long, cancellationType: WAIT_CANCELLATION_COMPLETED },
   verifyImport: long,
-  cancelJob: brief,
-  setJobPriority: brief,
 };
 
 /** Runs an activity. The summary is what Temporal's Web UI shows for it. */
@@ -44,44 +42,43 @@ export function call<Name extends keyof Activities>(
   name: Name,
   input: Parameters<Activities[Name]>[0],
   summary: string,
-  taskId?: number,
+  activityId?: string,
 ): ReturnType<Activities[Name]> {
   return scheduleActivity(name, [input], {
     ...usual,
     ...OPTIONS[name],
     summary: asSummary(summary),
-    ...(taskId !== undefined && { activityId: activityIdOf(name, taskId) }),
+    activityId,
   }) as ReturnType<Activities[Name]>;
 }
 
-/** Runs an activity in the workflow's own worker. That spares the server, but holds up all else that the workflow does. */
+/** Tries an activity once, in the workflow's own worker. That spares the server, but holds up all else that the workflow does. */
 export function callHere<Name extends keyof Activities>(
   name: Name,
   input: Parameters<Activities[Name]>[0],
   summary: string,
 ): ReturnType<Activities[Name]> {
-  const options = {
-    startToCloseTimeout: '1 minute',
-    retry: usual.retry,
-    localRetryThreshold: '2 seconds',
-    summary,
-  } as const;
+  const options = { startToCloseTimeout: '5 seconds', retry: { maximumAttempts: 1 }, summary } as const;
   return scheduleLocalActivity(name, [input], options) as ReturnType<Activities[Name]>;
+}
+
+/** Lets an activity's failure or a cancel pass, but no fault of the workflow's own code. */
+export function ignoreFailure(error: unknown): undefined {
+  if (!(error instanceof TemporalFailure)) throw error;
 }
 
 /** What an activity that failed for good said of its tasks. */
 export function verdictOf(error: unknown): Verdict | undefined {
   const cause = error instanceof ActivityFailure ? error.cause : undefined;
-  return cause instanceof ApplicationFailure ? (cause.details?.[0] as Verdict | undefined) : undefined;
+  const details =
+    cause instanceof ApplicationFailure ? (cause.details?.[0] as Partial<Verdict> | undefined) : undefined;
+  return details?.outcomes && (details as Verdict);
 }
 
-/** Any error in plain words. */
+/** An activity's failure in plain words. */
 export function causeOf(error: unknown): Cause {
+  if (!(error instanceof TemporalFailure)) throw error;
   const told = verdictOf(error)?.outcomes.find((outcome) => outcome.error)?.error;
-  if (told) return told;
-  if (!(error instanceof ActivityFailure)) {
-    return { code: 'INTERNAL', message: `Perilflow met a fault of its own: ${String(error)}` };
-  }
-  const { message } = error.cause ?? error;
-  return { code: (error.cause instanceof ApplicationFailure && error.cause.type) || 'INTERNAL', message };
+  const words = (error.cause ?? error).message || 'no reason was given';
+  return told ?? { code: 'ACTIVITY-FAILED', message: `One of its steps was failed in Temporal (${words}).` };
 }

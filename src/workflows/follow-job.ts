@@ -1,23 +1,21 @@
 import { CancellationScope, isCancellation } from '@temporalio/workflow';
-import type { Activities } from '../activities';
+import type { WaitOrder } from '../activities';
+import { activityIdOf } from '../batch/contract';
 import type { Outcome } from '../batch/state';
 import { call, causeOf, verdictOf } from './calls';
 import { setAlarm, type Stopper } from './stopper';
-
-type WaitOrder = Parameters<Activities['waitForJob']>[0];
 
 /** How long a job may take to stop once the platform has agreed to cancel it. */
 const CANCEL_PATIENCE_MS = 10 * 60_000;
 
 export function waitFor(order: WaitOrder, title: string, taskId: number): Promise<Outcome[]> {
-  return call('waitForJob', order, `${title}: wait for job ${order.job.id}`, taskId).catch((error: unknown) => {
+  // It is completed by its id, which must not lead to a later wait of the same task.
+  const activityId = activityIdOf(`waitForJob-${order.job.id.slice(0, 100)}`, taskId);
+  return call('waitForJob', order, `${title}: wait for job ${order.job.id}`, activityId).catch((error: unknown) => {
     if (isCancellation(error)) throw error;
-    const unread: Outcome = { status: 'FAILED', error: causeOf(error), jobGoesOn: true };
-    const outcomes = verdictOf(error)?.outcomes ?? [];
     // Only a wait that has read the job's end knows that it is over.
-    return unread.error?.code === 'INTERNAL'
-      ? order.tasks.map(() => unread)
-      : order.tasks.map((_, at) => outcomes[at] ?? unread);
+    const unread: Outcome = { status: 'FAILED', error: causeOf(error), jobGoesOn: true };
+    return verdictOf(error)?.outcomes ?? order.tasks.map(() => unread);
   });
 }
 
@@ -42,7 +40,7 @@ export async function followJob(order: WaitOrder, following: Following): Promise
   let whyNot = 'it did not stop in time.';
   let disarm: (() => void) | undefined;
   try {
-    await call('cancelJob', { batch, job }, `${title}: cancel job ${job.id}`, taskId);
+    await call('cancelJob', { batch, job }, `${title}: cancel job ${job.id}`, activityIdOf('cancelJob', taskId));
     disarm = setAlarm(CANCEL_PATIENCE_MS, `Let job ${job.id} stop`, () => scope.cancel());
   } catch (error) {
     whyNot = causeOf(error).message;

@@ -1,2 +1,2 @@
 // The workflow bundle's entry: every export is a workflow type.
-export { batchWorkflow } from './batch-workflow';
+export { followUp, runBatch } from './batch-workflow';

@@ -1,92 +1,82 @@
-import type { BatchRef, ImportOrder, SubmitOrder, Submitted } from '../activities';
-import { CATALOGUE } from '../batch/catalogue';
-import { fansOutLate } from '../batch/graph/fan-out';
+import type { BatchRef, StepOrder, SubmitOrder, Submitted, WaitOrder } from '../activities';
+import { CATALOGUE, outcomeOfMade, type Operation } from '../batch/catalogue';
+import { activityIdOf } from '../batch/contract';
 import { isDependency, type Task } from '../batch/graph/graph';
-import { asId, textAt } from '../batch/json';
+import type { Json } from '../batch/json';
 import { count } from '../batch/problems';
 import { jobOf } from '../batch/records';
 import type { Ledger } from '../batch/run/ledger';
-import type { JobRequest } from '../batch/run/prepare';
 import type { Scheduler, Start } from '../batch/run/scheduler';
-import type { JobRef, Outcome, Priority, TaskRef, TaskState } from '../batch/state';
+import { slotOf, type JobRef, type Outcome, type Priority, type TaskRef, type TaskState } from '../batch/state';
 import { call, causeOf, verdictOf } from './calls';
-import type { Checkpoints } from './checkpoints';
 import { followJob, waitFor } from './follow-job';
-import { uploadFiles } from './import-steps';
 import { setAlarm, Stopper } from './stopper';
 
-export interface BatchContext {
+interface BatchContext {
   batch: BatchRef;
   ledger: Ledger;
   scheduler: Scheduler;
-  checkpoints: Checkpoints;
   /** Tells the batch that a run has moved on. */
   wake(): void;
+  /** Tells it that the store has forbidden a submit. */
+  noteSteered(): void;
 }
 
-/** While it is `waiting`, all that a run knows is in the ledger, so that the workflow can continue as new. */
-type Stage = 'submitting' | 'waiting' | 'busy';
+type Stage = 'submitting' | 'waiting' | 'in a step';
+
+/** Stands for the outcomes of tasks that have no job, and wait for their turn again. */
+const BACK_IN_LINE: Outcome[] = [];
+
+const summaryOf = ({ name }: Task, step: string) => `${name}: ${step.replace(/[A-Z]/g, ' $&').toLowerCase()}`;
 
 /** Takes one task, or one fused pair, from its submit to its end. */
 export class JobRun {
   stage: Stage = 'submitting';
   readonly stopper = new Stopper();
-  private readonly task: Task;
-  private readonly request: JobRequest;
-  private readonly taskId: number;
   readonly title: string;
-  private geohaz: Task | undefined;
+  private readonly task: Task;
+  private readonly operation: Operation;
+  private pair: Start['fused'];
   private openJob: JobRef | undefined;
-  private priorityCalls: Promise<void> | undefined;
+  private priority: Priority | undefined;
+  private priorityCalls = Promise.resolve();
 
-  /** A pair that is resumed has no request to send, and so gives its geohaz apart. */
   constructor(
     private readonly context: BatchContext,
     private readonly start: Start,
-    geohaz = start.fused?.geohaz,
   ) {
-    ({ task: this.task, request: this.request } = start);
-    this.geohaz = geohaz;
-    this.taskId = this.state.id;
+    ({ task: this.task, fused: this.pair } = start);
+    this.operation = CATALOGUE[start.request.operation];
+    this.priority = this.state.priority;
     this.title = this.tasks.map(({ name, kind }) => `${name} (${kind})`).join(' + ');
   }
 
-  get isParked(): boolean {
-    return this.stage === 'waiting' && !this.stopper.outcome && !this.priorityCalls;
-  }
-
-  /** Never rejects: whatever goes wrong becomes the end of its tasks. */
+  /** Whatever an activity fails with becomes the end of its tasks. */
   async run(): Promise<void> {
     const disarm = this.armTimeout();
-    let outcomes: Outcome[];
-    try {
-      outcomes = await this.perform();
-    } catch (error) {
-      const failed = verdictOf(error)?.outcomes[0] ??
-        this.stopper.outcome ?? { status: 'FAILED', error: causeOf(error) };
-      outcomes = this.tasks.map(() => failed);
-    }
+    const outcomes = await this.perform().catch((error: unknown) => {
+      const failed = this.outcomeOfFailure(error);
+      return this.tasks.map(() => failed);
+    });
     disarm?.();
-    this.stage = 'busy';
     this.end(outcomes);
-    await this.priorityCalls;
   }
 
   /** One call after another, so that the last priority that was asked for is the one that holds. */
   applyPriority(priority: Priority): void {
     const { batch, ledger } = this.context;
     const job = this.openJob;
-    if (!job || this.state.priority === priority) return;
-    ledger.change(this.task, { priority });
-    const send = () => call('setJobPriority', { batch, job, priority }, `${this.title}: set priority`);
-    const calls: Promise<void> = (this.priorityCalls ?? Promise.resolve())
-      .then(send)
-      .catch((error: unknown) => ledger.warn(`Job ${job.id} kept its priority: ${causeOf(error).message}`))
-      .then(() => {
-        if (this.priorityCalls === calls) this.priorityCalls = undefined;
-        this.context.wake();
-      });
-    this.priorityCalls = calls;
+    if (!job || this.priority === priority) return;
+    this.priority = priority;
+    this.priorityCalls = this.priorityCalls.then(async () => {
+      try {
+        await call('setJobPriority', { batch, job, priority }, `${this.title}: set priority`);
+      } catch (error) {
+        ledger.warn(`Job ${job.id} kept its priority: ${causeOf(error).message}`);
+      }
+      if (this.openJob === job) ledger.change(this.task, { priority });
+      this.context.wake();
+    });
   }
 
   private get state(): TaskState {
@@ -94,12 +84,20 @@ export class JobRun {
   }
 
   private get tasks(): Task[] {
-    return this.geohaz ? [this.task, this.geohaz] : [this.task];
+    return this.pair ? [this.task, this.pair.geohaz] : [this.task];
   }
 
-  private get importOrder(): ImportOrder | undefined {
-    const { files, body } = this.request;
-    return files && { batch: this.context.batch, taskId: this.taskId, files, body, reading: this.task.step.reading };
+  private get order(): StepOrder {
+    const { inDoubt: repeats, namedJobId } = this.state;
+    const { reading } = this.task.step;
+    return {
+      batch: this.context.batch,
+      taskId: slotOf(this.state),
+      ...this.start.request,
+      reading,
+      repeats,
+      namedJobId,
+    };
   }
 
   private enter(stage: Stage): void {
@@ -107,158 +105,174 @@ export class JobRun {
     this.context.wake();
   }
 
+  private outcomeOfFailure(error: unknown): Outcome {
+    const failed: Outcome = { status: 'FAILED', error: causeOf(error) };
+    return verdictOf(error)?.outcomes[0] ?? this.stopper.outcome ?? failed;
+  }
+
   private armTimeout(): (() => void) | undefined {
     const seconds = this.task.step.timeoutSeconds;
     if (seconds === undefined) return undefined;
     const error = { code: 'TIMEOUT', message: `It did not end within its timeout of ${count(seconds, 'second')}.` };
     const left = (this.state.startedAt ?? Date.now()) + seconds * 1000 - Date.now();
-    return setAlarm(left, `Timeout of task ${this.taskId}`, () => this.stopper.stop({ status: 'FAILED', error }));
+    return setAlarm(left, `Timeout of task ${this.state.id}`, () => this.stopper.stop({ status: 'FAILED', error }));
   }
 
   private async perform(): Promise<Outcome[]> {
-    const order = this.importOrder;
-    if (order && !this.state.job) {
-      this.enter('busy');
-      await this.stopper.unlessStopped(() => call('checkFiles', order, `${this.task.name}: check files`, this.taskId));
-    }
-    const outcomes = (await this.adoptEarlierJob()) ?? (await this.submitAndFollow());
-    const [finished] = outcomes;
-    if (!order || finished?.status !== 'FINISHED') return outcomes;
-    this.enter('busy');
-    const verify = () =>
-      call(
-        'verifyImport',
-        { ...order, finished, recordedAt: this.state.recordedAt },
-        `${this.task.name}: verify`,
-        this.taskId,
-      );
-    return this.stopper.unlessStopped(verify).then(
-      (outcome) => [outcome],
-      (error: unknown) => {
-        // The files are loaded, so a retry must verify this job, and not import them again.
-        const unverified = this.stopper.outcome ?? { status: 'FAILED', error: causeOf(error) };
-        const told = verdictOf(error)?.outcomes[0];
-        const warnings = ['The import job finished, but was not verified. A retry verifies it, and imports nothing.'];
-        return [told?.output ? told : { ...unverified, output: finished.output ?? {}, warnings, jobGoesOn: true }];
-      },
-    );
+    if (this.state.earlierJob) return this.takeOver(this.state.earlierJob);
+    if (!this.state.job) this.accept(await this.submit(await this.runStepsBefore()));
+    const { job, recordedAt } = this.state;
+    if (job && recordedAt) return this.runStepAfter(await this.follow(job, recordedAt), job, recordedAt);
+    const { outcome: stopped } = this.stopper;
+    if (stopped) return this.tasks.map(() => stopped);
+    this.context.noteSteered();
+    return BACK_IN_LINE;
   }
 
   /** In a retry: lets the earlier batch's job end first, and takes its result unless the task or its inputs have changed. */
-  private async adoptEarlierJob(): Promise<Outcome[] | undefined> {
-    const { batch, ledger, scheduler } = this.context;
-    if (!this.state.earlierJob) return undefined;
-    const { job, recordedAt, counts } = this.state.earlierJob;
+  private async takeOver({ job, recordedAt, counts }: NonNullable<TaskState['earlierJob']>): Promise<Outcome[]> {
+    const { batch, ledger } = this.context;
     const sources = this.task.waits.filter(isDependency).flatMap(({ tasks }) => tasks);
     if (counts && !sources.some((source) => ledger.stateOf(source).recordedAt?.batchId === batch.id)) {
       ledger.change(this.task, { status: 'RUNNING', job, recordedAt });
       const outcomes = await this.follow(job, recordedAt);
       ledger.change(this.task, { earlierJob: undefined });
       const stands = outcomes.some(({ status, jobGoesOn }) => status === 'FINISHED' || jobGoesOn);
-      if (stands || this.stopper.outcome) return outcomes;
-    } else if (!this.makesPortfolio) {
+      if (stands || this.stopper.outcome) return this.runStepAfter(outcomes, job, recordedAt);
+    } else if (!this.operation.makes) {
       ledger.change(this.task, { earlierJob: { job, recordedAt, counts: false } });
       this.enter('waiting');
-      await this.stopper.unlessStopped(() => waitFor(this.waitOrder(job, recordedAt), this.title, this.taskId));
+      await this.stopper.unlessStopped(() =>
+        waitFor(this.waitOrder(job, recordedAt, false), this.title, this.state.id),
+      );
     }
     // The batch may have been paused or have failed meanwhile, so a new job waits for its turn.
     ledger.change(this.task, { earlierJob: undefined, priority: undefined });
-    scheduler.requeue(this.task);
-    return [];
+    return BACK_IN_LINE;
   }
 
-  private async submitAndFollow(): Promise<Outcome[]> {
-    const { batch, ledger } = this.context;
-    const recordedAt = { batchId: batch.id, taskId: this.taskId };
-    if (!this.state.job) {
-      const submitted = await this.submit();
-      for (const task of this.tasks) {
-        const job = jobOf(submitted, task.name);
-        ledger.change(task, { job, inDoubt: undefined, ...(job && { status: 'RUNNING', recordedAt }) });
-      }
+  /** Gives the body to send. */
+  private async runStepsBefore(): Promise<Json> {
+    let { body } = this.start.request;
+    for (const step of this.operation.before ?? []) {
+      this.enter('in a step');
+      const run = () =>
+        call(step, { ...this.order, body }, summaryOf(this.task, step), activityIdOf(step, this.state.id));
+      body = (await this.stopper.unlessStopped(run)) ?? body;
     }
-    const { job } = this.state;
-    if (!job) throw new Error('The task was stopped before its job began');
-    return this.follow(job, recordedAt);
+    return body;
   }
 
-  private async submit(): Promise<Submitted> {
-    const { batch, ledger, scheduler } = this.context;
-    const { task, taskId, geohaz, importOrder } = this;
-    const { inDoubt: repeats } = this.state;
-    const pair = geohaz && this.start.fused;
-    this.enter(importOrder ? 'busy' : 'submitting');
-    if (this.tasks.some(({ step }) => fansOutLate(step))) await this.context.checkpoints.saveSetup();
-    const body = importOrder && !repeats ? await uploadFiles(importOrder, task.name, this.stopper) : this.request.body;
+  private async submit(ownBody: Json): Promise<Submitted> {
+    const { title, pair, state } = this;
+    const { batch, taskId, path, repeats, namedJobId } = this.order;
     const members = pair?.members.map((label, at) => ({ task: this.tasks[at]?.name ?? '', label }));
-    const order: SubmitOrder = {
-      batch,
-      taskId,
-      path: (pair ?? this.request).path,
-      body: pair?.body ?? body,
-      members,
-      repeats,
-    };
+    const known = { batch, taskId, repeats, namedJobId };
+    const order: SubmitOrder = { ...known, path: pair?.path ?? path, body: pair?.body ?? ownBody, members };
+    this.enter('submitting');
     try {
-      return await this.stopper.unlessStopped(() => call('submitJob', order, `${this.title}: submit`, taskId));
+      return await this.stopper.unlessStopped(() =>
+        call('submitJob', order, `${title}: submit`, activityIdOf('submitJob', state.id)),
+      );
     } catch (error) {
-      const verdict = verdictOf(error);
-      if (this.stopper.outcome && !verdict) return call('settleSubmit', order, `${this.title}: find its job`, taskId);
-      if (!geohaz || !verdict?.refused) throw error;
-      const { message } = causeOf(error);
-      ledger.warn(`The platform refused ${task.name} and ${geohaz.name} as one job, so they run as two: ${message}`);
-      this.geohaz = undefined;
-      scheduler.requeue(geohaz);
-      return this.submit();
+      const [verdict, { message }] = [verdictOf(error), causeOf(error)];
+      if (this.stopper.outcome && !verdict) {
+        return call('settleSubmit', known, `${title}: find its job`, activityIdOf('settleSubmit', state.id));
+      }
+      if (!pair || !verdict?.refused) throw error;
+      this.context.ledger.warn(
+        `The platform refused ${state.name} and ${pair.geohaz.name} as one job, so they run as two: ${message}`,
+      );
+      this.split();
+      return this.submit(ownBody);
     }
   }
 
-  private get makesPortfolio(): boolean {
-    return CATALOGUE[this.request.operation].yields === 'portfolio';
+  private split(): void {
+    if (this.pair) this.context.scheduler.requeue(this.pair.geohaz);
+    this.pair = undefined;
   }
 
-  private waitOrder({ id, path, member }: JobRef, recordedAt: TaskRef) {
+  /** The record says which tasks a job is for. Before Temporal was restored, this run's tasks may have been fused otherwise. */
+  private accept(submitted: Submitted): void {
+    if (!submitted) return;
     const { batch, ledger } = this.context;
-    const { operation, body } = this.request;
-    const analysisName = operation === 'grouping' ? textAt(body, 'settings', 'analysisName') : undefined;
-    const partner = this.geohaz && {
-      operation: this.geohaz.step.operation,
-      member: ledger.stateOf(this.geohaz).job?.member,
-    };
-    const tasks = [{ operation, member, analysisName }, ...(partner ? [partner] : [])];
+    const { members = [], recordedAt } = submitted;
+    const names = members.map(({ task }) => task);
+    if (this.pair && !names.includes(this.pair.geohaz.name)) this.split();
+    const settled = { inDoubt: undefined, namedJobId: undefined };
+    for (const task of this.tasks) {
+      ledger.change(task, { status: 'RUNNING', job: jobOf(submitted, task.name), recordedAt, ...settled });
+    }
+    for (const name of recordedAt.batchId === batch.id ? names : []) {
+      const isLeftOut = ledger.state.tasks.some((other) => other.name === name && other.status === 'QUEUED');
+      if (isLeftOut) ledger.change({ name }, { inDoubt: recordedAt });
+    }
+  }
+
+  private waitOrder({ id, path, member }: JobRef, recordedAt: TaskRef, counts = true): WaitOrder {
+    const { batch, ledger } = this.context;
+    const tasks = this.tasks.map((task) => {
+      const state = ledger.stateOf(task);
+      const slot = counts ? slotOf(state) : undefined;
+      return { operation: task.step.operation, member: task === this.task ? member : state.job?.member, slot };
+    });
     return { batch, job: { id, path }, since: this.state.startedAt ?? Date.now(), recordedAt, tasks };
   }
 
   private async follow(job: JobRef, recordedAt: TaskRef): Promise<Outcome[]> {
     const { ledger } = this.context;
-    if (this.makesPortfolio) {
-      // It is made at once, so what the submit named is the portfolio itself.
-      const id = asId(job.id) ?? job.id;
+    const { makes } = this.operation;
+    if (makes) {
       ledger.change(this.task, { job: undefined });
-      return [{ status: 'FINISHED', output: { portfolioId: id, id, uri: `${this.request.path}/${id}` } }];
+      return [outcomeOfMade(makes.noun, job, this.start.request.path)];
     }
     this.openJob = job;
     this.enter('waiting');
     const onCancelling = () => {
       for (const task of this.tasks) ledger.change(task, { status: 'CANCELLING' });
-      this.enter('busy');
+      this.context.wake();
     };
-    const { title, taskId, stopper } = this;
-    const outcomes = await followJob(this.waitOrder(job, recordedAt), { title, taskId, stopper, onCancelling });
+    const { title, stopper, state } = this;
+    const outcomes = await followJob(this.waitOrder(job, recordedAt), {
+      title,
+      taskId: state.id,
+      stopper,
+      onCancelling,
+    });
     this.openJob = undefined;
     return outcomes;
   }
 
-  private end([own, ofGeohaz]: Outcome[]): void {
+  private async runStepAfter(outcomes: Outcome[], job: JobRef, recordedAt: TaskRef): Promise<Outcome[]> {
+    const [{ after }, [finished]] = [this.operation, outcomes];
+    if (!after || finished?.status !== 'FINISHED') return outcomes;
+    this.enter('in a step');
+    const { step, ifCutShort } = after;
+    const order = { ...this.order, finished, job, recordedAt };
+    try {
+      return [
+        await this.stopper.unlessStopped(() =>
+          call(step, order, summaryOf(this.task, step), activityIdOf(step, this.state.id)),
+        ),
+      ];
+    } catch (error) {
+      const failed = this.outcomeOfFailure(error);
+      // The job has done its work, so a retry must run this step again, and not the job.
+      return [
+        failed.output ? failed : { ...failed, output: finished.output ?? {}, warnings: [ifCutShort], jobGoesOn: true },
+      ];
+    }
+  }
+
+  private end(outcomes: Outcome[]): void {
     const { scheduler } = this.context;
-    const { task, geohaz } = this;
-    if (!own) return;
-    const nested = ofGeohaz?.output && own.output && { output: { ...own.output, geohaz: ofGeohaz.output } };
-    scheduler.end(task, { ...own, ...nested }, Date.now());
-    if (!geohaz || !ofGeohaz) return;
-    // After a bulk edit that surely failed, the geohaz never ran: it is skipped or tried, as it would be unfused.
-    const neverRan = own.status === 'FAILED' && ofGeohaz.status !== 'FINISHED' && !own.jobGoesOn && !own.inDoubt;
-    if (neverRan) scheduler.requeue(geohaz);
-    else scheduler.end(geohaz, ofGeohaz, Date.now());
+    this.tasks.forEach((task, at) => {
+      const outcome = outcomes[at];
+      // After a bulk edit that surely failed, the geohaz never ran: it is skipped or tried, as it would be unfused.
+      const editFailed = at > 0 && outcomes[0]?.status === 'FAILED' && !outcomes[0].jobGoesOn && !outcomes[0].inDoubt;
+      if (!outcome || (editFailed && outcome.status !== 'FINISHED')) scheduler.requeue(task);
+      else scheduler.end(task, outcome, Date.now());
+    });
   }
 }

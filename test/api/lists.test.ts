@@ -17,7 +17,7 @@ beforeAll(async () => {
   await stack.sandbox.fault({ on: 'job', hold: 'QUEUED' });
   const id = await ben.submit({ name: 'Audit', tasks: [model('one'), model('two', { dependsOn: ['one'] })] });
   await ben.act(id, 'pause');
-  jobs.D = await ben.waitFor(id, ({ paused }) => paused);
+  jobs.D = await ben.waitFor(id, ({ paused, status }) => paused && status === 'RUNNING');
 });
 
 const lettersOf = (ids) => ids.map((id) => Object.keys(jobs).find((key) => jobs[key].jobId === String(id))).join('');

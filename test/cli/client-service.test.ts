@@ -24,6 +24,7 @@ test('a failed run shows its cause, and a retry runs the rest with a correction'
     run(['retry', id, write('wrong.yaml', 'tasks:\n  - label: exprot\n    requestBody: {}'), '--rerun', 'modle']),
   ]);
   expect([status.code, status.document.status]).toEqual([1, 'FAILED']);
+  expect((await run(['list', '--limit', '1'])).stdout).toMatch(new RegExp(`FINISHED .*\\nFAILED +${id} +3/6 `));
   expect(refused.code).toBe(2);
   expect(refused.stderr).toMatch(/--rerun: .*"modle".*\nwrong\.yaml:2:5: tasks\[0\]\.label: .*Did you mean "export"/);
 

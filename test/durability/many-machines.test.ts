@@ -28,7 +28,7 @@ afterAll(() => stack?.stop().finally(() => s3.close()));
 
 const lastFailures = async (id) =>
   (await describeWorkflow(id)).raw.pendingActivities
-    .filter(({ activityType }) => activityType.name === 'waitForJob')
+    .filter(({ activityType }) => activityType.name === 'watchBatch')
     .map(({ lastFailure }) => lastFailure?.applicationFailureInfo?.type ?? lastFailure?.message);
 
 async function expectToFinish(id, jobs) {
@@ -42,7 +42,7 @@ test('SIGTERM hands the waits over, with no timeout passing and no job cancelled
   const { id, exit } = await handOver(stack, stack.parts.worker, 'SIGTERM', 5);
 
   expect(exit).toBe(0);
-  expect(await lastFailures(id)).toEqual(Array(5).fill('HANDED-OVER'));
+  expect(await lastFailures(id)).toEqual(['HANDED-OVER']);
   await expectToFinish(id, 5);
 });
 

@@ -59,6 +59,11 @@ test('it deletes what has ended, and leaves all that an open batch needs', async
 
   expect(await listed()).toEqual([open]);
   expect(readdirSync(store().fileOf(layout.batches))).toEqual([open]);
+  expect(
+    readdirSync(store().fileOf(layout.sends), { recursive: true })
+      .join()
+      .match(/\d{15}/g),
+  ).toEqual([open]);
   expect(store().has(layout.file(unused))).toBe(false);
   expect((await api.send('GET', `${JOBS}/${ended}`)).status).toBe(404);
   const repeat = await api.send('POST', JOBS, { tasks: [model('ended')] }, headers);

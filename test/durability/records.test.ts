@@ -6,14 +6,13 @@ import { tempDir, until } from '../support/processes.mjs';
 import { group, model, statusesOf, taskNamed } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { storeIn } from '../support/store.mjs';
-import { describeWorkflow, withTemporal } from '../support/temporal.mjs';
+import { describeWorkflow, terminate, withTemporal } from '../support/temporal.mjs';
 
 const stack = useStack({ parts: ['api', 'worker'] });
 
 const HOUR_MS = 3_600_000;
 const rowOf = async (id) => (await stack.api.get(JOBS)).find(({ jobId }) => jobId === id);
-const terminate = (id) => withTemporal(({ workflow }) => workflow.getHandle(workflowIdOf(id)).terminate());
-const namesOfJobs = async () => (await stack.sandbox.jobs()).map(({ body }) => body.settings.name).sort();
+const namesOfJobs = () => stack.sandbox.jobNames();
 const holdJobs = (body) => stack.sandbox.fault({ on: 'job', body, hold: 'RUNNING' });
 
 async function withoutWorker(act, signal = 'SIGTERM') {
@@ -57,15 +56,15 @@ beforeAll(async () => {
   await withTemporal(({ workflowService }) => workflowService.deleteWorkflowExecution(request));
 });
 
-test('a submit in doubt is not repeated once its key is over 23 hours old, not even by a retry', async () => {
+test('a submit in doubt that is not listed is not repeated once it is 23 hours old, not even by a retry', async () => {
   const { api, sandbox } = stack;
-  await sandbox.fault({ on: 'request', method: 'POST', path: '/model/', action: 'dropReply' });
+  await sandbox.fault({ on: 'request', path: '/model/', action: 'dropRequest' });
   const [stale, fresh] = [await api.submit({ tasks: [model('stale')] }), await api.submit({ tasks: [model('fresh')] })];
-  await until(async () => (await sandbox.jobs()).length === 2);
+  for (const id of [stale, fresh]) await api.waitFor(id, ({ hold }) => hold);
   await withoutWorker(async () => {
     const store = storeIn(stack.dataDir);
-    store.change(layout.submission(stale, 1), { firstSentAt: Date.now() - 23.1 * HOUR_MS });
-    store.change(layout.submission(fresh, 1), { firstSentAt: Date.now() - 22.9 * HOUR_MS });
+    store.change(layout.submission(stale, 1, 1), { sentAt: Date.now() - 23.1 * HOUR_MS });
+    store.change(layout.submission(fresh, 1, 1), { sentAt: Date.now() - 22.9 * HOUR_MS });
     await stack.reset();
   });
 
@@ -74,8 +73,7 @@ test('a submit in doubt is not repeated once its key is over 23 hours old, not e
   expect((await api.ended(stale)).tasks).toMatchObject([{ status: 'FAILED', error: failure }]);
   const retry = await api.ended((await api.act(stale, 'retry')).jobId);
   expect(retry.tasks).toMatchObject([{ status: 'FAILED', error: failure }]);
-  expect((await sandbox.requests()).filter(({ method }) => method === 'POST')).toHaveLength(1);
-  expect(await sandbox.jobs()).toEqual([]);
+  expect(await sandbox.jobNames()).toEqual(['fresh']);
 });
 
 test('a terminated batch reads and lists as failed, and its retry repeats no job', async () => {
@@ -95,7 +93,7 @@ test('a terminated batch reads and lists as failed, and its retry repeats no job
   expect(await namesOfJobs()).toEqual(['done', 'held', 'later']);
 });
 
-test('a batch terminated just after a list gave it more tasks, with no worker to ask, repeats no job', async () => {
+test('a batch terminated after a list gave it more tasks repeats no job, even with no snapshot of it', async () => {
   const { api, sandbox } = stack;
   await holdJobs('"late ');
   const forEach = { source: '{{$.early.output[*].analysisId}}' };
@@ -107,9 +105,14 @@ test('a batch terminated just after a list gave it more tasks, with no worker to
   const before = await until(namesOfJobs, (names) => names.length === 4);
   const retry = await withoutWorker(async () => {
     await terminate(id);
-    expect((await api.job(id)).status).toBe('FAILED');
+    const store = storeIn(stack.dataDir);
+    store.remove(layout.progress(id));
+    const job = await api.job(id);
+    expect([job.status, job.counts]).toEqual(['FAILED', { FINISHED: 2, CANCELLED: 2 }]);
+    // A read ends nothing.
+    expect(store.has(layout.ending(id))).toBe(false);
     return api.act(id, 'retry');
-  }, 'SIGKILL');
+  });
 
   await sandbox.clearFaults();
   await sandbox.release();
@@ -122,9 +125,7 @@ test('with no worker a finished batch reads in full, and an open one answers and
   const open = await openAndSaved();
   await withoutWorker(async () => {
     await kept.expectKept();
-    // Temporal itself would keep the question open for 30 s.
-    const reply = await fetch(`${stack.url}${JOBS}/${open}`, { signal: AbortSignal.timeout(15_000) });
-    expect(await reply.json()).toMatchObject({
+    expect(await stack.api.waitFor(open, ({ notice }) => notice)).toMatchObject({
       status: 'RUNNING',
       notice: expect.stringContaining('No worker answered'),
       tasks: [{ status: 'RUNNING', platformJobId: expect.anything() }],

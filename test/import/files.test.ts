@@ -33,13 +33,10 @@ test('the example goes from two files, through a portfolio that it creates, to a
     .map(({ userMetadata }) => JSON.parse(Buffer.from(userMetadata.summary.data).toString()));
   expect(steps.filter((step) => step.startsWith('import'))).toEqual([
     'import: check files',
-    'import: create folder',
-    'import: upload accountsFile',
-    'import: upload locationsFile',
-    'import: discard credentials',
+    'import: upload files',
     'import (import): submit',
     `import (import): wait for job ${taskNamed(job, 'import').platformJobId}`,
-    'import: verify',
+    'import: verify import',
   ]);
 });
 

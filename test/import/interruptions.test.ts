@@ -1,8 +1,8 @@
 import { until } from '../support/processes.mjs';
 import { useStack } from '../support/stack.mjs';
+import { startStoreTap } from '../support/store-tap';
 import { historiesOf } from '../support/temporal.mjs';
 import { sha256, textsIn } from '../support/values.mjs';
-import { startStoreTap } from './store-tap';
 import { APPENDING, book, importsOn, SAMPLES } from './support';
 
 let tap;

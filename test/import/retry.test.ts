@@ -17,6 +17,7 @@ afterEach(() => {
 
 describe('a retry imports once', () => {
   const respond = (status, code, times?) => ({ action: 'respond', status, code, times });
+  const listRefused = { on: 'request', path: '/import/v1/jobs\\?', ...respond(404, 'CLIENT-404') };
 
   test.each([
     [
@@ -39,10 +40,16 @@ describe('a retry imports once', () => {
       /403 AccessDenied/,
     ],
     ['the submit was refused', { ...ofSubmit, ...respond(400, 'FILE-017') }, 'FILE-017', /./],
-    ['the submit got no answer', { ...ofSubmit, action: 'dropReply' }, 'NO-ANSWER', /may have been submitted/],
+    ['the submit did not arrive', { ...ofSubmit, action: 'dropRequest' }, 'NO-ANSWER', /did not answer/],
+    [
+      'the submit stayed in doubt',
+      [{ ...ofSubmit, action: 'dropReply' }, listRefused],
+      'MAY-HAVE-BEEN-SUBMITTED',
+      /may have been submitted/,
+    ],
     ['the job failed', { ...ofJob, fail: { code: 'ENGINE-019', message: 'Bad cedant' } }, 'ENGINE-019', /Bad cedant/],
   ])('after %s', async (_, fault, code, cause) => {
-    await stack.sandbox.fault(fault);
+    await stack.sandbox.fault(...[fault].flat());
     const first = await imports.run(SAMPLES, APPENDING);
     expect(first.task.error).toMatchObject({ code, message: expect.stringMatching(cause) });
     await stack.sandbox.clearFaults();

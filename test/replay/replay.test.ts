@@ -1,13 +1,19 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
+import { historyFromJSON } from '@temporalio/common/lib/proto-utils';
 import { DefaultLogger, Runtime, Worker } from '@temporalio/worker';
+import { OLD_WORKFLOW_TYPE, steeringIn } from '../../src/worker/upgrade-0.1';
 import { DIST } from '../support/processes.mjs';
 import { SCENARIOS } from './scenarios.mjs';
 
 const FOLDER = path.join(__dirname, '../histories');
-const files = readdirSync(FOLDER, { recursive: true })
+const allFiles = readdirSync(FOLDER, { recursive: true })
   .map(String)
   .filter((file) => file.endsWith('.json'));
+const historyIn = (file) => JSON.parse(readFileSync(path.join(FOLDER, file), 'utf8'));
+const isUpgraded = (file) =>
+  historyIn(file).events[0].workflowExecutionStartedEventAttributes.workflowType.name === OLD_WORKFLOW_TYPE;
+const files = allFiles.filter((file) => !isUpgraded(file));
 const code = readFileSync(path.join(DIST, 'workflow-bundle.js'), 'utf8');
 
 beforeAll(() =>
@@ -16,10 +22,7 @@ beforeAll(() =>
 
 /** The error of each history that does not replay, by its file. */
 async function replay(workflowCode, names) {
-  const histories = names.map((name) => ({
-    workflowId: name,
-    history: JSON.parse(readFileSync(path.join(FOLDER, name), 'utf8')),
-  }));
+  const histories = names.map((name) => ({ workflowId: name, history: historyIn(name) }));
   const errors = {};
   let replayed = 0;
   for await (const { workflowId, error } of Worker.runReplayHistories(
@@ -40,6 +43,20 @@ test('every scenario has a saved history', () => {
 
 test("today's workflow replays every saved history", async () => {
   expect(await replay(code, files)).toEqual({});
+});
+
+test('the upgrade reads from each history that is not replayed what had been asked of its batch', () => {
+  const asked = allFiles.filter(isUpgraded).flatMap((file) => {
+    const { events } = historyFromJSON(historyIn(file));
+    const stages = new Set(events.map((_, at) => JSON.stringify(steeringIn(events.slice(0, at + 1)))));
+    return [...stages].slice(1).map((stage) => [path.basename(file), JSON.parse(stage)]);
+  });
+  expect(asked).toEqual([
+    ['cancel.json', { cancelled: true }],
+    ['pause-and-priority.json', { paused: true }],
+    ['pause-and-priority.json', { paused: true, priority: 'high' }],
+    ['pause-and-priority.json', { paused: false, priority: 'high' }],
+  ]);
 });
 
 test.each([

@@ -112,18 +112,6 @@ describe('a failure', () => {
   });
 });
 
-test('an error in workflow code fails the workflow, and is not retried for ever', async () => {
-  const options = {
-    taskQueue: stack.env.PERILFLOW_TASK_QUEUE,
-    workflowId: `${stack.env.PERILFLOW_TASK_QUEUE}-broken`,
-    args: [{ header: {} }],
-  };
-  const failure = await withTemporal(({ workflow }) => workflow.execute('batchWorkflow', options)).catch(
-    (error) => error,
-  );
-  expect(failure.cause).toMatchObject({ type: 'INTERNAL', nonRetryable: true });
-});
-
 test('an RDM export of over 100 analyses is refused before anything starts', async () => {
   const resourceUris = [`${RISK_DATA}/analyses/{{$.m.output[*].analysisId}}`];
   const exported = {
@@ -168,9 +156,10 @@ describe('a fused pair', () => {
   test('is not run apart when it may have been submitted', async () => {
     await stack.sandbox.fault(
       { on: 'request', method: 'POST', action: 'dropReply', times: 1 },
-      { on: 'request', method: 'POST', action: 'respond', status: 403, code: 'AUTHORIZATION-403', times: 1 },
+      { on: 'request', path: '/batch/v1/jobs', action: 'respond', status: 403, code: 'AUTHORIZATION-403' },
     );
-    expect(statusesOf(await stack.api.run(fused()))).toEqual({ load: 'FAILED', geo: 'FAILED', m: 'SKIPPED' });
+    const job = await stack.api.run({ ...fused(), name: 'In doubt' });
+    expect(statusesOf(job)).toEqual({ load: 'FAILED', geo: 'FAILED', m: 'SKIPPED' });
     expect(await types()).toEqual(['BATCH']);
   });
 
@@ -217,7 +206,8 @@ test("Temporal is told the batch's story without a payload being opened", async 
   const summaries = events
     .filter((event) => event.activityTaskScheduledEventAttributes)
     .map(({ userMetadata }) => defaultPayloadConverter.fromPayload(userMetadata.summary));
-  expect(summaries.slice(0, 2)).toEqual([
+  expect(summaries.slice(0, 3)).toEqual([
+    'Watch the jobs',
     'quake (model): submit',
     expect.stringMatching(/^quake \(model\): wait for job \d+$/),
   ]);

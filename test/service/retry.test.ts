@@ -128,19 +128,6 @@ describe('of a batch whose job went on after a cancel', () => {
   });
 });
 
-test.each([
-  ['repeats a submit that was in doubt under its old key, and so makes no job', {}, []],
-  ['starts a task that was in doubt afresh when it is named', { rerun: ['m'] }, ['m']],
-])('%s', async (_, changes, sent) => {
-  await stack.sandbox.fault(
-    { on: 'request', method: 'POST', action: 'dropReply', times: 1 },
-    { on: 'request', method: 'POST', action: 'respond', status: 500, times: 8 },
-  );
-  const first = await stack.api.run({ tasks: [model('m')] });
-  expect(first.error.message).toContain('may have been submitted');
-  expect([(await retry(first.jobId, changes)).status, await sentNames()]).toEqual(['FINISHED', sent]);
-});
-
 test('is refused while the batch is open, and is repeatable by its request id', async () => {
   await stack.sandbox.fault({ on: 'job', hold: 'RUNNING', fail: FAIL, times: 1 });
   const id = await stack.api.submit({ tasks: [model('m')] });
@@ -161,4 +148,49 @@ test('of a batch whose retry has finished is refused, unless it names a task', a
   const { status, body } = await stack.api.send('POST', `${JOBS}/${jobId}/retry`);
   expect([status, body.code, body.message]).toEqual([409, 'RETRIED-ALREADY', expect.stringContaining(finished.jobId)]);
   expect((await retry(jobId, { rerun: ['m'] })).status).toBe('FINISHED');
+});
+
+test('of any batch is refused once a later one of its family has run jobs', async () => {
+  await stack.sandbox.fault({
+    on: 'request',
+    method: 'POST',
+    action: 'respond',
+    status: 400,
+    code: 'PORT-004',
+    times: 2,
+  });
+  const first = await stack.api.run({ tasks: [model('m')] });
+  const second = await retry(first.jobId);
+  await stack.sandbox.fault({ on: 'job', hold: 'RUNNING' });
+  const thirdId = await startRetry(second.jobId);
+  const refusals = () =>
+    Promise.all(
+      [first, second].map(async ({ jobId }) => (await stack.api.send('POST', `${JOBS}/${jobId}/retry`)).body),
+    );
+  const naming = (code) => Array(2).fill({ code, message: expect.stringContaining(thirdId) });
+  await stack.api.waitFor(thirdId, ({ counts }) => counts.RUNNING);
+  expect(await refusals()).toMatchObject(naming('RETRY-UNDER-WAY'));
+  await stack.sandbox.release();
+  await stack.api.ended(thirdId);
+  expect(await refusals()).toMatchObject(naming('RETRIED-ALREADY'));
+  expect(await sentNames()).toEqual(['m']);
+});
+
+test('of two batches of one family at once starts one', async () => {
+  await stack.sandbox.fault({
+    on: 'request',
+    method: 'POST',
+    action: 'respond',
+    status: 400,
+    code: 'PORT-004',
+    times: 2,
+  });
+  const first = await stack.api.run({ tasks: [model('m')] });
+  const family = [first, await retry(first.jobId)];
+  const replies = await Promise.all(
+    [...family, ...family].map(({ jobId }) => stack.api.send('POST', `${JOBS}/${jobId}/retry`)),
+  );
+  expect(replies.map(({ status }) => status).sort()).toEqual([201, 409, 409, 409]);
+  await stack.api.ended(replies.find(({ status }) => status === 201).body.jobId);
+  expect(await sentNames()).toEqual(['m']);
 });

@@ -68,6 +68,20 @@ describe('continuing as new', () => {
     expect((await describeWorkflow(id)).searchAttributes.PerilflowName).toEqual(['Long']);
   });
 
+  test('does not wait for a submit that is backing off, not even a fused one', async () => {
+    await stack.sandbox.fault({ on: 'request', body: '"busy"', action: 'respond', status: 503 });
+    const pair = [
+      bulkEdit('load', { name: 'busy' }),
+      geohaz('geo', { subject: accountOf('load'), dependsOn: ['load'] }),
+    ];
+    const id = await stack.api.submit({ settings: { [FUSE]: true }, tasks: [model('busy'), ...pair, ...chainOf(8)] });
+    await stack.api.waitFor(id, ({ counts }) => counts.FINISHED === 8);
+    expect((await historiesOf(id)).length).toBeGreaterThan(1);
+    await stack.sandbox.clearFaults();
+    expect((await stack.api.ended(id)).counts).toEqual({ FINISHED: 11 });
+    expect(await stack.sandbox.jobs()).toHaveLength(10);
+  });
+
   test('leaves those jobs within reach of a priority and a cancel', async () => {
     const id = await startAcrossRuns();
     await stack.api.send('PATCH', `${JOBS}/${id}`, { priority: 'high' });

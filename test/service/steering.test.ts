@@ -62,15 +62,33 @@ describe('a cancel', () => {
     expect(await onPlatform('status')).toEqual(['CANCELLED']);
   });
 
-  test('after a lost reply finds the job under its key, and cancels it', async () => {
-    await stack.sandbox.fault({ on: 'job', hold: 'RUNNING' }, { on: 'request', method: 'POST', action: 'dropReply' });
-    const id = await stack.api.submit({ tasks: [model('m')] });
-    await stack.api.waitFor(id, ({ tasks }) => tasks[0].notice);
+  test.each([
+    ['dropReply', ['CANCELLED']],
+    ['dropRequest', []],
+  ])('after %s looks for the job, cancels what it finds, and sends nothing again', async (action, statuses) => {
+    const listDown = { on: 'request', path: '/jobs\\?', action: 'respond', status: 503 };
+    await stack.sandbox.fault({ on: 'job', hold: 'RUNNING' }, { on: 'request', method: 'POST', action }, listDown);
+    const id = await stack.api.submit({ tasks: [model(action)] });
+    await stack.api.waitFor(id, ({ hold }) => hold);
     await stack.api.cancel(id);
     await stack.api.waitFor(id, ({ status }) => status === 'CANCELLING');
     await stack.sandbox.clearFaults();
     expect((await stack.api.ended(id)).status).toBe('CANCELLED');
-    expect(await onPlatform('status')).toEqual(['CANCELLED']);
+    expect(await onPlatform('status')).toEqual(statuses);
+  });
+
+  test('during an outage reaches the jobs when the platform is back', async () => {
+    const id = await startHeld({ tasks: [model('a'), model('b')] }, 2);
+    await stack.sandbox.fault({ on: 'request', action: 'respond', status: 503 });
+    await stack.api.cancel(id);
+    await until(stack.sandbox.requests, (all) => all.filter(({ method }) => method === 'PATCH').length > 2 * 8);
+    expect(await stack.api.job(id)).toMatchObject({
+      status: 'CANCELLING',
+      hold: { message: expect.stringContaining('when the platform answers') },
+    });
+    await stack.sandbox.clearFaults();
+    expect(await stack.api.ended(id)).toMatchObject({ status: 'CANCELLED', warnings: [] });
+    expect(await onPlatform('status')).toEqual(['CANCELLED', 'CANCELLED']);
   });
 
   test('after a submit that surely failed sends nothing more', async () => {
@@ -103,7 +121,7 @@ describe('a cancel', () => {
     const id = await stack.api.submit({ tasks: [model('withdrawn')] });
     await until(
       () => describeWorkflow(id),
-      ({ raw }) => raw.pendingActivities[0]?.lastStartedTime,
+      ({ raw }) => raw.pendingActivities.find(({ activityId }) => activityId === 'submitJob-1')?.lastStartedTime,
     );
     await stack.api.cancel(id);
     expect((await stack.api.ended(id)).status).toBe('CANCELLED');
@@ -193,6 +211,21 @@ describe('a pause', () => {
     const id = await startPaused();
     await stack.api.act(id, 'resume');
     expect(await stack.api.ended(id)).toMatchObject({ status: 'FINISHED', paused: false });
+  });
+
+  test('holds back the submits that an outage has kept waiting', async () => {
+    await stack.sandbox.fault({ on: 'request', method: 'POST', action: 'respond', status: 503 });
+    const id = await stack.api.submit({
+      tasks: [model('m', { name: 'm{{n}}', forEach: { n: [...Array(20).keys()] } })],
+    });
+    await stack.api.waitFor(id, ({ tasks }) => tasks.every(({ notice }) => notice));
+    await stack.api.act(id, 'pause');
+    await stack.sandbox.clearFaults();
+    await stack.api.waitFor(id, ({ counts }) => counts.QUEUED === 20);
+    expect(await stack.sandbox.jobs()).toEqual([]);
+    await stack.api.act(id, 'resume');
+    expect((await stack.api.ended(id)).counts).toEqual({ FINISHED: 20 });
+    expect(await stack.sandbox.jobs()).toHaveLength(20);
   });
 
   test('does not hold up a cancel', async () => {

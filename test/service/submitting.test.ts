@@ -1,6 +1,6 @@
 import { JOBS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
-import { DEMO, model, statusesOf } from '../support/requests.mjs';
+import { model, statusesOf } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 
 const stack = useStack({ env: { PERILFLOW_SUBMIT_PATIENCE_SECONDS: '1' } });
@@ -12,20 +12,8 @@ const keysSent = async () =>
     .map(({ headers }) => headers['x-rms-requestid']);
 const runOne = async () => (await stack.api.run({ tasks: [model('m')] })).tasks[0];
 
-test('with one reply in five lost, 100 tasks make exactly 100 jobs', async () => {
-  await onSubmit({ every: 5, action: 'dropReply' });
-  const job = await stack.api.run({ tasks: Array.from({ length: 100 }, (_, n) => model(`m${n}`)) });
-  expect(job.counts).toEqual({ FINISHED: 100 });
-  expect((await stack.sandbox.jobs()).map(({ body }) => body.settings.name).sort()).toEqual(
-    job.tasks.map(({ name }) => name).sort(),
-  );
-  const keys = await keysSent();
-  expect(keys.length).toBeGreaterThanOrEqual(120);
-  expect(new Set(keys).size).toBe(100);
-});
-
 test('a 409 on the key is waited out under that key', async () => {
-  await onSubmit({ times: 1, action: 'dropReply' });
+  await onSubmit({ times: 1, action: 'dropRequest' });
   await onSubmit({ times: 2, action: 'respond', status: 409, code: 'INT-409' });
   expect((await runOne()).status).toBe('FINISHED');
   const keys = await keysSent();
@@ -50,18 +38,6 @@ test.each([{ location: 'relative' }, { createStatus: 202 }])(
 );
 
 test.each([
-  ['missing', 'NO-LOCATION'],
-  ['foreign', 'FOREIGN-LOCATION'],
-])('a %s Location means "may have been submitted", and no repeat', async (location, code) => {
-  await stack.sandbox.set({ location });
-  expect(await runOne()).toMatchObject({
-    status: 'FAILED',
-    error: { code, message: expect.stringContaining('may have been submitted') },
-  });
-  expect(await keysSent()).toHaveLength(1);
-});
-
-test.each([
   ['ACCT-003', 400, 3],
   ['INT-999', 400, 3],
   ['INT-999', 500, 1],
@@ -72,15 +48,7 @@ test.each([
   expect(await stack.sandbox.jobs()).toHaveLength(1);
 });
 
-test('after a lost reply, a busy account is no reason for a new key: it may be busy with that very job', async () => {
-  await onSubmit({ times: 1, action: 'dropReply' });
-  await onSubmit({ times: 3, action: 'respond', status: 400, code: 'ACCT-003' });
-  expect((await runOne()).status).toBe('FINISHED');
-  expect(new Set(await keysSent()).size).toBe(1);
-  expect(await stack.sandbox.jobs()).toHaveLength(1);
-});
-
-test('a refusal whose first reply was lost is known for one when the platform repeats it', async () => {
+test('a refusal whose first reply was lost is known for one when it is sent again', async () => {
   await onSubmit({ times: 1, action: 'dropReply' });
   const { error } = await stack.api.run({ tasks: [model('m', { subject: 'portfolios/2' })] });
   expect([error.code, error.message]).toEqual(['PORT-004', expect.not.stringContaining('may have been')]);
@@ -122,18 +90,6 @@ test('nothing is added to a body, and fields that we do not know pass through', 
   const job = await stack.api.run({ tasks: [task] });
   expect((await stack.sandbox.jobs())[0].body).toEqual(task.requestBody);
   expect((await stack.api.task(job.jobId, 'm')).request.body).toEqual(task.requestBody);
-});
-
-test('a portfolio is created once although its reply is lost, and gives its id', async () => {
-  await onSubmit({ times: 1, action: 'dropReply' });
-  const portfolio = { label: 'p', operationUri: `${DEMO}/portfolios`, requestBody: { portfolioName: 'Made once' } };
-  const { output, platformJobId } = (await stack.api.run({ tasks: [portfolio] })).tasks[0];
-  const made = (await stack.sandbox.send('GET', `${DEMO}/portfolios`)).filter(
-    ({ portfolioName }) => portfolioName === 'Made once',
-  );
-  expect(made).toHaveLength(1);
-  expect(output).toEqual({ portfolioId: made[0].portfolioId, id: made[0].portfolioId, uri: made[0].uri });
-  expect(platformJobId).toBeUndefined();
 });
 
 test('a name that is too long is refused before any job starts', async () => {

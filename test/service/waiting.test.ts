@@ -1,7 +1,7 @@
 import { until } from '../support/processes.mjs';
 import { accountOf, bulkEdit, geohaz, group, model, RISK_DATA, statusesOf, taskNamed } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
-import { historiesOf } from '../support/temporal.mjs';
+import { describeWorkflow, historiesOf } from '../support/temporal.mjs';
 
 const stack = useStack();
 
@@ -140,9 +140,7 @@ test("a task tells the platform's queue from running", async () => {
 test('history does not grow while a job runs', async () => {
   const id = await startHeld([model('m')]);
   const events = async () => (await historiesOf(id))[0].events;
-  const isSettled = (all) =>
-    all.filter((event) => event.activityTaskCompletedEventAttributes).length === 2 &&
-    all.at(-1).workflowTaskCompletedEventAttributes;
+  const isSettled = (all) => all.at(-1).activityTaskScheduledEventAttributes?.activityType.name === 'waitForJob';
   const { length } = await until(events, isSettled);
   await afterPolls(45);
   expect(await events()).toHaveLength(length);
@@ -153,6 +151,31 @@ test('history does not grow while a job runs', async () => {
 describe('many jobs', () => {
   const many = (count) => [model('m', { name: 'm{{n}}', forEach: { n: [...Array(count).keys()] } })];
   const idsIn = ({ path }) => decodeURIComponent(path).match(/"\d+"/g) ?? [];
+
+  test('have an activity each, and one heartbeat between them', async () => {
+    const id = await startHeld(many(10));
+    const { pendingActivities } = (await describeWorkflow(id)).raw;
+    const beating = pendingActivities.filter(({ activityOptions }) =>
+      Number(activityOptions.heartbeatTimeout?.seconds),
+    );
+    expect(pendingActivities.filter(({ activityType }) => activityType.name === 'waitForJob')).toHaveLength(10);
+    expect(beating.map(({ activityType }) => activityType.name)).toEqual(['watchBatch']);
+    await stack.sandbox.release();
+    await stack.api.ended(id);
+  });
+
+  test('go on sharing their calls after a 401', async () => {
+    const id = await startHeld(many(4));
+    await onPoll({ status: 401, path: 'filter=', times: 1 });
+    await until(
+      polls,
+      (all) =>
+        all.some(({ status }) => status === 401) &&
+        all.slice(-5).every((poll) => poll.status === 200 && idsIn(poll).length === 4),
+    );
+    await stack.sandbox.release();
+    expect((await stack.api.ended(id)).counts).toEqual({ FINISHED: 4 });
+  });
 
   test('share their status calls, across batches', async () => {
     const ids = [await startHeld(many(4)), await startHeld(many(4))];
@@ -181,15 +204,24 @@ describe('many jobs', () => {
     expect((await stack.api.ended(id)).status).toBe('FINISHED');
   });
 
-  test('are read one by one from a list that ignores its filter', async () => {
-    await stack.api.run({ tasks: [geohaz('finished earlier')] });
-    await stack.sandbox.set({ listFilter: 'ignore' });
+  test.each([
+    [{ listFilter: 'ignore' }, 'sorted'],
+    [{ listFilter: 'ignore', listSort: 'ignore' }, 'unsorted'],
+  ])('are read from the rows of a list with %j', async (settings, name) => {
+    await stack.api.run({ tasks: [geohaz(`before ${name}`)] });
+    await stack.sandbox.set(settings);
     const id = await startHeld([geohaz('a', { subject: 'portfolios/1' }), geohaz('b')]);
+    await stack.sandbox.mark();
     await afterPolls(12);
-    expect((await polls()).filter(({ path }) => path.includes('filter='))).toHaveLength(1);
+    expect((await polls()).filter(({ path }) => !path.includes('?'))).toEqual([]);
     expect(statusesOf(await stack.api.job(id))).toEqual({ a: 'RUNNING', b: 'RUNNING' });
     await stack.sandbox.release();
     expect((await stack.api.ended(id)).status).toBe('FINISHED');
+  });
+
+  test('are read one by one from a list that never shows them', async () => {
+    await stack.sandbox.set({ listLagMs: 3_600_000 });
+    expect((await stack.api.run({ tasks: many(3) })).counts).toEqual({ FINISHED: 3 });
   });
 });
 
@@ -206,7 +238,7 @@ test("a 429 on one batch's poll holds back another batch's submit", async () => 
 });
 
 test('the metrics count what the worker did', async () => {
-  await stack.sandbox.fault({ on: 'request', method: 'POST', action: 'dropReply', times: 1 });
+  await stack.sandbox.fault({ on: 'request', method: 'POST', action: 'dropRequest', times: 1 });
   await stack.api.run({ tasks: [model('m')] });
   const counted = [
     'batches_ended_total{status="FINISHED"}',

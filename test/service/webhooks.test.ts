@@ -6,7 +6,7 @@ import { JOBS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
 import { model } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
-import { describeWorkflow } from '../support/temporal.mjs';
+import { reset, terminate, workflowClosed } from '../support/temporal.mjs';
 
 const SECRET = `whsec_${Buffer.from('a secret for the tests alone').toString('base64')}`;
 let origin, calls, answers;
@@ -29,10 +29,7 @@ afterAll(() => receiver.close());
 /** Gives the batch once its workflow has closed, which is after the last call of the webhook. */
 async function runToClose(task, on?) {
   const id = await stack.api.submit({ name: 'Hooked', notify: { url: `${origin}/cat`, on }, tasks: [task] });
-  await until(
-    () => describeWorkflow(id),
-    ({ status }) => status.name !== 'RUNNING',
-  );
+  await workflowClosed(id);
   return stack.api.job(id);
 }
 
@@ -50,6 +47,24 @@ test('posts the summary and the first cause, signed', async () => {
       error: { code: 'PORT-004', task: 'm' },
     },
   });
+});
+
+test('is sent for a batch that is terminated, although nobody reads it', async () => {
+  await stack.sandbox.fault({ on: 'job', hold: 'RUNNING' });
+  const id = await stack.api.submit({ notify: { url: `${origin}/cat` }, tasks: [model('m')] });
+  await until(stack.sandbox.jobs, (jobs) => jobs.length === 1);
+  await terminate(id);
+  await until(() => calls.length);
+  expect(calls.map(({ body }) => JSON.parse(body))).toMatchObject([
+    { type: 'batch.failed', data: { jobId: id, error: { code: 'TERMINATED' } } },
+  ]);
+});
+
+test('is not sent again after a reset', async () => {
+  const { jobId } = await runToClose(model('m'));
+  await reset(jobId);
+  await workflowClosed(jobId);
+  expect(calls).toHaveLength(1);
 });
 
 test('is sent only for the endings that it names', async () => {

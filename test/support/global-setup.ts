@@ -10,7 +10,15 @@ export default async function setUp() {
   Object.assign(process.env, { GOMAXPROCS: '1', GOGC: '400' });
   const scratch = mkdtempSync(path.join(tmpdir(), 'perilflow-tests-'));
   const searchAttributes = { [NAME_ATTRIBUTE]: 'Keyword' } as const;
-  const temporal = await startTemporal({ dataDir: scratch, port: 0, ui: false, searchAttributes, say: console.error });
+  const dynamicConfig = ['frontend.WorkflowPauseEnabled=true'];
+  const temporal = await startTemporal({
+    dataDir: scratch,
+    port: 0,
+    ui: false,
+    searchAttributes,
+    dynamicConfig,
+    say: console.error,
+  });
   process.env.TEST_SCRATCH = scratch;
   process.env.TEST_TEMPORAL_ADDRESS = temporal.address;
   globalThis.tearDownTests = async () => {

@@ -73,6 +73,12 @@ export function sandboxAt(urlOf) {
     stats: () => send('GET', '/sandbox/stats'),
     /** The jobs since the last `mark`. */
     jobs: async () => (await allJobs()).slice(marks.jobs),
+    /** The names of the models and groups among them, in order of name. */
+    jobNames: async () =>
+      (await allJobs())
+        .slice(marks.jobs)
+        .map(({ type, body }) => body.settings?.name ?? body.settings?.analysisName ?? type)
+        .sort(),
     /** The requests since the last `mark`, of the 5,000 that the sandbox keeps. */
     async requests() {
       const all = await send('GET', '/sandbox/requests');

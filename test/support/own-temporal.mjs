@@ -1,6 +1,7 @@
 // Temporal servers beside the one that all of Jest's tests share.
 import { randomInt } from 'node:crypto';
-import { rmSync } from 'node:fs';
+import { cpSync, readdirSync, rmSync } from 'node:fs';
+import path from 'node:path';
 import { built, tempDir } from './processes.mjs';
 
 /** A port to come back to after a kill. It lies below those that the system hands out, which anyone may get meanwhile. */
@@ -48,6 +49,18 @@ export async function killableTemporal({ dataDir = tempDir(), withAttribute } = 
       if (server) process.kill(server.pid(), 'SIGKILL');
       await server?.stop();
       server = undefined;
+    },
+    /** While it is down: copies its database, and gives the function that puts that copy back, also while it is down. */
+    backUp() {
+      const backup = path.join(dataDir, 'temporal-backup');
+      const filesIn = (folder) => readdirSync(folder).filter((name) => name.startsWith('temporal.db'));
+      const copy = (from, to) => filesIn(from).forEach((name) => cpSync(path.join(from, name), path.join(to, name)));
+      rmSync(backup, { recursive: true, force: true });
+      copy(dataDir, backup);
+      return () => {
+        for (const name of filesIn(dataDir)) rmSync(path.join(dataDir, name));
+        copy(backup, dataDir);
+      };
     },
   };
   await self.start();

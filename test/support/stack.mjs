@@ -20,6 +20,7 @@ export async function startStack({ env: own = {}, parts: wanted = ['serve'] } = 
     PERILFLOW_TASK_QUEUE: `test-${randomUUID()}`,
     PERILFLOW_POLL_MIN_MS: '20',
     PERILFLOW_POLL_MAX_MS: '100',
+    PERILFLOW_LIST_LAG_MS: '300',
     RISK_MODELER_API_KEY: TENANT_KEY,
     TEMPORAL_ADDRESS: process.env.TEST_TEMPORAL_ADDRESS,
   };
@@ -32,8 +33,8 @@ export async function startStack({ env: own = {}, parts: wanted = ['serve'] } = 
     },
     api: apiAt(() => stack.url, undefined, `${dataDir}/store`),
     sandbox: sandboxAt(() => parts.sandbox.url),
-    async start(part, extra = {}) {
-      const process = await startPart(part, { ...env, ...extra });
+    async start(part, extra = {}, options = {}) {
+      const process = await startPart(part, { ...env, ...extra }, options);
       started.push(process);
       return (parts[part] = process);
     },

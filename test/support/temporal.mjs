@@ -1,4 +1,6 @@
+import { randomUUID } from 'node:crypto';
 import { Client, Connection } from '@temporalio/client';
+import { until } from './processes.mjs';
 
 /** Gives `use` a client of the tests' Temporal server. */
 export async function withTemporal(use, address = process.env.TEST_TEMPORAL_ADDRESS) {
@@ -10,8 +12,30 @@ export async function withTemporal(use, address = process.env.TEST_TEMPORAL_ADDR
   }
 }
 
-export const describeWorkflow = (batchId) =>
-  withTemporal((client) => client.workflow.getHandle(`batch-${batchId}`).describe());
+export const describeWorkflow = (batchId, address) =>
+  withTemporal((client) => client.workflow.getHandle(`batch-${batchId}`).describe(), address);
+
+export const workflowClosed = (batchId, address) =>
+  until(
+    () => describeWorkflow(batchId, address),
+    ({ closeTime }) => closeTime,
+  );
+
+export const terminate = (batchId, address) =>
+  withTemporal((client) => client.workflow.getHandle(`batch-${batchId}`).terminate(), address);
+
+/** Sends a workflow back to one of its completed tasks: the first, or the one that `choose` takes from their list. */
+export const reset = (batchId, address, choose = ([first]) => first) =>
+  withTemporal(async ({ workflow, workflowService }) => {
+    const { workflowId, runId } = await workflow.getHandle(`batch-${batchId}`).describe();
+    const { events } = await workflow.getHandle(workflowId, runId).fetchHistory();
+    await workflowService.resetWorkflowExecution({
+      namespace: 'default',
+      workflowExecution: { workflowId, runId },
+      workflowTaskFinishEventId: choose(events.filter((event) => event.workflowTaskCompletedEventAttributes))?.eventId,
+      requestId: randomUUID(),
+    });
+  }, address);
 
 /** The history of each run of a batch's workflow, first run first. */
 export function historiesOf(batchId, address) {

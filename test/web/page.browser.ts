@@ -185,6 +185,27 @@ describe('a batch', () => {
     expect(await stack.sandbox.jobs()).toHaveLength(4);
   });
 
+  test('on hold says why and what to do, there and in the list', async () => {
+    await stack.sandbox.set({ revokedKeys: [stack.env.RISK_MODELER_API_KEY] });
+    const page = await open(`/batches/${await stack.api.submit(chain('Held'))}`);
+    await shows(page.getByRole('alert'), /on hold/);
+    await shows(page.getByRole('alert'), 'Restart the workers with a valid RISK_MODELER_API_KEY');
+    await shows(await open('/?search=Held'), "On hold: The platform does not accept the tenant's key");
+    await stack.sandbox.set({ revokedKeys: [] });
+    await batchIs(page, 'Finished');
+  });
+
+  test('with a submit in doubt takes the id of its job in a retry', async () => {
+    await stack.sandbox.set({ location: 'missing', listLagMs: 3_600_000 });
+    const page = await open(`/batches/${(await stack.api.run({ tasks: [model('unseen')] })).jobId}`);
+    await button(page, 'Cancel its jobs').waitFor();
+    await button(page, 'Retry').click();
+    await page.getByLabel('Job of unseen').fill(String((await stack.sandbox.jobs())[0].jobId));
+    await button(page, 'Start the retry').click();
+    await batchIs(page, 'Finished');
+    expect(await stack.sandbox.jobs()).toHaveLength(1);
+  });
+
   test('is paused, resumed and cancelled', async () => {
     await stack.sandbox.fault({ on: 'job', hold: 'QUEUED' });
     const id = await stack.api.submit(chain('Steered'));

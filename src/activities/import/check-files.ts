@@ -2,8 +2,9 @@ import { isObject, valueAt } from '../../batch/json';
 import { checkImport, describeProblems, type CheckProgress } from '../../mri';
 import { layout } from '../../store/layout';
 import { finalFailure } from '../failures';
+import type { StepOrder } from '../services';
 import type { Step } from '../supervise';
-import { sourcesOf, type ImportOrder } from './files';
+import { sourcesOf } from './files';
 import { inTurns } from './in-turn';
 
 /** A check keeps a core busy, and the worker must go on heartbeating. */
@@ -11,7 +12,9 @@ const inTurn = inTurns(2, 'Waiting for the checks of other imports');
 const MOST_SHOWN = 20;
 
 /** Reads the files through before anything is spent. The later steps find its result in the store. */
-export const checkFiles: Step<ImportOrder, void> = async (order, { documents }, attempt) => {
+export const checkFiles: Step<StepOrder, undefined> = async (order, { documents }, attempt) => {
+  const key = layout.fileCheck(order.batch.id, order.taskId);
+  if (await documents.store.head(key)) return;
   const files = await sourcesOf(order, documents);
   const settings = valueAt(order.body, 'settings');
   const onProgress = ({ file, bytesRead, bytes }: CheckProgress) =>
@@ -23,7 +26,7 @@ export const checkFiles: Step<ImportOrder, void> = async (order, { documents }, 
     onProgress,
   };
   const result = await inTurn(attempt, () => checkImport(files, options));
-  if (result.ok) return documents.write(layout.fileCheck(order.batch.id, order.taskId), result);
+  if (result.ok) return void (await documents.create(key, result));
 
   const problems = describeProblems(result.problems);
   const rest = problems.length > MOST_SHOWN ? `\n${problems.length - MOST_SHOWN} more: see perilflow check.` : '';

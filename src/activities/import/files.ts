@@ -1,19 +1,13 @@
-import { textAt, type Json, type JsonObject } from '../../batch/json';
+import { textAt } from '../../batch/json';
 import { quote } from '../../batch/problems';
 import { FILE_ID, type StoredFile } from '../../batch/records';
-import type { CheckResult, FileRole, Reading, SourceFiles, UploadPlan } from '../../mri';
+import type { TaskRef } from '../../batch/state';
+import type { CheckResult, FileRole, SourceFiles, UploadPlan } from '../../mri';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
 import { finalFailure } from '../failures';
-import type { TaskCall } from '../services';
+import type { StepOrder } from '../services';
 import type { Counts } from './tally';
-
-export interface ImportOrder extends TaskCall {
-  /** File ids by role. */
-  files: JsonObject;
-  body: Json;
-  reading?: Reading;
-}
 
 export interface PassedCheck extends CheckResult {
   upload: UploadPlan;
@@ -21,7 +15,7 @@ export interface PassedCheck extends CheckResult {
   before?: Counts;
 }
 
-export async function sourcesOf({ files }: ImportOrder, documents: Documents): Promise<SourceFiles> {
+export async function sourcesOf({ files = {} }: StepOrder, documents: Documents): Promise<SourceFiles> {
   const sources: SourceFiles = {};
   for (const role of Object.keys(files) as FileRole[]) {
     const fileId = textAt(files, role) ?? '';
@@ -35,8 +29,8 @@ export async function sourcesOf({ files }: ImportOrder, documents: Documents): P
   return sources;
 }
 
-export async function readCheck({ batch, taskId }: TaskCall, documents: Documents): Promise<PassedCheck> {
-  const check = await documents.read<PassedCheck>(layout.fileCheck(batch.id, taskId));
+export async function readCheck({ batchId, taskId }: TaskRef, documents: Documents): Promise<PassedCheck> {
+  const check = await documents.read<PassedCheck>(layout.fileCheck(batchId, taskId));
   if (check) return check;
   throw finalFailure({ code: 'INTERNAL', message: "The store has lost the result of this import's check." });
 }

@@ -3,9 +3,9 @@ import { textAt, valueAt } from '../../batch/json';
 import { readAccountNumbers } from '../../mri';
 import { PlatformFailure } from '../../platform/failure';
 import { rowsOf } from '../../platform/lists';
-import type { Services } from '../services';
+import type { Services, StepOrder } from '../services';
 import type { Attempt } from '../supervise';
-import { sourcesOf, type ImportOrder, type PassedCheck } from './files';
+import { sourcesOf, type PassedCheck } from './files';
 import type { Counts } from './tally';
 
 const PORTFOLIO = /\/exposures\/\d+\/portfolios\/\d+/;
@@ -16,7 +16,7 @@ const plain = (number: string) => number.trim().toUpperCase();
 
 /** Counts the files' own accounts in the portfolio, which may hold others too, and the locations that they have. */
 export async function countInPortfolio(
-  order: ImportOrder,
+  order: StepOrder,
   check: PassedCheck,
   { platform, documents }: Services,
   attempt: Attempt,
@@ -29,7 +29,9 @@ export async function countInPortfolio(
   const found = new Set<string>();
   let locations = 0;
   // Without an order, a row could slip between two pages.
-  const rows = rowsOf(platform, `${RISK_DATA}${portfolio}/accounts`, { sort: 'accountId ASC' }, 'accountId', signal);
+  const rows = rowsOf(platform, `${RISK_DATA}${portfolio}/accounts`, { sort: 'accountId ASC' }, 'accountId', {
+    signal,
+  });
   for await (const row of rows) {
     wanted ??= new Set(
       [...(await readAccountNumbers(await sourcesOf(order, documents), check.upload, signal))].map(plain),

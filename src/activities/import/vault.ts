@@ -8,7 +8,7 @@ const CIPHER = 'aes-256-gcm';
 type Sealed = Record<'iv' | 'tag' | 'data', string>;
 
 /**
- * Carries an import's temporary credentials from one activity to the next, outside Temporal's history.
+ * Carries an import's temporary credentials from one attempt to the next, outside Temporal's history.
  * They are sealed with the tenant's key, which could get new ones anyway, so the store alone reveals nothing.
  */
 export class Vault<Secret> {
@@ -17,19 +17,19 @@ export class Vault<Secret> {
     private readonly tenantKey: string,
   ) {}
 
-  put(task: TaskCall, folderId: string, secret: Secret): Promise<void> {
+  put(task: TaskCall, secret: Secret): Promise<void> {
     const iv = randomBytes(12);
-    const cipher = createCipheriv(CIPHER, this.keyFor(task, folderId), iv);
+    const cipher = createCipheriv(CIPHER, this.keyFor(task), iv);
     const data = Buffer.concat([cipher.update(JSON.stringify(secret)), cipher.final()]).toString('base64');
     const sealed: Sealed = { iv: iv.toString('base64'), tag: cipher.getAuthTag().toString('base64'), data };
     return this.documents.write(layout.credentials(task.batch.id, task.taskId), sealed);
   }
 
-  /** Gives nothing if what is stored is another folder's, or the tenant's key has changed since. */
-  async get(task: TaskCall, folderId: string): Promise<Secret | undefined> {
+  /** Gives nothing if the tenant's key has changed since. */
+  async get(task: TaskCall): Promise<Secret | undefined> {
     const sealed = await this.documents.read<Sealed>(layout.credentials(task.batch.id, task.taskId));
     if (!sealed) return undefined;
-    const decipher = createDecipheriv(CIPHER, this.keyFor(task, folderId), Buffer.from(sealed.iv, 'base64'));
+    const decipher = createDecipheriv(CIPHER, this.keyFor(task), Buffer.from(sealed.iv, 'base64'));
     decipher.setAuthTag(Buffer.from(sealed.tag, 'base64'));
     try {
       return JSON.parse(Buffer.concat([decipher.update(sealed.data, 'base64'), decipher.final()]).toString()) as Secret;
@@ -42,7 +42,7 @@ export class Vault<Secret> {
     return this.documents.store.delete(layout.credentials(batch.id, taskId));
   }
 
-  private keyFor({ batch, taskId }: TaskCall, folderId: string): Buffer {
-    return createHmac('sha256', this.tenantKey).update(`upload ${batch.nonce} ${taskId} ${folderId}`).digest();
+  private keyFor({ batch, taskId }: TaskCall): Buffer {
+    return createHmac('sha256', this.tenantKey).update(`upload ${batch.nonce} ${taskId}`).digest();
   }
 }

@@ -1,20 +1,14 @@
 import { textAt, valueAt } from '../../batch/json';
 import { count, quote } from '../../batch/problems';
-import type { Outcome, TaskRef } from '../../batch/state';
+import type { Outcome } from '../../batch/state';
 import { describeProblems, formatCount } from '../../mri';
 import { PlatformFailure } from '../../platform/failure';
-import { layout } from '../../store/layout';
 import { finalFailure } from '../failures';
+import type { AfterOrder } from '../services';
 import type { Step } from '../supervise';
-import { readCheck, type ImportOrder, type PassedCheck } from './files';
+import { readCheck } from './files';
 import { countInPortfolio } from './portfolio';
 import { countsIn, loadedBy, type Counts } from './tally';
-
-export interface VerifyOrder extends ImportOrder {
-  finished: Outcome;
-  /** The task that uploaded the files. In a retry that takes over a job, it is the earlier batch's. */
-  recordedAt?: TaskRef;
-}
 
 const MOST_WARNINGS = 10;
 const NO_PROOF = 'The job gave no counts, and the portfolio does not show which locations are new.';
@@ -33,25 +27,21 @@ function surplusOf({ locations = 0 }: Counts, inFiles: number): string[] {
 }
 
 /** A finished import job proves nothing, so this compares what the platform has with what the files held. */
-export const verifyImport: Step<VerifyOrder, Outcome> = async (order, services, attempt) => {
+export const verifyImport: Step<AfterOrder, Outcome> = async (order, services, attempt) => {
   const { finished, recordedAt } = order;
-  const { documents, patience } = services;
   await services.checkPlatformOf(order.batch);
-  const check = await readCheck(order, documents);
+  const check = await readCheck(recordedAt, services.documents);
   const { counts, controlTotals, changes } = check;
-  const atUpload = recordedAt
-    ? await documents.read<PassedCheck>(layout.fileCheck(recordedAt.batchId, recordedAt.taskId))
-    : check;
   let doubt = NO_PROOF;
   const after = await countInPortfolio(order, check, services, attempt).catch((error: unknown): Counts => {
-    if (!(error instanceof PlatformFailure) || patience.pauseAfter(error, attempt.number)) throw error;
+    if (!(error instanceof PlatformFailure) || !attempt.patience.givesUpOn(error)) throw error;
     doubt = `The portfolio's accounts cannot be read: ${error.message}`;
     return {};
   });
   const summary = textAt(finished.output, 'importSummary') ?? finished.summary;
   const reported = countsIn(summary);
   const appends = /^"?true"?$/i.test(JSON.stringify(valueAt(order.body, 'settings', 'appendLocations') ?? false));
-  const { accounts, locations } = loadedBy({ reported, before: atUpload?.before ?? {}, after, appends }, counts);
+  const { accounts, locations } = loadedBy({ reported, before: check.before ?? {}, after, appends }, counts);
 
   const isShort = (accounts ?? Infinity) < counts.accounts || (locations ?? Infinity) < counts.locations;
   const isUnverified = !isShort && (after.accounts === undefined || locations === undefined);

@@ -1,7 +1,7 @@
 import { asId } from '../../batch/json';
 import type { Dialect } from '../../batch/plan';
 import { quote, suggest } from '../../batch/problems';
-import { isOpen, type TaskState } from '../../batch/state';
+import { hasLeftover, isOpen, type TaskState } from '../../batch/state';
 import { checkMayChange, checkMayStart, type Caller } from '../access';
 import { Refused } from '../http/refusal';
 import type { Batch, BatchReader } from './reader';
@@ -31,12 +31,12 @@ export class BatchFinder {
     throw new Refused(404, this.codes.noBatch, `There is no batch ${id}.`);
   }
 
-  /** An open batch that the caller may change. */
-  async batchToChange(typedId: string | undefined, caller: Caller): Promise<Batch> {
+  /** An open batch that the caller may change. With `toCancel`, also an ended one whose jobs may go on. */
+  async batchToChange(typedId: string | undefined, caller: Caller, { toCancel = false } = {}): Promise<Batch> {
     const batch = await this.batch(typedId);
     checkMayChange(caller, batch.header);
     const { id, status } = batch.summary;
-    if (isOpen(status)) return batch;
+    if (isOpen(status) || (toCancel && batch.ledger.state.tasks.some(hasLeftover))) return batch;
     throw new Refused(409, this.codes.wrongStatus, `Batch ${id} has ended (${status}), and cannot be changed.`);
   }
 

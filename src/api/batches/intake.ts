@@ -9,12 +9,14 @@ import type { Call } from '../http/route';
 import type { RequestChecker } from './checker';
 import type { Batch } from './reader';
 import type { BatchStarter } from './starter';
+import type { Steerer } from './steerer';
 
 /** Turns a call into a batch. */
 export class Intake {
   constructor(
     private readonly checker: RequestChecker,
     private readonly starter: BatchStarter,
+    private readonly steerer: Steerer,
   ) {}
 
   async submit({ caller, requestId, readBody }: Call, dialect: Dialect): Promise<Batch> {
@@ -27,9 +29,11 @@ export class Intake {
     return this.starter.start({ caller, requestId, asked: [dialect, body.value], prepare });
   }
 
-  async retry({ caller, requestId, readBody }: Call, { header, ledger }: Batch): Promise<Batch> {
+  async retry({ caller, requestId, readBody }: Call, earlier: Batch): Promise<Batch> {
+    const { header } = earlier;
     const { value, locate } = await readBody();
-    const prepare = () => {
+    const prepare = async () => {
+      const { ledger } = await this.steerer.settled(earlier);
       const retry = planRetry(ledger, header.id, value);
       if (retry.problems) throw badRequest(retry.problems, locate);
       return retry;

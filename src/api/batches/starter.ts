@@ -2,19 +2,13 @@ import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { Counter, type Registry } from 'prom-client';
 import type { Json } from '../../batch/json';
 import type { Plan } from '../../batch/plan';
-import {
-  BATCH_FORMAT,
-  isOpen,
-  type BatchHeader,
-  type BatchInput,
-  type BatchState,
-  type TaskState,
-} from '../../batch/state';
+import { BATCH_FORMAT, type BatchHeader, type BatchInput, type BatchState } from '../../batch/state';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
 import { entitlementOf, type Caller } from '../access';
 import { Refused } from '../http/refusal';
 import type { Batch, BatchReader } from './reader';
+import type { RetryClaims } from './retry-claims';
 import type { TemporalGateway } from './temporal';
 
 interface Prepared {
@@ -28,7 +22,6 @@ interface StartOrder {
   /** What was asked for, to tell a repeat from another request under the same request id. */
   asked: Json;
   retryOf?: BatchHeader;
-  /** A retry with `rerun` is a choice, which can be made of a batch that was retried before. */
   reruns?: boolean;
   /** Not called for a repeat. */
   prepare(): Prepared | Promise<Prepared>;
@@ -41,16 +34,11 @@ export interface StarterOptions {
 }
 
 const FIRST_ID = 10n ** 14n;
-/** How long an API may take between claiming a retry and starting it. */
-const CLAIM_MS = 10_000;
 
 const sha256 = (text: string): Buffer => createHash('sha256').update(text).digest();
 
 /** Fifteen digits, which JavaScript and spreadsheets both keep exactly. */
 const idFrom = (bytes: Buffer): string => String(FIRST_ID + (bytes.readBigUInt64BE() % (9n * FIRST_ID)));
-
-const wasPaidFor = ({ status, keptFrom, jobGoesOn, inDoubt }: TaskState): boolean =>
-  keptFrom === undefined && (status === 'FINISHED' || jobGoesOn === true || inDoubt !== undefined);
 
 /** Accepts batches. Every step can be repeated, so a repeat of a request completes what a crash left undone. */
 export class BatchStarter {
@@ -60,6 +48,7 @@ export class BatchStarter {
     private readonly documents: Documents,
     private readonly temporal: TemporalGateway,
     private readonly reader: BatchReader,
+    private readonly claims: RetryClaims,
     private readonly options: StarterOptions,
   ) {
     this.accepted = new Counter({
@@ -71,7 +60,7 @@ export class BatchStarter {
   }
 
   async start(order: StartOrder): Promise<Batch> {
-    const { caller, requestId } = order;
+    const { caller, requestId, retryOf, reruns } = order;
     const id = idFrom(requestId ? sha256(`${caller.id} ${requestId}`) : randomBytes(8));
     if (requestId && (await this.documents.store.head(layout.pruned(id)))) {
       const message = `This X-RMS-RequestId started batch ${id}, which has been pruned. Send a new one for a new batch.`;
@@ -89,9 +78,9 @@ export class BatchStarter {
     }
 
     // The summary outlasts Temporal's memory of the workflow, so its existence is what says "started".
-    const fresh = this.reader.fresh(input);
+    const fresh = this.reader.batchAt(input, input.state);
     if (isNew || !(await this.documents.store.head(layout.summary(id)))) {
-      if (!isNew && order.retryOf) await this.claimRetry(order.retryOf.id, id, order);
+      if (!isNew && retryOf) await this.claims.claim({ retryOf, retryId: id, reruns });
       if (await this.temporal.start(input)) this.accepted.inc({ dialect: input.plan.dialect });
       await this.documents.create(layout.summary(id), fresh.summary);
     }
@@ -99,14 +88,14 @@ export class BatchStarter {
   }
 
   private async inputFor(id: string, digest: string, order: StartOrder): Promise<BatchInput> {
-    const { caller, retryOf } = order;
+    const { caller, retryOf, reruns } = order;
     const sandbox = await this.options.isSandbox();
     if (sandbox !== undefined && sandbox !== (retryOf?.sandbox ?? sandbox)) {
       const message = `Batch ${retryOf?.id} ran on another platform than this service now has, so its ids mean nothing here.`;
       throw new Refused(409, 'WRONG-PLATFORM', message);
     }
     const { plan, state } = await order.prepare();
-    const warnings = retryOf === undefined ? [] : await this.claimRetry(retryOf.id, id, order);
+    const warnings = retryOf === undefined ? [] : await this.claims.claim({ retryOf, retryId: id, reruns });
     const header = {
       id,
       digest,
@@ -119,33 +108,5 @@ export class BatchStarter {
     };
     const { historyLimit } = this.options;
     return { version: BATCH_FORMAT, header, plan, state: { ...state, warnings }, historyLimit };
-  }
-
-  /** Two retries of one batch would each pay for its unfinished tasks. Gives warnings for the new batch. */
-  private async claimRetry(batchId: string, retryId: string, { reruns }: StartOrder): Promise<string[]> {
-    const warnings: string[] = [];
-    for (let attempt = 1; ; attempt++) {
-      const key = layout.retry(batchId, attempt);
-      if (await this.documents.create(key, { id: retryId, at: Date.now() })) return warnings;
-      const { id = '', at = 0 } = (await this.documents.read<{ id: string; at: number }>(key)) ?? {};
-      if (id === retryId) {
-        if (!(await this.documents.store.head(layout.retry(batchId, attempt + 1)))) return warnings;
-        throw new Refused(
-          409,
-          'RETRIED-ALREADY',
-          `This retry never started, and another of batch ${batchId} took its place.`,
-        );
-      }
-      const other = await this.reader.read(id);
-      if (other ? isOpen(other.summary.status) : Date.now() - at < CLAIM_MS) {
-        throw new Refused(409, 'RETRY-UNDER-WAY', `Batch ${batchId} is being retried already, as batch ${id}.`);
-      }
-      if (other?.ledger.state.tasks.some(wasPaidFor) && !reruns) {
-        const advice = other.summary.status === 'FINISHED' ? 'which finished' : 'which is the one to retry now';
-        const message = `Batch ${batchId} was retried already, as batch ${id}, ${advice}. To pay for its tasks again, name one in "rerun".`;
-        throw new Refused(409, 'RETRIED-ALREADY', message);
-      }
-      if (other) warnings.push(`Batch ${batchId} was retried before, as batch ${id}, whose results are not kept here.`);
-    }
   }
 }

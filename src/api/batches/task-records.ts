@@ -1,12 +1,13 @@
 import type { Json } from '../../batch/json';
 import type { Submission } from '../../batch/records';
-import type { TaskRef, TaskState } from '../../batch/state';
+import { slotOf, type TaskRef, type TaskState } from '../../batch/state';
+import { TaskRecords } from '../../records/task-records';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
 import type { Batch } from './reader';
 
 /** What the store holds of one task, beside its state. */
-export interface TaskRecords {
+export interface SentAndSteps {
   request?: Submission['request'];
   subTasks: Json[];
 }
@@ -17,12 +18,12 @@ function placesOf({ header, ledger }: Batch, task: TaskState): TaskRef[] {
   // Until its pair has a job, a geohaz does not know where their request is recorded.
   const isUnsure = fusedWith !== undefined && (task.status === 'PENDING' || !task.job);
   const senders = isUnsure ? [task, ledger.stateOf({ name: fusedWith })] : [task];
-  return senders.map(({ id }) => ({ batchId: header.id, taskId: id }));
+  return senders.map((sender) => ({ batchId: header.id, taskId: slotOf(sender) }));
 }
 
-export async function recordsOf(batch: Batch, task: TaskState, documents: Documents): Promise<TaskRecords> {
+export async function recordsOf(batch: Batch, task: TaskState, documents: Documents): Promise<SentAndSteps> {
   for (const { batchId, taskId } of placesOf(batch, task)) {
-    const submission = await documents.read<Submission>(layout.submission(batchId, taskId));
+    const submission = (await new TaskRecords(documents).read({ batchId, taskId }))?.submission;
     if (!submission) continue;
     const subTasks = await documents.read<Json[]>(layout.subTasks(batchId, taskId, task.job?.member));
     return { request: submission.request, subTasks: subTasks ?? [] };

@@ -4,38 +4,20 @@ import {
   WorkflowExecutionAlreadyStartedError,
   WorkflowNotFoundError,
   type Client,
-  type WorkflowExecutionDescription,
 } from '@temporalio/client';
-import { defaultPayloadConverter, defineSearchAttributeKey, type Payload } from '@temporalio/common';
+import { defineSearchAttributeKey } from '@temporalio/common';
 import type { Logger } from 'pino';
-import {
-  asSummary,
-  CHANGES_QUERY,
-  NAME_ATTRIBUTE,
-  taskIdOf,
-  WORKFLOW_TYPE,
-  workflowIdOf,
-  type Sighting,
-} from '../../batch/contract';
-import { count } from '../../batch/problems';
-import type { BatchInput, Changes } from '../../batch/state';
-import type { batchWorkflow } from '../../workflows';
+import { NAME_ATTRIBUTE, STEERED_SIGNAL, WORKFLOW_TYPE, workflowIdOf, type FollowUp } from '../../batch/contract';
+import type { BatchHeader, BatchInput } from '../../batch/state';
+import { batchWorkflowOptions, startFollowUp } from '../../records/workflows';
+import type { runBatch } from '../../workflows';
 import { Refused } from '../http/refusal';
-
-/** What the server knows of a batch's workflow without asking a worker. */
-export interface WorkflowFacts {
-  /** Temporal's own word, such as `RUNNING` or `TERMINATED`; `GONE` if it has no such workflow. */
-  status: string;
-  closedAt?: number;
-  cancelRequested?: boolean;
-  /** By task id. */
-  sightings: Map<number, Sighting>;
-}
+import { factsOf, type WorkflowFacts } from './workflow-facts';
 
 const CALL_MS = 3000;
 const LONGEST_CALL_MS = 4 * CALL_MS;
-/** A query waits for a worker, and there may be none. */
-const QUERY_MS = 1500;
+/** A read can do without Temporal, and so does not wait long for it. */
+const READ_MS = 1500;
 const NAME_KEY = defineSearchAttributeKey(NAME_ATTRIBUTE, 'KEYWORD');
 const KEYWORD_TYPE = 2;
 const ATTRIBUTE_RETRIED_AFTER_MS = 60_000;
@@ -48,19 +30,6 @@ function detailOf(error: unknown): string {
 const ignoring = (kind: new (...args: never[]) => Error) => (error: unknown) => {
   if (!(error instanceof kind)) throw error;
 };
-
-function sightingsIn({ pendingActivities }: WorkflowExecutionDescription['raw']): Map<number, Sighting> {
-  const sightings = new Map<number, Sighting>();
-  for (const { activityId, heartbeatDetails, lastFailure } of pendingActivities ?? []) {
-    const taskId = taskIdOf(activityId ?? '');
-    const [beat] = (heartbeatDetails?.payloads ?? []) as Payload[];
-    const seen = beat ? defaultPayloadConverter.fromPayload<Sighting>(beat) : {};
-    // A job that is being read again needs no word on an attempt that failed before.
-    const failed = !seen.status && !seen.notice && lastFailure?.message;
-    if (taskId) sightings.set(taskId, failed ? { notice: `Trying again after: ${failed}` } : seen);
-  }
-  return sightings;
-}
 
 /** The API's calls to Temporal. Each has a deadline, and a failure to reach it is a 503. */
 export class TemporalGateway {
@@ -94,16 +63,11 @@ export class TemporalGateway {
 
   /** Does nothing, and gives false, if the batch's workflow exists, open or closed. */
   async start(input: BatchInput): Promise<boolean> {
-    const { header, plan, state } = input;
     const start = (withName: boolean) =>
-      this.client.workflow.start<typeof batchWorkflow>(WORKFLOW_TYPE, {
-        args: [input],
-        workflowId: workflowIdOf(header.id),
-        taskQueue: this.taskQueue,
+      this.client.workflow.start<typeof runBatch>(WORKFLOW_TYPE, {
+        ...batchWorkflowOptions(input, this.taskQueue),
         workflowIdReusePolicy: 'REJECT_DUPLICATE',
-        staticSummary: asSummary(plan.name),
-        staticDetails: asSummary(`${count(state.tasks.length, 'task')}, started by ${header.startedBy.name}`),
-        ...(withName && { typedSearchAttributes: [{ key: NAME_KEY, value: plan.name }] }),
+        ...(withName && { typedSearchAttributes: [{ key: NAME_KEY, value: input.plan.name }] }),
       });
     const startAnyway = (error: unknown) => {
       if (!/search attribute/i.test(detailOf(error))) throw error;
@@ -122,21 +86,16 @@ export class TemporalGateway {
   describe(batchId: string): Promise<WorkflowFacts> {
     return this.reach(async () => {
       try {
-        const { status, closeTime, raw } = await this.handleOf(batchId).describe();
-        const sightings = sightingsIn(raw);
-        const cancelRequested = raw.workflowExtendedInfo?.cancelRequested === true;
-        return { status: status.name, closedAt: closeTime?.getTime(), cancelRequested, sightings };
+        return factsOf(await this.handleOf(batchId).describe());
       } catch (error) {
         if (error instanceof WorkflowNotFoundError) return { status: 'GONE', sightings: new Map() };
         throw error;
       }
-    }, QUERY_MS);
+    }, READ_MS);
   }
 
-  /** Gives nothing if no worker answers in time. */
-  changesSince(batchId: string, revision: number): Promise<Changes | undefined> {
-    const ask = () => this.handleOf(batchId).query<Changes, [number]>(CHANGES_QUERY, revision);
-    return this.client.withDeadline(Date.now() + QUERY_MS, ask).catch(() => undefined);
+  followUp(step: FollowUp, header: BatchHeader): Promise<void> {
+    return this.reach(() => startFollowUp(this.client, this.taskQueue, step, header));
   }
 
   /** These two do nothing to a workflow that has closed meanwhile. */
@@ -144,13 +103,13 @@ export class TemporalGateway {
     return this.tell(() => this.handleOf(batchId).cancel());
   }
 
-  signal(batchId: string, name: string, value: unknown): Promise<void> {
-    return this.tell(() => this.handleOf(batchId).signal(name, value));
+  nudge(batchId: string): Promise<void> {
+    return this.tell(() => this.handleOf(batchId).signal(STEERED_SIGNAL));
   }
 
   async check(): Promise<void> {
     const { namespace } = this.client.options;
-    await this.reach(() => this.client.workflowService.describeNamespace({ namespace }), QUERY_MS);
+    await this.reach(() => this.client.workflowService.describeNamespace({ namespace }), CALL_MS);
   }
 
   private handleOf(batchId: string) {

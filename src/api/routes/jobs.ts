@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { PAUSE_SIGNAL, PRIORITY_SIGNAL, workflowIdOf } from '../../batch/contract';
+import { workflowIdOf } from '../../batch/contract';
 import { batchRequestSchema, retryRequestSchema } from '../../batch/request/schemas';
 import { BatchFinder } from '../batches/finder';
 import type { Batch } from '../batches/reader';
@@ -30,13 +30,12 @@ function temporalUrlOf({ header }: Batch, { temporalUiUrl, client }: ApiOptions)
   return temporalUiUrl && `${temporalUiUrl}/namespaces/${namespace}/workflows/${workflowIdOf(header.id)}`;
 }
 
-export function jobRoutes({ intake, reader, temporal, options }: Parts): Route[] {
+export function jobRoutes({ intake, reader, steerer, options }: Parts): Route[] {
   const find = new BatchFinder(reader, 'batch');
   const job = (batch: Batch) => jobOf(batch, temporalUrlOf(batch, options));
   const started = (batch: Batch) => ({ location: `${JOBS}/${batch.header.id}`, body: job(batch) });
   const setPaused = async ({ params, caller }: Call, paused: boolean) => {
-    const { header } = await find.batchToChange(params.jobId, caller);
-    await temporal.signal(header.id, PAUSE_SIGNAL, paused);
+    await steerer.change(await find.batchToChange(params.jobId, caller), { paused });
     return {};
   };
 
@@ -85,15 +84,15 @@ export function jobRoutes({ intake, reader, temporal, options }: Parts): Route[]
       id: 'changeJob',
       tag,
       summary: 'Cancel a batch, or set its priority',
-      description: "Both reach the batch's open jobs on the platform.",
+      description:
+        "Both reach the batch's open jobs on the platform. An ended batch can be cancelled while its jobs go on.",
       body: { schema: jobChangeSchema, examples: CHANGE_EXAMPLES },
       status: 202,
       refusals: [409],
       async handle({ params, caller, readBody }) {
         const change = readJobChange(await readBody());
-        const { header } = await find.batchToChange(params.jobId, caller);
-        if (change === 'CANCELLED') await temporal.cancel(header.id);
-        else await temporal.signal(header.id, PRIORITY_SIGNAL, change);
+        const batch = await find.batchToChange(params.jobId, caller, { toCancel: change === 'CANCELLED' });
+        await (change === 'CANCELLED' ? steerer.cancel(batch) : steerer.change(batch, { priority: change }));
         return {};
       },
     }),

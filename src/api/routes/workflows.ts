@@ -14,7 +14,7 @@ const WORKFLOWS = '/riskmodeler/v1/workflows';
 const WORKFLOW = `${WORKFLOWS}/{workflowId}`;
 const tag = 'Legacy workflows';
 
-export function workflowRoutes({ intake, reader, temporal, options }: Parts): Route[] {
+export function workflowRoutes({ intake, reader, steerer, options }: Parts): Route[] {
   const find = new BatchFinder(reader, 'legacy');
   return [
     route({
@@ -81,8 +81,7 @@ export function workflowRoutes({ intake, reader, temporal, options }: Parts): Ro
       status: 202,
       refusals: [409],
       async handle({ params, caller }) {
-        const { header } = await find.batchToChange(params.workflowId, caller);
-        await temporal.cancel(header.id);
+        await steerer.cancel(await find.batchToChange(params.workflowId, caller, { toCancel: true }));
         return {};
       },
     }),

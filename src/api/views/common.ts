@@ -40,6 +40,7 @@ export function batchFields(summary: BatchSummary): Omit<JobRow, 'jobId' | 'deta
     entitlement: summary.entitlement,
     error: summary.firstCause,
     warnings: summary.warnings,
+    hold: summary.hold,
     counts: summary.counts,
     paused: summary.paused,
     dialect: summary.dialect,
@@ -74,6 +75,7 @@ export function taskFields(batch: Batch, state: TaskState): Omit<JobTask, 'taskI
     fusedWith,
     keptFrom,
     jobGoesOn: mayStillRun(state) || undefined,
+    inDoubt: (!isOpen(state.status) && state.inDoubt && !state.jobStopped) || undefined,
     notice: waitsOut || (seen?.notice ?? (isQueued ? "In the platform's queue." : undefined)),
   };
 }

@@ -1,6 +1,6 @@
 import type { Cause, TaskState } from '../../batch/state';
 import type { Batch } from '../batches/reader';
-import type { TaskRecords } from '../batches/task-records';
+import type { SentAndSteps } from '../batches/task-records';
 import type { LegacyOperation, LegacyOperationDetail, LegacyWorkflow } from '../replies';
 import { timeOf } from '../time';
 import { batchFields, taskFields, taskOf } from './common';
@@ -29,7 +29,7 @@ function operationOf(batch: Batch, task: TaskState): LegacyOperation {
   };
 }
 
-export function operationDetailOf(batch: Batch, task: TaskState, records: TaskRecords): LegacyOperationDetail {
+export function operationDetailOf(batch: Batch, task: TaskState, records: SentAndSteps): LegacyOperationDetail {
   const { request, subTasks } = records;
   return { ...operationOf(batch, task), input: request?.body, request, jobs: subTasks };
 }

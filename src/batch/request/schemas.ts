@@ -149,7 +149,26 @@ const newBody = z
 
 export const retryRequestSchema = z.strictObject({
   tasks: z
-    .array(z.strictObject({ label: z.string().trim(), requestBody: newBody.optional(), input: newBody.optional() }))
+    .array(
+      z.strictObject({
+        label: z.string().trim(),
+        requestBody: newBody.optional(),
+        input: newBody.optional(),
+        platformJobId: z
+          .union(
+            [
+              z.int().positive().transform(String),
+              z
+                .string()
+                .trim()
+                .regex(/^[\w-]{1,64}$/, { error: 'Use the id of a job.' }),
+            ],
+            { error: 'Use the id of a job.' },
+          )
+          .optional()
+          .describe('For a task that may have been submitted: the job on the platform that is its own.'),
+      }),
+    )
     .optional()
     .describe('New bodies for tasks, which then run again. A label such as model[3] corrects one item.'),
   rerun: z

@@ -15,18 +15,18 @@ const OUTPUT_FIELDS: Record<NonNullable<Operation['yields']>, string[]> = {
   exposures: [...ENTITY_LISTS, 'stepPolicies', 'exposureId'],
   analysis: ['analysisId', 'analysisRiId'],
   download: ['downloadUrl'],
-  portfolio: ['id', 'portfolioId', 'uri'],
 };
 
 /** Each word of a path that names something in a source's output, with the words that the output is known to have. */
 function wordsOf(selectors: Selector[], source: Step): [string, string[]][] {
-  const { yields } = CATALOGUE[source.operation];
+  const { yields, makes } = CATALOGUE[source.operation];
   const field = selectors.find((selector) => selector.kind === 'field');
   const labels = selectors
     .flatMap((selector) => (selector.kind === 'filter' && yields === 'exposures' ? selector.comparisons : []))
     .filter(({ field, value }) => field === 'label' && !value.includes('{{'))
     .map(({ value }): [string, string[]] => [value, entityLabelsOf(source)]);
-  return yields && field ? [[field.name, OUTPUT_FIELDS[yields]], ...labels] : labels;
+  const known = makes ? ['id', `${makes.noun}Id`, 'uri'] : yields && OUTPUT_FIELDS[yields];
+  return known && field ? [[field.name, known], ...labels] : labels;
 }
 
 export function warnOfSlips({ steps, dialect }: Plan, findings: Findings): void {

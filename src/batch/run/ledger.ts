@@ -1,3 +1,4 @@
+import { fansOutLate } from '../graph/fan-out';
 import { Graph, type Task } from '../graph/graph';
 import type { Plan } from '../plan';
 import type { BatchProgress, BatchState, Setup, TaskState, TaskStatus } from '../state';
@@ -70,7 +71,15 @@ export class Ledger {
       if (standIn) this.byName.delete(step.label);
       else this.tally('QUEUED', 1);
       const id = standIn?.id ?? this.state.tasks.length + 1;
-      const state: TaskState = { id, name, status: 'QUEUED', revision: this.state.setup.revision };
+      const slot =
+        member && fansOutLate(step) ? `${this.stateOf({ name: `${step.label}[0]` }).id}.${member}` : undefined;
+      const state: TaskState = {
+        id,
+        ...(slot && { slot }),
+        name,
+        status: 'QUEUED',
+        revision: this.state.setup.revision,
+      };
       this.state.tasks[id - 1] = state;
       this.byName.set(name, state);
     }

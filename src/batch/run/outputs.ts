@@ -1,6 +1,7 @@
 import type { Task } from '../graph/graph';
 import { memoize, type JsonObject } from '../json';
 import { quote } from '../problems';
+import type { TaskState } from '../state';
 import type { Resolution } from '../variables/expand';
 import type { OutputResolver, OutputVariable } from '../variables/named';
 import { Gap, gathers, select, type Match } from '../variables/select';
@@ -8,6 +9,9 @@ import type { Selector } from '../variables/syntax';
 import type { Ledger } from './ledger';
 
 export const EMPTY_LIST = 'EMPTY-LIST';
+
+/** A `forEach` over an empty list has left nothing undone. */
+export const isDone = ({ status, error }: TaskState): boolean => status === 'FINISHED' || error?.code === EMPTY_LIST;
 
 // One wrapper for each output, so that what a search learns about it is remembered.
 const wrapped = memoize((output: JsonObject) => ({ output }));

@@ -17,9 +17,14 @@ export interface Start {
   fused?: FusedPair & { geohaz: Task };
 }
 
+export const ENDS_EMPTY: Outcome = {
+  status: 'SKIPPED',
+  error: { code: EMPTY_LIST, message: 'Its forEach list is empty.' },
+};
+
 /** How a `forEach` ends when it makes no tasks, or more than fit beside the others. */
 function endForSize(size: number, others: number): Outcome | undefined {
-  if (size === 0) return { status: 'SKIPPED', error: { code: EMPTY_LIST, message: 'Its forEach list is empty.' } };
+  if (size === 0) return ENDS_EMPTY;
   if (others + size <= LIMITS.tasks) return undefined;
   const message = `Its forEach makes ${count(size, 'task')}, and a batch holds ${count(LIMITS.tasks, 'task')} at most.`;
   return { status: 'FAILED', error: { code: CODES.overLimit, message } };
@@ -68,6 +73,21 @@ export class Scheduler {
     const { code = outcome.status, message = '', logId } = outcome.error ?? {};
     const verb = outcome.status === 'FAILED' ? 'failed' : 'was cancelled';
     this.fail({ code, message: `${quote(task.name)} ${verb}: ${message}`, logId });
+  }
+
+  /** What an earlier run of the workflow had under way. */
+  resume(): Start[] {
+    const { ledger } = this;
+    const isUnderWay = (task: Task) => ['PENDING', 'RUNNING', 'CANCELLING'].includes(ledger.stateOf(task).status);
+    return ledger.graph.tasks.filter(isUnderWay).flatMap((task) => {
+      const partner = this.current.get(ledger.stateOf(task).fusedWith ?? '');
+      const geohaz = partner && isUnderWay(partner) ? partner : undefined;
+      if (geohaz && task.kind === 'geohaz') return [];
+      const { request } = prepare(task, ledger);
+      const pair = request && geohaz && fuse(task, request, geohaz, ledger);
+      if (!request || (geohaz && !pair)) throw new Error(`${task.name} is under way, and has no request`);
+      return [{ task, request, fused: pair && { ...pair, geohaz } }];
+    });
   }
 
   /** Takes back a task that has no job after all, such as the geohaz of a refused pair, to wait for its own turn. */

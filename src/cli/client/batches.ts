@@ -1,6 +1,7 @@
 import { isObject, valueAt, type Json } from '../../batch/json';
 import { hasEnded, type JobRow, type ListQuery, type RetryRequest } from '../../client';
 import { printJson, table } from '../output';
+import { UserError } from '../user-error';
 import { connect } from './connect';
 import type * as documents from './document';
 import { conclude, follow, openSession, reach, startAndFollow, TASKS_IN_REPORT, type StartOptions } from './follow';
@@ -8,7 +9,7 @@ import { headline, outcomeLines, stateOf, taskLines, timeTaken, titleOf } from '
 import { Terminal } from './terminal';
 
 export type ListOptions = ListQuery & { json?: boolean };
-export type RetryOptions = StartOptions & { rerun?: string[] };
+export type RetryOptions = StartOptions & { rerun?: string[]; job?: string[] };
 export interface StatusOptions {
   json?: boolean;
   watch?: boolean;
@@ -21,14 +22,15 @@ function localTime(iso: string): string {
 }
 
 function listRow(job: JobRow): string[] {
-  const { jobId, progress, submittedAt, userName, name } = job;
-  return [stateOf(job), jobId, `${progress}%`, localTime(submittedAt), timeTaken(job), userName, name];
+  const { jobId, counts, submittedAt, userName, name } = job;
+  const finished = `${counts.FINISHED ?? 0}/${Object.values(counts).reduce((sum, tasks) => sum + tasks, 0)}`;
+  return [stateOf(job), jobId, finished, localTime(submittedAt), timeTaken(job), userName, name];
 }
 
 export async function list({ json, filter, sort, limit, offset = 0 }: ListOptions): Promise<void> {
   const jobs = await connect().list({ filter, sort, limit, offset });
   if (json) return printJson(jobs);
-  const heading = ['STATUS', 'ID', 'DONE', 'SUBMITTED', 'TIME', 'BY', 'NAME'];
+  const heading = ['STATUS', 'ID', 'FINISHED', 'SUBMITTED', 'TIME', 'BY', 'NAME'];
   Terminal.for({}).print([
     ...(jobs.length > 0 ? table([heading, ...jobs.map(listRow)]) : ['No batches.']),
     ...(jobs.length === limit ? [`There may be more: add --offset ${offset + limit}`] : []),
@@ -53,16 +55,33 @@ function withReruns(corrections: Json, rerun: string[]): Json {
   return { ...corrections, rerun: [[valueAt(corrections, 'rerun') ?? []].flat(), rerun].flat() };
 }
 
-export function retry(id: string, file: string | undefined, { rerun = [], ...options }: RetryOptions): Promise<void> {
+function withJobs(corrections: Json, jobs: string[]): Json {
+  const named = jobs.map((given) => {
+    const [, label, platformJobId] = /^(.+)=([^=]+)$/.exec(given) ?? [];
+    if (label && platformJobId) return { label, platformJobId };
+    throw new UserError(`--job needs a task and a job, such as model[3]=5100231, and is ${JSON.stringify(given)}.`);
+  });
+  if (named.length === 0 || !isObject(corrections)) return corrections;
+  return { ...corrections, tasks: [[valueAt(corrections, 'tasks') ?? []].flat(), named].flat() };
+}
+
+export function retry(
+  id: string,
+  file: string | undefined,
+  { rerun = [], job = [], ...options }: RetryOptions,
+): Promise<void> {
   // The other commands here read no file.
   const { readDocument, placeRefusal } = require('./document') as typeof documents;
   return startAndFollow(options, async (session) => {
     const { client, signal } = session;
     const written = file === undefined ? undefined : await readDocument(file, signal);
-    const changes = withReruns(written ? written.value : {}, rerun);
-    const ownReruns = [valueAt(written?.value, 'rerun') ?? []].flat().length;
-    const placeOf: documents.Document['placeOf'] = (path) =>
-      path[0] === 'rerun' && Number(path[1]) >= ownReruns ? { file: '--rerun' } : (written?.placeOf(path) ?? {});
+    const changes = withJobs(withReruns(written ? written.value : {}, rerun), job);
+    // What the flags add comes after the file's own entries.
+    const placeOf: documents.Document['placeOf'] = (path) => {
+      const [field, at] = [String(path[0]), Number(path[1])];
+      const isOfFlag = at >= [valueAt(written?.value, field) ?? []].flat().length;
+      return isOfFlag ? { file: field === 'rerun' ? '--rerun' : '--job' } : (written?.placeOf(path) ?? {});
+    };
     await reach(session);
     return (requestId) =>
       client.retry(id, changes as RetryRequest, { requestId }).catch((error: unknown) => {
@@ -82,5 +101,7 @@ export async function change(action: keyof typeof CHANGES, id: string, { json }:
   await client[action](id);
   const job = await client.get(id);
   if (json) return printJson(job);
-  Terminal.for({}).print([`Batch ${id} ${hasEnded(job) ? 'has ended.' : CHANGES[action]}`, headline(job)]);
+  const isLeftOver = action === 'cancel' && job.tasks.some(({ jobGoesOn, inDoubt }) => jobGoesOn || inDoubt);
+  const ended = isLeftOver ? 'has ended. The jobs that it left are asked to stop.' : 'has ended.';
+  Terminal.for({}).print([`Batch ${id} ${hasEnded(job) ? ended : CHANGES[action]}`, headline(job)]);
 }

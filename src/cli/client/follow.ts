@@ -28,13 +28,16 @@ export const TASKS_IN_REPORT = 40;
 
 const comeBack = ({ jobId }: Job) => `perilflow status ${jobId} --watch`;
 
-/** Gives a line for each task whose status is not the one that it had the last time. */
+/** Gives a line for each task whose status is not the one that it had the last time, and for a new hold. */
 function changeLog(): (job: Job) => string[] {
   const known = new Map<string, string>();
-  return ({ tasks }) => {
+  let knownHold: string | undefined;
+  return ({ tasks, hold }) => {
+    const newHold = hold && hold.code !== knownHold ? [`ON HOLD  ${hold.message}`] : [];
+    knownHold = hold?.code;
     const changed = tasks.filter(({ name, status }) => status !== (known.get(name) ?? 'QUEUED'));
     for (const { name, status } of changed) known.set(name, status);
-    return changed.map((task) => taskRow(task).filter(Boolean).join('  '));
+    return [...changed.map((task) => taskRow(task).filter(Boolean).join('  ')), ...newHold];
   };
 }
 

@@ -106,7 +106,12 @@ export function addClientCommands(program: Command): void {
     withStartOptions(
       onBatch('retry', 'run what an ended batch left undone, and watch it')
         .argument('[corrections]', 'a JSON or YAML file of new request bodies; - reads standard input')
-        .option('--rerun <label>', 'run a finished task again; can be repeated', collect),
+        .option('--rerun <label>', 'run a finished task again; can be repeated', collect)
+        .option(
+          '--job <label=id>',
+          'name the platform job of a task that may have been submitted; can be repeated',
+          collect,
+        ),
     ),
     (id: string, file: string | undefined, options: batches.RetryOptions) => load.batches().retry(id, file, options),
   );

@@ -22,7 +22,10 @@ export function timeTaken({ startedAt, endedAt }: { startedAt?: string; endedAt?
   return minutes < 60 ? `${minutes}m ${seconds % 60}s` : `${Math.floor(minutes / 60)}h ${minutes % 60}m`;
 }
 
-export const stateOf = (job: JobRow): string => (job.paused && !hasEnded(job) ? 'PAUSED' : job.status);
+export function stateOf(job: JobRow): string {
+  if (job.hold) return 'ON HOLD';
+  return job.paused && !hasEnded(job) ? 'PAUSED' : job.status;
+}
 
 export const titleOf = (job: Job): string => `${job.jobId}, "${job.name}"${job.sandbox ? ', on the sandbox' : ''}`;
 

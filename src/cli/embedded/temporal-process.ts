@@ -21,6 +21,8 @@ export interface Launch {
   /** Without one there is no Web UI. */
   uiPort?: number;
   searchAttributes: SearchAttributes;
+  /** More of the server's settings, each as `name=value`. */
+  dynamicConfig?: string[];
 }
 
 /** One life of `temporal server start-dev`. */
@@ -108,7 +110,7 @@ export class TemporalProcess {
   }
 }
 
-function argumentsFor({ database, port, uiPort, searchAttributes }: Launch): string[] {
+function argumentsFor({ database, port, uiPort, searchAttributes, dynamicConfig = [] }: Launch): string[] {
   return [
     ['server', 'start-dev', '--db-filename', database, '--ip', HOST, '--port', String(port)],
     uiPort === undefined ? ['--headless'] : ['--ui-port', String(uiPort), '--ui-disable-news-fetch'],
@@ -116,6 +118,7 @@ function argumentsFor({ database, port, uiPort, searchAttributes }: Launch): str
     ['--sqlite-pragma', 'journal_mode=wal', '--sqlite-pragma', 'synchronous=full'],
     ['--dynamic-config-value', 'history.transferProcessorMaxPollRPS=1000'],
     ['--dynamic-config-value', 'frontend.enableServerVersionCheck=false'],
+    dynamicConfig.flatMap((setting) => ['--dynamic-config-value', setting]),
     Object.entries(searchAttributes).flatMap(([name, type]) => ['--search-attribute', `${name}=${type}`]),
   ].flat();
 }

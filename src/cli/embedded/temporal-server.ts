@@ -19,6 +19,7 @@ interface TemporalOptions {
   uiPort?: number;
   ui: boolean;
   searchAttributes: Launch['searchAttributes'];
+  dynamicConfig?: Launch['dynamicConfig'];
   say: (line: string) => void;
   /** Gives up obtaining the server. */
   signal?: AbortSignal;
@@ -34,7 +35,7 @@ export interface EmbeddedTemporal {
 
 /** Runs a Temporal server on loopback, with its database in `dataDir`, and restarts it whenever it dies. */
 export async function startTemporal(options: TemporalOptions): Promise<EmbeddedTemporal> {
-  const { dataDir, searchAttributes, say, signal } = options;
+  const { dataDir, searchAttributes, dynamicConfig, say, signal } = options;
   const binary = await findTemporal({ say, signal });
   signal?.throwIfAborted();
   await fs.mkdir(dataDir, { recursive: true, mode: 0o700 });
@@ -42,7 +43,7 @@ export async function startTemporal(options: TemporalOptions): Promise<EmbeddedT
   await endLeftoverServer(database, say);
 
   for (let attempt = 1; ; attempt++) {
-    const launch = { binary, database, searchAttributes, ...(await pickPorts(options)) };
+    const launch = { binary, database, searchAttributes, dynamicConfig, ...(await pickPorts(options)) };
     const created = await guardCreation(database);
     const server = await TemporalProcess.spawn(launch);
     try {

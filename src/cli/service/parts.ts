@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Client, Connection } from '@temporalio/client';
+import { Client, Connection, type ConnectionOptions } from '@temporalio/client';
 import pino, { type Logger } from 'pino';
 import { collectDefaultMetrics, Registry } from 'prom-client';
 import { createApi } from '../../api';
 import { isLoopback } from '../../api/http/gate';
 import { batchIdOf } from '../../batch/contract';
-import type { Tenant } from '../../platform/client';
+import { SUBMIT_TIMEOUT_MS, type Tenant } from '../../platform/client';
 import type { PollBounds } from '../../platform/poll-lane';
 import { sandboxProbe, type SandboxProbe } from '../../platform/sandbox-probe';
 import type { Documents } from '../../store/documents';
@@ -34,7 +34,10 @@ export interface Platform {
 }
 
 /** Real jobs take minutes, and the sandbox's take seconds. */
-const POLL_DEFAULTS = { tenant: { minMs: 1000, maxMs: 15_000 }, sandbox: { minMs: 250, maxMs: 1000 } };
+const PACES = {
+  tenant: { minMs: 1000, maxMs: 15_000, listLagMs: 60_000, inFlightMs: SUBMIT_TIMEOUT_MS },
+  sandbox: { minMs: 250, maxMs: 1000, listLagMs: 3000, inFlightMs: 8000 },
+};
 const CONNECTION_SETTINGS = 'TEMPORAL_ADDRESS, TEMPORAL_API_KEY and TEMPORAL_TLS*';
 export const SANDBOX_KEY = 'sandbox';
 
@@ -43,7 +46,7 @@ export async function share(settings: Settings, lifetime: Lifetime, logLevel: 'i
   collectDefaultMetrics({ register: registry });
   const options = { level: settings.PERILFLOW_LOG_LEVEL ?? logLevel, timestamp: pino.stdTimeFunctions.isoTime };
   const log = pino(options, pino.destination({ dest: process.stderr.fd, sync: true }));
-  return { settings, lifetime, documents: await openDocuments(settings), registry, log };
+  return { settings, lifetime, documents: await openDocuments(settings, { forBatches: true }), registry, log };
 }
 
 export async function configuredPlatform({ settings, log }: Shared): Promise<Platform> {
@@ -74,11 +77,27 @@ export function checkWebhookSettings({
 }
 
 function pollBounds(
-  { PERILFLOW_POLL_MIN_MS: least, PERILFLOW_POLL_MAX_MS: most }: Settings,
+  { PERILFLOW_POLL_MIN_MS: least, PERILFLOW_POLL_MAX_MS: most, PERILFLOW_LIST_LAG_MS: lag }: Settings,
   usual: PollBounds,
 ): PollBounds {
   const minMs = least ?? Math.min(usual.minMs, most ?? Infinity);
-  return { minMs, maxMs: most ?? Math.max(usual.maxMs, minMs) };
+  return { minMs, maxMs: most ?? Math.max(usual.maxMs, minMs), listLagMs: lag ?? usual.listLagMs };
+}
+
+function clientOf({ documents }: Shared, temporal: TemporalTarget, options: ConnectionOptions = {}): Client {
+  const { address } = temporal.connection;
+  const channelArgs = {
+    // By default the pause grows to two minutes, during which a Temporal that is back would still be a 503.
+    'grpc.initial_reconnect_backoff_ms': 100,
+    'grpc.max_reconnect_backoff_ms': 500,
+    ...(isLoopback(address.replace(/:\d+$/, '')) && { 'grpc.enable_http_proxy': 0 }),
+  };
+  const connection = Connection.lazy({ ...temporal.connection, ...options, channelArgs });
+  return new Client({
+    connection,
+    namespace: temporal.namespace,
+    dataConverter: payloadsIn(documents.store, batchIdOf),
+  });
 }
 
 export function runApi(
@@ -89,15 +108,6 @@ export function runApi(
   ownKey?: string,
 ): void {
   const { settings, documents, registry, log, lifetime } = shared;
-  const { address } = temporal.connection;
-  const channelArgs = {
-    // By default the pause grows to two minutes, during which a Temporal that is back would still be a 503.
-    'grpc.initial_reconnect_backoff_ms': 100,
-    'grpc.max_reconnect_backoff_ms': 500,
-    ...(isLoopback(address.replace(/:\d+$/, '')) && { 'grpc.enable_http_proxy': 0 }),
-  };
-  const connection = Connection.lazy({ ...temporal.connection, channelArgs });
-  const dataConverter = payloadsIn(documents.store, batchIdOf);
   listener.answerWith(
     createApi({
       version: VERSION,
@@ -107,7 +117,7 @@ export function runApi(
       documents,
       registry,
       log,
-      client: new Client({ connection, namespace: temporal.namespace, dataConverter }),
+      client: clientOf(shared, temporal),
       taskQueue: settings.PERILFLOW_TASK_QUEUE,
       temporalUiUrl: temporal.uiUrl,
       historyLimit: settings.PERILFLOW_HISTORY_LIMIT,
@@ -122,7 +132,8 @@ export async function runWorker(shared: Shared, temporal: TemporalTarget, platfo
   const { settings, documents, registry, log, lifetime } = shared;
   // The API alone has no use for Temporal's native core.
   const { connectWorker } = require('../../worker') as typeof worker;
-  const poll = pollBounds(settings, POLL_DEFAULTS[(await platform.isSandbox()) ? 'sandbox' : 'tenant']);
+  const { inFlightMs, ...usual } = PACES[(await platform.isSandbox()) ? 'sandbox' : 'tenant'];
+  const poll = pollBounds(settings, usual);
   let start: Awaited<ReturnType<typeof connectWorker>> | undefined;
   for (let attempt = 0; !start; attempt++) {
     start = await connectWorker(temporal.connection, log).catch((error: Error) => {
@@ -140,7 +151,10 @@ export async function runWorker(shared: Shared, temporal: TemporalTarget, platfo
     namespace: temporal.namespace,
     taskQueue: settings.PERILFLOW_TASK_QUEUE,
     dataConverter: payloadsIn(documents.store, batchIdOf),
-    submitPatienceMs: settings.PERILFLOW_SUBMIT_PATIENCE_SECONDS * 1000,
+    // A retry inside the client would hide from a batch's watch that Temporal has been away.
+    temporal: clientOf(shared, temporal, { interceptors: [] }),
+    inFlightMs,
+    outageMs: settings.PERILFLOW_SUBMIT_PATIENCE_SECONDS * 1000,
     webhooks: {
       origins: settings.PERILFLOW_WEBHOOK_ORIGINS,
       secret: settings.PERILFLOW_WEBHOOK_SECRET,

@@ -1,5 +1,6 @@
 import type { StoredFile } from '../../batch/records';
 import type { BatchInput, BatchState } from '../../batch/state';
+import { familyOf } from '../../records/family';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
 import type { StoredObject } from '../../store/store';
@@ -38,6 +39,7 @@ export class Pruner {
     const newestFirst = [...this.batches.values()].sort((a, b) => b.submittedAt - a.submittedAt);
     for (const batch of newestFirst) await this.pruneBatch(batch);
     await this.pruneFiles();
+    await this.pruneSends();
     return { ...this.gone, batchesKept: this.batches.size - this.gone.batches };
   }
 
@@ -85,18 +87,18 @@ export class Pruner {
     }
   }
 
-  /** A retry claims its batch before it stores anything of its own. */
-  private async hasUnseenRetry(id: string): Promise<boolean> {
-    for (const { key } of await this.list(layout.retries(id))) {
-      const claim = await this.documents.read<{ id: string; at: number }>(key);
-      if (claim && !this.batches.has(claim.id) && claim.at > this.startedAt - CLAIM_MS) return true;
-    }
-    return false;
+  /** A retry claims its place before it stores anything of its own. */
+  private async hasUnseenRetry({ id, retryOf }: StoredBatch): Promise<boolean> {
+    const { firstId, claims } = await familyOf(this.documents, { id, retryOf });
+    return claims.some(
+      ({ id: retryId, of = firstId, at }) => of === id && !this.batches.has(retryId) && at > this.startedAt - CLAIM_MS,
+    );
   }
 
-  private async pruneBatch({ id, isOld, hasEnded, bytes }: StoredBatch): Promise<void> {
+  private async pruneBatch(batch: StoredBatch): Promise<void> {
+    const { id, isOld, hasEnded, bytes } = batch;
     if (!isOld) return;
-    if (await this.hasUnseenRetry(id)) return this.keep(id);
+    if (await this.hasUnseenRetry(batch)) return this.keep(id);
     this.gone.batches++;
     this.gone.bytes += bytes;
     if (this.dryRun) return;
@@ -130,6 +132,14 @@ export class Pruner {
       if (modifiedAt.getTime() >= Math.min(before, Date.now() - DAY_MS)) continue;
       this.gone.bytes += bytes;
       await this.delete(key);
+    }
+  }
+
+  private async pruneSends(): Promise<void> {
+    for (const { key } of await this.list(layout.sends)) {
+      const id = /(\d+)-[^/]*$/.exec(key)?.[1];
+      if (id === undefined || this.batches.get(id)?.isOld === false) continue;
+      if (await this.documents.store.head(layout.pruned(id))) await this.delete(key);
     }
   }
 

@@ -2,6 +2,7 @@ import path from 'node:path';
 import { z } from 'zod';
 import { Documents } from '../../store/documents';
 import { openStore } from '../../store/open-store';
+import { checkCreatesOnce } from '../../store/store';
 import { UserError } from '../user-error';
 
 /** Every setting of the service. docs/settings.md describes them. */
@@ -44,6 +45,7 @@ const schema = z.object({
   PERILFLOW_TASK_QUEUE: z.string().max(200, 'must have 200 characters at most').default('perilflow'),
   PERILFLOW_POLL_MIN_MS: interval.optional(),
   PERILFLOW_POLL_MAX_MS: interval.optional(),
+  PERILFLOW_LIST_LAG_MS: interval.optional(),
   PERILFLOW_SUBMIT_PATIENCE_SECONDS: wholeNumber(0, 72_000).default(1800),
   PERILFLOW_HISTORY_LIMIT: wholeNumber(20, 30_000).optional(),
   PERILFLOW_WEBHOOK_ORIGINS: origins.default([]),
@@ -84,11 +86,15 @@ export function readSettings(env = process.env): Settings {
   return { ...data, PERILFLOW_DATA_DIR: path.resolve(data.PERILFLOW_DATA_DIR) };
 }
 
-/** Opens the store, and makes sure that it can be used. */
-export async function openDocuments({ PERILFLOW_STORE, PERILFLOW_DATA_DIR }: Settings): Promise<Documents> {
+/** Opens the store, and makes sure that it can be used, and with `forBatches` that it can keep a job from starting twice. */
+export async function openDocuments(
+  { PERILFLOW_STORE, PERILFLOW_DATA_DIR }: Settings,
+  { forBatches = false } = {},
+): Promise<Documents> {
   try {
     const store = openStore(PERILFLOW_STORE ?? path.join(PERILFLOW_DATA_DIR, 'store'));
     await store.check();
+    if (forBatches) await checkCreatesOnce(store);
     return new Documents(store);
   } catch (error) {
     throw new UserError(`${PERILFLOW_STORE ? 'PERILFLOW_STORE' : 'PERILFLOW_DATA_DIR'}: ${(error as Error).message}`);

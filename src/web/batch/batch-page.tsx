@@ -73,7 +73,12 @@ export function BatchPage({ jobId, taskName }: { jobId: string; taskName: string
   return (
     <>
       <Head job={job} onChange={refresh} />
-      {(error ?? job.notice) && (
+      {job.hold && (
+        <Message tone="bad" title="This batch is on hold">
+          {job.hold.message}
+        </Message>
+      )}
+      {(error ?? (!job.hold && job.notice)) && (
         <Message tone="warning" title="This is the last known state">
           {error?.message ?? job.notice}
         </Message>

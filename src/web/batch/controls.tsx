@@ -13,16 +13,23 @@ export function Controls({ job, onChange }: { job: Job; onChange: () => void }):
   const { client, service } = useSession();
   const { run, busy, error } = useAction();
   const [asking, setAsking] = useState<'cancel' | 'retry'>();
+  const [namedJobs, setNamedJobs] = useState(new Map<string, string>());
   const { jobId, paused, status, temporalUrl } = job;
   const canSteer = !hasEnded(job) && status !== 'CANCEL_REQUESTED' && status !== 'CANCELLING';
+  const inDoubt = job.tasks.filter((task) => task.inDoubt);
+  const hasLeftovers = hasEnded(job) && (inDoubt.length > 0 || job.tasks.some((task) => task.jobGoesOn));
   const unfinished = job.tasks.length - (job.counts.FINISHED ?? 0);
 
   // A double click would pause, and then resume.
   const togglePause = ({ detail: clicks }: MouseEvent) =>
     clicks < 2 && run(() => (paused ? client.resume(jobId) : client.pause(jobId)).then(onChange));
   const cancel = () => client.cancel(jobId).then(onChange);
-  const retry = async (requestId: string) =>
-    navigate(batchAddress((await client.retry(jobId, {}, { requestId })).jobId));
+  const retry = async (requestId: string) => {
+    const tasks = [...namedJobs]
+      .filter(([, id]) => id.trim())
+      .map(([label, platformJobId]) => ({ label, platformJobId }));
+    navigate(batchAddress((await client.retry(jobId, tasks.length > 0 ? { tasks } : {}, { requestId })).jobId));
+  };
   const stopAsking = () => setAsking(undefined);
 
   return (
@@ -42,6 +49,11 @@ export function Controls({ job, onChange }: { job: Job; onChange: () => void }):
               Cancel
             </button>
           </>
+        )}
+        {hasLeftovers && (
+          <button class="button" onClick={() => setAsking('cancel')}>
+            Cancel its jobs
+          </button>
         )}
         {hasEnded(job) && unfinished > 0 && (
           <button class="button primary" onClick={() => setAsking('retry')}>
@@ -64,6 +76,24 @@ export function Controls({ job, onChange }: { job: Job; onChange: () => void }):
             A new batch runs the {count(unfinished, 'task')} that did not finish, and any finished task that builds on
             one of them. All other results are kept.
           </p>
+          {inDoubt.length > 0 && (
+            <p>
+              These may have been submitted, and are looked for again. If you have found a task’s job on the platform,
+              give its id.
+            </p>
+          )}
+          {inDoubt.map(({ name }) => (
+            <p key={name}>
+              <label>
+                Job of {name}{' '}
+                <input
+                  inputMode="numeric"
+                  value={namedJobs.get(name) ?? ''}
+                  onInput={({ currentTarget }) => setNamedJobs(new Map(namedJobs).set(name, currentTarget.value))}
+                />
+              </label>
+            </p>
+          ))}
           {!service.sandbox && (
             <p>
               <strong>Each task that runs can start a paid job on your tenant.</strong>

@@ -23,6 +23,7 @@ function Row({ job }: { job: JobRow }): VNode {
         <Link to={batchAddress(job.jobId)}>{job.name}</Link>{' '}
         {job.sandbox && !service.sandbox && <span class="tag">Sandbox</span>}
         <small>{notes.filter(Boolean).join(' · ')}</small>
+        {job.hold && <small class="cause">On hold: {job.hold.message}</small>}
         {job.error && <small class="cause">{job.error.message}</small>}
       </th>
       <td>

@@ -1,6 +1,22 @@
+import { statSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
-import { JOBS } from '../../support/http.mjs';
+import { hasEnded, JOBS } from '../../support/http.mjs';
+import { built } from '../../support/processes.mjs';
 import { DEMO } from '../../support/requests.mjs';
+import { storeIn } from '../../support/store.mjs';
+
+const { layout } = built('store/layout');
+
+/** A POST that was on its way at a stop cannot be called back, and a busy machine is slow to take it. */
+const ON_ITS_WAY_MS = 1500;
+
+/** The ids of a batch and its retries, oldest first. */
+export const familyOf = ({ id, retries }) => (id ? [id, ...retries] : []);
+
+export const endingsOf = ({ tasks }) =>
+  Object.fromEntries(
+    tasks.map(({ name, status, error }) => [name, status === 'FAILED' ? `FAILED ${error?.code}` : status]),
+  );
 
 async function allRows(get, path) {
   const rows = [];
@@ -8,51 +24,79 @@ async function allRows(get, path) {
   return rows;
 }
 
-const endingOf = ({ status, error }) => (status === 'FAILED' ? `FAILED ${error?.code}` : status);
-
-async function checkBatch(batch, api, jobsById, problem) {
-  const { status, tasks, error } = await api.job(batch.id);
-  const endings = Object.fromEntries(tasks.map((task) => [task.name, endingOf(task)]));
-  if (status !== batch.status || !isDeepStrictEqual(endings, batch.tasks)) {
+/** Gives the batch that first showed each of the family's jobs, by the job's id. */
+async function checkFamily(batch, members, api, jobsById, problem) {
+  const last = members.at(-1);
+  if (
+    !isDeepStrictEqual(endingsOf(last), batch.tasks) ||
+    (members.length === 1 && last.status !== batch.status && !batch.wasStopped)
+  ) {
     const wanted = `${batch.status} ${JSON.stringify(batch.tasks)}`;
-    problem(`is ${status} ${JSON.stringify(endings)}, not ${wanted}. ${error?.message ?? ''}`);
+    problem(
+      `ends in ${last.jobId} as ${last.status} ${JSON.stringify(endingsOf(last))}, not ${wanted}. ${last.error?.message ?? ''}`,
+    );
   }
   if (new Set(batch.answers).size > 1) problem(`got several ids for one request id: ${batch.answers}`);
 
-  const withJobs = tasks.filter(({ platformJobId }) => platformJobId !== undefined);
-  const jobIds = new Set(withJobs.map(({ platformJobId }) => String(platformJobId)));
-  if (jobIds.size !== batch.jobs) problem(`has ${jobIds.size} jobs, not ${batch.jobs}`);
-  for (const { name, platformJobId, operation, output } of withJobs) {
-    const { request } = await api.task(batch.id, name);
-    const job = jobsById.get(String(platformJobId));
-    if (!isDeepStrictEqual(request?.body, job?.body)) problem(`${name} is on a job with another request`);
-    if (operation === 'import' && !output?.verified) problem(`${name} was not verified`);
+  const starters = new Map();
+  const paidFor = new Map();
+  for (const { jobId, tasks } of members) {
+    if (!tasks.every((task) => hasEnded(task) || task.status === 'SKIPPED')) problem(`has open tasks in ${jobId}`);
+    for (const { name, platformJobId, operation, output, status } of tasks.filter((task) => task.platformJobId)) {
+      const job = jobsById.get(platformJobId);
+      if (!isDeepStrictEqual((await api.task(jobId, name)).request?.body, job?.body)) {
+        problem(`${name} of ${jobId} is on job ${platformJobId}, which has another request`);
+      }
+      if (operation === 'import' && status === 'FINISHED' && !output?.verified) problem(`${name} was not verified`);
+      if (!starters.has(platformJobId)) starters.set(platformJobId, jobId);
+      if (job?.status !== 'CANCELLED') paidFor.set(name, (paidFor.get(name) ?? new Set()).add(platformJobId));
+    }
   }
-  return jobIds;
+  for (const [name, { size }] of paidFor) {
+    if (size > (batch.runsInEachRetry === name ? members.length : 1)) problem(`paid for ${name} ${size} times`);
+  }
+  return starters;
 }
 
 /** Compares what Perilflow says, and what the platform has, with what each batch should have done. */
-export async function findProblems(batches, api, sandbox) {
+export async function findProblems(batches, stops, { api, sandbox, dataDir }) {
   const problems = [];
   const jobsById = new Map((await sandbox.jobs()).map((job) => [String(job.jobId), job]));
   const portfolios = await allRows((path) => sandbox.send('GET', path), `${DEMO}/portfolios`);
-  const owners = new Map();
+  const [starters, wanted] = [new Map(), []];
+  let tasksInDoubt = 0;
   for (const batch of batches) {
     const problem = (text) => problems.push(`Batch "${batch.name}" (${batch.id}) ${text}`);
-    for (const jobId of await checkBatch(batch, api, jobsById, problem)) {
-      if (owners.has(jobId)) problem(`shares job ${jobId} with "${owners.get(jobId)}"`);
-      owners.set(jobId, batch.name);
+    const members = await Promise.all(familyOf(batch).map(api.job));
+    const wasStopped = members[0].error?.code === 'WORKFLOW-GONE' || stops.some(({ id }) => id === batch.id);
+    for (const [jobId, starter] of await checkFamily({ ...batch, wasStopped }, members, api, jobsById, problem)) {
+      if (starters.has(jobId)) problem(`shares job ${jobId} with ${starters.get(jobId)}`);
+      starters.set(jobId, starter);
     }
     const made = portfolios.filter(({ portfolioName }) => portfolioName === batch.portfolio).length;
     if (batch.portfolio && made !== 1) problem(`made ${made} portfolios`);
+    // Not those whose batch was stopped before it could look.
+    const gaveUp = ({ inDoubt, error }) => inDoubt && error.message.includes('may have been submitted');
+    tasksInDoubt += new Set(members.flatMap(({ tasks }) => tasks.filter(gaveUp).map(({ name }) => name))).size;
+    wanted.push(...members.map(({ jobId, status }) => `${jobId} ${status}`));
   }
-  for (const [jobId, { type, body, status, cancelRequested }] of jobsById) {
-    if (!owners.has(jobId)) problems.push(`No task has job ${jobId}: ${type} ${JSON.stringify(body).slice(0, 200)}`);
-    if (cancelRequested || status.startsWith('CANCEL')) problems.push(`Job ${jobId} was cancelled`);
+
+  const store = storeIn(dataDir);
+  for (const [jobId, { type, body, createdAt, cancelRequested }] of jobsById) {
+    const id = starters.get(jobId);
+    if (!id) problems.push(`No task has job ${jobId}: ${type} ${JSON.stringify(body).slice(0, 200)}`);
+    const ending = id && statSync(store.fileOf(layout.ending(id)), { throwIfNoEntry: false });
+    const own = [...stops.filter((stop) => stop.id === id), { act: 'ending', from: ending?.mtimeMs }];
+    for (const { act, from, to = Infinity } of own) {
+      if (createdAt > from + ON_ITS_WAY_MS && createdAt < to)
+        problems.push(`Job ${jobId} began after the ${act} of ${id}`);
+    }
+    const family = batches.map(familyOf).find((ids) => ids.includes(id)) ?? [];
+    const mayBeCancelled = stops.some((stop) => stop.act === 'cancel' && family.includes(stop.id));
+    if (cancelRequested && !mayBeCancelled) problems.push(`Job ${jobId} was cancelled`);
   }
   const listed = (await allRows(api.get, JOBS)).map(({ jobId, status }) => `${jobId} ${status}`);
-  const wanted = batches.map(({ id, status }) => `${id} ${status}`);
   for (const row of listed) if (!wanted.includes(row)) problems.push(`The list has a batch too many: ${row}`);
   for (const row of wanted) if (!listed.includes(row)) problems.push(`The list lacks ${row}`);
-  return problems;
+  return { problems, tasksInDoubt };
 }

@@ -15,7 +15,7 @@ const faultsFor = (seed) =>
   ].map((rule, at) => ({ on: 'request', seed: seed + at, ...rule }));
 
 /** Temporal, the sandbox, an API and two workers. Each can be killed, and started again on its port and its data. */
-export async function startCluster(nextSeed) {
+export async function startCluster(nextSeed, requestIds) {
   const dataDir = tempDir();
   const [sandboxPort, apiPort, temporal] = await Promise.all([
     steadyPort(),
@@ -32,6 +32,9 @@ export async function startCluster(nextSeed) {
     TEMPORAL_ADDRESS: temporal.address,
   };
   const sandbox = sandboxAt(() => env.RISK_MODELER_BASE_URL);
+  const revokedKeys = [];
+  const setUpSandbox = () =>
+    Promise.all([sandbox.set({ requestIds, revokedKeys }), sandbox.fault(...faultsFor(nextSeed()))]);
   const started = [];
   function part(command, port = 0, args = [], prepare) {
     let running;
@@ -48,19 +51,29 @@ export async function startCluster(nextSeed) {
     };
   }
   const parts = {
-    platform: part('sandbox', sandboxPort, ['--job-ms', String(JOB_MS)], () => sandbox.fault(...faultsFor(nextSeed()))),
+    platform: part('sandbox', sandboxPort, ['--job-ms', String(JOB_MS)], setUpSandbox),
     api: part('api', apiPort),
     'worker 1': part('worker'),
     'worker 2': part('worker'),
   };
   const stop = () => Promise.all([temporal.kill(), ...started.map((one) => one.stop('SIGKILL'))]);
-  const results = await Promise.allSettled([addKey(env, 'chaos'), ...Object.values(parts).map((one) => one.start())]);
+  // A worker sets its pace by whether it finds the sandbox.
+  const { platform, ...others } = parts;
+  const platformIsUp = platform.start();
+  const starts = Object.values(others).map((one) => platformIsUp.then(() => one.start()));
+  const results = await Promise.allSettled([addKey(env, 'chaos'), ...starts]);
   const failed = results.find(({ reason }) => reason);
   if (failed) throw await stop().then(() => failed.reason);
   return {
     dataDir,
     sandbox,
     stop,
+    /** Workers that start after this have the new key. */
+    async revokeKey() {
+      revokedKeys.push(env.RISK_MODELER_API_KEY);
+      env.RISK_MODELER_API_KEY = `chaos-tenant-key-${revokedKeys.length}`;
+      await sandbox.set({ revokedKeys });
+    },
     parts: { ...parts, temporal },
     api: apiAt(() => `http://127.0.0.1:${apiPort}`, results[0].value),
     output: () => started.map(({ stderr }) => stderr).join(''),

@@ -1,17 +1,15 @@
-// The seed fixes the batches, the victims, the pauses and the platform's faults. Where a kill lands is up to timing.
+// The seed fixes the batches, the victims, the operator's acts, the pauses and the platform's faults. Where a kill lands is up to timing.
 import { rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { JOBS, WORKFLOWS } from '../../support/http.mjs';
-import { built, until } from '../../support/processes.mjs';
+import { until } from '../../support/processes.mjs';
 import { sampleFile } from '../../support/requests.mjs';
-import { storeIn } from '../../support/store.mjs';
 import { withTemporal } from '../../support/temporal.mjs';
 import { findProblems } from './check.mjs';
 import { startCluster } from './cluster.mjs';
+import { ACTS, Operator } from './operator.mjs';
 import { batchOf, KINDS } from './workload.mjs';
-
-const { layout } = built('store/layout');
 
 function randomFrom(seed) {
   let state = seed % 2 ** 32;
@@ -42,19 +40,21 @@ async function submit(batch, api, signal) {
 const countWorkflows = (address, status) =>
   withTemporal(async ({ workflow }) => (await workflow.count(`ExecutionStatus = '${status}'`)).count, address);
 
+const countOf = (names) => names.reduce((counts, name) => ({ ...counts, [name]: (counts[name] ?? 0) + 1 }), {});
+
 async function disturb(cluster, { seed, batches: wanted, kills, settleMs, say }, signal) {
   const { api, sandbox, parts } = cluster;
   const { below, rounds } = randomFrom(seed);
-  const [nextKind, nextVictim] = [rounds(Object.keys(KINDS)), rounds(Object.keys(parts))];
+  const [nextKind, nextVictim, nextAct] = [rounds(Object.keys(KINDS)), rounds(Object.keys(parts)), rounds(ACTS)];
   const upload = (name) => api.upload(name, sampleFile(name));
   const files = { accountsFile: await upload('accounts.csv'), locationsFile: await upload('locations.csv') };
-  const store = storeIn(cluster.dataDir);
   const batches = [];
   const submits = [];
-  const open = () => batches.filter(({ id, refusal }) => (id ? !store.has(layout.ending(id)) : !refusal)).length;
+  // It has numbers of its own, since how many it draws depends on timing.
+  const operator = new Operator(cluster, batches, randomFrom(seed + 2).below);
   const release = (upTo) => {
     while (batches.length < upTo) {
-      const batch = batchOf(nextKind(), batches.length + 1, files);
+      const batch = { ...batchOf(nextKind(), batches.length + 1, files), retries: [] };
       batches.push(batch);
       submits.push(submit(batch, api, signal));
     }
@@ -64,52 +64,69 @@ async function disturb(cluster, { seed, batches: wanted, kills, settleMs, say },
   const killed = [];
   for (let kill = 1; kill <= kills; kill++) {
     const victim = nextVictim();
-    release(Math.ceil((wanted * kill) / kills));
+    release(Math.ceil((wanted * (kill - 0.5)) / kills));
     // The API dies while it takes those requests, and the others while the work runs.
     await sleep(victim === 'api' ? below(60) : 200 + below(1000));
     await parts[victim].kill();
-    killed.push({ victim: victim.split(' ')[0], open: open() });
-    say(`Kill ${kill}: ${victim}, with ${open()} of ${batches.length} batches open`);
+    killed.push({
+      victim: victim.split(' ')[0],
+      open: operator.openIds().length + batches.filter(({ id }) => !id).length,
+    });
+    say(`Kill ${kill}: ${victim}, with ${killed.at(-1).open} batches open`);
     await sleep(below(1000));
+    if (victim === 'temporal') operator.backUpNowAndThen();
     await parts[victim].start();
+    release(Math.ceil((wanted * kill) / kills));
+    for (const act of [nextAct(), nextAct()]) {
+      await sleep(below(700));
+      await operator.perform(act);
+    }
   }
   release(wanted);
-  // What has not ended in time is for the check to report.
-  await until(open, (left) => left === 0, { timeoutMs: settleMs }).catch(() => undefined);
-  const seconds = Math.round((Date.now() - began) / 1000);
-  await Promise.race([Promise.all(submits), sleep(10_000, undefined, { ref: false })]);
+  await Promise.race([Promise.all(submits), sleep(settleMs, undefined, { ref: false })]);
   const unaccepted = batches
     .filter(({ answers }) => answers.length < 2)
     .map(({ name, refusal = 'was not accepted in time' }) => `Batch "${name}" ${refusal}`);
+  // What has not ended in time is for the check to report.
+  await operator.bringAllToTheirEnd(settleMs);
+  const seconds = Math.round((Date.now() - began) / 1000);
 
   await sandbox.clearFaults();
   const { address } = parts.temporal;
   const running = () => countWorkflows(address, 'Running');
-  const stuck = await until(running, (left) => left === 0, { timeoutMs: 20_000, intervalMs: 200 }).catch(running);
+  const stuck = await until(running, (left) => left === 0, { timeoutMs: 40_000, intervalMs: 200 }).catch(running);
   const accepted = batches.filter(({ id }) => id);
-  const problems = [...unaccepted, ...(await findProblems(accepted, api, sandbox))];
+  const { problems, tasksInDoubt } = await findProblems(accepted, operator.stops, cluster);
   if (stuck > 0) problems.push(`${stuck} workflows are still running`);
   const sum = (count) => batches.reduce((total, batch) => total + count(batch), 0);
+  const jobs = await sandbox.jobs();
   return {
     seed,
     seconds,
-    problems,
+    problems: [...unaccepted, ...operator.problems, ...problems],
     batches: batches.length,
+    retries: sum(({ retries }) => retries.length),
     meantToFail: sum(({ status }) => Number(status === 'FAILED')),
-    requestsSent: sum(({ sent }) => sent),
     tasks: sum(({ tasks }) => Object.keys(tasks).length),
-    jobsExpected: sum(({ jobs }) => jobs),
-    jobsCreated: (await sandbox.stats()).jobs,
+    tasksInDoubt,
+    jobsNamedByUser: operator.jobsNamed,
+    jobsOfACalmRun: sum(({ jobs: count }) => count),
+    jobsCreated: jobs.length,
+    jobsCancelled: jobs.filter(({ status }) => status === 'CANCELLED').length,
     continuedAsNew: await countWorkflows(address, 'ContinuedAsNew'),
-    kills: killed.reduce((counts, { victim }) => ({ ...counts, [victim]: (counts[victim] ?? 0) + 1 }), {}),
+    kills: countOf(killed.map(({ victim }) => victim)),
+    acts: countOf(operator.done),
     leastOpenAtAKill: Math.min(...killed.map((kill) => kill.open)),
   };
 }
 
-/** Runs batches while their processes are killed in turn. Gives figures, and `problems`: what differs from a calm run. */
-export async function runChaos({ seed, batches, kills, settleMs = 90_000, say = () => undefined }) {
+/**
+ * Runs batches while their processes are killed in turn and an operator interferes, and then retries each to its end.
+ * Gives figures, and `problems`: each job that was lost, repeated, or started after a stop.
+ */
+export async function runChaos({ seed, batches, kills, requestIds, settleMs = 120_000, say = () => undefined }) {
   const faults = randomFrom(seed + 1);
-  const cluster = await startCluster(() => faults.below(2 ** 30));
+  const cluster = await startCluster(() => faults.below(2 ** 30), requestIds);
   const over = new AbortController();
   let result;
   try {

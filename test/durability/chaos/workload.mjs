@@ -80,6 +80,8 @@ export const KINDS = {
     status: 'FINISHED',
     tasks: { model: 'FINISHED', refused: 'FAILED PORT-004', group: 'FINISHED' },
     jobs: 2,
+    // It lacked a member, which a retry might have given it.
+    runsInEachRetry: 'group',
   }),
 
   /** The pair's job is accepted, and then fails: its geohaz names an account that does not exist. */

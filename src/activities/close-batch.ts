@@ -1,0 +1,74 @@
+import { ApplicationFailure } from '@temporalio/common';
+import { quote } from '../batch/problems';
+import { hasLeftover, slotOf, type BatchState, type BatchStatus, type TaskState } from '../batch/state';
+import { summaryOf } from '../batch/summary';
+import { PlatformFailure } from '../platform/failure';
+import { addPostscript, readEndingAsShown, readInput } from '../records/batch-records';
+import { closeBatch } from '../records/closing';
+import { openRetryOf } from '../records/family';
+import { stopJob } from './change-job';
+import type { BatchCall, Services } from './services';
+import type { Snapshots } from './snapshots';
+import { settleSubmit } from './submit/submit-job';
+import type { Attempt, Step } from './supervise';
+
+export interface Closed {
+  status: BatchStatus;
+  summary: string;
+  code?: string;
+  /** It was cancelled, and the records have shown jobs that the cancel did not know of. */
+  hasStrayJobs: boolean;
+}
+
+/** For a workflow that finds its batch closed by someone who did not live to write the ending. */
+const CLOSED = { code: 'CLOSED', message: 'The batch was closed while its workflow was away.' };
+
+/** Writes a batch's ending from its workflow's last state, and gives the ending that counts, which may be an earlier one. */
+export function saveEndingWith(snapshots: Snapshots): Step<BatchCall & { state: BatchState }, Closed> {
+  return async ({ batch, state }, { documents, metrics, log }) => {
+    await snapshots.forget(batch.id);
+    const input = await readInput(documents, batch.id);
+    if (!input) return { status: 'FAILED', summary: 'The batch has been pruned.', hasStrayJobs: false };
+    const { ending, isNew } = await closeBatch(documents, input, state, { error: CLOSED, at: Date.now() });
+    const { status, summary } = summaryOf(input.header, input.plan, ending);
+    if (isNew) {
+      metrics.batchesEnded.inc({ status });
+      log.info({ batchId: batch.id, status, summary }, 'A batch ended');
+    }
+    const known = new Set(state.tasks.filter(hasLeftover).map(({ name }) => name));
+    const hasStrayJobs =
+      status === 'CANCELLED' && ending.tasks.some((task) => hasLeftover(task) && !known.has(task.name));
+    return { status, summary, code: ending.error?.code, hasStrayJobs };
+  };
+}
+
+/** Gives a warning if the job may go on all the same. */
+async function stopLeftover({ batch }: BatchCall, task: TaskState, services: Services, attempt: Attempt) {
+  try {
+    const order = { batch, taskId: slotOf(task), repeats: task.inDoubt };
+    const job = task.inDoubt ? (await settleSubmit(order, services, attempt))?.job : task.job;
+    if (job) await stopJob({ batch, job }, services);
+    return undefined;
+  } catch (error) {
+    const givesUp =
+      error instanceof PlatformFailure ? attempt.patience.givesUpOn(error) : error instanceof ApplicationFailure;
+    if (!givesUp) throw error;
+    return `The job of ${quote(task.name)} could not be cancelled: ${(error as Error).message}`;
+  }
+}
+
+/** Cancels the jobs that an ended batch has left on the platform. The ending stays as it is. */
+export const cancelLeftovers: Step<BatchCall, void> = async (call, services, attempt) => {
+  const { documents } = services;
+  const [input, ending] = await Promise.all([
+    readInput(documents, call.batch.id),
+    readEndingAsShown(documents, call.batch.id),
+  ]);
+  if (!input || !ending || (await openRetryOf(documents, input.header))) return;
+  const leftovers = ending.tasks.filter(hasLeftover);
+  const warnings = await Promise.all(leftovers.map((task) => stopLeftover(call, task, services, attempt)));
+  await addPostscript(documents, input, {
+    stopped: leftovers.flatMap(({ name }, at) => (warnings[at] === undefined ? name : [])),
+    warnings: warnings.filter((warning) => warning !== undefined),
+  });
+};

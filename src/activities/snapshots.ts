@@ -1,0 +1,71 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { BatchState, Cause } from '../batch/state';
+import { writeSnapshot } from '../records/batch-records';
+import { storeTrouble } from './failures';
+import type { Services } from './services';
+
+/** Changes come in bursts. */
+const FIRST_PAUSE_MS = 100;
+/** The pause is this many times as long as the last write took, so that a busy worker writes less often. */
+const PAUSE = { factor: 8, leastMs: 200, mostMs: 5000, afterFailureMs: 1000 };
+
+interface Writer {
+  unwritten?: { state: string; asOf: number };
+  hurry: AbortController;
+  done: Promise<void>;
+}
+
+/** Writes the newest state of each batch that this worker runs to the store, from where the API reads it. */
+export class Snapshots {
+  private readonly writers = new Map<string, Writer>();
+
+  constructor(
+    private readonly services: Services,
+    private readonly onHold: (batchId: string, cause: Cause | undefined) => void,
+  ) {}
+
+  /** `state` is JSON. */
+  offer(batchId: string, state: string, asOf: number): void {
+    const writer = this.writers.get(batchId) ?? { hurry: new AbortController(), done: Promise.resolve() };
+    writer.unwritten = { state, asOf };
+    if (this.writers.has(batchId)) return;
+    this.writers.set(batchId, writer);
+    writer.done = this.keepWriting(batchId, writer);
+  }
+
+  /** Resolves once no write of the batch's is under way, so that none can follow its ending. */
+  async forget(batchId: string): Promise<void> {
+    const writer = this.writers.get(batchId);
+    if (writer) writer.unwritten = undefined;
+    writer?.hurry.abort();
+    await writer?.done;
+  }
+
+  async flush(): Promise<void> {
+    const writers = [...this.writers.values()];
+    for (const { hurry } of writers) hurry.abort();
+    await Promise.all(writers.map(({ done }) => done));
+  }
+
+  private async keepWriting(batchId: string, writer: Writer): Promise<void> {
+    const { documents } = this.services;
+    const { signal } = writer.hurry;
+    let hold: Cause | undefined;
+    for (let pauseMs = FIRST_PAUSE_MS; ;) {
+      await sleep(pauseMs, undefined, { signal }).catch(() => undefined);
+      const [snapshot, began, held] = [writer.unwritten, performance.now(), hold];
+      if (!snapshot) break;
+      writer.unwritten = undefined;
+      hold = await writeSnapshot(documents, batchId, JSON.parse(snapshot.state) as BatchState, snapshot.asOf).then(
+        () => undefined,
+        (error: unknown) => storeTrouble(error, documents.store.location),
+      );
+      if (hold) this.services.logHold(batchId, hold);
+      if (hold && !signal.aborted) writer.unwritten ??= snapshot;
+      if (hold ?? held) this.onHold(batchId, hold);
+      const usualMs = Math.min(Math.max((performance.now() - began) * PAUSE.factor, PAUSE.leastMs), PAUSE.mostMs);
+      pauseMs = hold ? PAUSE.afterFailureMs : usualMs;
+    }
+    this.writers.delete(batchId);
+  }
+}

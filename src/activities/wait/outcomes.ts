@@ -1,0 +1,92 @@
+import { CATALOGUE, type OperationId } from '../../batch/catalogue';
+import type { Json } from '../../batch/json';
+import type { RecordedOutcome } from '../../batch/records';
+import type { Cause, JobRef, Outcome, Slot, TaskRef } from '../../batch/state';
+import { PlatformFailure } from '../../platform/failure';
+import { resultOf } from '../../platform/job-result';
+import { findByName } from '../../platform/lists';
+import { layout } from '../../store/layout';
+import type { BatchCall, Services } from '../services';
+
+export interface WaitingTask {
+  operation: OperationId;
+  /** Its label inside a fused pair. */
+  member?: string;
+  /** Where its outcome is recorded. Unset if the job's result does not count for it. */
+  slot?: Slot;
+}
+
+export interface WaitOrder extends BatchCall {
+  job: JobRef;
+  since: number;
+  /** Where the job's submission is recorded. Its steps are put beside that. */
+  recordedAt: TaskRef;
+  /** One task, or a bulk edit and its geohaz. */
+  tasks: WaitingTask[];
+}
+
+/** The job's end is not known, so a retry must look at it again and not start another. */
+export const unread = ({ tasks }: WaitOrder, error: Cause): Outcome[] =>
+  tasks.map(() => ({ status: 'FAILED', error, jobGoesOn: true }));
+
+/** Where a job puts its analysis id is not documented for every type, so the name is the fallback. */
+async function withAnalysisId(
+  outcome: Outcome,
+  { operation }: WaitingTask,
+  order: WaitOrder,
+  services: Services,
+): Promise<Outcome> {
+  const { yields, analysisNameIn } = CATALOGUE[operation];
+  if (outcome.status !== 'FINISHED' || yields !== 'analysis' || outcome.output?.analysisId !== undefined)
+    return outcome;
+  const warn = (warning: string) => [...(outcome.warnings ?? []), `The job gave no analysis id. ${warning}`.trim()];
+  const name = analysisNameIn?.((await services.records.read(order.recordedAt))?.submission.request.body ?? null);
+  if (name === undefined) return { ...outcome, warnings: warn('') };
+  try {
+    const analysisId = await findByName(services.platform, { kind: 'analysis', name });
+    const warnings = warn(`Analysis ${analysisId} is the only one with its name, and was taken.`);
+    return { ...outcome, output: { ...outcome.output, analysisId }, warnings };
+  } catch (error) {
+    if (error instanceof PlatformFailure && error.isFinal) return { ...outcome, warnings: warn(error.message) };
+    throw error;
+  }
+}
+
+function asPair(edit: Outcome, geohaz: Outcome): Outcome[] {
+  const nested = geohaz.output && edit.output && { output: { ...edit.output, geohaz: geohaz.output } };
+  const neverRan = edit.status === 'FAILED' && geohaz.status !== 'FINISHED';
+  return [{ ...edit, ...nested }, neverRan ? { status: 'SKIPPED' } : geohaz];
+}
+
+export function recordOutcome(
+  { documents }: Services,
+  batchId: string,
+  slot: Slot,
+  outcome: RecordedOutcome,
+): Promise<void> {
+  return documents.write(layout.outcome(batchId, slot), outcome);
+}
+
+/** What a job that has ended means for each of its tasks. The geohaz of a pair is `SKIPPED` if it never ran. */
+export async function outcomesOf(ended: Json, order: WaitOrder, services: Services): Promise<Outcome[]> {
+  const { batch, job, recordedAt, tasks } = order;
+  const read = async (task: WaitingTask) => {
+    const own = { ...job, member: task.member };
+    const { outcome, steps } = await resultOf(ended, own, task.operation, services.platform);
+    return { task, job: own, steps, outcome: await withAnalysisId(outcome, task, order, services) };
+  };
+  const results = await Promise.all(tasks.map(read));
+  const [own, ofGeohaz] = results.map(({ outcome }) => outcome);
+  const outcomes = own && ofGeohaz ? asPair(own, ofGeohaz) : results.map(({ outcome }) => outcome);
+  const writes = results.flatMap(({ task: { operation, member, slot }, job: ownJob, steps }, at) => {
+    const outcome = outcomes[at];
+    // The step after the job has the last word.
+    const isFinal = outcome && slot !== undefined && !(outcome.status === 'FINISHED' && CATALOGUE[operation].after);
+    return [
+      services.documents.write(layout.subTasks(recordedAt.batchId, recordedAt.taskId, member), steps),
+      ...(isFinal ? [recordOutcome(services, batch.id, slot, { ...outcome, job: ownJob, recordedAt })] : []),
+    ];
+  });
+  await Promise.all(writes);
+  return outcomes;
+}

@@ -1,0 +1,97 @@
+import { Context } from '@temporalio/activity';
+import { CompleteAsyncError, defaultPayloadConverter, type Payload } from '@temporalio/common';
+import { batchIdOf, STEERED_SIGNAL } from '../../batch/contract';
+import type { Cause, Outcome } from '../../batch/state';
+import { readSteering } from '../../records/steering';
+import { tryAgain } from '../failures';
+import type { BatchCall } from '../services';
+import type { Step } from '../supervise';
+import { tailOf, type HistoryEvent } from './history-tail';
+import { OpenWaits } from './open-waits';
+import type { WaitOrder } from './outcomes';
+
+/** Each beat rewrites the workflow's pending activities. A late one only makes the watch start again. */
+const HEARTBEAT_MS = 8000;
+
+function currentRun(): { workflowId: string; runId: string } {
+  const { workflowId = '', runId = '' } = Context.current().info.workflowExecution ?? {};
+  return { workflowId, runId };
+}
+
+/** Brings `waits` up to date with some more of the history. `scheduled` has its open waits, by their event's id. */
+async function apply(events: HistoryEvent[], scheduled: Map<string, string>, waits: OpenWaits): Promise<void> {
+  const inputs = new Map<string, Payload | undefined>();
+  const cancelled = new Set<string>();
+  for (const event of events) {
+    const { activityType, activityId, input } = event.activityTaskScheduledEventAttributes ?? {};
+    if (activityId && activityType?.name === 'waitForJob') {
+      scheduled.set(String(event.eventId), activityId);
+      inputs.set(activityId, input?.payloads?.[0]);
+    }
+    const closed =
+      event.activityTaskCompletedEventAttributes ??
+      event.activityTaskFailedEventAttributes ??
+      event.activityTaskCanceledEventAttributes ??
+      event.activityTaskTimedOutEventAttributes;
+    const over = scheduled.get(String((closed ?? event.activityTaskCancelRequestedEventAttributes)?.scheduledEventId));
+    if (over === undefined) continue;
+    inputs.delete(over);
+    waits.drop(over);
+    if (closed) cancelled.delete(over);
+    else cancelled.add(over);
+  }
+  for (const [activityId, input] of inputs) {
+    if (input && !waits.has(activityId)) waits.take(activityId, defaultPayloadConverter.fromPayload<WaitOrder>(input));
+  }
+  await Promise.all([...cancelled].map((activityId) => waits.cancel(activityId)));
+}
+
+/** The batches that this worker watches. However many jobs a batch has open, its watch is all that heartbeats. */
+export class Watches {
+  private readonly byBatch = new Map<string, { runId: string; waits: OpenWaits }>();
+
+  /** Follows the jobs of a run's waits until the run closes. It learns of them from the history, and so can start anywhere. */
+  readonly watchBatch: Step<BatchCall, void> = Object.assign<Step<BatchCall, void>, object>(
+    async ({ batch }, services, attempt) => {
+      const { temporal, documents } = services;
+      const run = currentRun();
+      const own = { runId: run.runId, waits: new OpenWaits(run, services, (beat) => attempt.report(beat)) };
+      this.byBatch.set(batch.id, own);
+      try {
+        // The workflow may have been restored to before a pause or its own end, and a killed worker may owe a snapshot.
+        const isSteered = Object.keys(await readSteering(documents, batch.id)).length > 0;
+        let owesSignal = isSteered || Context.current().info.attempt > 1;
+        const scheduled = new Map<string, string>();
+        const watch = async () => {
+          for await (const events of tailOf(temporal, run, attempt.signal)) {
+            await apply(events, scheduled, own.waits);
+            if (owesSignal) await temporal.workflow.getHandle(run.workflowId, run.runId).signal(STEERED_SIGNAL);
+            owesSignal = false;
+          }
+        };
+        await watch().catch((error: Error) => {
+          attempt.signal.throwIfAborted();
+          throw tryAgain({ code: 'WATCH-INTERRUPTED', message: `The history cannot be read: ${error.message}` }, 500);
+        });
+      } finally {
+        own.waits.close();
+        if (this.byBatch.get(batch.id) === own) this.byBatch.delete(batch.id);
+      }
+      // The run has closed, and takes no answer.
+      throw new CompleteAsyncError();
+    },
+    { heartbeatMs: HEARTBEAT_MS },
+  );
+
+  /** Stays pending until the batch's watch completes it. If that is on this worker, it is told a little sooner. */
+  readonly waitForJob: Step<WaitOrder, Outcome[]> = (order) => {
+    const { workflowId, runId } = currentRun();
+    const watch = this.byBatch.get(batchIdOf(workflowId));
+    if (watch?.runId === runId) watch.waits.take(Context.current().info.activityId, order);
+    return Promise.reject(new CompleteAsyncError());
+  };
+
+  setStoreHold(batchId: string, cause: Cause | undefined): void {
+    this.byBatch.get(batchId)?.waits.setStoreHold(cause);
+  }
+}

@@ -1,0 +1,61 @@
+import { isOpen, type Steering } from '../../batch/state';
+import { closeBatch } from '../../records/closing';
+import { readSnapshot } from '../../records/batch-records';
+import { openRetryOf } from '../../records/family';
+import { steer } from '../../records/steering';
+import type { Documents } from '../../store/documents';
+import { Refused } from '../http/refusal';
+import type { Batch, BatchReader } from './reader';
+import type { TemporalGateway } from './temporal';
+
+/** Makes the changes that callers ask of a batch: first in the store, where they bind, and then in Temporal. */
+export class Steerer {
+  constructor(
+    private readonly documents: Documents,
+    private readonly temporal: TemporalGateway,
+    private readonly reader: BatchReader,
+  ) {}
+
+  async change({ header }: Batch, change: Pick<Steering, 'paused' | 'priority'>): Promise<void> {
+    await this.store(header.id, change);
+    await this.temporal.nudge(header.id);
+  }
+
+  /** Of an ended batch, it cancels the jobs that go on. */
+  async cancel(batch: Batch): Promise<void> {
+    const { header } = batch;
+    if (isOpen(batch.summary.status)) {
+      await this.store(header.id, { cancelled: true });
+      return this.temporal.cancel(header.id);
+    }
+    const retryId = await openRetryOf(this.documents, header);
+    if (retryId !== undefined) {
+      throw new Refused(
+        409,
+        'RETRY-UNDER-WAY',
+        `Batch ${retryId} has taken over the jobs of batch ${header.id}. Cancel that one.`,
+      );
+    }
+    await this.settled(batch);
+    await this.temporal.followUp('cancelLeftovers', header);
+  }
+
+  /** The same batch, with an ending in the store if its workflow was cut short. After that it can send nothing more. */
+  async settled(batch: Batch): Promise<Batch> {
+    if (!batch.unrecorded) return batch;
+    const { input, cut } = batch.unrecorded;
+    const { ending } = await closeBatch(this.documents, input, await readSnapshot(this.documents, input), cut);
+    return this.reader.batchAt(input, ending);
+  }
+
+  async readSettled(batchId: string): Promise<Batch | undefined> {
+    const batch = await this.reader.read(batchId);
+    return batch && this.settled(batch);
+  }
+
+  private async store(batchId: string, change: Steering): Promise<void> {
+    // A change that is refused should not take effect all the same.
+    await this.temporal.check();
+    await steer(this.documents, batchId, change);
+  }
+}

@@ -1,0 +1,115 @@
+import { CATALOGUE, dialectOf, findOperation, type OperationKind, type RowTraits } from './catalogue';
+import { textAt } from './json';
+import type { Submission } from './records';
+import type { JobRef } from './state';
+
+/** Judges which rows of the platform's lists could be what a submit made, when its reply was lost. */
+
+/** How a request's job shows in the platform's lists. Requests with the same traits cannot be told apart there. */
+export interface Traits extends RowTraits {
+  lists: string[];
+  kind: OperationKind | 'pair';
+  /** Set if the request makes a thing at once: `lists` then holds such things, and no jobs. */
+  noun?: string;
+}
+
+export interface Row {
+  job: JobRef;
+  list: string;
+  type?: string;
+  name?: string;
+  userName?: string;
+  /** By the platform's clock. */
+  submittedAt?: number;
+  resources: string[];
+}
+
+export interface Knowledge {
+  /** The name under which the platform lists the sender's jobs. */
+  userName?: string;
+  /** For a record that lacks its own. */
+  clockAheadMs?: number;
+  /** How long after a POST its job can still appear. */
+  appearsWithinMs: number;
+}
+
+export type Fit = 'yes' | 'maybe' | 'no';
+
+/** A row that names the very request is trusted for longer than one that only has the right type. */
+export const NAMED_ROW_WINDOW_MS = 10 * 60_000;
+/** The platform's job clock may differ by this much from the clock in its replies. */
+export const CLOCK_SLACK_MS = 2000;
+
+const LEGACY_LIST = '/riskmodeler/v1/workflows';
+/** These hold jobs of many kinds. */
+const MIXED_LISTS = [LEGACY_LIST, '/platform/riskdata/v1/jobs'];
+const KINDS_BY_TYPE: [RegExp, Traits['kind'] | 'other'][] = [
+  [/^(BULK_EDIT|EXPOSURE_BATCH_EDIT)$/, 'bulk edit'],
+  [/^(DLM|HD|ALM)$/, 'model'],
+  [/^DOWNLOAD_/, 'export'],
+  [/^BATCH$/, 'pair'],
+  [/^(CREATE_EDM|DELETE_EDM|EDM_DATA_UPGRADE)$/, 'other'],
+];
+
+function kindOf(type = ''): string | undefined {
+  const listed = KINDS_BY_TYPE.find(([pattern]) => pattern.test(type))?.[1];
+  return listed ?? Object.values(CATALOGUE).find((operation) => operation.type === type)?.kind;
+}
+
+export function traitsOf({ path, body }: Pick<Submission['request'], 'path' | 'body'>): Traits {
+  const id = findOperation(path)?.id;
+  if (!id) return { lists: [path], kind: 'pair', name: textAt(body, 'name'), nameIsGuess: true };
+  const { kind, makes, listedAs, listedUnder = path.split('/').slice(2, 3) } = CATALOGUE[id];
+  if (makes) return { lists: [path.replace(/\?.*/, '')], kind, ...makes, name: textAt(body, `${makes.noun}Name`) };
+  const lists = dialectOf(path) === 'legacy' ? [LEGACY_LIST] : listedUnder.map((api) => `/platform/${api}/v1/jobs`);
+  return { lists, kind, ...listedAs?.(body) };
+}
+
+/** What one field of a row says. `silent` is a field that the row lacks, or of which we expect nothing. */
+type Evidence = 'agrees' | 'silent' | 'unclear' | 'differs';
+
+function ofKind({ kind }: Traits, { list, type }: Row): Evidence {
+  if (!MIXED_LISTS.includes(list)) return 'silent';
+  const listed = kindOf(type);
+  return listed === undefined ? 'unclear' : listed === kind ? 'silent' : 'differs';
+}
+
+function ofName({ name, nameIsGuess, namePrefix }: Traits, row: Row): Evidence {
+  if (name === undefined || row.name === undefined) return 'silent';
+  const hasPrefix = namePrefix !== undefined && row.name.startsWith(namePrefix);
+  if (row.name.slice(hasPrefix ? namePrefix.length : 0).trim() === name.trim()) return 'agrees';
+  return nameIsGuess && !hasPrefix ? 'unclear' : 'differs';
+}
+
+function ofResources({ resources = [] }: Traits, row: Row): Evidence {
+  const shapeOf = (uri: string) => uri.replace(/\d+/g, '');
+  const shapes = new Set(resources.map(shapeOf));
+  const listed = row.resources.filter((uri) => shapes.has(shapeOf(uri)));
+  if (listed.length === 0) return 'silent';
+  if (!listed.every((uri) => resources.includes(uri))) return 'differs';
+  return resources.every((uri) => listed.includes(uri)) ? 'agrees' : 'unclear';
+}
+
+export function fitOf(submission: Submission, row: Row, known: Knowledge): Fit {
+  const traits = traitsOf(submission.request);
+  if (!traits.lists.includes(row.list)) return 'no';
+  const evidence = [ofKind, ofName, ofResources].map((judge) => judge(traits, row));
+  if (evidence.includes('differs')) return 'no';
+  const { namesakes, sentAt, overAt, clockAheadMs = known.clockAheadMs ?? 0 } = submission;
+  if (traits.noun) return !namesakes ? 'maybe' : namesakes.includes(row.job.id) ? 'no' : 'yes';
+  if (row.userName !== undefined && row.userName !== (known.userName ?? row.userName)) return 'no';
+  if (row.submittedAt === undefined) return 'maybe';
+
+  const isNamed = evidence.includes('agrees');
+  const afterMs = row.submittedAt - clockAheadMs - sentAt;
+  if (afterMs < -CLOCK_SLACK_MS || afterMs > Math.max(known.appearsWithinMs, isNamed ? NAMED_ROW_WINDOW_MS : 0)) {
+    return 'no';
+  }
+  // A time without a fraction may have been cut.
+  const mayBeOlder = afterMs + (row.submittedAt % 1000 === 0 ? 999 : 0) < 0;
+  if (mayBeOlder || evidence.includes('unclear')) return 'maybe';
+  if (row.userName !== undefined && known.userName !== undefined) return 'yes';
+  // With no user to compare, only a row that names the request, and arose while it was on its way, is no colleague's.
+  const onItsWayMs = overAt === undefined ? known.appearsWithinMs : overAt - sentAt + (clockAheadMs === 0 ? 0 : 1000);
+  return isNamed && afterMs <= onItsWayMs ? 'yes' : 'maybe';
+}

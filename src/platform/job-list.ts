@@ -1,0 +1,59 @@
+import { listAt, textAt, type Json } from '../batch/json';
+import type { Row } from '../batch/lost-job';
+import type { Call, PlatformClient } from './client';
+import { PlatformFailure } from './failure';
+import { idOf, isLegacy, realText, timeAt } from './job-status';
+import { rowsNamed, rowsOf } from './lists';
+
+/** No page of this many rows comes in order by chance. */
+const ROWS_THAT_SHOW_AN_ORDER = 100;
+const MOST_ROWS = 20_000;
+
+/** The jobs of one API. A list may ignore `newestFirst`, or refuse it. */
+export function jobsIn(client: PlatformClient, path: string, newestFirst: boolean, call: Call): AsyncGenerator<Json> {
+  return isLegacy({ path })
+    ? rowsOf(client, path, newestFirst ? { sortby: 'submitTime', sortorder: 'DESC' } : {}, 'id', call)
+    : rowsOf(client, path, newestFirst ? { sort: 'submittedAt DESC' } : {}, 'jobId', call);
+}
+
+function rowOf(job: Json, list: string): Row {
+  const id = idOf(job) ?? '';
+  return {
+    job: { id, path: `${list}/${encodeURIComponent(id)}` },
+    list,
+    type: realText(job, 'type'),
+    name: realText(job, 'name'),
+    userName: realText(job, 'userName'),
+    submittedAt: timeAt(job, 'submittedAt', 'submitTime'),
+    resources: listAt(job, 'details', 'resources').flatMap((resource) => textAt(resource, 'uri') ?? []),
+  };
+}
+
+/** At least all the jobs that were submitted since a time of the platform's. Rejects if it cannot be sure of that. */
+export async function jobsSince(client: PlatformClient, list: string, since: () => number, call: Call): Promise<Row[]> {
+  const read = async (newestFirst: boolean) => {
+    const rows: Row[] = [];
+    let isInOrder = true;
+    for await (const job of jobsIn(client, list, newestFirst, call)) {
+      const row = rowOf(job, list);
+      const time = row.submittedAt ?? NaN;
+      isInOrder &&= time <= (rows.at(-1)?.submittedAt ?? Infinity);
+      if (rows.push(row) >= ROWS_THAT_SHOW_AN_ORDER && isInOrder && time < since()) break;
+      if (rows.length < MOST_ROWS) continue;
+      throw new PlatformFailure('refused', { code: 'UNREADABLE-LIST', message: `${list} is too long to be searched.` });
+    }
+    return rows;
+  };
+  return read(true).catch((error: unknown) => {
+    if (error instanceof PlatformFailure && error.isFinal && error.status !== undefined) return read(false);
+    throw error;
+  });
+}
+
+/** The things of one name in a list of things that are made without a job. */
+export async function thingsNamed(client: PlatformClient, list: string, noun: string, name: string): Promise<Row[]> {
+  const rows = (await rowsNamed(client, list, noun, name)).filter(
+    (row) => textAt(row, `${noun}Name`)?.trim() === name.trim(),
+  );
+  return rows.map((row) => rowOf({ id: textAt(row, `${noun}Id`) ?? '', name }, list));
+}

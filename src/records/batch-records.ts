@@ -1,0 +1,81 @@
+import { isOpen, type BatchInput, type BatchState } from '../batch/state';
+import { summaryOf, type BatchSummary } from '../batch/summary';
+import type { Documents } from '../store/documents';
+import { layout } from '../store/layout';
+import { Versions } from '../store/versions';
+
+/** A batch's input, its snapshot while it is open, and its ending. */
+
+/** What has happened since a batch ended. It is for callers to read, and no retry goes by it. */
+export interface Postscript {
+  warnings: string[];
+  /** The tasks whose jobs a cancel has reached. */
+  stopped: string[];
+  /** The webhook has been delivered, or given up. */
+  notified: boolean;
+}
+
+const NO_POSTSCRIPT: Postscript = { warnings: [], stopped: [], notified: false };
+
+const postscriptsOf = (documents: Documents, batchId: string) =>
+  new Versions<Postscript>(documents, (version) => layout.postscript(batchId, version));
+
+/** Gives nothing for a batch that has been pruned. */
+export async function readInput(documents: Documents, batchId: string): Promise<BatchInput | undefined> {
+  const input = await documents.readShared<BatchInput>(layout.input(batchId));
+  if (input || (await documents.store.head(layout.pruned(batchId)))) return input;
+  throw new Error(`It has no batch ${batchId}. Do all processes have the same PERILFLOW_STORE?`);
+}
+
+/** It may be behind the workflow, and nothing that costs money depends on it. */
+export async function readSnapshot(documents: Documents, { header, state }: BatchInput): Promise<BatchState> {
+  return (await documents.readShared<BatchState>(layout.progress(header.id))) ?? state;
+}
+
+/** `asOf` is the workflow's time. */
+export async function writeSnapshot(
+  documents: Documents,
+  batchId: string,
+  state: BatchState,
+  asOf: number,
+): Promise<void> {
+  const input = await readInput(documents, batchId);
+  const stored = await documents.read<BatchSummary & { asOf?: number }>(layout.summary(batchId));
+  // Another worker has the workflow by now. One of the two tests alone would be met after a restore or a clock change.
+  const isOvertaken = stored && (stored.asOf ?? 0) >= asOf && stored.revision > state.revision;
+  if (!input || isOvertaken || (stored && !isOpen(stored.status))) return;
+  await Promise.all([
+    documents.write(layout.progress(batchId), state),
+    documents.write(layout.summary(batchId), { ...summaryOf(input.header, input.plan, state), asOf }),
+  ]);
+}
+
+export async function readPostscript(documents: Documents, batchId: string): Promise<Postscript> {
+  return (await postscriptsOf(documents, batchId).latest())?.document ?? NO_POSTSCRIPT;
+}
+
+/** An ended batch as callers are shown it. Without a postscript that is the same object each time. */
+export async function readEndingAsShown(documents: Documents, batchId: string): Promise<BatchState | undefined> {
+  const ending = await documents.readShared<BatchState>(layout.ending(batchId));
+  if (!ending) return undefined;
+  const { warnings, stopped } = await readPostscript(documents, batchId);
+  if (warnings.length + stopped.length === 0) return ending;
+  const names = new Set(stopped);
+  const tasks = ending.tasks.map((task) => (names.has(task.name) ? { ...task, jobStopped: true } : task));
+  return { ...ending, tasks, warnings: [...ending.warnings, ...warnings] };
+}
+
+export async function addPostscript(
+  documents: Documents,
+  { header, plan }: BatchInput,
+  news: Partial<Postscript>,
+): Promise<void> {
+  const joined = (known: string[], more: string[] = []) => [...new Set([...known, ...more])];
+  await postscriptsOf(documents, header.id).update((before = NO_POSTSCRIPT) => ({
+    warnings: joined(before.warnings, news.warnings),
+    stopped: joined(before.stopped, news.stopped),
+    notified: news.notified ?? before.notified,
+  }));
+  const shown = await readEndingAsShown(documents, header.id);
+  if (shown) await documents.write(layout.summary(header.id), summaryOf(header, plan, shown));
+}

@@ -1,0 +1,98 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import type { Client, WorkflowExecutionInfo } from '@temporalio/client';
+import { LRUCache } from 'lru-cache';
+import type { Logger } from 'pino';
+import type { Metrics } from '../activities/metrics';
+import { batchIdOf, WORKFLOW_TYPE } from '../batch/contract';
+import { wantsWebhook } from '../batch/plan';
+import type { BatchInput } from '../batch/state';
+import { readPostscript, readSnapshot } from '../records/batch-records';
+import { closeBatch, cutBy } from '../records/closing';
+import { startFollowUp } from '../records/workflows';
+import type { Documents } from '../store/documents';
+import { layout } from '../store/layout';
+import { OLD_WORKFLOW_TYPE, upgradeWorkflow } from './upgrade-0.1';
+
+export interface SweeperOptions {
+  temporal: Client;
+  taskQueue: string;
+  documents: Documents;
+  metrics: Metrics;
+  log: Logger;
+}
+
+const EVERY_MS = 5000;
+const CALL_TIMEOUT_MS = 60_000;
+/** Temporal's lists lag, and its clock may differ from ours. */
+const OVERLAP_MS = 5 * 60_000;
+
+/** Looks after the batches whose workflows cannot: those that were terminated, and those of an earlier release. */
+export class Sweeper {
+  private readonly done = new LRUCache<string, true>({ max: 10_000 });
+  /** The first sweep looks at all that Temporal still has. */
+  private closedSince = new Date(1000);
+  private isFailing = false;
+
+  constructor(private readonly options: SweeperOptions) {}
+
+  async runUntil(signal: AbortSignal): Promise<void> {
+    while (!signal.aborted) {
+      await this.sweep().then(
+        () => (this.isFailing = false),
+        (error: unknown) => {
+          if (!this.isFailing && !signal.aborted)
+            this.options.log.warn({ err: error }, 'Terminated and older batches cannot be seen to just now');
+          this.isFailing = true;
+        },
+      );
+      await sleep(EVERY_MS, undefined, { signal }).catch(() => undefined);
+    }
+  }
+
+  private async sweep(): Promise<void> {
+    const { temporal, taskQueue } = this.options;
+    const beganAt = Date.now();
+    const old = `WorkflowType = "${OLD_WORKFLOW_TYPE}" AND ExecutionStatus = "Running"`;
+    const cut = `ExecutionStatus = "Terminated" AND CloseTime > "${this.closedSince.toISOString()}"`;
+    const query = `TaskQueue = ${JSON.stringify(taskQueue)} AND ((${old}) OR (${cut}))`;
+    const listed: WorkflowExecutionInfo[] = [];
+    await temporal.withDeadline(beganAt + CALL_TIMEOUT_MS, async () => {
+      for await (const workflow of temporal.workflow.list({ query })) listed.push(workflow);
+    });
+    // One batch that fails must not keep the others waiting.
+    const errors: unknown[] = [];
+    for (const { workflowId, runId, status } of listed) {
+      const key = `${runId} ${status.name}`;
+      if (this.done.has(key)) continue;
+      await temporal
+        .withDeadline(Date.now() + CALL_TIMEOUT_MS, () => this.seeTo(workflowId))
+        .then(
+          () => this.done.set(key, true),
+          (error: unknown) => errors.push(error),
+        );
+    }
+    if (errors.length > 0) throw errors[0];
+    this.closedSince = new Date(beganAt - OVERLAP_MS);
+  }
+
+  private async seeTo(workflowId: string): Promise<void> {
+    const { temporal, taskQueue, documents, metrics, log } = this.options;
+    const batchId = batchIdOf(workflowId);
+    const input = /^\d+$/.test(batchId) && (await documents.read<BatchInput>(layout.input(batchId)));
+    if (!input) return;
+    // The list may show a run that a reset or an upgrade has replaced.
+    const workflow = await temporal.workflow.getHandle(workflowId).describe();
+    const cut = cutBy(workflow.status.name, workflow.closeTime?.getTime());
+    if (!cut && workflow.type === OLD_WORKFLOW_TYPE) return upgradeWorkflow(workflow, input, this.options);
+    if (!cut || ![WORKFLOW_TYPE, OLD_WORKFLOW_TYPE].includes(workflow.type)) return;
+    const { ending, isNew } = await closeBatch(documents, input, await readSnapshot(documents, input), cut);
+    if (isNew) {
+      metrics.batchesEnded.inc({ status: ending.status });
+      log.warn({ batchId, status: ending.status }, cut.error.message);
+    }
+    const isOwed = ending.error?.code === cut.error.code && (isNew || workflow.type === WORKFLOW_TYPE);
+    if (isOwed && wantsWebhook(input.plan, ending.status) && !(await readPostscript(documents, batchId)).notified) {
+      await startFollowUp(temporal, taskQueue, 'notify', input.header);
+    }
+  }
+}

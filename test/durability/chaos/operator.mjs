@@ -1,0 +1,209 @@
+// The person in a chaos run, who interferes with batches, and at the end retries each until it has done its work.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { isDeepStrictEqual } from 'node:util';
+import { hasEnded, JOBS } from '../../support/http.mjs';
+import { built, until } from '../../support/processes.mjs';
+import { storeIn } from '../../support/store.mjs';
+import { reset, terminate } from '../../support/temporal.mjs';
+import { endingsOf, familyOf } from './check.mjs';
+
+const { layout } = built('store/layout');
+
+export const ACTS = ['terminate', 'reset', 'pause', 'cancel', 'retry', 'restore', 'revoke'];
+/** How many of the newest open batches an act chooses from, since those are the ones with submits under way. */
+const RECENT = 6;
+const PAUSED_FOR_ACTS = 4;
+const MOST_RETRIES_AT_THE_END = 5;
+
+export class Operator {
+  /** The acts that took effect. */
+  done = [];
+  problems = [];
+  /** Each is `{id, act, from, to}`: in that time the batch must start no job. */
+  stops = [];
+  jobsNamed = 0;
+  #acts = 0;
+  #restore;
+
+  constructor(cluster, batches, below) {
+    Object.assign(this, { cluster, api: cluster.api, batches, below, store: storeIn(cluster.dataDir) });
+    this.address = cluster.parts.temporal.address;
+  }
+
+  openIds() {
+    return this.batches.flatMap(familyOf).filter((id) => !this.store.has(layout.ending(id)));
+  }
+
+  /** Temporal must be down. A backup is kept until it has been restored. */
+  backUpNowAndThen() {
+    this.#restore ??= this.cluster.parts.temporal.backUp();
+  }
+
+  async perform(act) {
+    this.#acts++;
+    await this.#resume(({ until: last }) => last < this.#acts);
+    // The batch that it chose may have ended, or be unknown to a restored Temporal.
+    for (let tries = 0; tries < 8; tries++, await sleep(100)) if (await this[act]()) return void this.done.push(act);
+  }
+
+  async terminate() {
+    const id = this.#pick(this.openIds().slice(-RECENT));
+    const isDone =
+      id &&
+      (await terminate(id, this.address).then(
+        () => true,
+        () => false,
+      ));
+    if (isDone) this.stops.push({ id, act: 'terminate', from: Date.now() });
+    return isDone;
+  }
+
+  async reset() {
+    const id = this.#pick(this.batches.slice(-3 * RECENT).flatMap(familyOf));
+    const isDone =
+      id &&
+      (await reset(id, this.address, (tasks) => this.#pick(tasks)).then(
+        () => true,
+        () => false,
+      ));
+    if (isDone) this.#noteRevived((stop) => stop.id === id);
+    return isDone;
+  }
+
+  pause() {
+    return this.#stop('pause', (id) => this.#send('POST', `${JOBS}/${id}/pause`));
+  }
+
+  cancel() {
+    return this.#stop('cancel', (id) => this.#send('PATCH', `${JOBS}/${id}`, { status: 'CANCELLED' }));
+  }
+
+  /** Any member of a family whose first batch did not finish, be it the latest or an ancestor. A refusal counts too. */
+  async retry() {
+    const isUndone = ({ id }) => id && (this.store.read(layout.ending(id))?.status ?? 'FINISHED') !== 'FINISHED';
+    const isStopped = ({ id }) => this.stops.some((stop) => stop.id === id && stop.act !== 'pause');
+    const undone = this.batches.filter((batch) => isUndone(batch) || isStopped(batch));
+    const batch = this.#pick(undone.slice(-RECENT));
+    if (batch) await this.#retry(batch, this.#pick(familyOf(batch)));
+    return batch !== undefined;
+  }
+
+  async restore() {
+    const { temporal } = this.cluster.parts;
+    if (!this.#restore) {
+      await temporal.kill();
+      this.backUpNowAndThen();
+      await temporal.start();
+      await sleep(2000);
+    }
+    await temporal.kill();
+    this.#restore();
+    this.#restore = undefined;
+    this.#noteRevived(() => true);
+    await temporal.start();
+    return true;
+  }
+
+  async revoke() {
+    await this.cluster.revokeKey();
+    await sleep(1000 + this.below(1000));
+    const workers = Object.entries(this.cluster.parts).filter(([name]) => name.startsWith('worker'));
+    await Promise.all(workers.map(([, worker]) => worker.kill('SIGTERM').then(() => worker.start())));
+    return true;
+  }
+
+  async bringAllToTheirEnd(timeoutMs) {
+    await this.#resume(() => true);
+    const left = new Map(this.batches.filter(({ id }) => id).map((batch) => [batch, MOST_RETRIES_AT_THE_END]));
+    for (const deadline = Date.now() + timeoutMs; left.size > 0 && Date.now() < deadline; await sleep(1000)) {
+      for (const [batch, retries] of left) {
+        const job = await this.api.job(familyOf(batch).at(-1));
+        if (!hasEnded(job)) continue;
+        if (isDeepStrictEqual(endingsOf(job), batch.tasks) || retries === 0) left.delete(batch);
+        else {
+          left.set(batch, retries - 1);
+          // A plain retry looks once more. Only what stays in doubt after that is for a person.
+          await this.#retry(batch, job.jobId, retries < MOST_RETRIES_AT_THE_END ? await this.#resolveDoubts(job) : {});
+        }
+      }
+    }
+  }
+
+  #pick(items) {
+    return items[this.below(items.length)];
+  }
+
+  /** Until a terminated batch has its ending, a reset or a restore rightly brings it back. */
+  #noteRevived(isAffected) {
+    for (const stop of this.stops) if (stop.act === 'terminate' && isAffected(stop)) stop.to ??= Date.now() - 1000;
+  }
+
+  async #send(method, path, body, headers) {
+    const reply = await until(
+      () => this.api.send(method, path, body, headers),
+      ({ status }) => status !== 503,
+    );
+    if (reply.status >= 500) this.problems.push(`${method} ${path} was answered ${reply.text}`);
+    return reply;
+  }
+
+  async #stop(act, send) {
+    const id = this.#pick(
+      this.openIds()
+        .filter((open) => !this.stops.some((stop) => stop.id === open))
+        .slice(-RECENT),
+    );
+    const isDone = id && (await send(id)).status === 202;
+    if (isDone) this.stops.push({ id, act, from: Date.now(), until: this.#acts + PAUSED_FOR_ACTS });
+    return isDone;
+  }
+
+  async #resume(isDue) {
+    for (const stop of this.stops.filter((one) => one.act === 'pause' && !one.to && isDue(one))) {
+      stop.to = Date.now();
+      await this.#send('POST', `${JOBS}/${stop.id}/resume`);
+    }
+  }
+
+  async #retry(batch, id, changes = {}) {
+    const headers = {
+      'x-rms-requestid': `retry ${batch.name} ${(batch.retriesAsked = (batch.retriesAsked ?? 0) + 1)}`,
+    };
+    const { status, body } = await this.#send('POST', `${JOBS}/${id}/retry`, changes, headers);
+    if (status === 201) batch.retries.push(body.jobId);
+  }
+
+  /** Does what the message asks: looks on the platform, where the sandbox shows the key that each job came with. */
+  async #resolveDoubts({ jobId, tasks }) {
+    const changes = { tasks: [], rerun: [] };
+    const ending = this.store.read(layout.ending(jobId));
+    const seen = new Set();
+    for (const { name } of tasks.filter(({ inDoubt }) => inDoubt)) {
+      const { batchId, taskId } = ending?.tasks.find((task) => task.name === name).inDoubt ?? {};
+      let record;
+      for (
+        let version = 0, next;
+        batchId && (next = this.store.read(layout.submission(batchId, taskId, version)));
+        version++
+      )
+        record = next;
+      if (!record?.inDoubt) continue;
+      const { key, request } = record;
+      const job = (await this.cluster.sandbox.jobs()).find(({ requestId }) => requestId === key);
+      const platformJobId =
+        job?.jobId ?? (await this.#portfolioOf(request ?? (await this.api.task(jobId, name)).request));
+      if (platformJobId === undefined) changes.rerun.push(name);
+      // The two tasks of a pair share one job, which is named once.
+      else if (!seen.has(platformJobId)) changes.tasks.push({ label: name, platformJobId });
+      seen.add(platformJobId);
+    }
+    this.jobsNamed += changes.tasks.length;
+    return changes;
+  }
+
+  async #portfolioOf({ path, body: { portfolioName } }) {
+    const find = () =>
+      this.cluster.sandbox.send('GET', `${path}?filter=portfolioName="${portfolioName}"`).catch(() => undefined);
+    return portfolioName && (await until(find))[0]?.portfolioId;
+  }
+}
