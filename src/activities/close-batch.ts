@@ -1,6 +1,6 @@
 import { ApplicationFailure } from '@temporalio/common';
 import { quote } from '../batch/problems';
-import { hasLeftover, slotOf, type BatchState, type BatchStatus, type TaskState } from '../batch/state';
+import { hasLeftover, isJob, slotOf, type BatchState, type BatchStatus, type TaskState } from '../batch/state';
 import { summaryOf } from '../batch/summary';
 import { PlatformFailure } from '../platform/failure';
 import { addPostscript, readEndingAsShown, readInput } from '../records/batch-records';
@@ -16,7 +16,7 @@ export interface Closed {
   status: BatchStatus;
   summary: string;
   code?: string;
-  /** It was cancelled, and the records have shown jobs that the cancel did not know of. */
+  /** It was cancelled, and has jobs that the cancel did not reach: ones that only the records knew of, or an earlier batch's. */
   hasStrayJobs: boolean;
 }
 
@@ -35,9 +35,11 @@ export function saveEndingWith(snapshots: Snapshots): Step<BatchCall & { state: 
       metrics.batchesEnded.inc({ status });
       log.info({ batchId: batch.id, status, summary }, 'A batch ended');
     }
-    const known = new Set(state.tasks.filter(hasLeftover).map(({ name }) => name));
+    const tried = new Set(
+      state.tasks.filter(({ job, status: own }) => job ?? own === 'FAILED').map(({ name }) => name),
+    );
     const hasStrayJobs =
-      status === 'CANCELLED' && ending.tasks.some((task) => hasLeftover(task) && !known.has(task.name));
+      status === 'CANCELLED' && ending.tasks.some((task) => hasLeftover(task) && !tried.has(task.name));
     return { status, summary, code: ending.error?.code, hasStrayJobs };
   };
 }
@@ -46,8 +48,8 @@ export function saveEndingWith(snapshots: Snapshots): Step<BatchCall & { state: 
 async function stopLeftover({ batch }: BatchCall, task: TaskState, services: Services, attempt: Attempt) {
   try {
     const order = { batch, taskId: slotOf(task), repeats: task.inDoubt };
-    const job = task.inDoubt ? (await settleSubmit(order, services, attempt))?.job : task.job;
-    if (job) await stopJob({ batch, job }, services);
+    const job = task.inDoubt ? (await settleSubmit(order, services, attempt))?.job : (task.job ?? task.earlierJob?.job);
+    if (job && isJob(job)) await stopJob({ batch, job }, services);
     return undefined;
   } catch (error) {
     const givesUp =

@@ -17,11 +17,9 @@ export function tryAgain({ code, message }: Cause, pauseMs: number, isHold = fal
   return ApplicationFailure.create({ type: code, message, nextRetryDelay, category, details: isHold ? [HOLD] : [] });
 }
 
-export const isAway = ({ kind }: PlatformFailure): boolean => ['outage', 'lost', 'throttled'].includes(kind);
-
 /** For work that no outage should fail: the batch holds until the platform is back. */
 export function holdIfAway(error: unknown): never {
-  if (!(error instanceof PlatformFailure && isAway(error))) throw error;
+  if (!(error instanceof PlatformFailure && error.isAway)) throw error;
   const advice =
     "The batch goes on when the platform answers. If it is up, check RISK_MODELER_BASE_URL and the workers' network.";
   const message = `${error.message.replace(/\.?$/, '.')} ${advice}`;

@@ -29,9 +29,9 @@ export class Patience {
     readonly tally: Tally = { failures: {}, waitedMs: 0 },
   ) {}
 
-  /** Counts one more failure of a kind, and gives their number. */
-  count(kind: string): number {
-    return (this.tally.failures[kind] = (this.tally.failures[kind] ?? 0) + 1);
+  /** Counts one more setback of a kind, or so much more of it, and gives the total. */
+  count(kind: string, amount = 1): number {
+    return (this.tally.failures[kind] = (this.tally.failures[kind] ?? 0) + amount);
   }
 
   givesUpOn({ kind, isFinal }: PlatformFailure): boolean {

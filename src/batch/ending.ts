@@ -15,6 +15,7 @@ export interface Recorded {
 }
 
 export interface Records {
+  batchId: string;
   /** The batch's own, by slot. */
   submissions: Map<string, Recorded>;
   outcomes: Map<string, RecordedOutcome>;
@@ -53,7 +54,10 @@ function findingOn(task: Task, state: TaskState, recorded: Recorded | undefined,
 function reopenList(task: Task, ledger: Ledger, { submissions }: Records): boolean {
   const { id } = ledger.stateOf(task);
   const { lists, missing, faults } = listsOf(task.step, ledger.graph.variables, outputsFor(task, ledger));
-  const hasItems = [...submissions.keys()].some((slot) => slot.split('.')[0] === String(id));
+  const isItem = ({ task: name }: { task: string }) => name.startsWith(`${task.name}[`);
+  const hasItems = [...submissions].some(
+    ([slot, { submission }]) => slot.split('.')[0] === String(id) || submission.members?.some(isItem),
+  );
   const opens = hasItems && sizeOf(lists) > 0;
   if (opens) ledger.changeSetup({ lateLists: [...ledger.state.setup.lateLists, { label: task.step.label, lists }] });
   const areDone = ({ tasks }: Wait) => tasks.every((source) => isDone(ledger.stateOf(source)));
@@ -78,7 +82,8 @@ function learnFrom(records: Records, ledger: Ledger, cause: Cause, endedAt: numb
     const hasOwnCause = !isOpen(state.status) && (state.startedAt !== undefined || state.inDoubt !== undefined);
     const end = hasOwnCause ? {} : ({ status: 'CANCELLED', error: cause, endedAt } as const);
     if (finding) ledger.change(task, { ...end, ...finding });
-    else if (recorded && state.inDoubt) ledger.change(task, { inDoubt: undefined });
+    else if (state.inDoubt && (recorded || state.inDoubt.batchId === records.batchId))
+      ledger.change(task, { inDoubt: undefined });
   }
 }
 

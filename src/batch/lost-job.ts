@@ -33,7 +33,8 @@ export interface Knowledge {
   appearsWithinMs: number;
 }
 
-export type Fit = 'yes' | 'maybe' | 'no';
+/** `unlikely` is a row that would fit but for a name or a type that we only guessed at. */
+export type Fit = 'yes' | 'maybe' | 'unlikely' | 'no';
 
 /** A row that names the very request is trusted for longer than one that only has the right type. */
 export const NAMED_ROW_WINDOW_MS = 10 * 60_000;
@@ -102,12 +103,14 @@ export function fitOf(submission: Submission, row: Row, known: Knowledge): Fit {
 
   const isNamed = evidence.includes('agrees');
   const afterMs = row.submittedAt - clockAheadMs - sentAt;
-  if (afterMs < -CLOCK_SLACK_MS || afterMs > Math.max(known.appearsWithinMs, isNamed ? NAMED_ROW_WINDOW_MS : 0)) {
-    return 'no';
-  }
+  const isLate = afterMs > Math.max(known.appearsWithinMs, isNamed ? NAMED_ROW_WINDOW_MS : 0);
+  // A record of release 0.1.0 has the time of its first POST only, and the other jobs of its time are not indexed.
+  const isVague = submission.sender === undefined;
+  if (afterMs < -CLOCK_SLACK_MS || (isLate && !isVague)) return 'no';
+  if (evidence.includes('unclear')) return 'unlikely';
   // A time without a fraction may have been cut.
   const mayBeOlder = afterMs + (row.submittedAt % 1000 === 0 ? 999 : 0) < 0;
-  if (mayBeOlder || evidence.includes('unclear')) return 'maybe';
+  if (mayBeOlder || (isVague && (isLate || !isNamed || traits.kind === 'pair'))) return 'maybe';
   if (row.userName !== undefined && known.userName !== undefined) return 'yes';
   // With no user to compare, only a row that names the request, and arose while it was on its way, is no colleague's.
   const onItsWayMs = overAt === undefined ? known.appearsWithinMs : overAt - sentAt + (clockAheadMs === 0 ? 0 : 1000);

@@ -55,10 +55,19 @@ function readRetry(earlier: Ledger, request: Json): RetryRequest | Refusal {
   let { plan } = earlier;
   const named = new Set(rerun.flatMap((label, at) => tasksNamed(label, graph, ['rerun', at], findings)));
   const correctedAt = new Map<unknown, number>();
+  const jobIds = new Map<string, string>();
   corrections.forEach(({ label, requestBody, input, platformJobId }, at) => {
-    if (platformJobId !== undefined && (requestBody ?? input) === undefined) return;
     const tasks = tasksNamed(label, graph, ['tasks', at, 'label'], findings);
     const [first, body] = [tasks[0], requestBody ?? input];
+    if (first && platformJobId !== undefined) {
+      const refuse = (message: string) => findings.problem(CODES.invalid, ['tasks', at, 'platformJobId'], message);
+      if (tasks.length > 1) refuse(`A job belongs to one task. Name one item, such as ${quote(first.name)}.`);
+      else if (!earlier.stateOf(first).inDoubt) refuse(`${quote(first.name)} has no submit in doubt.`);
+      else if (named.has(first) || body !== undefined)
+        refuse(`${quote(first.name)} cannot both have a job and run afresh.`);
+      else if ([...jobIds.values()].includes(platformJobId)) refuse(`Job ${platformJobId} is given to two tasks.`);
+      return void jobIds.set(first.name, platformJobId);
+    }
     if (first && body !== undefined) {
       plan = correct(plan, first, label === first.step.label, body, ['tasks', at], findings);
       correctedAt.set(first.stepIndex, at);
@@ -66,18 +75,6 @@ function readRetry(earlier: Ledger, request: Json): RetryRequest | Refusal {
     // Correcting a whole forEach must not pay again for its items that finished.
     const undone = body === undefined ? [] : tasks.filter((task) => !isDone(earlier.stateOf(task)));
     for (const task of undone.length > 0 ? undone : tasks) named.add(task);
-  });
-  const jobIds = new Map<string, string>();
-  corrections.forEach(({ label, platformJobId }, at) => {
-    const tasks = tasksNamed(label, graph, ['tasks', at, 'label'], findings);
-    const [task] = tasks;
-    if (platformJobId === undefined || !task) return;
-    const refuse = (message: string) => findings.problem(CODES.invalid, ['tasks', at, 'platformJobId'], message);
-    if (tasks.length > 1) refuse(`A job belongs to one task. Name one item, such as ${quote(task.name)}.`);
-    else if (!earlier.stateOf(task).inDoubt) refuse(`${quote(task.name)} has no submit in doubt.`);
-    else if (named.has(task)) refuse(`${quote(task.name)} is also to run afresh. Give it a job, or that.`);
-    else if ([...jobIds.values()].includes(platformJobId)) refuse(`Job ${platformJobId} is given to two tasks.`);
-    jobIds.set(task.name, platformJobId);
   });
   if (findings.problems.length > 0) return { problems: findings.shown };
 

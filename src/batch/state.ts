@@ -157,7 +157,10 @@ export const mayStillRun = ({ jobGoesOn, output, jobStopped }: TaskState): boole
 
 /** Whether an ended task may have left a job on the platform that a cancel could stop. */
 export const hasLeftover = (task: TaskState): boolean =>
-  mayStillRun(task) || (task.inDoubt !== undefined && !task.jobStopped);
+  mayStillRun(task) || ((task.inDoubt ?? task.earlierJob) !== undefined && !task.jobStopped);
+
+/** Tells a job from a thing that a submit has made at once, such as a portfolio. */
+export const isJob = ({ path }: JobRef): boolean => /\/(jobs|workflows)\/[^/]+$/.test(path);
 
 export const slotOf = ({ id, slot }: TaskState): Slot => slot ?? id;
 

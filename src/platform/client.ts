@@ -52,6 +52,7 @@ const ENTITLEMENTS = ['RI-RISKMODELER', 'RI-UNDERWRITEIQ'];
 /** A key in force may read at least one of these. */
 const KEY_PROBES = ['/platform/riskdata/v1/jobs?limit=1', '/riskmodeler/v1/workflows?limit=1'];
 const KEY_PROBE_LASTS_MS = 1000;
+const LONGEST_DENIAL_MS = 5 * 60_000;
 
 /** `clean` sees each string once its escapes have been undone. */
 function parseJson(text: string, clean: (value: string) => string): Json | undefined {
@@ -77,7 +78,8 @@ export class PlatformClient {
   private readonly agent = new Agent();
   /** By `performance.now()`, which nobody can set back. */
   private quietUntil = 0;
-  private keyWasDenied = false;
+  /** Each submit that is sent leaves a record, and a key can stay revoked for days, so a denial stands for a while. */
+  private denial: { failure: PlatformFailure; lastsMs: number; until: number } | undefined;
   private keyProbe: { at: number; denial: Promise<PlatformFailure | undefined> } | undefined;
   private throttledInARow = 0;
   private resourceGroup: Promise<string | undefined> | undefined;
@@ -106,14 +108,13 @@ export class PlatformClient {
     const { purpose = 'other', signal } = call;
     return this.limits[purpose](async () => {
       await this.whenAllowed(call.withdraw ?? signal);
-      // Each submit that is sent leaves a record, and a revoked key can stay so for days.
-      const denial = purpose === 'submit' && this.keyWasDenied && (await this.probeKey());
-      if (denial) throw denial;
+      if (purpose === 'submit' && this.denial && performance.now() < this.denial.until) throw this.denial.failure;
       call.withdraw?.throwIfAborted();
       await call.beforeSend?.();
       try {
         const reply = await this.exchange(path, { method, headers, body: JSON.stringify(call.body) }, purpose, signal);
-        [this.throttledInARow, this.keyWasDenied] = [0, false];
+        this.throttledInARow = 0;
+        if (purpose === 'submit') this.denial = undefined;
         this.meter.call(purpose, 'ok');
         return reply;
       } catch (error) {
@@ -216,8 +217,11 @@ export class PlatformClient {
 
   private noteFailure(failure: PlatformFailure, purpose: Purpose): void {
     this.meter.call(purpose, failure.kind);
-    if (failure.kind === 'denied') this.keyWasDenied = true;
     const now = performance.now();
+    if (failure.kind === 'denied' && purpose === 'submit' && now >= (this.denial?.until ?? 0)) {
+      const lastsMs = Math.min(2 * (this.denial?.lastsMs ?? 250), LONGEST_DENIAL_MS);
+      this.denial = { failure, lastsMs, until: now + lastsMs };
+    }
     // Calls that were already under way say nothing new about the limit.
     if (failure.kind !== 'throttled' || (now < this.quietUntil && failure.retryAfterMs === undefined)) return;
     const pause = failure.retryAfterMs ?? Math.min(500 * 2 ** this.throttledInARow++, 30_000);

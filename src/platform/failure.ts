@@ -35,6 +35,10 @@ export class PlatformFailure extends Error {
     super(reason.message);
   }
 
+  get isAway(): boolean {
+    return this.kind === 'outage' || this.kind === 'lost' || this.kind === 'throttled';
+  }
+
   /** Whether asking again can only bring the same answer. */
   get isFinal(): boolean {
     return this.kind === 'refused' || this.kind === 'forbidden';
@@ -42,7 +46,9 @@ export class PlatformFailure extends Error {
 }
 
 const MOST_RETRY_AFTER_MS = 15 * 60_000;
-const NEVER_SENT = /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT|ERR_SSL|ERR_TLS/;
+/** Failures to connect, or to agree on TLS. Another error of TLS can come after the request has gone out. */
+const NEVER_SENT =
+  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT|HANDSHAKE|_VERSION|UNSUPPORTED_PROTOCOL/;
 
 /** The resource group is invalid, or missing. */
 const BAD_RESOURCE_GROUP = ['RG-003', 'RG-004'];

@@ -3,14 +3,20 @@ import type { Row } from '../batch/lost-job';
 import type { Call, PlatformClient } from './client';
 import { PlatformFailure } from './failure';
 import { idOf, isLegacy, realText, timeAt } from './job-status';
-import { rowsNamed, rowsOf } from './lists';
+import { rowsNamed, rowsOf, type ListCall } from './lists';
 
 /** No page of this many rows comes in order by chance. */
 const ROWS_THAT_SHOW_AN_ORDER = 100;
 const MOST_ROWS = 20_000;
+const ATTEMPTS_A_PAGE = 3;
 
 /** The jobs of one API. A list may ignore `newestFirst`, or refuse it. */
-export function jobsIn(client: PlatformClient, path: string, newestFirst: boolean, call: Call): AsyncGenerator<Json> {
+export function jobsIn(
+  client: PlatformClient,
+  path: string,
+  newestFirst: boolean,
+  call: ListCall,
+): AsyncGenerator<Json> {
   return isLegacy({ path })
     ? rowsOf(client, path, newestFirst ? { sortby: 'submitTime', sortorder: 'DESC' } : {}, 'id', call)
     : rowsOf(client, path, newestFirst ? { sort: 'submittedAt DESC' } : {}, 'jobId', call);
@@ -34,7 +40,7 @@ export async function jobsSince(client: PlatformClient, list: string, since: () 
   const read = async (newestFirst: boolean) => {
     const rows: Row[] = [];
     let isInOrder = true;
-    for await (const job of jobsIn(client, list, newestFirst, call)) {
+    for await (const job of jobsIn(client, list, newestFirst, { ...call, attempts: ATTEMPTS_A_PAGE })) {
       const row = rowOf(job, list);
       const time = row.submittedAt ?? NaN;
       isInOrder &&= time <= (rows.at(-1)?.submittedAt ?? Infinity);

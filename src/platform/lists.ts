@@ -13,20 +13,33 @@ const NEEDS_ESCAPE = /["\\]/;
 
 const refusal = (code: string, message: string) => new PlatformFailure('refused', { code, message });
 
+export interface ListCall extends Call {
+  /** For each page. Without more than one, a long list is read from its start again after any failure. */
+  attempts?: number;
+}
+
+function pageAt(client: PlatformClient, path: string, call: Call, attempts: number): Promise<Json | undefined> {
+  return client.get(path, call).catch((error: unknown) => {
+    if (attempts > 1 && error instanceof PlatformFailure && error.isAway)
+      return pageAt(client, path, call, attempts - 1);
+    throw error;
+  });
+}
+
 /** Every row of a list. Lists stop at a page's end without a sign, and some ignore `offset`. */
 export async function* rowsOf(
   client: PlatformClient,
   path: string,
   query: Record<string, string>,
   idField: string,
-  call: Call = {},
+  { attempts = 1, ...call }: ListCall = {},
 ): AsyncGenerator<Json> {
   const seen = new Set<string | undefined>();
   for (let offset = 0; ;) {
     const parts = Object.entries({ ...query, limit: PAGE, offset }).map(
       ([name, value]) => `${name}=${encodeURIComponent(value)}`,
     );
-    const reply = await client.get(`${path}?${parts.join('&')}`, call);
+    const reply = await pageAt(client, `${path}?${parts.join('&')}`, call, attempts);
     const rows = Array.isArray(reply) ? reply : [...listAt(reply, 'items'), ...listAt(reply, 'workflows')];
     const total = textAt(reply, 'count') ?? textAt(reply, 'totalMatchCount');
     if (!Array.isArray(reply) && total === undefined && rows.length === 0) {

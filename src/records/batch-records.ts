@@ -41,7 +41,7 @@ export async function writeSnapshot(
 ): Promise<void> {
   const input = await readInput(documents, batchId);
   const stored = await documents.read<BatchSummary & { asOf?: number }>(layout.summary(batchId));
-  // Another worker has the workflow by now. One of the two tests alone would be met after a restore or a clock change.
+  // Another worker has the workflow by now. A restore sets the revision back, and a clock the time, but neither sets both.
   const isOvertaken = stored && (stored.asOf ?? 0) >= asOf && stored.revision > state.revision;
   if (!input || isOvertaken || (stored && !isOpen(stored.status))) return;
   await Promise.all([

@@ -41,7 +41,7 @@ const slotsIn = (keys: Set<string>, batchId: string): string[] => [
 ];
 
 async function readRecords(documents: Documents, batchId: string, { tasks }: BatchState): Promise<Records> {
-  const records: Records = { submissions: new Map(), outcomes: new Map(), inherited: new Map() };
+  const records: Records = { batchId, submissions: new Map(), outcomes: new Map(), inherited: new Map() };
   const [taskRecords, keys] = [new TaskRecords(documents), await keysOfTasks(documents, batchId)];
   const known = new Set(tasks.filter(isAccountedFor).map((task) => String(slotOf(task))));
   const readOwn = async (slot: string) => {

@@ -3,7 +3,7 @@ import type { Client, WorkflowExecutionInfo } from '@temporalio/client';
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import type { Metrics } from '../activities/metrics';
-import { batchIdOf, WORKFLOW_TYPE } from '../batch/contract';
+import { batchIdOf, workflowIdOf } from '../batch/contract';
 import { wantsWebhook } from '../batch/plan';
 import type { BatchInput } from '../batch/state';
 import { readPostscript, readSnapshot } from '../records/batch-records';
@@ -11,7 +11,7 @@ import { closeBatch, cutBy } from '../records/closing';
 import { startFollowUp } from '../records/workflows';
 import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
-import { OLD_WORKFLOW_TYPE, upgradeWorkflow } from './upgrade-0.1';
+import { OPEN_OLD_WORKFLOWS, upgradeIfOld } from './upgrade-0.1';
 
 export interface SweeperOptions {
   temporal: Client;
@@ -25,6 +25,7 @@ const EVERY_MS = 5000;
 const CALL_TIMEOUT_MS = 60_000;
 /** Temporal's lists lag, and its clock may differ from ours. */
 const OVERLAP_MS = 5 * 60_000;
+const NEWS_FOR_MS = 24 * 60 * 60_000;
 
 /** Looks after the batches whose workflows cannot: those that were terminated, and those of an earlier release. */
 export class Sweeper {
@@ -41,7 +42,10 @@ export class Sweeper {
         () => (this.isFailing = false),
         (error: unknown) => {
           if (!this.isFailing && !signal.aborted)
-            this.options.log.warn({ err: error }, 'Terminated and older batches cannot be seen to just now');
+            this.options.log.warn(
+              { err: error },
+              'The sweep for terminated and outdated workflows failed, and is tried again',
+            );
           this.isFailing = true;
         },
       );
@@ -52,9 +56,8 @@ export class Sweeper {
   private async sweep(): Promise<void> {
     const { temporal, taskQueue } = this.options;
     const beganAt = Date.now();
-    const old = `WorkflowType = "${OLD_WORKFLOW_TYPE}" AND ExecutionStatus = "Running"`;
     const cut = `ExecutionStatus = "Terminated" AND CloseTime > "${this.closedSince.toISOString()}"`;
-    const query = `TaskQueue = ${JSON.stringify(taskQueue)} AND ((${old}) OR (${cut}))`;
+    const query = `TaskQueue = ${JSON.stringify(taskQueue)} AND ((${OPEN_OLD_WORKFLOWS}) OR (${cut}))`;
     const listed: WorkflowExecutionInfo[] = [];
     await temporal.withDeadline(beganAt + CALL_TIMEOUT_MS, async () => {
       for await (const workflow of temporal.workflow.list({ query })) listed.push(workflow);
@@ -78,20 +81,23 @@ export class Sweeper {
   private async seeTo(workflowId: string): Promise<void> {
     const { temporal, taskQueue, documents, metrics, log } = this.options;
     const batchId = batchIdOf(workflowId);
-    const input = /^\d+$/.test(batchId) && (await documents.read<BatchInput>(layout.input(batchId)));
+    const input =
+      /^\d+$/.test(batchId) &&
+      workflowId === workflowIdOf(batchId) &&
+      (await documents.read<BatchInput>(layout.input(batchId)));
     if (!input) return;
     // The list may show a run that a reset or an upgrade has replaced.
     const workflow = await temporal.workflow.getHandle(workflowId).describe();
     const cut = cutBy(workflow.status.name, workflow.closeTime?.getTime());
-    if (!cut && workflow.type === OLD_WORKFLOW_TYPE) return upgradeWorkflow(workflow, input, this.options);
-    if (!cut || ![WORKFLOW_TYPE, OLD_WORKFLOW_TYPE].includes(workflow.type)) return;
+    if (!cut) return upgradeIfOld(workflow, input, this.options);
     const { ending, isNew } = await closeBatch(documents, input, await readSnapshot(documents, input), cut);
     if (isNew) {
       metrics.batchesEnded.inc({ status: ending.status });
       log.warn({ batchId, status: ending.status }, cut.error.message);
     }
-    const isOwed = ending.error?.code === cut.error.code && (isNew || workflow.type === WORKFLOW_TYPE);
-    if (isOwed && wantsWebhook(input.plan, ending.status) && !(await readPostscript(documents, batchId)).notified) {
+    // A retry or a worker that died may have written the ending, and then nobody has called the webhook.
+    const isNews = isNew || (ending.error?.code === cut.error.code && Date.now() - cut.at < NEWS_FOR_MS);
+    if (isNews && wantsWebhook(input.plan, ending.status) && !(await readPostscript(documents, batchId)).notified) {
       await startFollowUp(temporal, taskQueue, 'notify', input.header);
     }
   }

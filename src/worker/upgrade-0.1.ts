@@ -11,10 +11,12 @@ import { batchWorkflowOptions } from '../records/workflows';
 
 /**
  * Moves an open batch of release 0.1.0 to today's workflow. Nothing replays its history: the tasks' records say which
- * jobs exist, so a new run can go on from any earlier state. Delete this file once no such batch can be open.
+ * jobs exist, so a new run can go on from any earlier state. Delete this file, and its two uses in
+ * the sweeper, once no such batch can be open.
  */
 
 export const OLD_WORKFLOW_TYPE = 'batchWorkflow';
+export const OPEN_OLD_WORKFLOWS = `WorkflowType = "${OLD_WORKFLOW_TYPE}" AND ExecutionStatus = "Running"`;
 /** gRPC's status. */
 const NOT_FOUND = 5;
 
@@ -46,11 +48,12 @@ async function eventsOf(
   return [...(before ? await read(before).catch(unlessExpired) : []), ...events];
 }
 
-export async function upgradeWorkflow(
+export async function upgradeIfOld(
   workflow: WorkflowExecutionDescription,
   input: BatchInput,
   { temporal, taskQueue, documents, log }: Pick<Services, 'temporal' | 'documents' | 'log'> & { taskQueue: string },
 ): Promise<void> {
+  if (workflow.type !== OLD_WORKFLOW_TYPE) return;
   const batchId = input.header.id;
   const saved = await readSnapshot(documents, input);
   await steer(documents, batchId, {

@@ -148,8 +148,9 @@ export class BatchRun {
   /** Submits and waits may be left at any moment: the next run picks them up from their records. */
   private mustHandOver(): boolean {
     const { historyLength, historySize } = workflowInfo();
-    // Continue as new only after a task has ended, or a low limit would loop for ever.
-    if (this.ledger.state.status === 'CANCELLING' || this.runsEnded === 0) return false;
+    if (this.ledger.state.status === 'CANCELLING') return false;
+    // Until a task has ended only the usual number of events counts, or a low limit would loop for ever.
+    if (this.runsEnded === 0) return historyLength >= HISTORY.events;
     const fill = (events: number) => Math.max(historyLength / events, historySize / HISTORY.bytes);
     const { historyLimit = HISTORY.events } = this.input;
     if (fill(historyLimit) < 1) return false;

@@ -119,8 +119,9 @@ export class JobRun {
   }
 
   private async perform(): Promise<Outcome[]> {
-    if (this.state.earlierJob) return this.takeOver(this.state.earlierJob);
-    if (!this.state.job) this.accept(await this.submit(await this.runStepsBefore()));
+    if (!this.state.job && !this.state.earlierJob) this.accept(await this.submit(await this.runStepsBefore()));
+    const { earlierJob } = this.state;
+    if (earlierJob) return this.takeOver(earlierJob);
     const { job, recordedAt } = this.state;
     if (job && recordedAt) return this.runStepAfter(await this.follow(job, recordedAt), job, recordedAt);
     const { outcome: stopped } = this.stopper;
@@ -179,6 +180,8 @@ export class JobRun {
       if (this.stopper.outcome && !verdict) {
         return call('settleSubmit', known, `${title}: find its job`, activityIdOf('settleSubmit', state.id));
       }
+      // Someone has failed the activity, whose POST may be on its way.
+      if (!verdict) this.context.ledger.change(this.task, { inDoubt: repeats ?? { batchId: batch.id, taskId } });
       if (!pair || !verdict?.refused) throw error;
       this.context.ledger.warn(
         `The platform refused ${state.name} and ${pair.geohaz.name} as one job, so they run as two: ${message}`,
@@ -201,10 +204,14 @@ export class JobRun {
     const names = members.map(({ task }) => task);
     if (this.pair && !names.includes(this.pair.geohaz.name)) this.split();
     const settled = { inDoubt: undefined, namedJobId: undefined };
+    const job = jobOf(submitted, this.task.name);
+    if (job && recordedAt.batchId !== batch.id) {
+      return ledger.change(this.task, { earlierJob: { job, recordedAt, counts: true }, ...settled });
+    }
     for (const task of this.tasks) {
       ledger.change(task, { status: 'RUNNING', job: jobOf(submitted, task.name), recordedAt, ...settled });
     }
-    for (const name of recordedAt.batchId === batch.id ? names : []) {
+    for (const name of names) {
       const isLeftOut = ledger.state.tasks.some((other) => other.name === name && other.status === 'QUEUED');
       if (isLeftOut) ledger.change({ name }, { inDoubt: recordedAt });
     }
@@ -270,7 +277,7 @@ export class JobRun {
     this.tasks.forEach((task, at) => {
       const outcome = outcomes[at];
       // After a bulk edit that surely failed, the geohaz never ran: it is skipped or tried, as it would be unfused.
-      const editFailed = at > 0 && outcomes[0]?.status === 'FAILED' && !outcomes[0].jobGoesOn && !outcomes[0].inDoubt;
+      const editFailed = at > 0 && this.state.status === 'FAILED' && !this.state.jobGoesOn && !this.state.inDoubt;
       if (!outcome || (editFailed && outcome.status !== 'FINISHED')) scheduler.requeue(task);
       else scheduler.end(task, outcome, Date.now());
     });

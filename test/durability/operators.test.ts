@@ -3,7 +3,7 @@ import { WORKFLOW_TYPE } from '../../src/batch/contract';
 import { layout } from '../../src/store/layout';
 import { JOBS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
-import { geohaz, model, statusesOf } from '../support/requests.mjs';
+import { bulkEdit, FUSE, geohaz, model, statusesOf } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { storeIn } from '../support/store.mjs';
 import { describeWorkflow, reset, terminate, withTemporal, workflowClosed } from '../support/temporal.mjs';
@@ -15,6 +15,12 @@ beforeEach(() => stack.sandbox.set({ requestIds: 'ignore' }));
 
 const retry = async (id) => stack.api.ended((await stack.api.act(id, 'retry')).jobId);
 const posts = async () => (await stack.sandbox.requests()).filter(({ method }) => method === 'POST');
+
+async function failSubmitInFlight(id) {
+  await until(posts, (all) => all.length === 1, { intervalMs: 20 });
+  const activity = { workflowId: `batch-${id}`, activityId: 'submitJob-1' };
+  await withTemporal((client) => client.activity.fail(activity, ApplicationFailure.nonRetryable('By hand')));
+}
 
 async function startHeld(tasks) {
   await stack.sandbox.fault({ on: 'job', hold: 'RUNNING' });
@@ -42,12 +48,35 @@ test('a terminate among slow submits, a read and a retry make each of 50 jobs on
 test('a submit in flight that is failed by hand is found by the retry', async () => {
   await stack.sandbox.fault({ on: 'request', method: 'POST', action: 'delay', ms: 2000, times: 1 });
   const id = await stack.api.submit({ tasks: [model('m')] });
-  await until(posts, (all) => all.length === 1, { intervalMs: 20 });
-  const activity = { workflowId: `batch-${id}`, activityId: 'submitJob-1' };
-  await withTemporal((client) => client.activity.fail(activity, ApplicationFailure.nonRetryable('By hand')));
+  await failSubmitInFlight(id);
 
   expect(await stack.api.ended(id)).toMatchObject({ status: 'FAILED', error: { code: 'ACTIVITY-FAILED' } });
   expect([(await retry(id)).status, await stack.sandbox.jobNames()]).toEqual(['FINISHED', ['m']]);
+});
+
+test('the geohaz of a pair whose submit is failed by hand is not sent alone', async () => {
+  await stack.sandbox.fault({ on: 'request', method: 'POST', action: 'delay', ms: 2000, times: 1 });
+  const tasks = [bulkEdit('load', { continueOnFailure: true }), geohaz('geo', { dependsOn: ['load'] })];
+  const id = await stack.api.submit({ settings: { [FUSE]: true }, tasks });
+  await failSubmitInFlight(id);
+  await stack.api.ended(id);
+  expect([(await retry(id)).status, await stack.sandbox.jobNames()]).toEqual(['FINISHED', ['BATCH']]);
+});
+
+test('a retry starts a new job for a submit in doubt whose job has been cancelled', async () => {
+  await stack.sandbox.fault(
+    { on: 'request', method: 'POST', action: 'dropReply', times: 1 },
+    { on: 'request', path: '/jobs\\?', action: 'respond', status: 503 },
+    { on: 'job', hold: 'RUNNING', times: 1 },
+  );
+  const id = await stack.api.submit({ tasks: [model('unanswered')] });
+  await stack.api.waitFor(id, ({ hold }) => hold);
+  await terminate(id);
+  await stack.sandbox.clearFaults();
+  await stack.api.cancel(id);
+  await stack.api.waitFor(id, ({ tasks }) => !tasks[0].inDoubt);
+  expect((await retry(id)).status).toBe('FINISHED');
+  expect((await stack.sandbox.jobs()).map(({ status }) => status)).toEqual(['CANCELLED', 'FINISHED']);
 });
 
 test('a reset of a batch that was retried sends nothing, and changes nothing', async () => {
@@ -66,6 +95,15 @@ test('a reset of an open batch picks its jobs up again', async () => {
   await stack.sandbox.clearFaults();
   await stack.sandbox.release();
   expect([(await stack.api.ended(id)).status, await stack.sandbox.jobNames()]).toEqual(['FINISHED', ['a', 'b', 'c']]);
+});
+
+test('a cancel that reached only the store, because its API died, reaches the jobs', async () => {
+  const id = await startHeld([model('m')]);
+  storeIn(stack.dataDir).write(layout.steering(id, 0), { cancelled: true });
+  // Any event will do, and spares the test the 20 s of an idle watch.
+  await withTemporal(({ workflow }) => workflow.getHandle(`batch-${id}`).signal('anything'));
+  expect((await stack.api.ended(id)).status).toBe('CANCELLED');
+  expect((await stack.sandbox.jobs()).map(({ status }) => status)).toEqual(['CANCELLED']);
 });
 
 test('a workflow that is paused in Temporal is a batch on hold, and goes on', async () => {
@@ -94,6 +132,16 @@ describe("a terminated batch's jobs", () => {
     expect(job.warnings).toContainEqual(expect.stringMatching(/"geo" could not be cancelled: .*GEOHAZ/));
     const statuses = (await sandbox.jobs()).map(({ type, status }) => `${type} ${status}`);
     expect(statuses.sort()).toEqual(['DLM CANCELLED', 'GEOHAZ RUNNING']);
+  });
+
+  test('are cancelled with a retry that was only waiting them out', async () => {
+    const id = await startHeld([model('m')]);
+    await terminate(id);
+    const { jobId } = await stack.api.act(id, 'retry', { rerun: ['m'] });
+    await stack.api.waitFor(jobId, ({ counts }) => counts.PENDING);
+    await stack.api.cancel(jobId);
+    await workflowClosed(jobId);
+    expect((await stack.sandbox.jobs()).map(({ status }) => status)).toEqual(['CANCELLED']);
   });
 
   test('are not cancelled from under the retry that has taken them over', async () => {

@@ -96,6 +96,18 @@ test("the job of another batch's task is not taken", async () => {
   expect([other, job].map(({ tasks }) => tasks[0].platformJobId)).toEqual(await idsOfJobs());
 });
 
+test('of two submits in doubt that one row fits, neither takes it', async () => {
+  await onSubmit({ action: 'dropRequest' });
+  await onSubmit({ action: 'dropReply' });
+  await stack.sandbox.fault(listDown);
+  const id = await stack.api.submit({ tasks: ['a', 'b'].map((label) => model(label, { name: 'twins' })) });
+  await until(keysSent, (keys) => keys.length === 2);
+  await stack.sandbox.clearFaults();
+  await stack.sandbox.fault({ ...listDown, probability: 0.6 });
+  expect((await stack.api.ended(id)).tasks).toMatchObject([IN_DOUBT, IN_DOUBT]);
+  expect(await idsOfJobs()).toHaveLength(1);
+});
+
 test('an older job of the same name is not taken', async () => {
   await submitDirectly(model('older'));
   await onSubmit({ action: 'dropReply' });

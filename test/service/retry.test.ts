@@ -150,15 +150,10 @@ test('of a batch whose retry has finished is refused, unless it names a task', a
   expect((await retry(jobId, { rerun: ['m'] })).status).toBe('FINISHED');
 });
 
+const REFUSED_TWICE = { on: 'request', method: 'POST', action: 'respond', status: 400, code: 'PORT-004', times: 2 };
+
 test('of any batch is refused once a later one of its family has run jobs', async () => {
-  await stack.sandbox.fault({
-    on: 'request',
-    method: 'POST',
-    action: 'respond',
-    status: 400,
-    code: 'PORT-004',
-    times: 2,
-  });
+  await stack.sandbox.fault(REFUSED_TWICE);
   const first = await stack.api.run({ tasks: [model('m')] });
   const second = await retry(first.jobId);
   await stack.sandbox.fault({ on: 'job', hold: 'RUNNING' });
@@ -177,14 +172,7 @@ test('of any batch is refused once a later one of its family has run jobs', asyn
 });
 
 test('of two batches of one family at once starts one', async () => {
-  await stack.sandbox.fault({
-    on: 'request',
-    method: 'POST',
-    action: 'respond',
-    status: 400,
-    code: 'PORT-004',
-    times: 2,
-  });
+  await stack.sandbox.fault(REFUSED_TWICE);
   const first = await stack.api.run({ tasks: [model('m')] });
   const family = [first, await retry(first.jobId)];
   const replies = await Promise.all(

@@ -97,7 +97,7 @@ async function fillFolder(
 async function bodySentBefore(order: StepOrder, services: Services): Promise<Json | undefined> {
   const { documents } = services;
   const record = await recordOf(order, services);
-  if (!record?.submission.job && !record?.submission.inDoubt) return undefined;
+  if (!record || !(record.submission.job || record.submission.inDoubt || order.namedJobId)) return undefined;
   if (record.ref.batchId !== order.batch.id) {
     await documents.write(layout.fileCheck(order.batch.id, order.taskId), await readCheck(record.ref, documents));
   }

@@ -144,9 +144,7 @@ export async function send(
   const job = jobAt(answer, order.path, platform);
   if ('code' in job)
     return { record: (await records.amend(claimed, { overAt: Date.now(), takenUnnamed: job })) ?? claimed };
-  const [record] = await Promise.all([
-    recordJob(claimed, job, services),
-    traitsOf(order).noun ?? noteOwnJob(job, services),
-  ]);
+  const record = await recordJob(claimed, job, services);
+  if (traitsOf(order).noun === undefined) await noteOwnJob(job, services);
   return { record };
 }

@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { CLOCK_SLACK_MS, fitOf, NAMED_ROW_WINDOW_MS, traitsOf, type Row } from '../../batch/lost-job';
 import { some } from '../../batch/problems';
 import type { Submission } from '../../batch/records';
-import type { JobRef } from '../../batch/state';
+import { isJob, type JobRef } from '../../batch/state';
 import { PlatformFailure } from '../../platform/failure';
 import { jobsSince, thingsNamed } from '../../platform/job-list';
 import type { TaskRecord } from '../../records/task-records';
@@ -40,10 +40,8 @@ function staysInDoubt({ ref, submission }: TaskRecord, why: string): Error {
 }
 
 /** Ids of things repeat from one list to the next. Those of jobs do not, though one job can be in two lists. */
-const isSame = (one: JobRef, other: JobRef): boolean => {
-  const isJob = ({ path }: JobRef) => /\/(jobs|workflows)\/[^/]+$/.test(path);
-  return one.id === other.id && (one.path === other.path || (isJob(one) && isJob(other)));
-};
+const isSame = (one: JobRef, other: JobRef): boolean =>
+  one.id === other.id && (one.path === other.path || (isJob(one) && isJob(other)));
 
 /** What each of several lists gives. Where the job may be in either, one that is refused is passed over. */
 async function fromLists<Result>(lists: string[], read: (list: string) => Promise<Result>): Promise<Result[]> {
@@ -69,7 +67,7 @@ async function lookFor(record: TaskRecord, services: Services, { signal }: Attem
   const others = fitting.length > 0 ? await records.neighboursOf(record, NEIGHBOURS_WITHIN_MS) : undefined;
   const candidates = fitting.filter((row) => !others?.jobs.some((job) => isSame(job, row.job)));
   const isWanted = (row: Row) =>
-    others?.inDoubt.some((other) => fitOf(other, row, { ...known, userName: row.userName }) === 'yes');
+    others?.inDoubt.some((other) => ['yes', 'maybe'].includes(fitOf(other, row, { ...known, userName: row.userName })));
   const matches = candidates.filter((row) => fitOf(submission, row, known) === 'yes' && !isWanted(row));
   return {
     match: matches.length === 1 ? matches[0] : undefined,
@@ -94,12 +92,14 @@ async function search(
   const { records, poll, inFlightMs } = services;
   const { submission } = record;
   const listedAt = performance.now() + timeUntilListed(submission, services);
-  const othersSettledAt = Math.max(listedAt, performance.now()) + inFlightMs + poll.listLagMs;
   for (let looks = 0; ; looks++) {
     const now = performance.now();
     const { match, candidates, isContested, knowsUser } = await lookFor(record, services, attempt);
     if (match && (knowsUser || now >= listedAt)) return { job: match.job };
-    if (now >= (isContested ? othersSettledAt : listedAt)) {
+    const pauseMs = Math.min(poll.minMs * 2 ** looks, poll.maxMs, now < listedAt ? listedAt - now : Infinity);
+    // Counted over all attempts, or two tasks that want the same row could wait for each other for ever.
+    const waitsForOther = () => isContested && attempt.patience.count('contest', pauseMs) < inFlightMs + poll.listLagMs;
+    if (now >= listedAt && !waitsForOther()) {
       const ids = candidates.map(({ job }) => job.id);
       if (ids.length > 0)
         throw staysInDoubt(record, `The platform lists ${some(ids)}, but not whether that is this task's.`);
@@ -108,7 +108,6 @@ async function search(
       throw staysInDoubt(record, 'The platform does not list its job, and may have forgotten it by now.');
     }
     attempt.report({ notice: "Its submit got no clear answer. Looking for its job in the platform's list." });
-    const pauseMs = Math.min(poll.minMs * 2 ** looks, poll.maxMs, now < listedAt ? listedAt - now : Infinity);
     await sleep(pauseMs, undefined, { signal: attempt.signal });
     if ((await records.read(record.ref))?.version !== record.version) return undefined;
   }
@@ -135,7 +134,7 @@ export async function settle(
 ): Promise<TaskRecord> {
   const { records, log } = services;
   let record = first;
-  while (record.submission.inDoubt) {
+  while (record.submission.inDoubt || (namedJobId !== undefined && !record.submission.job)) {
     const doubted = record;
     const finding =
       namedJobId === undefined ? search(doubted, services, attempt) : check(doubted, namedJobId, services);

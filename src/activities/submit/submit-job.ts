@@ -18,6 +18,9 @@ export type Submitted = { job: JobRef; members?: Submission['members']; recorded
 /** Two lost submits that the platform's list cannot tell apart would both stay in doubt, so a worker sends those in turn. */
 const lookAlikes = new KeyedTurns();
 
+const AFTER_LOOK_ALIKE = "Waiting for another submit, whose job would look like this one's in the platform's list.";
+const NOTICE_AFTER_MS = 2000;
+
 const submittedBy = (record: TaskRecord | undefined): Submitted =>
   record?.submission.job && { job: record.submission.job, members: record.submission.members, recordedAt: record.ref };
 
@@ -35,7 +38,7 @@ export async function recordOf(
 
 async function settledRecordOf(order: TaskCall & Inheritance, services: Services, attempt: Attempt) {
   const record = await recordOf(order, services);
-  if (!record?.submission.inDoubt) return record;
+  if (!record || record.submission.job || !(record.submission.inDoubt || order.namedJobId)) return record;
   await services.checkPlatformOf(order.batch).catch(holdIfAway);
   return settle(record, services, attempt, order.namedJobId);
 }
@@ -53,7 +56,15 @@ export const submitJob: Step<SubmitOrder, Submitted> = async (order, services, a
   };
   try {
     await services.checkPlatformOf(order.batch);
-    return await lookAlikes.take(JSON.stringify(traitsOf(order)), attempt.signal, sendAndSettle);
+    const key = JSON.stringify(traitsOf(order));
+    const notice = setTimeout(() => attempt.report({ notice: AFTER_LOOK_ALIKE }), NOTICE_AFTER_MS);
+    return await lookAlikes
+      .take(key, attempt.signal, () => {
+        clearTimeout(notice);
+        attempt.report({});
+        return sendAndSettle();
+      })
+      .finally(() => clearTimeout(notice));
   } catch (error) {
     if (error instanceof SendingForbidden) return undefined;
     if (!(error instanceof PlatformFailure && error.isFinal)) throw error;

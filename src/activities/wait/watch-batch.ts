@@ -4,14 +4,15 @@ import { batchIdOf, STEERED_SIGNAL } from '../../batch/contract';
 import type { Cause, Outcome } from '../../batch/state';
 import { readSteering } from '../../records/steering';
 import { tryAgain } from '../failures';
-import type { BatchCall } from '../services';
-import type { Step } from '../supervise';
+import type { BatchCall, Services } from '../services';
+import type { Attempt, Step } from '../supervise';
 import { tailOf, type HistoryEvent } from './history-tail';
 import { OpenWaits } from './open-waits';
 import type { WaitOrder } from './outcomes';
 
 /** Each beat rewrites the workflow's pending activities. A late one only makes the watch start again. */
 const HEARTBEAT_MS = 8000;
+const POLLS_BETWEEN_STEERING_READS = 3;
 
 function currentRun(): { workflowId: string; runId: string } {
   const { workflowId = '', runId = '' } = Context.current().info.workflowExecution ?? {};
@@ -46,42 +47,31 @@ async function apply(events: HistoryEvent[], scheduled: Map<string, string>, wai
   await Promise.all([...cancelled].map((activityId) => waits.cancel(activityId)));
 }
 
+/**
+ * Gives a function that signals the workflow when the store has steering that it may not know: it may have been restored
+ * to before a pause or its own end, or an API may have died before its signal.
+ */
+function steeringRelay(batchId: string, run: ReturnType<typeof currentRun>, { temporal, documents, poll }: Services) {
+  // A signal also draws the snapshot that a killed worker may owe.
+  let relayed = Context.current().info.attempt > 1 ? undefined : '{}';
+  let readAt = -Infinity;
+  return async () => {
+    if (performance.now() - readAt < POLLS_BETWEEN_STEERING_READS * poll.maxMs) return;
+    // A store that cannot be read is reported by whatever needs it.
+    const steering = JSON.stringify(await readSteering(documents, batchId).catch(() => undefined)) as
+      string | undefined;
+    if (steering === undefined) return;
+    if (steering !== relayed) await temporal.workflow.getHandle(run.workflowId, run.runId).signal(STEERED_SIGNAL);
+    [relayed, readAt] = [steering, performance.now()];
+  };
+}
+
 /** The batches that this worker watches. However many jobs a batch has open, its watch is all that heartbeats. */
 export class Watches {
   private readonly byBatch = new Map<string, { runId: string; waits: OpenWaits }>();
 
   /** Follows the jobs of a run's waits until the run closes. It learns of them from the history, and so can start anywhere. */
-  readonly watchBatch: Step<BatchCall, void> = Object.assign<Step<BatchCall, void>, object>(
-    async ({ batch }, services, attempt) => {
-      const { temporal, documents } = services;
-      const run = currentRun();
-      const own = { runId: run.runId, waits: new OpenWaits(run, services, (beat) => attempt.report(beat)) };
-      this.byBatch.set(batch.id, own);
-      try {
-        // The workflow may have been restored to before a pause or its own end, and a killed worker may owe a snapshot.
-        const isSteered = Object.keys(await readSteering(documents, batch.id)).length > 0;
-        let owesSignal = isSteered || Context.current().info.attempt > 1;
-        const scheduled = new Map<string, string>();
-        const watch = async () => {
-          for await (const events of tailOf(temporal, run, attempt.signal)) {
-            await apply(events, scheduled, own.waits);
-            if (owesSignal) await temporal.workflow.getHandle(run.workflowId, run.runId).signal(STEERED_SIGNAL);
-            owesSignal = false;
-          }
-        };
-        await watch().catch((error: Error) => {
-          attempt.signal.throwIfAborted();
-          throw tryAgain({ code: 'WATCH-INTERRUPTED', message: `The history cannot be read: ${error.message}` }, 500);
-        });
-      } finally {
-        own.waits.close();
-        if (this.byBatch.get(batch.id) === own) this.byBatch.delete(batch.id);
-      }
-      // The run has closed, and takes no answer.
-      throw new CompleteAsyncError();
-    },
-    { heartbeatMs: HEARTBEAT_MS },
-  );
+  readonly watchBatch: Step<BatchCall, void> = Object.assign(this.watch.bind(this), { heartbeatMs: HEARTBEAT_MS });
 
   /** Stays pending until the batch's watch completes it. If that is on this worker, it is told a little sooner. */
   readonly waitForJob: Step<WaitOrder, Outcome[]> = (order) => {
@@ -93,5 +83,27 @@ export class Watches {
 
   setStoreHold(batchId: string, cause: Cause | undefined): void {
     this.byBatch.get(batchId)?.waits.setStoreHold(cause);
+  }
+
+  private async watch({ batch }: BatchCall, services: Services, attempt: Attempt): Promise<void> {
+    const run = currentRun();
+    const own = { runId: run.runId, waits: new OpenWaits(run, services, (beat) => attempt.report(beat)) };
+    const [scheduled, relaySteering] = [new Map<string, string>(), steeringRelay(batch.id, run, services)];
+    this.byBatch.set(batch.id, own);
+    try {
+      for await (const events of tailOf(services.temporal, run, attempt.signal)) {
+        await apply(events, scheduled, own.waits);
+        await relaySteering();
+      }
+    } catch (error) {
+      attempt.signal.throwIfAborted();
+      const message = `Temporal did not answer the watch: ${(error as Error).message}`;
+      throw tryAgain({ code: 'WATCH-INTERRUPTED', message }, 500);
+    } finally {
+      own.waits.close();
+      if (this.byBatch.get(batch.id) === own) this.byBatch.delete(batch.id);
+    }
+    // The run has closed, and takes no answer.
+    throw new CompleteAsyncError();
   }
 }

@@ -29,7 +29,7 @@ const STUCK = {
   code: 'WORKFLOW-STUCK',
   message:
     "The workers fail on this batch's workflow; their log and Temporal's Web UI have the error. Its jobs go on." +
-    ' It goes on once that is mended, for instance by bringing the earlier release back.',
+    ' After an upgrade, bring the earlier release back. Otherwise terminate the workflow and retry the batch.',
 };
 const PAUSED_IN_TEMPORAL = {
   code: 'WORKFLOW-PAUSED',

@@ -42,6 +42,13 @@ async function checkFamily(batch, members, api, jobsById, problem) {
   const paidFor = new Map();
   for (const { jobId, tasks } of members) {
     if (!tasks.every((task) => hasEnded(task) || task.status === 'SKIPPED')) problem(`has open tasks in ${jobId}`);
+    // A task that is to run again anyway leaves the job of its submit in doubt behind.
+    const leftBehind = tasks.find(({ name, inDoubt }) => inDoubt && name === batch.runsInEachRetry);
+    const sent = leftBehind && (await api.task(jobId, leftBehind.name)).request.body;
+    for (const [id, { body }] of sent ? jobsById : []) {
+      const isShown = members.some((member) => member.tasks.some(({ platformJobId }) => platformJobId === id));
+      if (isDeepStrictEqual(body, sent) && !isShown) starters.set(id, jobId);
+    }
     for (const { name, platformJobId, operation, output, status } of tasks.filter((task) => task.platformJobId)) {
       const job = jobsById.get(platformJobId);
       if (!isDeepStrictEqual((await api.task(jobId, name)).request?.body, job?.body)) {

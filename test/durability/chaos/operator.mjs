@@ -96,19 +96,20 @@ export class Operator {
       await temporal.start();
       await sleep(2000);
     }
-    await temporal.kill();
+    // A worker remembers workflows as they were, so it must not outlive a restore.
+    await Promise.all([temporal, ...this.#workers].map((part) => part.kill()));
     this.#restore();
     this.#restore = undefined;
     this.#noteRevived(() => true);
     await temporal.start();
+    await Promise.all(this.#workers.map((worker) => worker.start()));
     return true;
   }
 
   async revoke() {
     await this.cluster.revokeKey();
     await sleep(1000 + this.below(1000));
-    const workers = Object.entries(this.cluster.parts).filter(([name]) => name.startsWith('worker'));
-    await Promise.all(workers.map(([, worker]) => worker.kill('SIGTERM').then(() => worker.start())));
+    await Promise.all(this.#workers.map((worker) => worker.kill('SIGTERM').then(() => worker.start())));
     return true;
   }
 
@@ -127,6 +128,10 @@ export class Operator {
         }
       }
     }
+  }
+
+  get #workers() {
+    return Object.entries(this.cluster.parts).flatMap(([name, part]) => (name.startsWith('worker') ? part : []));
   }
 
   #pick(items) {
