@@ -115,7 +115,8 @@ export async function renewal() {
     'Perilflow, lists ignore filters': await measure(byPerilflow(batchRequest), { listFilter: 'ignore' }),
     'Perilflow, legacy dialect': await measure(byPerilflow(legacyRequest)),
   };
-  if (existsSync(PYTHON)) rows['irp-integration'] = await measure(byPeer);
+  // It takes a job that is not listed yet for one that has ended.
+  if (existsSync(PYTHON)) rows['irp-integration'] = await measure(byPeer, { listLagMs: 0 });
   else console.log('The baseline was not run: "bash test/interop/run.sh" installs irp-integration.');
   console.table(rows);
 }

@@ -12,7 +12,7 @@ const settingsSchema = z.strictObject({
   listFilter: obedience.default('honour'),
   listOffset: obedience.default('honour'),
   listSort: obedience.default('honour'),
-  listLagMs: count.default(500),
+  listLagMs: count.default(0),
   requestIds: obedience.default('honour'),
   users: z.record(z.string(), z.string()).default({}),
   revokedKeys: z.array(z.string()).default([]),

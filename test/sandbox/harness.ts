@@ -54,7 +54,7 @@ export function client(baseUrl: () => string) {
 /** A fresh sandbox for each test, whose jobs take no time. */
 export function useSandbox({ apiKey } = { apiKey: 'key' }) {
   let sandbox;
-  beforeEach(async () => (sandbox = await startSandbox({ port: 0, apiKey, settings: { jobMs: 0, listLagMs: 0 } })));
+  beforeEach(async () => (sandbox = await startSandbox({ port: 0, apiKey, settings: { jobMs: 0 } })));
   afterEach(() => sandbox.close());
   return client(() => sandbox.url);
 }

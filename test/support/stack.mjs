@@ -4,7 +4,7 @@ import { apiAt, sandboxAt } from './http.mjs';
 import { perilflow, startPart, tempDir } from './processes.mjs';
 
 export const TENANT_KEY = 'tenant-key-5c1f0e7a9b3d';
-const QUICK_JOBS = { jobMs: 0, queueMs: 0, listLagMs: 0 };
+const QUICK_JOBS = { jobMs: 0, queueMs: 0 };
 
 /**
  * A sandbox and `perilflow serve`, each a real process, with a store and a task queue of their own on the Temporal
