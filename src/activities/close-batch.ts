@@ -26,7 +26,7 @@ const CLOSED = { code: 'CLOSED', message: 'The batch was closed while its workfl
 /** Writes a batch's ending from its workflow's last state, and gives the ending that counts, which may be an earlier one. */
 export function saveEndingWith(snapshots: Snapshots): Step<BatchCall & { state: BatchState }, Closed> {
   return async ({ batch, state }, { documents, metrics, log }) => {
-    await snapshots.forget(batch.id);
+    snapshots.forget(batch.id);
     const input = await readInput(documents, batch.id);
     if (!input) return { status: 'FAILED', summary: 'The batch has been pruned.', hasStrayJobs: false };
     const { ending, isNew } = await closeBatch(documents, input, state, { error: CLOSED, at: Date.now() });

@@ -4,10 +4,8 @@ import { writeSnapshot } from '../records/batch-records';
 import { storeTrouble } from './failures';
 import type { Services } from './services';
 
-/** Changes come in bursts. */
-const FIRST_PAUSE_MS = 100;
-/** The pause is this many times as long as the last write took, so that a busy worker writes less often. */
-const PAUSE = { factor: 8, leastMs: 200, mostMs: 5000, afterFailureMs: 1000 };
+/** Changes come in bursts, so even the first one waits a little. A worker with many busy batches writes each less often. */
+const PAUSE = { leastMs: 100, msABatch: 50, timesLastWrite: 8, mostMs: 5000, afterFailureMs: 1000 };
 
 interface Writer {
   unwritten?: { state: string; asOf: number };
@@ -33,12 +31,10 @@ export class Snapshots {
     writer.done = this.keepWriting(batchId, writer);
   }
 
-  /** Resolves once no write of the batch's is under way, so that none can follow its ending. */
-  async forget(batchId: string): Promise<void> {
+  /** The batch's ending is about to take the snapshot's place. */
+  forget(batchId: string): void {
     const writer = this.writers.get(batchId);
     if (writer) writer.unwritten = undefined;
-    writer?.hurry.abort();
-    await writer?.done;
   }
 
   async flush(): Promise<void> {
@@ -51,7 +47,9 @@ export class Snapshots {
     const { documents } = this.services;
     const { signal } = writer.hurry;
     let hold: Cause | undefined;
-    for (let pauseMs = FIRST_PAUSE_MS; ;) {
+    for (let lastWriteMs = 0; ;) {
+      const usualMs = Math.max(PAUSE.leastMs, PAUSE.msABatch * this.writers.size, PAUSE.timesLastWrite * lastWriteMs);
+      const pauseMs = hold ? PAUSE.afterFailureMs : Math.min(usualMs, PAUSE.mostMs);
       await sleep(pauseMs, undefined, { signal }).catch(() => undefined);
       const [snapshot, began, held] = [writer.unwritten, performance.now(), hold];
       if (!snapshot) break;
@@ -63,8 +61,7 @@ export class Snapshots {
       if (hold) this.services.logHold(batchId, hold);
       if (hold && !signal.aborted) writer.unwritten ??= snapshot;
       if (hold ?? held) this.onHold(batchId, hold);
-      const usualMs = Math.min(Math.max((performance.now() - began) * PAUSE.factor, PAUSE.leastMs), PAUSE.mostMs);
-      pauseMs = hold ? PAUSE.afterFailureMs : usualMs;
+      lastWriteMs = performance.now() - began;
     }
     this.writers.delete(batchId);
   }

@@ -1,5 +1,5 @@
-import { isOpen, type BatchInput, type BatchState } from '../batch/state';
-import { summaryOf, type BatchSummary } from '../batch/summary';
+import type { BatchInput, BatchState } from '../batch/state';
+import { summaryOf } from '../batch/summary';
 import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import { Versions } from '../store/versions';
@@ -40,14 +40,14 @@ export async function writeSnapshot(
   asOf: number,
 ): Promise<void> {
   const input = await readInput(documents, batchId);
-  const stored = await documents.read<BatchSummary & { asOf?: number }>(layout.summary(batchId));
+  const stored = await documents.read<BatchState & { asOf?: number }>(layout.progress(batchId));
   // Another worker has the workflow by now. A restore sets the revision back, and a clock the time, but neither sets both.
-  const isOvertaken = stored && (stored.asOf ?? 0) >= asOf && stored.revision > state.revision;
-  if (!input || isOvertaken || (stored && !isOpen(stored.status))) return;
-  await Promise.all([
-    documents.write(layout.progress(batchId), state),
-    documents.write(layout.summary(batchId), { ...summaryOf(input.header, input.plan, state), asOf }),
-  ]);
+  if (!input || (stored && (stored.asOf ?? 0) >= asOf && stored.revision > state.revision)) return;
+  // The API may have died between starting the workflow and listing the batch.
+  if (!stored && !(await documents.store.head(layout.summary(batchId)))) {
+    await documents.create(layout.summary(batchId), summaryOf(input.header, input.plan, state));
+  }
+  await documents.write(layout.progress(batchId), { ...state, asOf });
 }
 
 export async function readPostscript(documents: Documents, batchId: string): Promise<Postscript> {

@@ -9,7 +9,7 @@ import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import { readEndingAsShown } from './batch-records';
 import { steer } from './steering';
-import { TaskRecords } from './task-records';
+import { keysOfTasks, slotsIn, TaskRecords } from './task-records';
 
 const READS_AT_ONCE = 16;
 
@@ -28,17 +28,6 @@ export function cutBy(status: string, closedAt = Date.now()): Cut | undefined {
         };
   return { error, at: closedAt };
 }
-
-/** The keys under a batch's tasks. */
-async function keysOfTasks({ store }: Documents, batchId: string): Promise<Set<string>> {
-  const keys = new Set<string>();
-  for await (const { key } of store.list(layout.tasks(batchId))) keys.add(key);
-  return keys;
-}
-
-const slotsIn = (keys: Set<string>, batchId: string): string[] => [
-  ...new Set([...keys].map((key) => key.slice(layout.tasks(batchId).length).replace(/\/.*/, ''))),
-];
 
 async function readRecords(documents: Documents, batchId: string, { tasks }: BatchState): Promise<Records> {
   const records: Records = { batchId, submissions: new Map(), outcomes: new Map(), inherited: new Map() };

@@ -20,11 +20,24 @@ const PERIOD_MS = 10 * 60_000;
 const READS_AT_ONCE = 16;
 
 const nameOf = ({ batchId, taskId }: TaskRef): string => `${batchId}-${taskId}`;
+const periodOf = (time: number): number => Math.floor(time / PERIOD_MS);
 
-/** The record of each task's submit, and an index of them by time. */
+/** The keys under a batch's tasks. */
+export async function keysOfTasks({ store }: Documents, batchId: string): Promise<Set<string>> {
+  const keys = new Set<string>();
+  for await (const { key } of store.list(layout.tasks(batchId))) keys.add(key);
+  return keys;
+}
+
+export const slotsIn = (keys: Set<string>, batchId: string): string[] => [
+  ...new Set([...keys].map((key) => key.slice(layout.tasks(batchId).length).replace(/\/.*/, ''))),
+];
+
+/** The record of each task's submit, and an index of the batches that sent something by time. */
 export class TaskRecords {
   /** A record that has its job never changes again. */
   private readonly jobs = new LRUCache<string, JobRef>({ max: 50_000 });
+  private readonly noted = new LRUCache<string, true>({ max: 10_000 });
 
   constructor(private readonly documents: Documents) {}
 
@@ -53,34 +66,40 @@ export class TaskRecords {
     return this.write(before.ref, before, { ...before.submission, ...change });
   }
 
-  noteSend(ref: TaskRef, at: number): Promise<void> {
-    return this.documents.store.put(layout.sendsIn(Math.floor(at / PERIOD_MS)) + nameOf(ref), String(at));
+  /** Resolves once the index says that the batch has sent something at about this time. */
+  async noteSend(batchId: string, at: number): Promise<void> {
+    const key = layout.sendsIn(periodOf(at)) + batchId;
+    if (this.noted.has(key)) return;
+    await this.documents.store.put(key, String(at));
+    this.noted.set(key, true);
   }
 
-  /** What other tasks sent within so long of a submit: the jobs that they have, and the submits that are in doubt. */
+  /** The other tasks of the batches that sent something within so long of a submit: their jobs, and their submits in doubt. */
   async neighboursOf(
     { ref, submission }: Recorded,
     withinMs: number,
   ): Promise<{ jobs: JobRef[]; inDoubt: Submission[] }> {
-    const names = new Set<string>();
-    const periodOf = (time: number) => Math.floor(time / PERIOD_MS);
+    const batchIds = new Set([ref.batchId]);
     for (let at = periodOf(submission.sentAt - withinMs); at <= periodOf(submission.sentAt + withinMs); at++) {
       const folder = layout.sendsIn(at);
-      for await (const { key } of this.documents.store.list(folder)) names.add(key.slice(folder.length));
+      for await (const { key } of this.documents.store.list(folder)) batchIds.add(key.slice(folder.length));
     }
-    names.delete(nameOf(ref));
+    const limit = pLimit(READS_AT_ONCE);
+    const refsOf = async (batchId: string) =>
+      slotsIn(await keysOfTasks(this.documents, batchId), batchId).map((taskId) => ({ batchId, taskId }));
+    const refs = (await Promise.all([...batchIds].map((batchId) => limit(refsOf, batchId)))).flat();
     const jobs: JobRef[] = [];
     const inDoubt: Submission[] = [];
-    const look = async (name: string) => {
-      const [batchId = '', taskId = ''] = name.split('-');
-      const other = this.jobs.has(name) ? undefined : (await this.read({ batchId, taskId }))?.submission;
-      const job = this.jobs.get(name) ?? other?.job;
-      if (job) this.jobs.set(name, job);
-      if (job) jobs.push(job);
-      else if (other?.inDoubt) inDoubt.push(other);
+    const look = async (other: TaskRef) => {
+      const known = this.jobs.get(nameOf(other));
+      const read = known ? undefined : (await this.read(other))?.submission;
+      const job = known ?? read?.job;
+      if (job) {
+        this.jobs.set(nameOf(other), job);
+        jobs.push(job);
+      } else if (read?.inDoubt) inDoubt.push(read);
     };
-    const limit = pLimit(READS_AT_ONCE);
-    await Promise.all([...names].map((name) => limit(look, name)));
+    await Promise.all(refs.filter((other) => nameOf(other) !== nameOf(ref)).map((other) => limit(look, other)));
     return { jobs, inDoubt };
   }
 

@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { closeSync, fsync, linkSync, openSync, renameSync, unlinkSync, writeFile } from 'node:fs';
+import { closeSync, fsync, linkSync, openSync, renameSync, statSync, unlinkSync, writeFile, type Stats } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { Readable } from 'node:stream';
@@ -62,9 +62,10 @@ export class FolderStore implements Store {
     return handle.createReadStream(range);
   }
 
-  async head(key: string): Promise<StoredObject | undefined> {
-    const stats = await unlessMissing(fs.stat(this.fileOf(key)));
-    return stats?.isFile() ? { key, bytes: stats.size, modifiedAt: new Date(stats.mtimeMs) } : undefined;
+  /** Most keys that are asked for are missing, and saying so at once costs far less than a rejected promise. */
+  head(key: string): Promise<StoredObject | undefined> {
+    const stat = () => describe(key, statSync(this.fileOf(key), { throwIfNoEntry: false }));
+    return unlessMissing(Promise.resolve().then(stat));
   }
 
   async *list(prefix: string): AsyncIterable<StoredObject> {
@@ -77,7 +78,7 @@ export class FolderStore implements Store {
       if (key.endsWith('/')) {
         yield* this.list(key);
       } else {
-        const object = await this.head(key);
+        const object = describe(key, await unlessMissing(fs.stat(this.fileOf(key))));
         if (object) yield object;
       }
     }
@@ -155,6 +156,9 @@ export class FolderStore implements Store {
 }
 
 const yes = () => true;
+
+const describe = (key: string, stats: Stats | undefined): StoredObject | undefined =>
+  stats?.isFile() ? { key, bytes: stats.size, modifiedAt: new Date(stats.mtimeMs) } : undefined;
 
 async function ignoring<T>(codes: string[], work: Promise<T>): Promise<T | undefined> {
   try {

@@ -35,7 +35,7 @@ export const layout = {
   fileCheck: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}check.json`,
   credentials: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}credentials.json`,
 
-  /** Which tasks sent something when, in folders of ten minutes. */
+  /** Which batches sent something when, in folders of ten minutes. */
   sends: 'sends/',
   sendsIn: (period: number): string => `sends/${period}/`,
   sender: (sender: string): string => `senders/${sender}.json`,

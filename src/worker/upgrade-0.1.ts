@@ -67,7 +67,7 @@ export async function upgradeIfOld(
   const records = new TaskRecords(documents);
   for (const { id: taskId } of saved.tasks) {
     const record = await records.read({ batchId, taskId });
-    if (record) await records.noteSend(record.ref, record.submission.sentAt);
+    if (record) await records.noteSend(batchId, record.submission.sentAt);
   }
   await temporal.workflow.start(WORKFLOW_TYPE, {
     ...batchWorkflowOptions({ ...input, state: saved }, taskQueue),

@@ -83,7 +83,7 @@ async function claim(
     sender,
     clockAheadMs: platform.clock.aheadMs,
   };
-  const [claimed] = await Promise.all([records.write(ref, before, submission), records.noteSend(ref, sentAt)]);
+  const [claimed] = await Promise.all([records.write(ref, before, submission), records.noteSend(batch.id, sentAt)]);
   if (!claimed) throw tryAgain({ code: 'OVERTAKEN', message: 'Another attempt is sending this.' }, 0);
   // Whoever closes a batch forbids sending and then reads the records. So either it sees this claim, or this sees it.
   const forbidden = await isForbidden();

@@ -1,14 +1,10 @@
-import { setTimeout as sleep } from 'node:timers/promises';
 import type { Client } from '@temporalio/client';
 
 type Reply = Awaited<ReturnType<Client['workflowService']['getWorkflowExecutionHistory']>>;
 export type HistoryEvent = NonNullable<NonNullable<Reply['history']>['events']>[number];
 
-/** A busy workflow's events are cheaper to read many at a time. */
-const PAUSE_MS = 1000;
 /** Temporal holds a call open for 20 s. */
 const CALL_TIMEOUT_MS = 65_000;
-const EVENTS_OF_A_FULL_PAGE = 200;
 
 /**
  * The events of a run as they come, first all those that it has, until it closes. While none come, this costs nothing.
@@ -34,8 +30,6 @@ export async function* tailOf(
     const events = page.history?.events ?? [];
     ({ nextPageToken } = page);
     unread.push(...events);
-    if ((seen += events.length) < past || nextPageToken.length === 0) continue;
-    yield unread.splice(0);
-    if (events.length < EVENTS_OF_A_FULL_PAGE) await sleep(PAUSE_MS, undefined, { signal });
+    if ((seen += events.length) >= past && nextPageToken.length > 0) yield unread.splice(0);
   } while (nextPageToken.length > 0);
 }

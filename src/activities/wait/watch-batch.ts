@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Context } from '@temporalio/activity';
 import { CompleteAsyncError, defaultPayloadConverter, type Payload } from '@temporalio/common';
 import { batchIdOf, STEERED_SIGNAL } from '../../batch/contract';
@@ -12,6 +13,9 @@ import type { WaitOrder } from './outcomes';
 
 /** Each beat rewrites the workflow's pending activities. A late one only makes the watch start again. */
 const HEARTBEAT_MS = 8000;
+/** Reading the history costs, and matters little while every wait comes to this worker by itself. */
+const PAUSE = { leastMs: 250, mostMs: 4000 };
+const EVENTS_OF_A_FULL_PAGE = 200;
 const POLLS_BETWEEN_STEERING_READS = 3;
 
 function currentRun(): { workflowId: string; runId: string } {
@@ -19,8 +23,11 @@ function currentRun(): { workflowId: string; runId: string } {
   return { workflowId, runId };
 }
 
-/** Brings `waits` up to date with some more of the history. `scheduled` has its open waits, by their event's id. */
-async function apply(events: HistoryEvent[], scheduled: Map<string, string>, waits: OpenWaits): Promise<void> {
+/**
+ * Brings `waits` up to date with some more of the history, and says whether that had any which were new to it.
+ * `scheduled` has the history's waits, by their event's id.
+ */
+async function apply(events: HistoryEvent[], scheduled: Map<string, string>, waits: OpenWaits): Promise<boolean> {
   const inputs = new Map<string, Payload | undefined>();
   const cancelled = new Set<string>();
   for (const event of events) {
@@ -41,10 +48,11 @@ async function apply(events: HistoryEvent[], scheduled: Map<string, string>, wai
     if (closed) cancelled.delete(over);
     else cancelled.add(over);
   }
-  for (const [activityId, input] of inputs) {
-    if (input && !waits.has(activityId)) waits.take(activityId, defaultPayloadConverter.fromPayload<WaitOrder>(input));
-  }
+  const unknown = [...inputs].filter(([activityId]) => !waits.has(activityId));
+  for (const [activityId, input] of unknown)
+    waits.take(activityId, defaultPayloadConverter.fromPayload<WaitOrder>(input as Payload));
   await Promise.all([...cancelled].map((activityId) => waits.cancel(activityId)));
+  return unknown.length > 0;
 }
 
 /**
@@ -90,10 +98,14 @@ export class Watches {
     const own = { runId: run.runId, waits: new OpenWaits(run, services, (beat) => attempt.report(beat)) };
     const [scheduled, relaySteering] = [new Map<string, string>(), steeringRelay(batch.id, run, services)];
     this.byBatch.set(batch.id, own);
+    let pauseMs = PAUSE.leastMs;
     try {
       for await (const events of tailOf(services.temporal, run, attempt.signal)) {
-        await apply(events, scheduled, own.waits);
+        const wasNews = await apply(events, scheduled, own.waits);
         await relaySteering();
+        pauseMs =
+          wasNews || events.length >= EVENTS_OF_A_FULL_PAGE ? PAUSE.leastMs : Math.min(2 * pauseMs, PAUSE.mostMs);
+        await sleep(pauseMs, undefined, { signal: attempt.signal });
       }
     } catch (error) {
       attempt.signal.throwIfAborted();

@@ -137,7 +137,7 @@ export class Pruner {
 
   private async pruneSends(): Promise<void> {
     for (const { key } of await this.list(layout.sends)) {
-      const id = /(\d+)-[^/]*$/.exec(key)?.[1];
+      const id = /\d+$/.exec(key)?.[0];
       if (id === undefined || this.batches.get(id)?.isOld === false) continue;
       if (await this.documents.store.head(layout.pruned(id))) await this.delete(key);
     }
