@@ -15,7 +15,10 @@ function listJobs({ engine }: Exchange): object[] {
   });
 }
 
-const describe = ({ settings }: Exchange): object => ({ sandbox: true, settings });
+function describe({ settings }: Exchange): object {
+  const logins = settings.logins.map((login) => ({ ...login, password: '(hidden)' }));
+  return { sandbox: true, settings: { ...settings, logins } };
+}
 
 const READS: Record<string, (exchange: Exchange) => object> = {
   '/': describe,

@@ -9,6 +9,7 @@ import { UPLOAD_BUCKET } from './imports/folders';
 import { workflowRoutes } from './legacy-api/workflow-routes';
 import { dataRoutes } from './platform-api/data-routes';
 import { jobRoutes } from './platform-api/job-routes';
+import { tenantRoutes } from './platform-api/tenant-routes';
 import { s3Endpoint } from './s3/endpoint';
 import { readSettings, type SandboxSettings } from './settings';
 import { openState, type State } from './state';
@@ -25,8 +26,8 @@ interface SandboxOptions {
   settings?: Partial<SandboxSettings>;
 }
 
-function sandboxRouter(state: State, apiKey: string | undefined): Router {
-  const { journal, store, folders, engine } = state;
+function sandboxRouter(state: State): Router {
+  const { journal, store, folders, engine, access } = state;
   const route = routeFactory(state);
   const readBody = express.raw({ type: () => true, limit: '6mb' });
   const uploads = s3Endpoint({
@@ -48,8 +49,18 @@ function sandboxRouter(state: State, apiKey: string | undefined): Router {
     .use(`/${UPLOAD_BUCKET}`, applyFaults(state, 's3'), uploads)
     .use(readBody, applyFaults(state, 'json'))
     .get('/downloads/:jobId/:file', downloads(state))
-    .use(checkHeaders(state, apiKey), refuseVariables(state))
-    .use(submissions(route, state.operations), jobRoutes(route), workflowRoutes(route), dataRoutes(route))
+    .post(
+      '/sml/auth/v1/login/implicit',
+      route(({ body }) => ({ body: access.logIn(body) })),
+    )
+    .use(checkHeaders(state), refuseVariables(state))
+    .use(
+      submissions(route, state.operations),
+      jobRoutes(route),
+      workflowRoutes(route),
+      dataRoutes(route),
+      tenantRoutes(route),
+    )
     .post(
       '/platform/import/v1/folders',
       route(({ body, origin }) => folders.create(body, origin)),
@@ -62,7 +73,7 @@ function sandboxRouter(state: State, apiKey: string | undefined): Router {
 export async function startSandbox(options: SandboxOptions): Promise<RunningServer> {
   const settings = readSettings(options.settings ?? {});
   return serve(options, (folder) => {
-    const state = openState(folder, options.dataDir !== undefined, settings);
-    return { handler: sandboxRouter(state, options.apiKey), close: () => state.journal.close() };
+    const state = openState(folder, options.dataDir !== undefined, settings, options.apiKey);
+    return { handler: sandboxRouter(state), close: () => state.journal.close() };
   });
 }

@@ -4,6 +4,8 @@ import { checked } from './refusal';
 const count = z.number().nonnegative();
 const obedience = z.enum(['honour', 'ignore']);
 
+export const loginSchema = z.object({ tenantName: z.string(), username: z.string(), password: z.string() });
+
 const settingsSchema = z.strictObject({
   jobMs: count.default(1500),
   queueMs: count.default(0),
@@ -16,6 +18,8 @@ const settingsSchema = z.strictObject({
   requestIds: obedience.default('honour'),
   users: z.record(z.string(), z.string()).default({}),
   revokedKeys: z.array(z.string()).default([]),
+  logins: z.array(loginSchema).default([]),
+  tokenSeconds: count.default(3600),
   nativeBatch: z.enum(['accept', 'refuse']).default('accept'),
   exposuresInlineLimit: count.default(256 * 1024),
   credentialUploads: count.nullable().default(null),

@@ -1,4 +1,5 @@
 import { join } from 'node:path';
+import { Access } from './access';
 import { Faults } from './faults';
 import { Folders } from './imports/folders';
 import { Engine } from './jobs/engine';
@@ -23,6 +24,7 @@ export interface RecordedRequest {
 export interface State {
   journal: Journal;
   store: ObjectStore;
+  access: Access;
   tenant: Tenant;
   folders: Folders;
   engine: Engine;
@@ -32,7 +34,7 @@ export interface State {
   traffic: { recent: RecordedRequest[]; submits: number; statusCalls: number };
 }
 
-export function openState(folder: string, durable: boolean, settings: SandboxSettings): State {
+export function openState(folder: string, durable: boolean, settings: SandboxSettings, apiKey?: string): State {
   const journal = new Journal(durable ? join(folder, 'journal.jsonl') : undefined);
   const store = new ObjectStore(journal, join(folder, 'objects'));
   const tenant = new Tenant(journal);
@@ -41,5 +43,6 @@ export function openState(folder: string, durable: boolean, settings: SandboxSet
   const folders = new Folders(journal, store, settings);
   const operations = [...PLATFORM_OPERATIONS, ...LEGACY_OPERATIONS];
   const parts = { journal, tenant, folders, settings, operations, faults: new Faults() };
-  return { ...parts, store, engine: new Engine(parts), traffic: { recent: [], submits: 0, statusCalls: 0 } };
+  const access = new Access(journal, settings, apiKey);
+  return { ...parts, store, access, engine: new Engine(parts), traffic: { recent: [], submits: 0, statusCalls: 0 } };
 }

@@ -49,16 +49,13 @@ export function applyFaults({ faults }: State, format: 'json' | 's3'): RequestHa
   };
 }
 
-export function checkHeaders({ settings }: State, apiKey: string | undefined): RequestHandler {
+export function checkHeaders({ access }: State): RequestHandler {
   return (request, _response, next) => {
     const authorization = request.get('authorization') ?? '';
     if ((queryOf(request).get('filter') ?? '').length + authorization.length > FILTER_BUDGET) {
       refuse('CLIENT-035', 'The filter and the headers are too long together.', 431);
     }
-    const isKnown = authorization !== '' && authorization === (apiKey ?? authorization);
-    if (!isKnown || settings.revokedKeys.includes(authorization)) {
-      refuse('AUTHORIZATION-401', 'The Authorization header does not hold a key that the sandbox accepts.', 401);
-    }
+    access.admit(authorization);
     next();
   };
 }

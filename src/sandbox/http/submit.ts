@@ -8,7 +8,7 @@ import type { Exchange, Reply, Route } from './route';
 /** Small files are read by the time of the reply, so that an import with no job time is over at the first read. */
 const READING_GRACE_MS = 2000;
 
-function submit({ request, body, engine, settings }: Exchange, operation: Operation): Reply {
+function submit({ request, body, engine, settings, access }: Exchange, operation: Operation): Reply {
   const legacy = dialectOf(operation) === 'legacy';
   const resourceGroupId =
     request.get('x-rms-resource-group-id') ||
@@ -16,7 +16,7 @@ function submit({ request, body, engine, settings }: Exchange, operation: Operat
   if (operation.type === 'BATCH' && settings.nativeBatch === 'refuse') {
     refuse('AUTHORIZATION-403', 'This sandbox is set to refuse native batches.', 403);
   }
-  const userName = new Map(Object.entries(settings.users)).get(request.get('authorization') ?? '');
+  const userName = access.userOf(request.get('authorization') ?? '');
   const job = engine.submit(
     { path: request.originalUrl, body, requestId: request.get('x-rms-requestid') },
     { resourceGroupId, userName },

@@ -4,6 +4,8 @@ import type { ImportSettings } from '../imports/settings';
 import type { Edit } from '../tenant/bulk-edit';
 import type { Analysis, Dialect, Scope, Tenant } from '../tenant/tenant';
 
+export const MODEL_TYPES = ['DLM', 'HD', 'ALM'];
+
 /** One task of a native batch, or one operation of a user-defined workflow. */
 export interface Member {
   label: string;

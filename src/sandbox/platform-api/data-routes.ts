@@ -4,13 +4,7 @@ import { fieldsOf, filtered, listed, paged } from '../http/lists';
 import type { Exchange, Reply, Route } from '../http/route';
 import { checked } from '../refusal';
 import { portfolioNameSchema, portfolioNumberSchema } from '../tenant/bulk-edit';
-import {
-  CURRENCY_VINTAGES,
-  EVENT_RATE_SCHEMES,
-  MODEL_PROFILES,
-  OUTPUT_PROFILES,
-  SANDBOX_RESOURCE_GROUP_ID,
-} from '../tenant/seed';
+import { CURRENCY_VINTAGES, EVENT_RATE_SCHEMES, MODEL_PROFILES, OUTPUT_PROFILES } from '../tenant/seed';
 import type { Account, Analysis, Edm, Named, Portfolio, Tenant } from '../tenant/tenant';
 import { RISK_DATA, scopeUri } from './uris';
 
@@ -146,8 +140,5 @@ export function dataRoutes(route: Route): Router {
   get('/analysis-settings/outputprofiles', (exchange) => ({ body: named(exchange, OUTPUT_PROFILES) }));
   get('/data-store/referencetables/eventratescheme', (exchange) => counted(exchange, EVENT_RATE_SCHEMES));
   get('/data-store/referencetables/currencyschemevintage', (exchange) => counted(exchange, CURRENCY_VINTAGES));
-  get('/platform/tenantdata/v1/entitlements/:entitlement/resourcegroups', () => ({
-    body: [{ resourceGroupId: SANDBOX_RESOURCE_GROUP_ID, default: true }],
-  }));
   return router;
 }

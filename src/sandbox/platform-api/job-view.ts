@@ -1,11 +1,10 @@
 import type { Exchange } from '../http/route';
-import type { Job, Work } from '../jobs/job';
+import { MODEL_TYPES, type Job, type Work } from '../jobs/job';
 import { commonFields, downloadUrl, errorsOf, guidOf, ruleOutput, summaryOf, taskState, timestamp } from '../jobs/view';
 import { countEdits, describeEdits } from '../tenant/bulk-edit';
 import { scopeUri } from './uris';
 
 const NOT_AVAILABLE = 'Not Available';
-const MODEL_TYPES = ['DLM', 'HD', 'ALM'];
 export const EXPOSURES_FILE = 'exposures.json';
 
 /** A batch reports its bulk edits under their other name. */

@@ -1,0 +1,57 @@
+import { randomBytes } from 'node:crypto';
+import type { Journal, Table } from './journal';
+import { checked, refuse } from './refusal';
+import { loginSchema, type SandboxSettings } from './settings';
+
+/** Tells a token that the sandbox has forgotten from a key, of which it may take any. */
+const TOKEN_PREFIX = 'sandbox-token-';
+
+const turnAway = (message: string): never => refuse('AUTHORIZATION-401', message, 401);
+
+/** Who may call: keys, and the tokens that logins were given. */
+export class Access {
+  private readonly tokens: Table<{ username: string; expiresAt: number }>;
+
+  constructor(
+    journal: Journal,
+    private readonly settings: SandboxSettings,
+    private readonly onlyKey?: string,
+  ) {
+    this.tokens = journal.table('tokens');
+  }
+
+  logIn(body: unknown): object {
+    const { tenantName, username, password } = checked(loginSchema, body);
+    const { logins, tokenSeconds } = this.settings;
+    const isKnown = logins.some(
+      (login) => login.tenantName === tenantName && login.username === username && login.password === password,
+    );
+    if (logins.length > 0 && !isKnown) turnAway('The sandbox has no login with this tenant, user name and password.');
+    const accessToken = TOKEN_PREFIX + randomBytes(24).toString('hex');
+    this.tokens.put(accessToken, { username, expiresAt: Date.now() + tokenSeconds * 1000 });
+    return { accessToken, tokenType: 'Bearer', expiresIn: tokenSeconds };
+  }
+
+  /** Refuses a header that lets nobody in. */
+  admit(authorization: string): void {
+    const { revokedKeys } = this.settings;
+    const token = tokenIn(authorization);
+    const isKnown = token.startsWith(TOKEN_PREFIX)
+      ? token !== authorization && !revokedKeys.includes(token)
+      : authorization !== '' && authorization === (this.onlyKey ?? authorization);
+    if (!isKnown || revokedKeys.includes(authorization)) {
+      turnAway('The Authorization header does not hold a key that the sandbox accepts.');
+    }
+    if (token.startsWith(TOKEN_PREFIX) && (this.tokens.get(token)?.expiresAt ?? 0) <= Date.now()) {
+      turnAway('The token has lapsed. Log in again.');
+    }
+  }
+
+  /** Unset for the sandbox's usual user. */
+  userOf(authorization: string): string | undefined {
+    const users = new Map(Object.entries(this.settings.users));
+    return this.tokens.get(tokenIn(authorization))?.username ?? users.get(authorization);
+  }
+}
+
+const tokenIn = (authorization: string): string => authorization.replace(/^Bearer /i, '');
