@@ -27,11 +27,14 @@ export function checked<Schema extends z.ZodType>(
   code = 'CLIENT-034',
 ): z.output<Schema> {
   const result = schema.safeParse(value);
-  if (result.success) return result.data;
-  const problems = result.error.issues.slice(0, 10).map(({ path, message }) => {
-    return `${[...(place ? [place] : []), ...path].join('.') || 'body'}: ${message}`;
-  });
-  return refuse(code, problems.join('; '));
+  return result.success ? result.data : refuse(code, problemsIn(result.error, place));
+}
+
+export function problemsIn({ issues }: z.ZodError, place?: string): string {
+  return issues
+    .slice(0, 10)
+    .map(({ path, message }) => `${[...(place ? [place] : []), ...path].join('.') || 'body'}: ${message}`)
+    .join('; ');
 }
 
 /** Clients send ids as numbers and as strings of digits. */
@@ -40,7 +43,8 @@ export const idSchema = z
   .transform(Number);
 
 /** The vendor's samples write flags as booleans and as strings. */
-export const flagSchema = z.union([z.boolean(), z.stringbool()], 'Expected true or false').default(false);
+export const booleanSchema = z.union([z.boolean(), z.stringbool()], 'Expected true or false');
+export const flagSchema = booleanSchema.default(false);
 
 export function isRecord(value: unknown): value is Record<string, unknown> {
   return typeof value === 'object' && value !== null && !Array.isArray(value);

@@ -7,6 +7,7 @@ const obedience = z.enum(['honour', 'ignore']);
 export const loginSchema = z.object({ tenantName: z.string(), username: z.string(), password: z.string() });
 
 const settingsSchema = z.strictObject({
+  strict: z.boolean().default(false),
   jobMs: count.default(1500),
   queueMs: count.default(0),
   location: z.enum(['absolute', 'relative', 'missing', 'foreign']).default('absolute'),

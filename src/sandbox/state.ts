@@ -38,7 +38,7 @@ export function openState(folder: string, durable: boolean, settings: SandboxSet
   const journal = new Journal(durable ? join(folder, 'journal.jsonl') : undefined);
   const store = new ObjectStore(journal, join(folder, 'objects'));
   const tenant = new Tenant(journal);
-  if (tenant.edms.all().length === 0) seed(tenant);
+  seed(tenant);
   journal.commit();
   const folders = new Folders(journal, store, settings);
   const operations = [...PLATFORM_OPERATIONS, ...LEGACY_OPERATIONS];

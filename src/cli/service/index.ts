@@ -29,6 +29,7 @@ export function addServiceCommands(program: Command): void {
     .option('--host <address>', 'the address to listen on', '127.0.0.1')
     .option('--port <number>', 'default: PERILFLOW_PORT, or else 8090 or a free one', wholeNumberUpTo(65_535))
     .option('--job-ms <number>', 'how long a job takes', wholeNumberUpTo(86_400_000))
+    .option('--strict', 'refuse what a tenant is known to refuse, instead of warning')
     .action((options: sandbox.SandboxFlags) => load.sandbox().serveSandbox(options));
 
   const keyCommands = command('keys', "manage the callers' keys; a change holds at once");

@@ -10,6 +10,7 @@ export interface SandboxFlags {
   host: string;
   port?: number;
   jobMs?: number;
+  strict?: boolean;
 }
 
 const USUAL_PORT = 8090;
@@ -17,12 +18,12 @@ const USUAL_PORT = 8090;
 /** Gives its address. */
 export async function runSandbox(
   settings: Settings,
-  { host, port, jobMs }: SandboxFlags,
+  { host, port, jobMs, strict }: SandboxFlags,
   lifetime: Lifetime,
 ): Promise<string> {
   const dataDir = path.join(settings.PERILFLOW_DATA_DIR, 'sandbox');
   await lockDataDir(dataDir);
-  const start = (at: number) => startSandbox({ host, port: at, dataDir, settings: { jobMs } });
+  const start = (at: number) => startSandbox({ host, port: at, dataDir, settings: { jobMs, strict } });
   const sandbox = await start(port ?? (await pickPort(host, USUAL_PORT))).catch((error: NodeJS.ErrnoException) => {
     // Another program took the usual port a moment ago.
     if (port === undefined && error.code === 'EADDRINUSE') return start(0);

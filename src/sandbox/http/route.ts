@@ -3,6 +3,7 @@ import type { Request, RequestHandler, Response } from 'express';
 import { checked, idSchema, refuse, Refusal } from '../refusal';
 import type { State } from '../state';
 import { passGate } from './gate';
+import type { Reply } from './reply';
 
 const REMEMBER_MS = 24 * 60 * 60 * 1000;
 const FOREIGN_ORIGIN = 'http://127.0.0.1:9';
@@ -17,15 +18,6 @@ export interface Exchange extends State {
   body: unknown;
   /** A parameter of the route that must be an id. */
   id: (parameter: string, code?: string) => number;
-}
-
-export interface Reply {
-  status?: number;
-  body?: unknown;
-  /** A path; the `location` setting decides how it is spelt. */
-  location?: string;
-  /** Something to wait for between storing the work and answering. */
-  ready?: Promise<unknown>;
 }
 
 export type Route = (handle: (exchange: Exchange) => Reply) => RequestHandler;

@@ -3,7 +3,8 @@ import type { RequestHandler } from 'express';
 import { dialectOf, findOperation, type Operation } from '../jobs/job';
 import { refuse } from '../refusal';
 import { SANDBOX_RESOURCE_GROUP_ID } from '../tenant/seed';
-import type { Exchange, Reply, Route } from './route';
+import type { Reply } from './reply';
+import type { Exchange, Route } from './route';
 
 /** Small files are read by the time of the reply, so that an import with no job time is over at the first read. */
 const READING_GRACE_MS = 2000;

@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { z } from 'zod';
-import type { Reply } from '../http/route';
+import type { Reply } from '../http/reply';
 import type { Journal, Table } from '../journal';
 import { checked, notFound, refuse } from '../refusal';
 import type { ObjectStore, StoredObject } from '../s3/objects';

@@ -1,6 +1,7 @@
 import type { Faults } from '../faults';
 import type { Folders } from '../imports/folders';
 import type { Journal, Table } from '../journal';
+import { Objections, type Objection } from '../objections';
 import { refuse, Refusal } from '../refusal';
 import type { SandboxSettings } from '../settings';
 import { describeEdits } from '../tenant/bulk-edit';
@@ -25,6 +26,7 @@ interface Surroundings {
 }
 
 type Request = Omit<JobInput, 'work'>;
+type Accepted = Order & { warnings: Objection[] };
 
 /**
  * The life of jobs. There are no timers: each request first calls `catchUp`, which plays every change that has fallen
@@ -110,13 +112,14 @@ export class Engine {
     }
   }
 
-  private prepare({ path, body }: Request): { operation: Operation; order: Order } {
-    const { operations, tenant, folders } = this.around;
+  private prepare({ path, body }: Request): { operation: Operation; order: Accepted } {
+    const { operations, tenant, folders, settings } = this.around;
     const { operation, params, query } =
       findOperation(operations, path) ?? refuse('WORKFLOW-408', `${path} is not a supported operation.`);
-    const order = operation.prepare({ tenant, folders, params, query, body });
-    this.workshop.admit(order.work);
-    return { operation, order };
+    const objections = new Objections(settings.strict);
+    const order = operation.prepare({ tenant, folders, objections, params, query, body });
+    this.workshop.admit(order.work, objections);
+    return { operation, order: { ...order, warnings: objections.raised } };
   }
 
   private create(fields: Omit<Job, 'jobId' | 'status' | 'priority' | 'cancelRequested' | 'runMs' | 'rule'>): Job {
@@ -126,7 +129,8 @@ export class Engine {
     return job;
   }
 
-  private enqueue(job: Job, request: Request, { work, type = job.type }: Order, at: number): void {
+  private enqueue(job: Job, request: Request, { work, type = job.type, warnings }: Accepted, at: number): void {
+    if (warnings.length > 0) job.warnings = warnings;
     job.type = type;
     job.kind = work.kind;
     job.rule = this.around.faults.forJob(type, request.path, request.body);
@@ -156,7 +160,7 @@ export class Engine {
     if (status !== 'FINISHED' || !work) return this.end(job, status, at);
     if (work.kind === 'batch') return this.advanceBatch(job, work.members, at);
     this.failOnRefusal(job, at, () => {
-      job.outcome = this.workshop.perform(job, work);
+      job.outcome = this.workshop.perform(job, work, at);
       this.end(job, status, at);
     });
   }

@@ -1,8 +1,9 @@
 import type { JobRule } from '../faults';
 import type { Folders } from '../imports/folders';
 import type { ImportSettings } from '../imports/settings';
+import type { Objection, Objections } from '../objections';
 import type { Edit } from '../tenant/bulk-edit';
-import type { Analysis, Dialect, Scope, Tenant } from '../tenant/tenant';
+import type { Analysis, Dialect, NewAnalysis, Scope, Tenant } from '../tenant/tenant';
 
 export const MODEL_TYPES = ['DLM', 'HD', 'ALM'];
 
@@ -16,15 +17,22 @@ export interface Member {
   skipMissingVariables: boolean;
 }
 
+interface Locks {
+  /** The analyses that a PATE job or an RDM export keeps others of the two kinds away from. */
+  locks?: number[];
+}
+
 /** What a job does when it ends well, whichever API asked for it. */
-export type Work =
-  | { kind: 'edit'; edmId: number; edits: Edit[] }
-  | { kind: 'geohaz'; scope: Scope }
-  | { kind: 'analyse'; analysis: Omit<Analysis, 'id' | 'appId'>; scope?: Scope }
-  | { kind: 'export'; file?: string; log?: Record<string, string>; resources?: string[] }
-  | { kind: 'createEdm'; name: string; exposureSetId: number }
-  | { kind: 'import'; scope: Scope; settings: ImportSettings }
-  | { kind: 'batch'; members: (Member & { type: string })[] };
+export type Work = Locks &
+  (
+    | { kind: 'edit'; edmId: number; edits: Edit[] }
+    | { kind: 'geohaz'; scope: Scope }
+    | { kind: 'analyse'; analysis: NewAnalysis; scope?: Scope }
+    | { kind: 'export'; file?: string; log?: Record<string, string>; resources?: string[] }
+    | { kind: 'createEdm'; name: string; exposureSetId: number }
+    | { kind: 'import'; scope: Scope; settings: ImportSettings }
+    | { kind: 'batch'; members: (Member & { type: string })[] }
+  );
 
 /** A request that has passed its checks. */
 export interface Order {
@@ -37,6 +45,7 @@ export interface Order {
 export interface Call {
   tenant: Tenant;
   folders: Folders;
+  objections: Objections;
   /** What the operation's path pattern captured. */
   params: string[];
   query: URLSearchParams;
@@ -92,6 +101,8 @@ export interface Job {
   rule: Partial<JobRule>;
   outcome?: Outcome;
   error?: { code: string; message: string };
+  /** What a tenant would have refused it for. */
+  warnings?: Objection[];
   parentId?: number;
   memberIds?: number[];
 }

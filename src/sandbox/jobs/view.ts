@@ -45,6 +45,17 @@ export function errorsOf({ error, outcome }: Job): string[] {
   return [...(error ? [`${error.code}:${error.message}`] : []), ...(outcome?.errors ?? [])];
 }
 
+/** A native batch shows those of its members too. */
+export function warningsOf(job: Job, members: Job[]): { code: string; message: string }[] {
+  return [job, ...members].flatMap((each) => {
+    const subject = each === job ? 'this' : `"${each.name}"`;
+    return (each.warnings ?? []).map(({ code, message }) => ({
+      code,
+      message: `A tenant would refuse ${subject} with ${code}: ${message}`,
+    }));
+  });
+}
+
 export function downloadUrl(origin: string, job: Job, file: string): string {
   return `${origin}/downloads/${job.jobId}/${file}?X-Amz-Signature=sandbox`;
 }

@@ -1,6 +1,7 @@
 import type { Folders } from '../imports/folders';
 import { loadBook } from '../imports/load';
 import { readBook, type Book } from '../imports/read-book';
+import type { Objections } from '../objections';
 import { refuse, Refusal } from '../refusal';
 import type { SandboxSettings } from '../settings';
 import { accountsEdited, applyEdits, describeEdits } from '../tenant/bulk-edit';
@@ -12,11 +13,12 @@ interface Reading {
   result?: Book | Refusal;
 }
 
-/** Does to the tenant's data what jobs ask for, and knows which accounts the open ones are using. */
+/** Does to the tenant's data what jobs ask for, and knows which accounts and analyses the open ones are using. */
 export class Workshop {
   /** The open jobs that hold each `edmId/accountId`. */
   private readonly holders = new Map<string, Set<number>>();
   private readonly held = new Map<number, string[]>();
+  private readonly lockers = new Map<number, Work>();
   private readonly readings = new Map<number, Reading>();
 
   constructor(
@@ -26,7 +28,7 @@ export class Workshop {
   ) {}
 
   /** Refuses work that its data is not ready for. Only a request that names an account finds that account busy. */
-  admit(work: Work): void {
+  admit(work: Work, objections: Objections): void {
     const scope = 'scope' in work ? work.scope : undefined;
     const named = scope?.level === 'account' ? [`${scope.edmId}/${scope.id}`] : [];
     for (const key of work.kind === 'edit' ? this.accountsChangedBy(work) : named) {
@@ -37,6 +39,7 @@ export class Workshop {
       const code = scope.level === 'account' ? 'ACCT-004' : 'PORT-004';
       refuse(code, `The ${scope.level} ${scope.id} has no geocoded locations. Run geohaz on it first.`);
     }
+    this.checkLocks(work, objections);
   }
 
   /** Takes on the work of an open job, at its submission and again after a restart. */
@@ -50,6 +53,7 @@ export class Workshop {
       };
       this.readings.set(jobId, reading);
     }
+    if (work.locks) this.lockers.set(jobId, work);
     let keys: string[] = [];
     try {
       keys = this.accountsChangedBy(work);
@@ -70,12 +74,13 @@ export class Workshop {
   close(jobId: number, work: Work): void {
     for (const key of this.held.get(jobId) ?? []) this.holders.get(key)?.delete(jobId);
     this.held.delete(jobId);
+    this.lockers.delete(jobId);
     this.readings.delete(jobId);
     if (work.kind === 'import') this.folders.discard(work.settings.folderId);
   }
 
   /** Throws a refusal, having changed nothing, if the job fails. */
-  perform(job: Job, work: Work): Outcome {
+  perform(job: Job, work: Work, at: number): Outcome {
     const { tenant } = this;
     switch (work.kind) {
       case 'edit': {
@@ -92,7 +97,7 @@ export class Workshop {
       }
       case 'analyse': {
         const locations = work.scope && tenant.edm(work.scope.edmId).countLocations(work.scope);
-        return { analysis: tenant.addAnalysis(work.analysis), locations };
+        return { analysis: tenant.addAnalysis(work.analysis, at), locations };
       }
       case 'export':
         return { file: work.file, log: work.log };
@@ -107,6 +112,17 @@ export class Workshop {
       }
       case 'batch':
         return {};
+    }
+  }
+
+  private checkLocks({ kind, locks }: Work, objections: Objections): void {
+    if (!locks) return;
+    for (const [jobId, holder] of this.lockers) {
+      const analysisId = locks.find((id) => holder.locks?.includes(id));
+      if (analysisId === undefined) continue;
+      const pateCode = holder.kind === 'export' ? 'PATE-017' : 'PATE-014';
+      const code = kind === 'export' ? 'PARQUET2RDM-002' : pateCode;
+      return objections.raise(code, `Analysis ${analysisId} is busy with job ${jobId}.`);
     }
   }
 

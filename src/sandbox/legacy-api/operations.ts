@@ -1,24 +1,47 @@
 import { z } from 'zod';
 import { batchOrder, memberFields } from '../jobs/batch-order';
 import type { Call, Operation, Order } from '../jobs/job';
-import * as orders from '../jobs/orders';
+import { checkRdmSize, exportOrder, locationResultsOrder, rdmOrder, reportOrder } from '../orders/exports';
+import { editOrder, geohazOrder, layerSchema, layersSchema } from '../orders/exposures';
+import {
+  analysisNameSchema,
+  checkCurrency,
+  currencySchema as currency,
+  idsSchema,
+  rdmNameSchema,
+  textSchema as text,
+} from '../orders/fields';
+import { groupOrder, readGroupSettings } from '../orders/group';
+import { lossSettingsSchema, modelOrder, profileFields } from '../orders/model';
+import { marginalImpactOrder } from '../orders/post-analysis';
 import { checked, refuse } from '../refusal';
 import type { Analysis, Edm, Scope } from '../tenant/tenant';
+import { entityCheck } from './entities';
 
 const BASE = '/riskmodeler';
-const { analysisNameSchema, idsSchema } = orders;
-const text = z.string().min(1);
-const currency = z.object({ code: text, scheme: text, vintage: text, asOfDate: text });
+const MAX_RDM_ANALYSES = 50;
+
+/** Of a job, a group, a file or a workflow. */
+const nameSchema = analysisNameSchema.regex(
+  /^(?!.*--)\w([\w\s:-]*\w)?$/s,
+  'Expected words, spaces, ":" and single "-" only',
+);
+const optionalNameSchema = z.preprocess((name) => (name === '' ? undefined : name), nameSchema.nullish());
 
 const processSchema = z.object({
-  ...orders.profileFields,
+  ...profileFields,
   edm: text,
   currency,
   jobName: analysisNameSchema.nullish(),
   treaties: idsSchema.nullish(),
 });
 const processV1Schema = processSchema.extend({ outputSetting: z.looseObject({}) });
-const groupV1Schema = z.object({ name: analysisNameSchema.min(1), analysisIds: idsSchema.min(1) });
+const processOptionsSchema = z.object({
+  jobName: optionalNameSchema,
+  exposureType: z.string().nullish(),
+  globalAnalysisSettings: lossSettingsSchema.nullish(),
+});
+const groupV1Schema = z.looseObject({ name: analysisNameSchema.min(1), analysisIds: idsSchema.min(1) });
 const groupSchema = groupV1Schema.extend({
   currency,
   numOfSimulations: z.number(),
@@ -42,15 +65,23 @@ const exportSchema = z.discriminatedUnion('exportType', [
     exposureIds: idsSchema.min(1),
   }),
 ]);
+const exportOptionsSchema = z.object({
+  type: z
+    .enum(['ExposureExportInput', 'LocationResultsExportInput', 'ResultsExportInput', 'ResultsExportInputV2'])
+    .nullish(),
+  exportFormat: z.enum(['BAK', 'MDF', 'CSV', 'PARQUET', 'JSON']).nullish(),
+  exportHdLossesAs: z.enum(['ELT', 'PLT']).nullish(),
+  sqlVersion: z.literal(['2014', '2019', 2014, 2019]).nullish(),
+  rdmName: rdmNameSchema.nullish(),
+  fileName: optionalNameSchema,
+});
 const reportSchema = z.object({
   perilList: z.array(z.string().regex(/^[A-Z]+$/, 'Expected a peril code in upper case')).min(1),
   reportName: z.string().nullish(),
 });
+const workflowTypeSchema = z.object({ type: z.enum(['AccountWorkflow', 'PortfolioWorkflow']).nullish() });
 const workflowSchema = z.object({
-  name: z
-    .string()
-    .max(64)
-    .regex(/^(?!.*--)\w([\w\s:-]*\w)?$/s, 'Expected words, spaces, ":" and single "-" only'),
+  name: nameSchema,
   operations: z
     .array(z.object({ ...memberFields, operation: text, input: z.union([z.looseObject({}), z.array(z.unknown())]) }))
     .default([]),
@@ -67,60 +98,89 @@ function scopeInPath(edm: Edm, { params: [, level, id] }: Call): Scope {
 
 const analysesOf = ({ tenant }: Call, ids: number[]): Analysis[] => ids.map((id) => tenant.analysis('legacy', id));
 
+function exposureBatch(call: Call): Order {
+  return editOrder(datasource(call), call.body, entityCheck(call.objections));
+}
+
 function geohaz(call: Call): Order {
-  checked(orders.layersSchema, call.body);
-  return orders.geohazOrder(call.tenant, scopeInPath(datasource(call), call));
+  checked(layersSchema, call.body);
+  const scope = scopeInPath(datasource(call), call);
+  call.objections.check(z.array(layerSchema), call.body);
+  return geohazOrder(call.tenant, scope);
 }
 
 function model(call: Call): Order {
-  const request = checked(call.params[0] === '1' ? processV1Schema : processSchema, call.body);
-  const edm = call.tenant.edmNamed(request.edm);
-  const details = { type: 'DLM', name: request.jobName, treatyIds: request.treaties };
-  return orders.modelOrder(edm, scopeInPath(edm, call), { ...request, ...details });
+  const { tenant, objections, params, body } = call;
+  const request = checked(params[0] === '1' ? processV1Schema : processSchema, body);
+  const scope = scopeInPath(tenant.edmNamed(request.edm), call);
+  const exposureType = objections.check(processOptionsSchema, body)?.exposureType;
+  if (exposureType && exposureType.toLowerCase() !== scope.level) {
+    objections.raise(
+      'ANALYSIS-026',
+      `exposureType is ${exposureType}, but the path calls for ${scope.level.toUpperCase()}.`,
+    );
+  }
+  const currencyCode = checkCurrency(objections, request.currency, 'currency');
+  return modelOrder(call, scope, { ...request, name: request.jobName, treatyIds: request.treaties, currencyCode });
 }
 
 function group(call: Call): Order {
-  const { name, analysisIds } = checked(call.params[0] === '1' ? groupV1Schema : groupSchema, call.body);
-  return orders.groupOrder(analysesOf(call, analysisIds), name);
+  const { objections, params, body } = call;
+  const isV1 = params[0] === '1';
+  const request = checked(isV1 ? groupV1Schema : groupSchema, body);
+  const members = analysesOf(call, request.analysisIds);
+  objections.check(nameSchema, request.name, 'name');
+  const settings = isV1
+    ? { choosesRatesOtherwise: Array.isArray(request.rateSchemes) && request.rateSchemes.length > 0 }
+    : readGroupSettings(objections, request);
+  return groupOrder(objections, members, request.name, settings);
 }
 
 function marginalImpact(call: Call): Order {
-  const { jobName, marginalImpactAnalysisIds } = checked(marginalImpactSchema, call.body);
+  const { jobName, marginalImpactAnalysisIds, ...request } = checked(marginalImpactSchema, call.body);
   const base = call.tenant.analysis('legacy', Number(call.params[0]));
-  return orders.marginalImpactOrder(base, analysesOf(call, marginalImpactAnalysisIds), jobName);
+  call.objections.check(nameSchema, jobName, 'jobName');
+  const currencyCode = checkCurrency(call.objections, request.currency, 'currency');
+  return marginalImpactOrder(base, analysesOf(call, marginalImpactAnalysisIds), jobName, currencyCode);
 }
 
 function exportData(call: Call): Order {
-  const request = checked(exportSchema, call.body);
+  const { tenant, objections, body } = call;
+  const request = checked(exportSchema, body);
+  const options = objections.check(exportOptionsSchema, body);
   if (request.exportType === 'EDM') {
-    const edm = call.tenant.edmNamed(request.sourceDatasource);
+    const edm = tenant.edmNamed(request.sourceDatasource);
     for (const id of request.exposureIds) edm.scope(request.exposureType, id);
-  } else {
-    if (request.exportType === 'RDM') orders.checkRdmSize(request.analysisIds);
-    analysesOf(call, request.analysisIds);
+    return exportOrder('EDM');
   }
-  return orders.exportOrder(request.exportType);
+  const { exportType, analysisIds } = request;
+  if (exportType === 'LOCATION_RESULTS') return locationResultsOrder(objections, analysesOf(call, analysisIds));
+  checkRdmSize(analysisIds);
+  objections.check(idsSchema.max(MAX_RDM_ANALYSES), analysisIds, 'analysisIds');
+  return rdmOrder(objections, analysesOf(call, analysisIds), options?.exportHdLossesAs);
 }
 
 function report(call: Call): Order {
   scopeInPath(datasource(call), call);
-  return orders.reportOrder(checked(reportSchema, call.body).reportName);
+  return reportOrder(checked(reportSchema, call.body).reportName);
 }
 
-function workflow({ body }: Call): Order {
+function workflow({ objections, body }: Call): Order {
   const { name, operations } = checked(workflowSchema, body, undefined, 'WORKFLOW-407');
+  objections.check(workflowTypeSchema, body);
   const members = operations.map(({ operation, input, ...rest }) => ({ ...rest, path: BASE + operation, body: input }));
   return batchOrder(name, members, WORKFLOW_OPERATIONS);
 }
 
+/** The vendor's own workflows end some paths with a slash. */
 function operation(path: string, type: string, prepare: Operation['prepare'], createStatus?: number): Operation {
-  return { api: 'legacy', path: new RegExp(`^${BASE}${path}$`), type, prepare, createStatus };
+  return { api: 'legacy', path: new RegExp(`^${BASE}${path}/?$`), type, prepare, createStatus };
 }
 
 const SCOPE = '/v([12])/(account|portfolio)s/(\\d+)';
 
 const WORKFLOW_OPERATIONS = [
-  operation('/v3/exposurebatches', 'EXPOSURE_BATCH_EDIT', (call) => orders.editOrder(datasource(call), call.body)),
+  operation('/v3/exposurebatches', 'EXPOSURE_BATCH_EDIT', exposureBatch),
   operation(`${SCOPE}/geohaz`, 'GEOHAZ', geohaz),
   operation(`${SCOPE}/process`, 'DLM', model),
   operation(`${SCOPE}/summary_report`, 'REPORT_GENERATION', report),

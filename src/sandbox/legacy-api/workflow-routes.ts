@@ -1,9 +1,20 @@
 import { Router } from 'express';
 import type { Fields } from '../http/filter';
 import { listableJobs, paged, shuffled, sorted } from '../http/lists';
-import type { Exchange, Reply, Route } from '../http/route';
+import type { Reply } from '../http/reply';
+import type { Exchange, Route } from '../http/route';
 import type { Job } from '../jobs/job';
-import { commonFields, downloadUrl, errorsOf, guidOf, ruleOutput, summaryOf, taskState, timestamp } from '../jobs/view';
+import {
+  commonFields,
+  downloadUrl,
+  errorsOf,
+  guidOf,
+  ruleOutput,
+  summaryOf,
+  taskState,
+  timestamp,
+  warningsOf,
+} from '../jobs/view';
 import { notFound, refuse } from '../refusal';
 import { countEdits, describeEdits } from '../tenant/bulk-edit';
 
@@ -65,6 +76,8 @@ function jobEntry(job: Job, index: number): object {
 }
 
 function workflowView({ engine, origin }: Exchange, job: Job): object {
+  // Readers take any message of a workflow that did not finish for its cause.
+  const warnings = job.status === 'FINISHED' ? warningsOf(job, engine.membersOf(job)) : [];
   return {
     id: job.jobId,
     ...commonFields(job),
@@ -74,7 +87,10 @@ function workflowView({ engine, origin }: Exchange, job: Job): object {
     jobs: (job.memberIds ? engine.membersOf(job) : [job]).map(jobEntry),
     summary: summaryFields(job, origin),
     output: outputOf(job),
-    messages: errorsOf(job).map((message) => ({ message, type: 'ERROR' })),
+    messages: [
+      ...errorsOf(job).map((message) => ({ message, type: 'ERROR' })),
+      ...warnings.map(({ message }) => ({ message, type: 'WARNING' })),
+    ],
   };
 }
 

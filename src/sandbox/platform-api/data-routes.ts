@@ -1,14 +1,15 @@
 import { Router } from 'express';
 import { z } from 'zod';
 import { fieldsOf, filtered, listed, paged } from '../http/lists';
-import type { Exchange, Reply, Route } from '../http/route';
+import type { Reply } from '../http/reply';
+import type { Exchange, Route } from '../http/route';
 import { checked } from '../refusal';
 import { portfolioNameSchema, portfolioNumberSchema } from '../tenant/bulk-edit';
-import { CURRENCY_VINTAGES, EVENT_RATE_SCHEMES, MODEL_PROFILES, OUTPUT_PROFILES } from '../tenant/seed';
-import type { Account, Analysis, Edm, Named, Portfolio, Tenant } from '../tenant/tenant';
+import { CURRENCY_VINTAGES, DATA_SERVER, EVENT_RATE_SCHEMES, MODEL_PROFILES, OUTPUT_PROFILES } from '../tenant/seed';
+import type { Account, Edm, Named, Portfolio, Tenant } from '../tenant/tenant';
+import { analysisRow } from './analysis-row';
 import { RISK_DATA, scopeUri } from './uris';
 
-const SERVER = { serverId: 1, serverName: 'sandbox-server' };
 const VERSION = '25.0';
 
 const portfolioSchema = z.object({
@@ -29,7 +30,7 @@ function exposureRows({ edms, exposureSets }: Tenant): object[] {
     databaseName: `${name}_sandbox`,
     exposureSetId,
     exposureSetName: exposureSets.get(exposureSetId)?.name,
-    ...SERVER,
+    ...DATA_SERVER,
     uri: `${RISK_DATA}/exposures/${id}`,
   }));
 }
@@ -51,19 +52,6 @@ function accountRow(edm: Edm, { id, name, number, locationsCount, totalTIV, geoc
     geocodeVersion: version,
     hazardVersion: version,
     ownerName: 'sandbox',
-  };
-}
-
-function analysisRow(tenant: Tenant, { id, appId, name, type, level, edmId }: Analysis): object {
-  return {
-    analysisId: id,
-    appAnalysisId: appId,
-    analysisName: name,
-    engineType: type,
-    exposureName: tenant.edms.get(edmId)?.name,
-    exposureResourceType: level.toUpperCase(),
-    description: 'Made by the sandbox, which runs no model: it has no losses.',
-    uri: `${RISK_DATA}/analyses/${id}`,
   };
 }
 
@@ -106,7 +94,7 @@ const TENANT_LISTS: Record<string, (tenant: Tenant) => object[]> = {
   exposures: exposureRows,
   exposuresets: (tenant) =>
     tenant.exposureSets.all().map(({ id, name }) => ({ exposureSetId: id, exposureSetName: name })),
-  dataservers: () => [SERVER],
+  dataservers: () => [DATA_SERVER],
   analyses: (tenant) => tenant.analyses.all().map((analysis) => analysisRow(tenant, analysis)),
 };
 

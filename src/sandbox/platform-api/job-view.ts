@@ -1,6 +1,16 @@
 import type { Exchange } from '../http/route';
 import { MODEL_TYPES, type Job, type Work } from '../jobs/job';
-import { commonFields, downloadUrl, errorsOf, guidOf, ruleOutput, summaryOf, taskState, timestamp } from '../jobs/view';
+import {
+  commonFields,
+  downloadUrl,
+  errorsOf,
+  guidOf,
+  ruleOutput,
+  summaryOf,
+  taskState,
+  timestamp,
+  warningsOf,
+} from '../jobs/view';
 import { countEdits, describeEdits } from '../tenant/bulk-edit';
 import { scopeUri } from './uris';
 
@@ -66,6 +76,7 @@ export function jobRow({ engine }: Exchange, job: Job): object {
     startedAt: timestamp(job.startedAt),
     endedAt: timestamp(job.endedAt),
     details: { resources, summary: summaryOf(job) },
+    warnings: warningsOf(job, engine.membersOf(job)),
   };
 }
 

@@ -1,5 +1,6 @@
 import { Router } from 'express';
-import type { Exchange, Reply, Route } from '../http/route';
+import type { Reply } from '../http/reply';
+import type { Exchange, Route } from '../http/route';
 import { MODEL_TYPES } from '../jobs/job';
 import { SANDBOX_RESOURCE_GROUP_ID } from '../tenant/seed';
 

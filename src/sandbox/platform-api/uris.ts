@@ -1,7 +1,11 @@
+import { z } from 'zod';
 import { refuse } from '../refusal';
 import type { Analysis, Edm, Scope, Tenant } from '../tenant/tenant';
 
 export const RISK_DATA = '/platform/riskdata/v1';
+
+export const resourceFields = { resourceUri: z.string(), resourceType: z.string() };
+export const urisSchema = z.array(z.string()).min(1);
 
 const EXPOSURE_URI = new RegExp(`^${RISK_DATA}/exposures/(\\d+)$`);
 const SCOPE_URI = new RegExp(`^${RISK_DATA}/exposures/(\\d+)/(account|portfolio)s/(\\d+)$`);

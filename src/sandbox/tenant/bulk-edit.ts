@@ -2,7 +2,7 @@ import { z } from 'zod';
 import { checked, idSchema, notFound, refuse } from '../refusal';
 import type { Dialect, Edm, Entity } from './tenant';
 
-type Collection = 'portfolios' | 'accounts' | 'locations' | 'policies' | 'stepPolicies' | 'treaties';
+export type Collection = 'portfolios' | 'accounts' | 'locations' | 'policies' | 'stepPolicies' | 'treaties';
 
 /** For each collection: the stem of its Platform field names, its count line in the log, and what nests in it. */
 const COLLECTIONS: Record<Collection, { stem: string; title: string; nested: Collection[] }> = {
@@ -20,13 +20,13 @@ export const portfolioNumberSchema = z.string().max(20);
 
 const textSchema = z.union([z.string(), z.number()]).transform(String).nullish();
 const itemSchema = z.looseObject({
-  label: z.string().min(1),
+  label: z.string().nullable().default(null),
   operationType: z.enum(['INSERT', 'UPDATE', 'DELETE']).default('INSERT'),
 });
 
 export interface Edit {
   collection: Collection;
-  label: string;
+  label: string | null;
   operation: 'INSERT' | 'UPDATE' | 'DELETE';
   /** Of an insert, known once it is applied. */
   id?: number;
@@ -37,12 +37,20 @@ export interface Edit {
   nested: Edit[];
 }
 
-export function readEdits(body: unknown): Edit[] {
-  const edits = readLevel(checked(z.looseObject({}), body), ALL_COLLECTIONS, '');
+/** Is shown each entity as it was sent, with its `operationType` filled in. */
+export type EntityCheck = (collection: Collection, entity: Record<string, unknown>, place: string) => void;
+
+export function readEdits(body: unknown, check: EntityCheck): Edit[] {
+  const edits = readLevel(checked(z.looseObject({}), body), ALL_COLLECTIONS, '', check);
   return edits.length > 0 ? edits : refuse('EXP-528', 'The bulk edit has no exposures.');
 }
 
-function readLevel(parent: Record<string, unknown>, collections: Collection[], place: string): Edit[] {
+function readLevel(
+  parent: Record<string, unknown>,
+  collections: Collection[],
+  place: string,
+  check: EntityCheck,
+): Edit[] {
   const field = <Schema extends z.ZodType>(path: string, schema: Schema, value: unknown): z.output<Schema> =>
     checked(schema, value, `${place}${path}`);
   return collections.flatMap((collection) => {
@@ -61,7 +69,9 @@ function readLevel(parent: Record<string, unknown>, collections: Collection[], p
       const accountId = namesOwner
         ? (field(`${at}accountId`, idSchema.nullish(), item.accountId) ?? undefined)
         : undefined;
-      return { collection, label, operation, id, name, number, accountId, nested: readLevel(item, nested, place + at) };
+      check(collection, item, `${place}${collection}.${index}`);
+      const children = readLevel(item, nested, place + at, check);
+      return { collection, label, operation, id, name, number, accountId, nested: children };
     });
   });
 }
@@ -89,7 +99,7 @@ export function applyEdits(edm: Edm, edits: Edit[], parentId?: number): Edit[] {
 }
 
 function insert(edm: Edm, edit: Edit, parentId?: number): Entity {
-  const { collection, label, name = label, number = label, accountId = parentId } = edit;
+  const { collection, label, name = label ?? '', number = label ?? '', accountId = parentId } = edit;
   if (collection === 'portfolios') return edm.addPortfolio(name, number);
   if (collection === 'accounts') return edm.addAccount(name, number);
   const row = { id: edm.nextId(collection), name, number, accountId };

@@ -1,7 +1,7 @@
 import type { Journal, Table } from '../journal';
 import { notFound } from '../refusal';
 
-const FIRST_ANALYSIS_ID = 9001;
+export const FIRST_ANALYSIS_ID = 9001;
 const FIRST_APP_ANALYSIS_ID = 101;
 const APP_ID_OVERFLOW = 1_000_000_000;
 
@@ -37,11 +37,31 @@ export interface Scope {
   id: number;
 }
 
-export interface Analysis extends Named {
-  appId: number;
+export interface Peril {
+  perilCode: string;
+  /** Of its event rates, where they are known. */
+  schemeId?: number;
+}
+
+/** An analysis in an older journal lacks the optional fields, and no rule objects to what is not known. */
+export interface NewAnalysis {
+  name: string;
   type: string;
   level: Level;
   edmId: number;
+  /** The account or portfolio. */
+  resourceId?: number;
+  perils?: Peril[];
+  /** Its losses are by period, not by event. */
+  isPlt?: boolean;
+  engineVersion?: string;
+  currencyCode?: string;
+}
+
+export interface Analysis extends NewAnalysis {
+  id: number;
+  appId: number;
+  createdAt?: number;
 }
 
 /** Each API knows an analysis by its own kind of id. */
@@ -162,12 +182,12 @@ export class Tenant {
     return this.analyses.get(platformId ?? 0) ?? notFound('CLIENT-404', `An analysis with the ${kind} id ${id}`);
   }
 
-  addAnalysis(fields: Omit<Analysis, 'id' | 'appId'>): Analysis {
+  addAnalysis(fields: NewAnalysis, createdAt: number): Analysis {
     const earlier = this.journal.next('analyses') - 1;
     // The two ranges never meet, so an id of the wrong kind is always refused.
     const low = FIRST_APP_ANALYSIS_ID + earlier;
     const appId = low < FIRST_ANALYSIS_ID ? low : APP_ID_OVERFLOW + low;
-    const analysis = { ...fields, id: FIRST_ANALYSIS_ID + earlier, appId };
+    const analysis = { ...fields, id: FIRST_ANALYSIS_ID + earlier, appId, createdAt };
     this.analyses.put(analysis.id, analysis);
     this.analysesByAppId.put(appId, analysis.id);
     return analysis;
