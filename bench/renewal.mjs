@@ -2,14 +2,19 @@
 import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { promisify } from 'node:util';
-import { cleanEnv } from '../test/support/processes.mjs';
-import { DEMO, geohaz, group, model, RISK_DATA } from '../test/support/requests.mjs';
+import { cleanEnv, until } from '../test/support/processes.mjs';
+import { DEMO, EARTHQUAKE, GEOCODE, geohaz, group, LOCATION, model, RISK_DATA } from '../test/support/requests.mjs';
 import { withTemporal } from '../test/support/temporal.mjs';
 import { mean, rounded, untilFinished, withStack } from './measure.mjs';
 
 const PYTHON = '.venv/bin/python';
 const PORTFOLIOS = 40;
-const PERILS = ['quake', 'wind'];
+const PERILS = [
+  { name: 'quake', profile: 31, rates: 90 },
+  { name: 'wind', profile: 32, rates: 91 },
+];
+const OF_PERIL = { modelProfileId: '{{peril.profile}}', eventRateSchemeId: '{{peril.rates}}' };
+const ANALYSIS_NAME = '{{book}} {{peril.name}}';
 const GROUP_MS = 2000;
 const POLLING = { PERILFLOW_POLL_MIN_MS: '250', PERILFLOW_POLL_MAX_MS: '1000', PERILFLOW_LIST_LAG_MS: '3000' };
 
@@ -23,20 +28,30 @@ const TIMES = Array.from({ length: PORTFOLIOS }, () => ({
 
 /** Makes the portfolios, and tells the sandbox how long each job takes. */
 async function prepare({ sandbox }) {
-  for (const book of TIMES.keys()) await sandbox.send('POST', `${DEMO}/portfolios`, { portfolioName: `Book ${book}` });
+  const portfolios = TIMES.map((_, book) => {
+    const name = `Book ${book}`;
+    const account = { label: `a${book}`, number: name, locations: [{ ...LOCATION, label: `l${book}` }] };
+    return { label: `p${book}`, name, number: name, description: name, accounts: [account] };
+  });
+  await sandbox.send('POST', '/riskmodeler/v3/exposurebatches?datasource=DEMO_EDM', { portfolios });
+  await until(sandbox.jobs, ([edit]) => edit.status === 'FINISHED');
+  await sandbox.mark();
   const ids = (await sandbox.send('GET', `${DEMO}/portfolios`))
     .map(({ portfolioId }) => portfolioId)
     .sort((a, b) => a - b)
     .slice(-PORTFOLIOS);
   const analyses = ids.flatMap((id, book) =>
     PERILS.map((peril, at) => ({
-      name: `${id} ${peril}`,
+      name: `${id} ${peril.name}`,
       ms: TIMES[book].models[at],
       pathMs: TIMES[book].geohaz + TIMES[book].models[at],
     })),
   );
   await sandbox.fault(
-    ...ids.map((id, book) => ({ on: 'job', type: 'GEOHAZ', body: `"layer ${id}"`, ms: TIMES[book].geohaz })),
+    // The portfolio ends the URI in a body, and stands within the path in the legacy dialect.
+    ...ids.flatMap((id, book) =>
+      ['"', '/'].map((end) => ({ on: 'job', type: 'GEOHAZ', body: `portfolios/${id}${end}`, ms: TIMES[book].geohaz })),
+    ),
     ...analyses.map(({ name, ms }) => ({ on: 'job', type: 'DLM', body: `"${name}"`, ms })),
     { on: 'job', type: 'GROUPING', ms: GROUP_MS },
   );
@@ -47,30 +62,30 @@ function batchRequest(ids) {
   const subject = 'portfolios/{{book}}';
   const all = group('group', []);
   all.requestBody.resourceUris = [`${RISK_DATA}/analyses/{{$.model.output[*].analysisId}}`];
-  const models = model('model', { subject, name: '{{book}} {{peril}}', forEach: { book: ids, peril: PERILS } });
-  return { tasks: [geohaz('geocode', { subject, name: 'layer {{book}}', forEach: { book: ids } }), models, all] };
+  const models = model('model', { subject, name: ANALYSIS_NAME, forEach: { book: ids, peril: PERILS } });
+  Object.assign(models.requestBody.settings, OF_PERIL);
+  return { tasks: [geohaz('geocode', { subject, forEach: { book: ids } }), models, all] };
 }
 
 function legacyRequest(ids) {
-  const { currency, analysisName, ...grouping } = group('group', []).requestBody.settings;
-  const layers = [{ type: 'geocode', name: 'layer {{book}}', engineType: 'RL', version: '25.0' }];
+  const { analysisName, ...grouping } = group('group', []).requestBody.settings;
   const modelling = {
     id: '{{book}}',
+    exposureType: 'PORTFOLIO',
     edm: 'DEMO_EDM',
-    jobName: '{{book}} {{peril}}',
-    modelProfileId: 31,
-    outputProfileId: 6,
-    currency,
+    jobName: ANALYSIS_NAME,
+    ...EARTHQUAKE,
+    ...OF_PERIL,
   };
   const operations = [
     {
       label: 'geocode',
       operation: 'geohaz',
       forEach: { book: ids },
-      input: { id: '{{book}}', datasource: 'DEMO_EDM', layers },
+      input: { id: '{{book}}', datasource: 'DEMO_EDM', layers: [GEOCODE] },
     },
     { label: 'model', operation: 'process', forEach: { book: ids, peril: PERILS }, input: modelling },
-    { label: 'group', operation: 'group', dependsOn: ['model'], input: { name: analysisName, currency, ...grouping } },
+    { label: 'group', operation: 'group', dependsOn: ['model'], input: { name: analysisName, ...grouping } },
   ];
   return { name: 'Renewal', type: 'PortfolioWorkflow', operations };
 }

@@ -6,6 +6,7 @@ import { Keys } from '../../src/api/keys';
 import { Documents } from '../../src/store/documents';
 import { openStore } from '../../src/store/open-store';
 import { apiAt } from '../support/http.mjs';
+import { EARTHQUAKE } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { contractOf } from './contract';
 
@@ -60,12 +61,6 @@ export function openRequest(url, method, headers) {
 export const legacyModel = (label, fields = {}) => ({
   label,
   operation: '/v2/portfolios/1/process',
-  input: {
-    edm: 'DEMO_EDM',
-    jobName: label,
-    modelProfileId: 31,
-    outputProfileId: 6,
-    currency: { code: 'USD', scheme: 'RMS', vintage: 'RL25', asOfDate: '2026-01-15' },
-  },
+  input: { edm: 'DEMO_EDM', jobName: label, ...EARTHQUAKE },
   ...fields,
 });

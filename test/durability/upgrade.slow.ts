@@ -39,6 +39,7 @@ async function startBatches({ api, sandbox }) {
   };
   await sandbox.fault(
     { on: 'job', body: 'held', hold: 'RUNNING' },
+    { on: 'job', type: 'GEOHAZ', body: 'portfolios/2"', hold: 'RUNNING' },
     { on: 'job', type: 'MRI_IMPORT', hold: 'RUNNING' },
     { on: 'request', body: 'unanswered', action: 'dropReply' },
     { on: 'request', body: 'unsent', action: 'respond', status: 503 },
@@ -60,7 +61,7 @@ async function startBatches({ api, sandbox }) {
     unsent: await open({ tasks: [model('unsent')] }, hasNotice),
     importing: await open(await importInto(1)),
   };
-  const stopped = await open({ tasks: [geohaz('geo', { name: 'held' })] });
+  const stopped = await open({ tasks: [geohaz('geo', { subject: 'portfolios/2' })] });
   await api.cancel(stopped);
   await api.ended(stopped);
   ids.retry = (await api.act(stopped, 'retry')).jobId;

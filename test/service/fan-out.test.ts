@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { DEMO, example, exampleFile, geohaz, model, statusesOf, taskNamed } from '../support/requests.mjs';
+import { DEMO, example, exampleFile, geohaz, LOCATION, model, statusesOf, taskNamed } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 
 const stack = useStack();
@@ -85,14 +85,11 @@ test('a list can come from an earlier output', async () => {
   const load = {
     label: 'load',
     operationUri: `${DEMO}/bulk-edit`,
-    requestBody: { accounts: ['x', 'y', 'z'].map((label) => ({ label })) },
+    requestBody: { accounts: ['x', 'y', 'z'].map((label) => ({ label, accountNumber: label, locations: [LOCATION] })) },
   };
-  const each = {
-    subject: 'accounts/{{account.id}}',
-    name: 'Of {{account.label}}',
-    forEach: { account: '{{$.load.output.accounts}}' },
-  };
-  const job = await stack.api.run({ tasks: [load, geohaz('geo', each), model('m', { ...each, dependsOn: ['geo'] })] });
+  const each = { subject: 'accounts/{{account.id}}', forEach: { account: '{{$.load.output.accounts}}' } };
+  const modelEach = model('m', { ...each, name: 'Of {{account.label}}', dependsOn: ['geo'] });
+  const job = await stack.api.run({ tasks: [load, geohaz('geo', each), modelEach] });
   expect(job.counts).toEqual({ FINISHED: 7 });
   const { request, waitsFor } = await stack.api.task(job.jobId, 'm[2]');
   expect(request.body).toMatchObject({

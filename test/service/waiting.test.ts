@@ -22,7 +22,9 @@ async function startHeld(tasks, hold = 'RUNNING') {
 }
 
 test("a geohaz of no locations is a success, with the job's own summary", async () => {
-  const job = await stack.api.run({ tasks: [bulkEdit('load'), geohaz('geo', { subject: accountOf('load') })] });
+  const load = bulkEdit('load');
+  delete load.requestBody.accounts[0].locations;
+  const job = await stack.api.run({ tasks: [load, geohaz('geo', { subject: accountOf('load') })] });
   expect(job.status).toBe('FINISHED');
   expect(taskNamed(job, 'geo').details.summary).toMatch(/\b0\b.*locations/i);
 });

@@ -1,4 +1,4 @@
-// Small tasks for the sandbox's demo EDM.
+// Small tasks for the sandbox's demo EDM, with the bodies that a tenant would take.
 import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { parse } from 'yaml';
@@ -8,19 +8,33 @@ export const RISK_DATA = '/platform/riskdata/v1';
 export const DEMO = `${RISK_DATA}/exposures/1`;
 export const FUSE = 'combine-batch-edit-and-geohaz';
 
-const currency = { code: 'USD', scheme: 'RMS', vintage: 'RL25', asOfDate: '2026-01-15' };
+export const CURRENCY = { code: 'USD', scheme: 'RMS', vintage: 'RL25', asOfDate: '2026-01-15' };
+export const EARTHQUAKE = { modelProfileId: 31, eventRateSchemeId: 90, outputProfileId: 6, currency: CURRENCY };
+export const GEOCODE = {
+  type: 'geocode',
+  name: 'geocode',
+  engineType: 'RL',
+  version: '25.0',
+  layerOptions: { geoLicenseType: '0', aggregateTriggerEnabled: false, skipPrevGeocoded: true },
+};
+export const LOCATION = {
+  label: 'l1',
+  address: { postalCode: '29401', country: { code: 'US' }, countryScheme: 'ISO2A' },
+  property: { locationNumber: '1' },
+};
+
 const resource = (subject) => ({
   resourceUri: `${DEMO}/${subject}`,
   resourceType: subject.startsWith('accounts') ? 'account' : 'portfolio',
 });
 const task = (label, operationUri, requestBody, fields) => ({ label, operationUri, requestBody, ...fields });
 
-/** The label goes into each body as a name, so that fault rules and tests can tell the jobs apart. */
+/** The label goes into the body of a model, a bulk edit and a group as a name, by which fault rules tell the jobs apart. */
 export const model = (label, { subject = 'portfolios/1', name = label, ...fields } = {}) =>
   task(
     label,
     '/platform/model/v1/jobs',
-    { ...resource(subject), type: 'DLM', settings: { name, modelProfileId: 31, outputProfileId: 6 } },
+    { ...resource(subject), type: 'DLM', settings: { name, ...EARTHQUAKE } },
     fields,
   );
 
@@ -28,17 +42,13 @@ export const model = (label, { subject = 'portfolios/1', name = label, ...fields
 export const chainOf = (length) =>
   Array.from({ length }, (_, n) => model(`c${n}`, { dependsOn: n > 0 ? [`c${n - 1}`] : [] }));
 
-export const geohaz = (label, { subject = 'portfolios/2', name = label, ...fields } = {}) =>
-  task(
-    label,
-    '/platform/geohaz/v1/jobs',
-    { ...resource(subject), settings: { layers: [{ type: 'geocode', name }] } },
-    fields,
-  );
+/** A geohaz has no name of its own: a fault rule finds it by its subject. */
+export const geohaz = (label, { subject = 'portfolios/2', ...fields } = {}) =>
+  task(label, '/platform/geohaz/v1/jobs', { ...resource(subject), settings: { layers: [GEOCODE] } }, fields);
 
-/** Creates one account, labelled `a1`. */
+/** Creates one account, labelled `a1`, with one location. */
 export const bulkEdit = (label, { name = label, ...fields } = {}) =>
-  task(label, `${DEMO}/bulk-edit`, { accounts: [{ label: 'a1', accountNumber: name }] }, fields);
+  task(label, `${DEMO}/bulk-edit`, { accounts: [{ label: 'a1', accountNumber: name, locations: [LOCATION] }] }, fields);
 
 export const accountOf = (label) => `accounts/{{$.${label}.output.accounts.[?(@.label == 'a1')].id}}`;
 export const analysisOf = (label) => `${RISK_DATA}/analyses/{{$.${label}.output.analysisId}}`;
@@ -46,10 +56,11 @@ export const analysisOf = (label) => `${RISK_DATA}/analyses/{{$.${label}.output.
 export function group(label, members, { name = label, ...fields } = {}) {
   const settings = {
     analysisName: name,
-    currency,
+    currency: CURRENCY,
     numOfSimulations: 50_000,
     simulateToPLT: false,
     propagateDetailedLosses: false,
+    regionPerilSimulationSet: [],
   };
   const body = { resourceType: 'analyses', resourceUris: members.map(analysisOf), settings };
   return task(label, '/platform/grouping/v1/jobs', body, { dependsOn: members, ...fields });

@@ -73,13 +73,14 @@ export const KINDS = {
     request: {
       tasks: [
         model('model', { name }),
+        model('other', { name: `${name} other` }),
         refusedModel({ continueOnFailure: true }),
-        group('group', ['model', 'refused'], { name, skipMissingVariables: true }),
+        group('group', ['model', 'other', 'refused'], { name, skipMissingVariables: true }),
       ],
     },
     status: 'FINISHED',
-    tasks: { model: 'FINISHED', refused: 'FAILED PORT-004', group: 'FINISHED' },
-    jobs: 2,
+    tasks: { ...all('FINISHED', 'model', 'other', 'group'), refused: 'FAILED PORT-004' },
+    jobs: 3,
     // It lacked a member, which a retry might have given it.
     runsInEachRetry: 'group',
   }),
