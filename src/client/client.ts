@@ -105,7 +105,7 @@ export class PerilflowClient {
   }
 
   /** Starts a batch that does what an ended one left undone. */
-  retry(jobId: string, changes: RetryRequest = {}, { requestId }: { requestId?: string } = {}): Promise<Job> {
+  retry(jobId: string, changes: RetryRequest | string = {}, { requestId }: { requestId?: string } = {}): Promise<Job> {
     return this.start(`${jobPath(jobId)}/retry`, changes, requestId);
   }
 

@@ -1,5 +1,5 @@
 import { readFileSync } from 'node:fs';
-import { exampleFile } from '../support/requests.mjs';
+import { exampleFile, model } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { workspace } from './client-support';
 
@@ -42,6 +42,24 @@ test('a failed run shows its cause, and a retry runs the rest with a correction'
   const jobs = await stack.sandbox.jobs();
   expect(jobs.map(({ type }) => type)).toEqual(['DLM', 'DLM', 'GROUPING', 'DOWNLOAD_RDM']);
   expect(JSON.stringify(jobs.at(-1))).toContain('CORRECTED');
+});
+
+test('a field that a body repeats has its last value, and a warning in each plan, job and retry', async () => {
+  const twice = (request) => JSON.stringify(request).replace('"modelProfileId"', '"modelProfileId": 32, $&');
+  const { label, requestBody } = model('quake');
+  const text = twice({ tasks: [model(label)] });
+  const warning = expect.stringMatching(/^tasks\[0\]\.requestBody\.settings\.modelProfileId: .*last value/);
+  const [planned, ran, { body: plan }] = await Promise.all([
+    runJson(['plan', write('twice.yaml', text)]),
+    runJson(['run', write('twice.json', text)]),
+    stack.api.send('POST', '/v1/plans', text, { 'content-type': 'application/yaml' }),
+  ]);
+  for (const { warnings } of [planned.document, ran.document, plan]) expect(warnings).toEqual([warning]);
+
+  const corrections = write('again.json', twice({ tasks: [{ label, requestBody }] }));
+  const retried = await run(['retry', ran.document.jobId, corrections]);
+  expect(retried.stdout).toMatch(/Warnings:\n +In a retry, tasks\[0\]\.requestBody\.settings\.modelProfileId: /);
+  expect((await stack.sandbox.jobs()).map(({ body }) => body)).toEqual([requestBody, requestBody]);
 });
 
 test('Ctrl-C detaches; the batch can then be paused, resumed, listed, watched and cancelled', async () => {

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { encode } from 'iconv-lite';
 import { stringify } from 'yaml';
 import { readText } from '../../src/api/text';
+import { writeWithRepeats } from '../../src/api/text/repeats';
 
 function read(text, format) {
   const reading = readText(Buffer.from(text), format);
@@ -76,6 +77,10 @@ describe('JSON', () => {
     ['[1e999]', '1:2 '],
     ['[1e-999]', '1:2 The number "1e-999" would become 0'],
     ['{"zip": 01234}', '1:9 A number cannot start with 0'],
+    ['{"a": 1, ...}', '1:10 "..." is a placeholder'],
+    ['{"a": [1, …]}', '1:11 "…" is a placeholder'],
+    ['{"a": [{ #account1 }]}', '1:10 "#account1" is a placeholder'],
+    ['{"a": <your id>}', '1:7 "<your id>" is a placeholder'],
     ['{}\n{}', '2:1 The request has ended'],
   ])('refuses %j', (text, expected) => {
     expect(refusal(text, 'json').slice(0, expected.length)).toBe(expected);
@@ -119,12 +124,22 @@ describe('YAML', () => {
     expect(value.b.y).not.toBe(value.a.y);
   });
 
+  test('a field that a body repeats is noted once, wherever the body is copied', () => {
+    const text = 'tasks:\n  - &first\n    requestBody:\n      a: 1\n      a: 2\n  - <<: *first';
+    expect(read(text, 'yaml')).toMatchObject({
+      value: { tasks: [{ requestBody: { a: 2 } }, { requestBody: { a: 2 } }] },
+      repeats: [['tasks', 0, 'requestBody', 'a']],
+    });
+  });
+
   const bomb = Array.from({ length: 12 }, (_, n) => `a${n}: &a${n} [${Array(9).fill(n ? `*a${n - 1}` : 'lol')}]`);
   test.each([
     ['a: 1\n\tb: 2', /^2:1 .*tab/],
     ['name: Renewal: 2027', /^1:7 .*needs quotes/],
     ['a: [1, 2\nb: 3', /^2:1 /],
     ['a: 1\nb: 2\n"a": 3', /^3:1 The field "a" is given twice/],
+    ['tasks: [{requestBody: {<<: {a: 1}, <<: {b: 2}}}]', /^1:36 The field "<<" is given twice/],
+    ['a:\n  b: 1\n  ...\n', /^3:3 "..." is a placeholder/],
     ['a: 1\n---\nb: 2', /^2:1 A second document/],
     ['a: {limit: 1,000}', /^1:14 "000" has no value/],
     ['a: {limit:5}', /^1:5 "limit:5" has no value/],
@@ -163,6 +178,43 @@ describe.each(['json', 'yaml'])('%s', (format) => {
     expect(locate(['tasks', 1, 'dependsOn', 1])).toEqual({ line: 3, column: 22 });
     expect(locate(['tasks', 1, 'label', 'x'])).toEqual({ line: 3, column: 2 });
     expect(locate([])).toEqual({ line: 1, column: 1 });
+  });
+
+  test.each(['{ ... }', '{...}'])('names the placeholder in %s', (outline) => {
+    expect(refusal(`{"input":\n ${outline}}`, format)).toMatch(/^2:[34] "\.\.\." is a placeholder/);
+  });
+
+  test.each([
+    ['tasks', 'requestBody'],
+    ['operations', 'input'],
+  ])('in %s, the last of a field that a %s repeats is taken', (list, body) => {
+    const fields = '"a": {"x": 1, "x": 2}, "b": [{"c": 1, "c": 2, "c": 3}],\n "a": {"y": 4}';
+    const { value, repeats, locate } = read(`{"${list}": [{"${body}": {${fields}}}]}`, format);
+    expect(value).toEqual({ [list]: [{ [body]: { a: { y: 4 }, b: [{ c: 3 }] } }] });
+    expect(repeats).toEqual([
+      [list, 0, body, 'b', 0, 'c'],
+      [list, 0, body, 'a'],
+    ]);
+    expect(locate([list, 0, body, 'a', 'y'])).toEqual({ line: 2, column: 8 });
+
+    const copy = read(writeWithRepeats(value, repeats), 'json');
+    expect([copy.value, new Set(copy.repeats)]).toEqual([value, new Set(repeats)]);
+  });
+
+  test.each([
+    ['tasks', '{"tasks": [{}], "tasks": [{}]}'],
+    ['dependsOn', '{"tasks": [{"dependsOn": ["a"], "dependsOn": ["b"]}]}'],
+    ['requestBody', '{"tasks": [{"requestBody": {}, "requestBody": {}}]}'],
+    ['book', '{"tasks": [{"forEach": {"book": [1], "book": [2]}}]}'],
+    ['edm', '{"variables": {"edm": 1, "edm": 2}}'],
+  ])('refuses a second %s, which is in no body', (field, text) => {
+    expect(refusal(text, format)).toContain(`The field "${field}" is given twice`);
+  });
+
+  test('lists 20 repeats at most, and still refuses one outside a body after them', () => {
+    const body = `{"a": [${Array(30).fill('{"b": 1, "b": 2}')}]}`;
+    expect(read(`{"tasks": [{"requestBody": ${body}}]}`, format).repeats).toHaveLength(20);
+    expect(refusal(`{"tasks": [{"requestBody": ${body}}], "tasks": []}`, format)).toContain('"tasks" is given twice');
   });
 
   test('reads back whatever a writer wrote', () => {

@@ -6,6 +6,7 @@ import { readRequest } from '../../batch/request/read-request';
 import { isUnderwriteIq, type Caller } from '../access';
 import type { Body } from '../http/body';
 import { badRequest } from '../http/refusal';
+import { warnOfRepeats } from '../text/repeats';
 import type { Uploads } from '../uploads';
 
 /** Adds to the rules of a batch those that only this service can check: its webhook origins and its files. */
@@ -16,12 +17,12 @@ export class RequestChecker {
   ) {}
 
   /** Refuses a request for all its problems at once. */
-  async planOf({ value, locate }: Body, dialect: Dialect, caller: Caller): Promise<Plan> {
+  async planOf({ value, locate, repeats }: Body, dialect: Dialect, caller: Caller): Promise<Plan> {
     const reading = readRequest(value, dialect, { underwriteIq: isUnderwriteIq(caller) });
     const findings = new Findings();
     this.checkWebhook(reading.plan?.notify?.url ?? textAt(value, 'notify', 'url') ?? '', findings);
     if (reading.plan) await this.checkFiles(reading.files, findings);
-    if (reading.plan && findings.problems.length === 0) return reading.plan;
+    if (reading.plan && findings.problems.length === 0) return warnOfRepeats(reading.plan, repeats);
     throw badRequest([...(reading.problems ?? []), ...findings.shown], locate);
   }
 

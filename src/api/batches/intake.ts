@@ -6,6 +6,7 @@ import { newState } from '../../batch/state';
 import { checkMayStart } from '../access';
 import { badRequest } from '../http/refusal';
 import type { Call } from '../http/route';
+import { warnOfRepeats } from '../text/repeats';
 import type { RequestChecker } from './checker';
 import type { Batch } from './reader';
 import type { BatchStarter } from './starter';
@@ -31,12 +32,12 @@ export class Intake {
 
   async retry({ caller, requestId, readBody }: Call, earlier: Batch): Promise<Batch> {
     const { header } = earlier;
-    const { value, locate } = await readBody();
+    const { value, locate, repeats } = await readBody();
     const prepare = async () => {
       const { ledger } = await this.steerer.settled(earlier);
       const retry = planRetry(ledger, header.id, value);
       if (retry.problems) throw badRequest(retry.problems, locate);
-      return retry;
+      return { ...retry, plan: warnOfRepeats(retry.plan, repeats, 'In a retry, ') };
     };
     const reruns = listAt(value, 'rerun').length > 0 || textAt(value, 'rerun') !== undefined;
     const asked = ['retry', header.id, value];

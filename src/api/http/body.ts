@@ -8,6 +8,8 @@ import { badRequest, Refused } from './refusal';
 export interface Body {
   value: Json;
   locate?: (path: JsonPath) => Position | undefined;
+  /** The fields inside tasks' bodies that the text gave twice. */
+  repeats: JsonPath[];
 }
 
 // Whatever its stated type: curl calls JSON a form unless it is told otherwise.
@@ -39,7 +41,7 @@ function readBytes(request: Request): Promise<Buffer> {
 /** The body as JSON, or as YAML if its type says so. */
 export async function readBody(request: Request, isOptional: boolean): Promise<Body> {
   const bytes = await readBytes(request);
-  if (bytes.length === 0 && isOptional) return { value: {} };
+  if (bytes.length === 0 && isOptional) return { value: {}, repeats: [] };
   const reading = readText(bytes, /ya?ml/i.test(request.get('content-type') ?? '') ? 'yaml' : 'json');
   if (reading.problems) throw badRequest(reading.problems);
   return reading;

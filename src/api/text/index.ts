@@ -1,5 +1,5 @@
 import type { Json, JsonPath } from '../../batch/json';
-import type { Problem } from '../../batch/problems';
+import { CODES, quote, type Problem } from '../../batch/problems';
 import { decodeText } from './decode';
 import { readJson } from './json';
 import { TextFault, type Parsed } from './source';
@@ -15,7 +15,7 @@ export interface Position {
 }
 
 export type TextReading =
-  | { value: Json; locate: (path: JsonPath) => Position | undefined; problems?: undefined }
+  | { value: Json; locate: (path: JsonPath) => Position | undefined; repeats: JsonPath[]; problems?: undefined }
   | { problems: (Problem & Partial<Position>)[] };
 
 /** Loaded on first use, so that a command that does not need it starts sooner. */
@@ -40,6 +40,14 @@ function positionsIn(text: string): (offset: number) => Position {
   };
 }
 
+/** What guides print where they leave something out: `{ ... }`, `[ … ]`, `{ #account1 }`, `<your id>`. */
+const PLACEHOLDER = /^(\.{3,}|…|#\w+(?=\s*[\]}])|<\w[\w -]*>)/;
+
+function messageOf({ code, message, offset }: TextFault, text: string): string {
+  const placeholder = code === CODES.unreadable && PLACEHOLDER.exec(text.slice(offset, offset + 100))?.[0];
+  return placeholder ? `${quote(placeholder)} is a placeholder. Write out what it stands for, or remove it.` : message;
+}
+
 /** Reads a request as people type and save it. `locate` finds a value, or else its nearest parent, in the text. */
 export function readText(bytes: Uint8Array, format: TextFormat): TextReading {
   const { text, fault } = decodeText(bytes);
@@ -53,10 +61,10 @@ export function readText(bytes: Uint8Array, format: TextFormat): TextReading {
       const offset = parsed.offsetOf(path);
       return offset === undefined ? undefined : positionOf(offset);
     };
-    return { value: parsed.value, locate };
+    return { value: parsed.value, locate, repeats: parsed.repeats };
   } catch (error) {
     if (!(error instanceof TextFault)) throw error;
-    const { code, message, path, offset } = error;
-    return { problems: [{ code, message, path, ...positionOf(offset) }] };
+    const { code, path, offset } = error;
+    return { problems: [{ code, message: messageOf(error, text), path, ...positionOf(offset) }] };
   }
 }

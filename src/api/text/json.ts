@@ -3,7 +3,8 @@ import type { Json, JsonObject, JsonPath } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
 import { CODES, quote } from '../../batch/problems';
 import { UNQUOTED_MARK } from '../../batch/variables/syntax';
-import { repeatedKey, setField, TextFault, tooDeep, VARIABLE, type Parsed } from './source';
+import { Repeats } from './repeats';
+import { setField, TextFault, tooDeep, VARIABLE, type Parsed } from './source';
 
 const OPTIONS = { allowTrailingComma: true };
 /** Text that is copied from a web page is indented with these. */
@@ -77,7 +78,7 @@ function offsetIn(tree: Node | undefined, path: JsonPath): number | undefined {
     const isIndex = node?.type === 'array' && typeof key === 'number';
     const child = isIndex
       ? node?.children?.[key]
-      : node?.children?.find((field) => field.type === 'property' && field.children?.[0]?.value === String(key));
+      : node?.children?.findLast((field) => field.type === 'property' && field.children?.[0]?.value === String(key));
     if (!child) break;
     [node, offset] = [isIndex ? child : child.children?.[1], child.offset];
   }
@@ -86,6 +87,7 @@ function offsetIn(tree: Node | undefined, path: JsonPath): number | undefined {
 
 export function readJson(text: string): Parsed {
   const { masked, variables } = maskVariables(text);
+  const repeats = new Repeats();
   const top: Json[] = [];
   const open: (Json[] | JsonObject)[] = [];
   let parent: Json[] | JsonObject = top;
@@ -108,7 +110,7 @@ export function readJson(text: string): Parsed {
       onArrayEnd: end,
       onObjectProperty(name, offset, _length, _line, _column, path) {
         if (variables.has(offset)) throw new TextFault(SYNTAX_MESSAGES.PropertyNameExpected, offset);
-        if (Object.hasOwn(parent, name)) throw repeatedKey(name, offset, [...path(), name]);
+        if (Object.hasOwn(parent, name)) repeats.note([...path(), name], offset);
         key = name;
       },
       onLiteralValue(value: Json, offset, length, _line, _column, path) {
@@ -132,5 +134,6 @@ export function readJson(text: string): Parsed {
   );
 
   let tree: Node | undefined;
-  return { value: top[0] ?? null, offsetOf: (path) => offsetIn((tree ??= parseTree(masked, [], OPTIONS)), path) };
+  const offsetOf = (path: JsonPath) => offsetIn((tree ??= parseTree(masked, [], OPTIONS)), path);
+  return { value: top[0] ?? null, offsetOf, repeats: repeats.paths };
 }

@@ -8,6 +8,8 @@ export interface Parsed {
   value: Json;
   /** Where a value, or else its nearest parent, stands in the text. A field stands at its name. */
   offsetOf(path: JsonPath): number | undefined;
+  /** The fields that were given twice, where that is allowed. */
+  repeats: JsonPath[];
 }
 
 /** Ends the reading: what follows a fault in a text cannot be trusted. */
@@ -25,8 +27,8 @@ export class TextFault extends Error {
 export const tooDeep = (offset: number): TextFault =>
   new TextFault(`Values may be nested ${LIMITS.depth} deep at most.`, offset, [], CODES.overLimit);
 
-export const repeatedKey = (key: string, offset: number, path: JsonPath): TextFault =>
-  new TextFault(`The field ${quote(key)} is given twice. Keep one of them.`, offset, [...path]);
+export const repeatedKey = (path: JsonPath, offset: number): TextFault =>
+  new TextFault(`The field ${quote(String(path.at(-1)))} is given twice. Keep one of them.`, offset, path);
 
 const NAME = String.raw`(?:[^'"{}[\n:]|:(?! )){0,300}`;
 const BARE = String.raw`[^'"{}\n]{0,300}`;

@@ -102,6 +102,7 @@ export function readPlainYaml(text: string): Parsed | undefined {
   let located: ReturnType<typeof read> | undefined;
   return {
     value,
+    repeats: [],
     offsetOf(path) {
       let { value: parent, start } = (located ??= read(masked, offsets));
       for (const key of path) {

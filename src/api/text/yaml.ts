@@ -3,6 +3,7 @@ import type { Alias, CST, ErrorCode, ParsedNode, Scalar, YAMLMap } from 'yaml';
 import { isObject, type Json, type JsonObject, type JsonPath } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
 import { CODES, quote } from '../../batch/problems';
+import { Repeats } from './repeats';
 import { repeatedKey, setField, TextFault, tooDeep, type Parsed } from './source';
 import { mask, plainValue, RESERVED, unmask } from './yaml-scalars';
 
@@ -67,6 +68,7 @@ const keyOf = (key: unknown) => (isScalar(key) ? unmask(key.source ?? '') : unde
 
 /** Turns nodes into values. An alias is copied, so that the result is a tree like any other JSON. */
 class Converter {
+  readonly repeats = new Repeats();
   readonly targets = new Map<Alias, ParsedNode>();
   private readonly anchors = new Map<string, ParsedNode>();
   private readonly path: JsonPath = [];
@@ -103,12 +105,15 @@ class Converter {
         const message = `${quote(name)} has no value. Put an ordinary space after a colon, and quotes round text with a comma.`;
         throw new TextFault(message, offset, [...this.path]);
       }
-      if (own.has(name)) throw repeatedKey(name, offset, [...this.path, name]);
+      const isMerge = name === '<<' && (key as Scalar).type === 'PLAIN';
+      if (own.has(name) && isMerge) throw repeatedKey([...this.path, name], offset);
+      // A copy's repeats were noted at its anchor.
+      if (own.has(name) && !this.copying) this.repeats.note([...this.path, name], offset);
       own.add(name);
       if (this.copying) this.charge(this.copying, key);
       const converted = this.inside(name, value, depth);
-      if (name !== '<<' || (key as Scalar).type !== 'PLAIN') setField(object, name, converted);
-      else this.merge(object, converted, offset);
+      if (isMerge) this.merge(object, converted, offset);
+      else setField(object, name, converted);
     }
     return object;
   }
@@ -156,13 +161,15 @@ export function readYaml(text: string): Parsed {
     Error.stackTraceLimit = stackTraceLimit;
   }
   const converter = new Converter();
+  const value = converter.convert(root);
   return {
-    value: converter.convert(root),
+    value,
+    repeats: converter.repeats.paths,
     offsetOf(path) {
       let [node, offset] = [root, root?.range[0]];
       for (const key of path) {
         const parent = isAlias(node) ? converter.targets.get(node) : node;
-        const field = isMap(parent) ? parent.items.find((pair) => keyOf(pair.key) === String(key)) : undefined;
+        const field = isMap(parent) ? parent.items.findLast((pair) => keyOf(pair.key) === String(key)) : undefined;
         const start = field?.key ?? (isSeq(parent) && typeof key === 'number' ? parent.items[key] : undefined);
         if (!start) break;
         [node, offset] = [field ? field.value : start, start.range[0]];

@@ -71,7 +71,7 @@ export function retry(
   { rerun = [], job = [], ...options }: RetryOptions,
 ): Promise<void> {
   // The other commands here read no file.
-  const { readDocument, placeRefusal } = require('./document') as typeof documents;
+  const { readDocument, copyToSend, placeRefusal } = require('./document') as typeof documents;
   return startAndFollow(options, async (session) => {
     const { client, signal } = session;
     const written = file === undefined ? undefined : await readDocument(file, signal);
@@ -84,7 +84,7 @@ export function retry(
     };
     await reach(session);
     return (requestId) =>
-      client.retry(id, changes as RetryRequest, { requestId }).catch((error: unknown) => {
+      client.retry(id, copyToSend(changes, written) as RetryRequest | string, { requestId }).catch((error: unknown) => {
         throw placeRefusal({ placeOf }, error);
       });
   });

@@ -3,6 +3,7 @@ import { dirname, extname } from 'node:path';
 import { addAbortSignal } from 'node:stream';
 import { readText, type TextFormat } from '../../api/text';
 import { decodeText } from '../../api/text/decode';
+import { writeWithRepeats } from '../../api/text/repeats';
 import { describePath, type Json, type JsonPath } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
 import { CODES, count, type Problem } from '../../batch/problems';
@@ -13,6 +14,8 @@ import { Failure, type PlacedProblem } from './failure';
 /** A request, or a retry's corrections, and the file that it came from. */
 export interface Document {
   value: Json;
+  /** The fields inside tasks' bodies that the file gave twice. */
+  repeats?: JsonPath[];
   /** What a relative path in it starts from. */
   folder: string;
   /** Names the place that a value came from. */
@@ -66,7 +69,13 @@ export async function readDocument(file: string, signal?: AbortSignal): Promise<
   const name = file === '-' ? 'standard input' : file;
   const reading = readText(bytes, formatOf(file, bytes));
   if (reading.problems) throw refuse({ placeOf: () => ({ file: name }) }, reading.problems);
-  return { value: reading.value, folder: dirname(file), placeOf: (path) => ({ file: name, ...reading.locate(path) }) };
+  const { value, repeats, locate } = reading;
+  return { value, repeats, folder: dirname(file), placeOf: (path) => ({ file: name, ...locate(path) }) };
+}
+
+/** What to send of a document's value: text if the service, too, is to see the fields that the file repeats. */
+export function copyToSend(value: Json, { repeats = [] }: Pick<Document, 'repeats'> = {}): Json {
+  return repeats.length === 0 ? value : writeWithRepeats(value, repeats);
 }
 
 /** The reverse of `describePath`. */

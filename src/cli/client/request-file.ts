@@ -1,4 +1,5 @@
 import { readText } from '../../api/text';
+import { warnOfRepeats } from '../../api/text/repeats';
 import { isObject, listAt, valueAt, type Json, type JsonObject } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
 import { FIELD_NAMES, type Plan } from '../../batch/plan';
@@ -65,7 +66,7 @@ export function checkRequest(document: Document): CheckedRequest {
   }
   const reading = readRequest(value, dialectOfRequest(value));
   if (reading.problems) throw refuse(document, reading.problems);
-  return { ...document, value: value as JsonObject, plan: reading.plan };
+  return { ...document, value: value as JsonObject, plan: warnOfRepeats(reading.plan, document.repeats ?? []) };
 }
 
 export async function readRequestFile(

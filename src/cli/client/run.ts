@@ -1,5 +1,5 @@
 import type { BatchRequest, Job, PerilflowClient } from '../../client';
-import { placeRefusal } from './document';
+import { copyToSend, placeRefusal } from './document';
 import { follow, reach, start, startAndFollow, type Preparation, type StartOptions } from './follow';
 import { findLocalFiles } from './local-files';
 import { readRequestFile } from './request-file';
@@ -16,9 +16,12 @@ function fromFile(file: string, vars?: string[]): Preparation {
     await reach(session);
     const ids = new Map<string, string>();
     for (const [path, source] of local.files) ids.set(path, await upload(session, source));
-    const body = local.withIds((path) => ids.get(path) ?? path);
+    const body = copyToSend(
+      local.withIds((path) => ids.get(path) ?? path),
+      request,
+    );
     return (requestId) =>
-      session.client.submit(body as BatchRequest, { requestId }).catch((error: unknown) => {
+      session.client.submit(body as BatchRequest | string, { requestId }).catch((error: unknown) => {
         throw placeRefusal(request, error);
       });
   };
