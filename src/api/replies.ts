@@ -125,11 +125,11 @@ export const jobReply = jobRowReply.extend({
 });
 
 export const legacyOperationReply = z.object({
-  id: taskId.describe('Reads this operation alone, with ?parent= the id of the workflow.'),
+  id: z.uuid().describe('Reads this operation alone, with ?parent= the id of the workflow. So does its taskId.'),
   taskId: z.int(),
   workflowId: z.int(),
   ...taskFields,
-  percentComplete: percent,
+  percentComplete: percent.int(),
   continueOnFailure: z.boolean(),
   startTime: time.optional(),
   endTime: time.optional(),
@@ -137,9 +137,12 @@ export const legacyOperationReply = z.object({
 });
 
 export const legacyOperationDetailReply = legacyOperationReply.extend({
+  id: z.int().describe('Its taskId.'),
+  status: batchStatus.describe('CANCELLED if it was skipped.'),
+  skipped: z.boolean().optional().describe('It never started.'),
   input: anyJson.optional(),
   request: sentRequestReply.optional(),
-  jobs: z.array(anyJson),
+  jobs: z.array(anyJson).describe("The platform job's own steps, once it has ended."),
 });
 
 export const legacyWorkflowReply = z.object({

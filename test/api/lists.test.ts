@@ -127,8 +127,18 @@ describe('the list of workflows', () => {
   });
 
   test('refuses every bad parameter at once', async () => {
-    const { body } = await get(WORKFLOWS, { from: 'May 1', sortorder: 'up', limit: 0 });
+    const { body } = await get(WORKFLOWS, { from: 'May 1', to: '2027-01-01', sortorder: 'up', limit: 0 });
     expect(body.errors.map(({ path }) => path)).toEqual(['from', 'sortorder', 'limit']);
     expect(codeOf(await get(WORKFLOWS, { sortby: 'colour' }))).toBe('400 CLIENT-027');
+  });
+
+  test("a bad status or range has the vendor's code", async () => {
+    const { body } = await get(WORKFLOWS, { status: 'failed,finishd', from: '2027-01-02', to: '2027-01-01', limit: 0 });
+    expect(body.errors).toMatchObject([
+      { path: 'status', code: 'WORKFLOW-509', message: expect.stringContaining('Did you mean "FINISHED"?') },
+      { path: 'limit' },
+      { path: 'from', code: 'WORKFLOW-513' },
+    ]);
+    expect(await listed({ from: '2020-01-01T12:00Z', to: '2020-01-01' })).toBe(' of 0');
   });
 });

@@ -1,6 +1,7 @@
 import { JOBS, WORKFLOWS } from '../support/http.mjs';
-import { example, taskNamed } from '../support/requests.mjs';
+import { example, GEOCODE, LOCATION, model, taskNamed } from '../support/requests.mjs';
 import { codeOf, legacyModel, NO_SUCH_ID, useService } from './support';
+import { vendorWorkflow, vendorWorkflowList } from './vendor-shapes';
 
 const { stack, addKey } = useService();
 let ana;
@@ -34,12 +35,47 @@ describe('the legacy routes', () => {
     const readOperation = (id, parent = body.id) => ana.send('GET', `${WORKFLOWS}/${id}?parent=${parent}`);
     expect((await readOperation(workflow.jobs[0].id)).body).toMatchObject({
       ...workflow.jobs[0],
+      id: 1,
       input: operations[0].input,
       request: { path: '/riskmodeler/v2/portfolios/1/process' },
       jobs: [{ status: 'Succeeded' }],
     });
+    const wind = (await readOperation(workflow.jobs[1].id)).body;
+    expect([wind.name, (await readOperation(2)).body]).toEqual(['wind', wind]);
+    expect((await ana.task(body.id, workflow.jobs[1].id)).name).toBe('wind');
+    const ofAnotherWorkflow = workflow.jobs[0].id.replace(/^./, '0');
+    expect(codeOf(await readOperation(ofAnotherWorkflow))).toBe('404 WORKFLOW-511');
     expect(codeOf(await readOperation(3))).toBe('404 WORKFLOW-511');
     expect(codeOf(await readOperation(1, NO_SUCH_ID))).toBe('404 WORKFLOW-511');
+  });
+
+  test.each([
+    ['legacy', 'operations', legacyModel],
+    ['batch', 'tasks', model],
+  ])("replies about a %s request have the vendor's shapes", async (_, list, modelOf) => {
+    await stack.sandbox.fault({ on: 'job', body: '"bad"', fail: { code: 'ENGINE-400', message: 'No locations' } });
+    const steps = [modelOf('good'), modelOf('bad', { dependsOn: ['good'] }), modelOf('never', { dependsOn: ['bad'] })];
+    const id = await ana.submit({ name: 'Shapes', [list]: steps });
+    const read = async (path, shape = vendorWorkflow) => {
+      const { body } = await ana.send('GET', WORKFLOWS + path);
+      expect(shape.safeParse(body).error?.issues).toBeUndefined();
+      return body;
+    };
+    const { jobs: atFirst } = await read(`/${id}`);
+    await ana.ended(id);
+    const { jobs } = (await read(`?ids=${id}`, vendorWorkflowList)).workflows[0];
+    expect(jobs.map((one) => [one.id, one.status])).toEqual(
+      ['FINISHED', 'FAILED', 'SKIPPED'].map((status, at) => [atFirst[at].id, status]),
+    );
+    expect(await Promise.all(jobs.map((one) => read(`/${one.id}?parent=${id}`)))).toMatchObject([
+      {
+        id: 1,
+        status: 'FINISHED',
+        jobs: expect.arrayContaining([expect.objectContaining({ id: expect.any(String), taskId: 1 })]),
+      },
+      { id: 2, status: 'FAILED' },
+      { id: 3, status: 'CANCELLED', skipped: true },
+    ]);
   });
 
   test('DELETE cancels an open workflow, and no other', async () => {
@@ -62,12 +98,16 @@ describe('report views', () => {
     name: 'Quote 42',
     type: 'AccountWorkflow',
     operations: [
-      { label: 'load', operation: 'batch', input: { accounts: [{ label: 'lantern', number: 'Q-42' }] } },
+      {
+        label: 'load',
+        operation: 'batch',
+        input: { accounts: [{ label: 'lantern', number: 'Q-42', locations: [LOCATION] }] },
+      },
       {
         label: 'geocode',
         operation: "/v2/accounts/{{$..[?(@.label == 'lantern')].id}}/geohaz?datasource=DEMO_EDM",
         dependsOn: ['load'],
-        input: [{ type: 'geocode', name: 'geocode', engineType: 'RL', version: '25.0' }],
+        input: [GEOCODE],
       },
       legacyModel('wind', {
         operation: "/v2/accounts/{{$..[?(@.label == 'lantern')].id}}/process",

@@ -4,6 +4,7 @@ import { quote, suggest } from '../../batch/problems';
 import { hasLeftover, isOpen, type TaskState } from '../../batch/state';
 import { checkMayChange, checkMayStart, type Caller } from '../access';
 import { Refused } from '../http/refusal';
+import { taskIdIn } from './operation-id';
 import type { Batch, BatchReader } from './reader';
 
 /** The vendor's codes for the same faults differ between its two APIs. */
@@ -50,10 +51,10 @@ export class BatchFinder {
     throw new Refused(409, this.codes.wrongStatus, `Batch ${id} is ${status}. Only one that has ended can be retried.`);
   }
 
-  /** A number is a task's id, unless only a label matches it. */
+  /** A number, or a legacy operation's UUID, is a task's id, unless only a label matches it. */
   task({ header, ledger }: Batch, idOrName = ''): TaskState {
     const { tasks } = ledger.state;
-    const id = asId(idOrName);
+    const id = asId(idOrName) ?? taskIdIn(idOrName, header.id);
     const task = tasks.find((one) => one.id === id) ?? tasks.find(({ name }) => name === idOrName);
     if (task) return task;
     const names = tasks.map(({ name }) => name);

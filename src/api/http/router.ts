@@ -1,10 +1,15 @@
 import { Router, type Request, type RequestHandler } from 'express';
 import { Histogram, type Registry } from 'prom-client';
+import type { z } from 'zod';
+import { textAt } from '../../batch/json';
 import { CODES } from '../../batch/problems';
 import { readBody } from './body';
 import type { Gate } from './gate';
 import { badRequest, Refused } from './refusal';
 import { PATH_PARAMETER, REQUEST_ID_HEADER, type Route } from './route';
+
+/** A check names the vendor's code for its fault, if there is one, in `params`. */
+const codeOf = (issue: z.core.$ZodIssue): string => textAt(issue, 'params', 'code') ?? CODES.invalid;
 
 /** Names ignore case. An empty parameter counts as left out, and one that is repeated as a list. */
 function readQuery(request: Request, schema: Route['query']): unknown {
@@ -13,7 +18,9 @@ function readQuery(request: Request, schema: Route['query']): unknown {
     .filter(([, value]) => value !== '');
   const { data, error } = schema?.safeParse(Object.fromEntries(given)) ?? {};
   if (!error) return data;
-  throw badRequest(error.issues.map(({ message, path }) => ({ code: CODES.invalid, message, path: path.map(String) })));
+  throw badRequest(
+    error.issues.map((issue) => ({ code: codeOf(issue), message: issue.message, path: issue.path.map(String) })),
+  );
 }
 
 /** Absolute, as the vendor's are, for the address that the caller used. */

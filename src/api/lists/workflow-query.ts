@@ -1,6 +1,7 @@
 import { z } from 'zod';
+import { quote, suggest } from '../../batch/problems';
 import type { BatchSummary } from '../../batch/summary';
-import { BATCH_TYPE } from '../replies';
+import { BATCH_TYPE, batchStatus } from '../replies';
 import { isDate, parseTime, TIME_ADVICE } from '../time';
 import { fieldNamed } from './fields';
 import { paging } from './paging';
@@ -28,9 +29,17 @@ const time = z
   .refine((text) => !Number.isNaN(parseTime(text)), TIME_ADVICE);
 const lastMomentOf = (text: string) => parseTime(text) + (isDate(text) ? DAY_MS - 1 : 0);
 
-export const workflowQuery = z.object({
+const statusList = commaList.superRefine((given, context) => {
+  const known: string[] = batchStatus.options;
+  const unknown = given.map(inCapitals).find((status) => status !== '' && !known.includes(status));
+  if (unknown === undefined) return;
+  const message = `There is no status ${quote(unknown)}.${suggest(unknown, known)}`;
+  context.addIssue({ code: 'custom', message, params: { code: 'WORKFLOW-509' } });
+});
+
+const parameters = z.object({
   ids: commaList.optional().describe('Workflow ids, separated by commas.'),
-  status: commaList.optional().describe('Statuses, separated by commas.'),
+  status: statusList.optional().describe('Statuses, separated by commas.'),
   workflowtype: commaList.optional().describe(`Every workflow here has the type ${BATCH_TYPE}.`),
   workflowname: anyCase.optional().describe('Any part of the name.'),
   username: anyCase.optional().describe('The name of the key that started it.'),
@@ -42,6 +51,13 @@ export const workflowQuery = z.object({
     .prefault('DESC')
     .describe('In any case.'),
   ...paging,
+});
+
+export const workflowQuery = parameters.refine(({ from = -Infinity, to = Infinity }) => from <= to, {
+  path: ['from'],
+  message: 'This is later than "to".',
+  params: { code: 'WORKFLOW-513' },
+  when: ({ issues }) => !issues.some(({ path }) => path?.[0] === 'from' || path?.[0] === 'to'),
 });
 
 type WorkflowQuery = z.output<typeof workflowQuery>;

@@ -17,10 +17,14 @@ const TAGS: Record<Tag, string> = {
 };
 
 const ID = { type: 'string', pattern: '^[1-9][0-9]{0,14}$' };
+const NAME = { type: 'string', minLength: 1 };
 const PATH_PARAMETERS: Record<string, object> = {
   jobId: { description: "The batch's id.", schema: ID },
-  workflowId: { description: "The workflow's id, which is also its jobId.", schema: ID },
-  taskId: { description: "The task's id, or its name.", schema: { type: 'string', minLength: 1 } },
+  workflowId: {
+    description: "The workflow's id, which is also its jobId. With `parent`, an operation's id.",
+    schema: NAME,
+  },
+  taskId: { description: "The task's id, or its name.", schema: NAME },
 };
 
 const REQUEST_ID = {

@@ -55,7 +55,7 @@ export function workflowRoutes({ intake, reader, steerer, options }: Parts): Rou
       id: 'getWorkflow',
       tag,
       summary: 'Read a workflow, or one operation of it',
-      description: "For one operation, put its `jobs[].id` in the path, and the workflow's id in `parent`.",
+      description: "For one operation, put its `jobs[].id` or `taskId` in the path, and the workflow's id in `parent`.",
       query: z.object({
         parent: z
           .string()

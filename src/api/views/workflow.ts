@@ -1,4 +1,6 @@
+import { asId, isObject, type Json } from '../../batch/json';
 import type { Cause, TaskState } from '../../batch/state';
+import { operationIdOf } from '../batches/operation-id';
 import type { Batch } from '../batches/reader';
 import type { SentAndSteps } from '../batches/task-records';
 import type { LegacyOperation, LegacyOperationDetail, LegacyWorkflow } from '../replies';
@@ -16,12 +18,14 @@ function messagesOf(error: Cause | undefined, warnings: string[] = []): LegacyWo
 
 function operationOf(batch: Batch, task: TaskState): LegacyOperation {
   const fields = taskFields(batch, task);
+  const progress = Math.floor(fields.progress);
   return {
-    id: String(task.id),
+    id: operationIdOf(batch.header.id, task.id),
     taskId: task.id,
     workflowId: Number(batch.header.id),
     ...fields,
-    percentComplete: fields.progress,
+    progress,
+    percentComplete: progress,
     continueOnFailure: taskOf(batch.ledger, task).step.continueOnFailure,
     startTime: timeOf(task.startedAt),
     endTime: timeOf(task.endedAt),
@@ -29,9 +33,25 @@ function operationOf(batch: Batch, task: TaskState): LegacyOperation {
   };
 }
 
+/** A step of a Platform job has the legacy step's `id` and `taskId` under other names, or as text. */
+function legacyStepOf(step: Json): Json {
+  if (!isObject(step)) return step;
+  const [id, taskId] = [step.id ?? step.guid, asId(step.taskId)];
+  return { ...step, ...(id !== undefined && { id }), ...(taskId !== undefined && { taskId }) };
+}
+
+/** Read alone, an operation has the shape of a workflow, whose id is a number and which cannot be SKIPPED. */
 export function operationDetailOf(batch: Batch, task: TaskState, records: SentAndSteps): LegacyOperationDetail {
   const { request, subTasks } = records;
-  return { ...operationOf(batch, task), input: request?.body, request, jobs: subTasks };
+  const { status, ...operation } = operationOf(batch, task);
+  return {
+    ...operation,
+    id: task.id,
+    ...(status === 'SKIPPED' ? { status: 'CANCELLED', skipped: true } : { status }),
+    input: request?.body,
+    request,
+    jobs: subTasks.map(legacyStepOf),
+  };
 }
 
 export function workflowOf(batch: Batch): LegacyWorkflow {
