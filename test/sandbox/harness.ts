@@ -5,14 +5,16 @@ export const DEMO = `${RISK_DATA}/exposures/1`;
 export const MODEL = '/platform/model/v1/jobs';
 export const GEOHAZ = '/platform/geohaz/v1/jobs';
 export const BULK_EDIT = `${DEMO}/bulk-edit`;
-export const layers = [{ type: 'geocode' }];
+export const currency = { code: 'USD', scheme: 'RMS', vintage: 'RL25', asOfDate: '2026-01-15' };
+const layerOptions = { geoLicenseType: '0', aggregateTriggerEnabled: 'true', skipPrevGeocoded: false };
+export const layers = [{ type: 'geocode', name: 'geocode', engineType: 'RL', version: '25.0', layerOptions }];
 
 const resource = (path) => ({ resourceUri: `${DEMO}/${path}`, resourceType: path.replace(/s\/.*/, '') });
 export const geohaz = (path) => ({ ...resource(path), settings: { layers } });
 export const model = (path = 'portfolios/1', settings = {}) => ({
   ...resource(path),
   type: 'DLM',
-  settings: { modelProfileId: 31, outputProfileId: 6, ...settings },
+  settings: { modelProfileId: 31, outputProfileId: 6, eventRateSchemeId: 90, currency, ...settings },
 });
 
 export function client(baseUrl: () => string) {

@@ -46,6 +46,18 @@ async function imported() {
   return rows.map((row) => [row.accountNumber, row.accountName, row.locationsCount, row.totalTIV]);
 }
 
+test.each([
+  [{}, 201, undefined],
+  [{ currency: 'Dollars' }, 400, 'CURRENCY-504'],
+])('a strict import of a filled folder, with its id and %j, gets %d', async (settings, status, code) => {
+  await api.set({ strict: true });
+  const { folderId, uploadDetails } = await createFolder(Object.keys(files));
+  for (const [type, content] of Object.entries(files)) await upload(uploadDetails[type], content);
+  const reply = await api.post(IMPORT, request({ folderId, ...settings }));
+  expect([reply.status, reply.body.code]).toEqual([status, code]);
+  await until(async () => (await imported()).length === (code ? 0 : 2));
+});
+
 test('loads what was uploaded, and then discards the folder', async () => {
   const { folderId, log } = await runImport(files);
   expect(log.importSummary).toBe('Imported 2 Accounts and 3 Locations');

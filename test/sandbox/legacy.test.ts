@@ -1,8 +1,7 @@
-import { layers, MODEL, model, useSandbox } from './harness';
+import { currency, layers, MODEL, model, useSandbox } from './harness';
 
 const api = useSandbox();
 const WORKFLOWS = '/riskmodeler/v1/workflows';
-const currency = { code: 'USD', scheme: 'RMS', vintage: 'RL25', asOfDate: '2026-01-15' };
 const processBody = { edm: 'DEMO_EDM', currency, modelProfileId: 31, outputProfileId: 6 };
 const run = (path, body) => api.run(`/riskmodeler${path}`, body);
 

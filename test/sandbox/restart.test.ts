@@ -6,7 +6,7 @@ import { join } from 'node:path';
 import { buildSync } from 'esbuild';
 import { startSandbox } from '../../src/sandbox';
 import { until } from '../support/processes.mjs';
-import { client, GEOHAZ, geohaz, MODEL, model } from './harness';
+import { client, GEOHAZ, geohaz, MODEL, model, RISK_DATA } from './harness';
 
 let dataDir, url;
 const api = client(() => url);
@@ -48,6 +48,33 @@ test('keeps data, jobs and request ids through a kill', async () => {
   });
   await withSandbox(async () => {
     expect(await api.run(MODEL, model('portfolios/2'))).toMatchObject({ jobId: '5100003', status: 'FINISHED' });
+  });
+});
+
+test('keeps tokens', async () => {
+  const login = { tenantName: 'tenant', username: 'modeller', password: 'secret' };
+  let authorization;
+  await withSandbox(async () => {
+    authorization = `Bearer ${(await api.post('/sml/auth/v1/login/implicit', login)).body.accessToken}`;
+  });
+  await withSandbox(async () => expect((await api.post(MODEL, model(), { authorization })).status).toBe(201));
+});
+
+test('opens a journal whose analyses have no perils, and objects to nothing that it cannot know', async () => {
+  await withSandbox(async () => {});
+  const rows = [9001, 9002].map((id) => [
+    'analyses',
+    id,
+    { name: 'Earlier', type: 'DLM', level: 'portfolio', edmId: 1, id, appId: id - 8900 },
+  ]);
+  appendFileSync(join(dataDir, 'journal.jsonl'), `${JSON.stringify([...rows, ['counters', 'analyses', 2]])}\n`);
+  await withSandbox(async () => {
+    await api.set({ strict: true });
+    const convert = (id) =>
+      api.post(`${RISK_DATA}/analyses/${id}/convert-event-rate-loss`, { eventRateSchemeIds: [91] });
+    expect((await convert(9001)).body.code).toBe('CONVERT-EVENT-006');
+    expect((await convert(9002)).status).toBe(201);
+    expect(await api.get(`${RISK_DATA}/exposures`)).toHaveLength(2);
   });
 });
 
