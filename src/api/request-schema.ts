@@ -1,5 +1,8 @@
 import { z } from 'zod';
-import { pathsOf } from '../batch/catalogue';
+import { CATALOGUE, dialectOf, pathsOf, type Dialect, type OperationId } from '../batch/catalogue';
+import { LEGACY } from '../batch/operations/operation';
+import { FIELD_NAMES } from '../batch/plan';
+import { bodySchemaOf } from '../batch/request/check-body';
 import { KEYWORDS } from '../batch/request/legacy-dialect';
 import { batchRequestSchema, legacyRequestSchema } from '../batch/request/schemas';
 import { LOOKUP_KINDS } from '../batch/variables/lookups';
@@ -22,7 +25,47 @@ function orVariable({ description, ...schema }: Schema): Schema {
   return { description, anyOf: [...choices, reference('variable')] };
 }
 
-function dialectSchema(request: z.ZodType, listField: string, uriField: string, operations: string[]): Schema {
+/** Keeps what an editor can offer, and nothing that could fail: what a tenant would refuse is only a warning. */
+function asCompletions({ properties, required, items, anyOf, examples }: Schema): Schema {
+  if (anyOf?.[0]) return asCompletions(anyOf[0]);
+  const fields = Object.entries(properties ?? {}).map(([name, field]) => {
+    const description = required?.includes(name) ? 'Required.' : undefined;
+    return [name, { description, ...asCompletions(field as Schema) }] as const;
+  });
+  return {
+    examples,
+    properties: fields.length > 0 ? Object.fromEntries(fields) : undefined,
+    items: items && asCompletions(items as Schema),
+  };
+}
+
+/** The legacy keywords whose input is the body of an operation. That of `geohaz` holds its body as `layers`. */
+const KEYWORD_OF: Partial<Record<OperationId, string>> = {
+  legacyBulkEdit: 'batch',
+  legacyModel: 'process',
+  legacyGrouping: 'group',
+};
+
+/** For each operation of a dialect: if a task's URI is this, then its body has these fields. */
+function bodyCompletions(dialect: Dialect): Schema[] {
+  const { uri, body } = FIELD_NAMES[dialect];
+  const when = (pattern: string, completions: Schema): Schema => ({
+    if: { required: [uri], properties: { [uri]: { type: 'string', pattern } } },
+    then: { properties: { [body]: completions } },
+  });
+  return Object.entries(CATALOGUE).flatMap(([id, operation]) => {
+    if (!operation.path || dialectOf(operation.path) !== dialect) return [];
+    const fields = asCompletions(z.toJSONSchema(bodySchemaOf(operation), { io: 'input', unrepresentable: 'any' }));
+    const route = `${operation.path.replace(LEGACY, '').replace('{id}', '.+')}(\\?|$)`;
+    const keyword = KEYWORD_OF[id as OperationId];
+    const byPath = when(keyword ? `^${keyword}$|${route}` : route, fields);
+    if (id !== 'legacyGeohaz') return [byPath];
+    return [byPath, when('^geohaz$', { properties: { id: {}, datasource: {}, layers: fields } })];
+  });
+}
+
+function dialectSchema(request: z.ZodType, dialect: Dialect, operations: string[]): Schema {
+  const { steps: listField, uri: uriField } = FIELD_NAMES[dialect];
   const schema: Schema = z.toJSONSchema(request, {
     target: 'draft-7',
     io: 'input',
@@ -37,7 +80,7 @@ function dialectSchema(request: z.ZodType, listField: string, uriField: string, 
     },
   });
   const fields = fieldsOf(schema);
-  const task = fieldsOf(fields[listField]?.items as Schema);
+  const task = fieldsOf(Object.assign(fields[listField]?.items as Schema, { allOf: bodyCompletions(dialect) }));
   for (const name of REQUEST_SETTINGS) if (fields[name]) fields[name] = orVariable(fields[name]);
   for (const name of TASK_SETTINGS) if (task[name]) task[name] = orVariable(task[name]);
   task.continuedOnFailure = {
@@ -75,7 +118,7 @@ const value: Schema = {
 
 /** The JSON Schema of a request of either dialect, for editors. Only the service's own checks are complete. */
 export function requestJsonSchema(): Schema {
-  const legacyPaths = pathsOf('legacy').map((path) => path.replace('/riskmodeler', ''));
+  const legacyPaths = pathsOf('legacy').map((path) => path.replace(LEGACY, ''));
   const schema: Schema = {
     $schema: 'http://json-schema.org/draft-07/schema#',
     title: 'Perilflow request',
@@ -85,8 +128,8 @@ export function requestJsonSchema(): Schema {
     then: reference('legacy'),
     else: reference('batch'),
     definitions: {
-      batch: dialectSchema(batchRequestSchema, 'tasks', 'operationUri', pathsOf('batch')),
-      legacy: dialectSchema(legacyRequestSchema, 'operations', 'operation', [...Object.keys(KEYWORDS), ...legacyPaths]),
+      batch: dialectSchema(batchRequestSchema, 'batch', pathsOf('batch')),
+      legacy: dialectSchema(legacyRequestSchema, 'legacy', [...Object.keys(KEYWORDS), ...legacyPaths]),
       variable: { type: 'string', pattern: '\\{\\{.+\\}\\}' },
       value,
     },

@@ -1,4 +1,4 @@
-import type { Task } from './graph/graph';
+import type { Task } from './graph/task';
 import { memoize } from './json';
 import type { Ledger } from './run/ledger';
 

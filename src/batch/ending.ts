@@ -1,11 +1,11 @@
-import { CATALOGUE, outcomeOfMade } from './catalogue';
+import { CATALOGUE, findOperation } from './catalogue';
 import { listsOf, sizeOf } from './graph/fan-out';
-import type { Task, Wait } from './graph/graph';
+import type { Task, Wait } from './graph/task';
 import { jobOf, type RecordedOutcome, type Submission } from './records';
 import type { Ledger } from './run/ledger';
 import { isDone, outputsFor } from './run/outputs';
 import { ENDS_EMPTY } from './run/scheduler';
-import { isOpen, slotOf, type Cause, type TaskRef, type TaskState } from './state';
+import { isOpen, outcomeOfMade, slotOf, type Cause, type TaskRef, type TaskState } from './state';
 
 /** Makes a batch's last state whole, from the tasks' records: they may know of jobs that its workflow never heard of. */
 
@@ -40,7 +40,9 @@ function findingOn(task: Task, state: TaskState, recorded: Recorded | undefined,
   const settled: Partial<TaskState> = { inDoubt: undefined, earlierJob: undefined };
   // The geohaz of a pair is skipped if its bulk edit failed.
   if (isCurrent) return outcome.status === 'SKIPPED' ? undefined : { ...settled, error: undefined, ...outcome };
-  const { makes, after } = CATALOGUE[task.step.operation];
+  const { operation } = task.step;
+  const sentAs = operation === 'fromOutput' ? findOperation(recorded?.submission.request.path ?? '') : undefined;
+  const { makes, after } = CATALOGUE[sentAs?.id ?? operation];
   if (job && makes && !after) {
     const made = outcomeOfMade(makes.noun, job, recorded.submission.request.path);
     return { ...settled, error: undefined, ...made, recordedAt: recorded.ref };

@@ -1,5 +1,6 @@
-import { CATALOGUE, dialectOf, findOperation, type OperationKind, type RowTraits } from './catalogue';
+import { CATALOGUE, dialectOf, findOperation } from './catalogue';
 import { textAt } from './json';
+import type { RowTraits } from './operations/operation';
 import type { Submission } from './records';
 import type { JobRef } from './state';
 
@@ -8,7 +9,8 @@ import type { JobRef } from './state';
 /** How a request's job shows in the platform's lists. Requests with the same traits cannot be told apart there. */
 export interface Traits extends RowTraits {
   lists: string[];
-  kind: OperationKind | 'pair';
+  /** Of its operation, or `pair`. */
+  kind: string;
   /** Set if the request makes a thing at once: `lists` then holds such things, and no jobs. */
   noun?: string;
 }
@@ -44,7 +46,7 @@ export const CLOCK_SLACK_MS = 2000;
 const LEGACY_LIST = '/riskmodeler/v1/workflows';
 /** These hold jobs of many kinds. */
 const MIXED_LISTS = [LEGACY_LIST, '/platform/riskdata/v1/jobs'];
-const KINDS_BY_TYPE: [RegExp, Traits['kind'] | 'other'][] = [
+const KINDS_BY_TYPE: [RegExp, string][] = [
   [/^(BULK_EDIT|EXPOSURE_BATCH_EDIT)$/, 'bulk edit'],
   [/^(DLM|HD|ALM)$/, 'model'],
   [/^DOWNLOAD_/, 'export'],

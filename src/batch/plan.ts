@@ -1,7 +1,7 @@
-import type { OperationId } from './catalogue';
+import type { Dialect, OperationId } from './catalogue';
 import type { Json, JsonObject, JsonPath } from './json';
 
-export type Dialect = 'batch' | 'legacy';
+export type { Dialect };
 
 /** One entry of a request's task list. With `forEach` it stands for many tasks. Its strings may hold variables. */
 export interface Step {
@@ -10,6 +10,8 @@ export interface Step {
   /** From the host's root, with the query string. */
   uri: string;
   body: Json;
+  /** The field of the written input that is sent as the body, where that is not the whole input. */
+  bodyField?: string;
   dependsOn: string[];
   continueOnFailure: boolean;
   skipMissingVariables: boolean;
@@ -32,6 +34,8 @@ export interface Plan {
   fuse: boolean;
   reportViews: boolean;
   maxConcurrentTasks?: number;
+  /** What a tenant would refuse is a problem, and not a warning. */
+  strict?: boolean;
   variables: JsonObject;
   notify?: { url: string; on: Ending[] };
   steps: Step[];

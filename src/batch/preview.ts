@@ -1,6 +1,7 @@
 import { CATALOGUE, jobTypeOf } from './catalogue';
 import { fansOutLate } from './graph/fan-out';
-import { Graph, type Task, type WaitReason } from './graph/graph';
+import { Graph } from './graph/graph';
+import type { Task, WaitReason } from './graph/task';
 import type { Json, JsonObject } from './json';
 import type { Dialect, Plan } from './plan';
 import { Ledger } from './run/ledger';
@@ -17,7 +18,7 @@ const WHY: Record<WaitReason, string> = {
   reads: 'this task reads its output',
   list: 'the forEach list comes from its output',
   searches: 'it is an earlier bulk edit, which a $.. variable searches',
-  sameSubject: 'it geocodes or imports the same account or portfolio, and is listed earlier',
+  sameSubject: 'it works on the same account, portfolio or analysis, and is listed earlier',
 };
 
 /** Past this much text in all, a plan leaves the bodies out. */

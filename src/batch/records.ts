@@ -22,7 +22,7 @@ export interface Submission {
   clockAheadMs?: number;
   /** Stands for the tenant's key that was sent, and so for the user whose job it is. */
   sender?: string;
-  /** Of a request that makes something at once: the ids of what had that name before. */
+  /** Of a request that makes a group, or something at once: the ids of what had that name before. */
   namesakes?: string[];
 }
 

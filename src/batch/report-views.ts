@@ -1,4 +1,5 @@
-import type { Task } from './graph/graph';
+import { CATALOGUE } from './catalogue';
+import type { Task } from './graph/task';
 import { edmOf, subjectKey, subjectOf } from './graph/subject';
 import { append, asId, listAt, textAt, type Json } from './json';
 import type { Ledger } from './run/ledger';
@@ -21,10 +22,6 @@ export interface ReportView {
   createdAt?: number;
   details: ReportDetail[];
 }
-
-const MODEL_METRICS = ['ELT', 'EP', 'LLR', 'LOCATION_AAL', 'PLT', 'POLICY_EP', 'POLICY_STATS', 'STATS'];
-const GROUP_METRICS = ['ELT', 'EP', 'PLT', 'POLICY_EP', 'POLICY_STATS', 'STATS'].map((metric) => `GROUP_${metric}`);
-const MARGINAL_METRICS = ['MARGINAL_EP', 'MARGINAL_STATS'];
 
 function accountsIn(exposures: Json | undefined): Json[] {
   return [
@@ -52,15 +49,6 @@ function analysesIn({ path, body }: JobRequest, { kind }: Task): number[] {
   return all.flatMap((one) => asId(one) ?? asId(/\/analyses\/(\d+)/.exec(textAt(one) ?? '')?.[1]) ?? []);
 }
 
-function metricsOf({ kind }: Task, { body }: JobRequest, ofGroup: boolean): string[] {
-  if (kind === 'grouping') return GROUP_METRICS;
-  if (kind === 'marginal impact') return MARGINAL_METRICS.map((metric) => (ofGroup ? `GROUP_${metric}` : metric));
-  if (kind === 'report') return [textAt(body, 'reportType') ?? 'EXPOSURE_SUMMARY'];
-  if (kind === 'export') return textAt(body, 'exportType') === 'LOCATION_RESULTS' ? ['LOCATION_RESULTS'] : [];
-  if (kind === 'model') return MODEL_METRICS;
-  return kind === 'PATE' || kind === 'convert event rates' ? (ofGroup ? GROUP_METRICS : MODEL_METRICS) : [];
-}
-
 /** Gathers the views from the tasks' own requests and outputs. It needs no job, and nothing is stored. */
 export function reportViewsOf(ledger: Ledger): ReportView[] {
   const { tasks } = ledger.graph;
@@ -86,7 +74,8 @@ export function reportViewsOf(ledger: Ledger): ReportView[] {
     for (const view of new Set(own ? [own] : inputs.flatMap((input) => byAnalysis.get(input) ?? []))) {
       const ofGroup = inputs.some((input) => groups.has(input));
       const made = { task: task.name, analysisId, reportURL: textAt(state.output, 'downloadUrl') };
-      view.details.push(...metricsOf(task, request, ofGroup).map((metricsType) => ({ metricsType, ...made })));
+      const metrics = CATALOGUE[request.operation].metrics?.(request.body, ofGroup) ?? [];
+      view.details.push(...metrics.map((metricsType) => ({ metricsType, ...made })));
       if (analysisId === undefined) continue;
       append(byAnalysis, analysisId, view);
       if (task.kind === 'grouping' || ofGroup) groups.add(analysisId);

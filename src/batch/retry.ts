@@ -1,9 +1,11 @@
-import { isDependency, type Graph, type Task } from './graph/graph';
+import type { Graph } from './graph/graph';
+import { isDependency, type Task } from './graph/task';
 import { append, type Json, type JsonPath } from './json';
 import type { Plan } from './plan';
 import { CODES, Findings, quote, some, suggest, type Problem } from './problems';
 import { readFields } from './request/fields';
 import { readNewInput } from './request/legacy-dialect';
+import { isObjection } from './request/objections';
 import { checkPlan, depthProblems } from './request/read-request';
 import { retryRequestSchema } from './request/schemas';
 import { tidyResourceUris } from './request/uri';
@@ -83,8 +85,11 @@ function readRetry(earlier: Ledger, request: Json): RetryRequest | Refusal {
     const at = correctedAt.get(problem.path[1]);
     return { ...problem, path: at === undefined ? [] : ['tasks', at, ...problem.path.slice(2)] };
   };
-  const { problems } = checkPlan(plan, graph.variables, findings);
-  return problems ? { problems: problems.map(inRetry) } : { plan, named, jobIds };
+  const checked = checkPlan(plan, graph.variables, findings);
+  if (checked.problems) return { problems: checked.problems.map(inRetry) };
+  // A correction may have mended what a tenant would refuse, or added to it.
+  const warnings = [...plan.warnings.filter((one) => !isObjection(one)), ...checked.plan.warnings.filter(isObjection)];
+  return { plan: { ...plan, warnings }, named, jobIds };
 }
 
 /** The tasks that build on any of `changed`, directly or not. The walk stops at a task that `stays`. */

@@ -1,5 +1,4 @@
-import type { LateLists } from './graph/graph';
-import type { JsonObject } from './json';
+import { asId, type Json, type JsonObject } from './json';
 import type { Ending, Plan } from './plan';
 import type { FoundIds } from './variables/lookups';
 
@@ -84,6 +83,12 @@ export interface TaskState extends Omit<Outcome, 'status'> {
   jobStopped?: boolean;
 }
 
+/** The lists that a step's `forEach` took from earlier outputs. */
+export interface LateLists {
+  label: string;
+  lists: Json[][];
+}
+
 /** What the list of tasks depends on, beside the plan. It changes rarely, and can be large. */
 export interface Setup {
   revision: number;
@@ -161,6 +166,12 @@ export const hasLeftover = (task: TaskState): boolean =>
 
 /** Tells a job from a thing that a submit has made at once, such as a portfolio. */
 export const isJob = ({ path }: JobRef): boolean => /\/(jobs|workflows)\/[^/]+$/.test(path);
+
+/** How a task ends whose submit has made a thing, and no job. */
+export function outcomeOfMade(noun: string, { id: text }: JobRef, path: string): Outcome {
+  const id = asId(text) ?? text;
+  return { status: 'FINISHED', output: { [`${noun}Id`]: id, id, uri: `${path}/${id}` } };
+}
 
 export const slotOf = ({ id, slot }: TaskState): Slot => slot ?? id;
 

@@ -1,4 +1,4 @@
-import { CATALOGUE, type OperationId } from '../batch/catalogue';
+import { CATALOGUE, dialectOf, type OperationId } from '../batch/catalogue';
 import { isObject, listAt, textAt, valueAt, type Json, type JsonObject } from '../batch/json';
 import type { JobRef, Outcome } from '../batch/state';
 import type { PlatformClient } from './client';
@@ -51,6 +51,13 @@ async function memberOf(pair: Json, job: JobRef, operation: OperationId, client:
   return { ...member, status, subTasks: steps };
 }
 
+/** In a log that has both ids, `analysisId` is the application's own, which Platform URIs do not take. */
+function withPlatformId(log: JsonObject): JsonObject {
+  const { analysisId: own, analysisRiId } = log;
+  if (analysisRiId === undefined || analysisRiId === own) return log;
+  return { ...(own !== undefined && { appAnalysisId: own }), ...log, analysisId: analysisRiId };
+}
+
 /** What a job that has ended means for one task. */
 export async function resultOf(
   ended: Json,
@@ -82,7 +89,9 @@ export async function resultOf(
     ...errorsOf(own).map(({ message }) => `The job finished, but reported an error: ${message}`),
     ...listAt(own, 'warnings').flatMap((warning) => realText(warning, 'message') ?? realText(warning) ?? []),
   ];
-  const output = await outputOf(own, CATALOGUE[operation].yields, client);
+  const { yields, path } = CATALOGUE[operation];
+  const log = await outputOf(own, yields, client);
+  const output = dialectOf(path) === 'batch' ? withPlatformId(log) : log;
   const warnings = [...new Set(remarks)].slice(0, MOST_WARNINGS);
   return {
     steps,

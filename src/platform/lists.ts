@@ -89,11 +89,10 @@ const profiles = (noun: string, path: string): NamedList => ({
   parameter: 'name',
 });
 
-const LISTS: Record<LookupKind | 'analysis', NamedList> = {
+const LISTS: Record<LookupKind, NamedList> = {
   exposure: named('EDM', 'exposure', () => `${RISK_DATA}/exposures`),
   portfolio: named('portfolio', 'portfolio', (edm) => `${RISK_DATA}/exposures/${edm}/portfolios`),
   treaty: named('treaty', 'treaty', (edm) => `${RISK_DATA}/exposures/${edm}/treaties`),
-  analysis: named('analysis', 'analysis', () => `${RISK_DATA}/analyses`),
   eventRateScheme: named(
     'event rate scheme',
     'eventRateScheme',
@@ -104,10 +103,7 @@ const LISTS: Record<LookupKind | 'analysis', NamedList> = {
   outputProfile: profiles('output profile', '/analysis-settings/outputprofiles'),
 };
 
-type Wanted = Pick<Lookup, 'name' | 'perilCode' | 'modelRegionCode'> & {
-  kind: keyof typeof LISTS;
-  exposureId?: number;
-};
+type Wanted = Pick<Lookup, 'kind' | 'name' | 'perilCode' | 'modelRegionCode'> & { exposureId?: number };
 
 /** The rows that a list gives for a name, which may be all that it has. */
 export async function rowsNamed(client: PlatformClient, path: string, field: string, name: string): Promise<Json[]> {
@@ -115,6 +111,17 @@ export async function rowsNamed(client: PlatformClient, path: string, field: str
   const rows: Json[] = [];
   for await (const row of rowsOf(client, path, query, `${field}Id`)) rows.push(row);
   return rows;
+}
+
+/** The ids of the groups that have exactly this name. A row that does not say what it is may be one. */
+export async function groupsNamed(client: PlatformClient, name: string): Promise<number[]> {
+  const rows = await rowsNamed(client, `${RISK_DATA}/analyses`, 'analysis', name);
+  return rows
+    .filter(
+      (row) =>
+        textAt(row, 'analysisName')?.trim() === name.trim() && /group/i.test(textAt(row, 'engineType') ?? 'Group'),
+    )
+    .flatMap((row) => asId(textAt(row, 'analysisId')) ?? []);
 }
 
 /** Reads rows up to this many when it looks for names to offer instead. */

@@ -1,13 +1,21 @@
 import type { BatchRef, StepOrder, SubmitOrder, Submitted, WaitOrder } from '../activities';
-import { CATALOGUE, outcomeOfMade, type Operation } from '../batch/catalogue';
+import { CATALOGUE, type Operation } from '../batch/catalogue';
 import { activityIdOf } from '../batch/contract';
-import { isDependency, type Task } from '../batch/graph/graph';
+import { isDependency, type Task } from '../batch/graph/task';
 import type { Json } from '../batch/json';
 import { count } from '../batch/problems';
 import { jobOf } from '../batch/records';
 import type { Ledger } from '../batch/run/ledger';
 import type { Scheduler, Start } from '../batch/run/scheduler';
-import { slotOf, type JobRef, type Outcome, type Priority, type TaskRef, type TaskState } from '../batch/state';
+import {
+  outcomeOfMade,
+  slotOf,
+  type JobRef,
+  type Outcome,
+  type Priority,
+  type TaskRef,
+  type TaskState,
+} from '../batch/state';
 import { call, causeOf, verdictOf } from './calls';
 import { followJob, waitFor } from './follow-job';
 import { setAlarm, Stopper } from './stopper';
@@ -155,7 +163,7 @@ export class JobRun {
   /** Gives the body to send. */
   private async runStepsBefore(): Promise<Json> {
     let { body } = this.start.request;
-    for (const step of this.operation.before ?? []) {
+    for (const step of this.operation.before?.(this.start.request) ?? []) {
       this.enter('in a step');
       const run = () =>
         call(step, { ...this.order, body }, summaryOf(this.task, step), activityIdOf(step, this.state.id));
@@ -222,7 +230,8 @@ export class JobRun {
     const tasks = this.tasks.map((task) => {
       const state = ledger.stateOf(task);
       const slot = counts ? slotOf(state) : undefined;
-      return { operation: task.step.operation, member: task === this.task ? member : state.job?.member, slot };
+      if (task === this.task) return { operation: this.start.request.operation, member, slot };
+      return { operation: task.step.operation, member: state.job?.member, slot };
     });
     return { batch, job: { id, path }, since: this.state.startedAt ?? Date.now(), recordedAt, tasks };
   }

@@ -15,6 +15,7 @@ import {
   runOf,
   times,
   uris,
+  otherWarningsOf,
 } from './support';
 
 const books = { forEach: { book: [4, 5] } };
@@ -83,10 +84,11 @@ test('the output of a forEach is a list, and an element with [*] is repeated', (
 test('a gathered list does not shrink unless skipMissingVariables allows it', () => {
   const strict = runOf(renewal({ continueOnFailure: true })).toEnd({ 'model[1]': FAILURE });
   expect(strict.state('group[0]').error.message).toContain('"model[1]" failed');
-  const lenient = runOf(renewal({ continueOnFailure: true }, { skipMissingVariables: true })).toEnd({
+  const forEach = { book: [4, 5], peril: ['EQ', 'WS', 'FL'] };
+  const lenient = runOf(renewal({ continueOnFailure: true, forEach }, { skipMissingVariables: true })).toEnd({
     'model[1]': FAILURE,
   });
-  expect(lenient.body('group[0]').resourceUris).toEqual(uris(9003));
+  expect(lenient.body('group[0]').resourceUris).toEqual(uris(9003, 9005));
   expect(lenient.state('group[0]').dropped).toEqual(containing('"model[1]" failed'));
 });
 
@@ -96,7 +98,7 @@ test('an empty list skips its task, adds nothing to a gathered list, and is warn
     model('one', 1),
     group('all', [analysesOf('none'), analysisOf('one')]),
   ];
-  expect(planOf(tasks).warnings).toEqual(containing('tasks[0].forEach: A list is empty'));
+  expect(otherWarningsOf(planOf(tasks))).toEqual(containing('tasks[0].forEach: A list is empty'));
   const run = runOf(tasks).toEnd();
   expect(run.statuses).toEqual({ none: 'SKIPPED', one: 'FINISHED', all: 'FINISHED' });
   expect(run.body('all').resourceUris).toEqual(uris(9002));

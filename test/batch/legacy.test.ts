@@ -1,6 +1,6 @@
 import { planRetry } from '../../src/batch/retry';
 import { readRequest } from '../../src/batch/request/read-request';
-import { containing, describeAll, FAILURE, FUSED, planOf, problemsOf, Run, runOf } from './support';
+import { containing, describeAll, FAILURE, FUSED, planOf, problemsOf, Run, runOf, otherWarningsOf } from './support';
 
 const layers = [{ type: 'geocode' }];
 const operation = (label, name, input, fields = {}) => ({ label, operation: name, input, ...fields });
@@ -83,7 +83,9 @@ describe('the EDM of a batch operation', () => {
 
   test('that differs between path and input is warned of', () => {
     const twice = { ...load({ datasource: 'TWO' }), operation: '/v3/exposurebatches?datasource=ONE' };
-    expect(planOf(workflow([twice])).warnings).toEqual(containing('operations[0].input.datasource: This is not sent'));
+    expect(otherWarningsOf(planOf(workflow([twice])))).toEqual(
+      containing('operations[0].input.datasource: This is not sent'),
+    );
   });
 });
 
@@ -136,14 +138,12 @@ test.each([
 
 test('only an UnderwriteIQ principal can switch report views off', () => {
   const request = workflow([geocode(4)], { settings: { 'disable-underwriter-reports': true } });
-  expect(readRequest(request, 'legacy', { underwriteIq: true }).plan).toMatchObject({
-    reportViews: false,
-    warnings: [],
-  });
-  expect(readRequest(request, 'legacy', { underwriteIq: false }).plan).toMatchObject({
-    reportViews: true,
-    warnings: containing('Ignored'),
-  });
+  const read = (underwriteIq) => {
+    const { plan } = readRequest(request, 'legacy', { underwriteIq });
+    return [plan.reportViews, otherWarningsOf(plan)];
+  };
+  expect(read(true)).toEqual([false, []]);
+  expect(read(false)).toEqual([true, containing('Ignored')]);
 });
 
 test('a fused pair goes as a native workflow of paths, under a name that the platform takes', () => {

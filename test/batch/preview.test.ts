@@ -2,7 +2,19 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parse } from 'yaml';
 import { previewOf } from '../../src/batch/preview';
-import { analysesOf, containing, edit, FUSED, geohaz, group, idOf, model, planOf, RISK_DATA } from './support';
+import {
+  analysesOf,
+  containing,
+  edit,
+  FUSED,
+  geohaz,
+  group,
+  idOf,
+  model,
+  planOf,
+  RISK_DATA,
+  otherWarningsOf,
+} from './support';
 
 const preview = (request) => previewOf(planOf(request));
 const example = (name) => preview(parse(readFileSync(join(__dirname, '../../examples', name), 'utf8')));
@@ -43,7 +55,9 @@ test('a list from an output counts as one job, and the count is marked as inexac
 });
 
 test('a fusion that was asked for and cannot happen is a warning', () => {
-  expect(preview({ settings: FUSED, tasks: [edit('load')] }).warnings).toEqual(containing('No bulk edit and geohaz'));
+  expect(otherWarningsOf(preview({ settings: FUSED, tasks: [edit('load')] }))).toEqual(
+    containing('No bulk edit and geohaz'),
+  );
 });
 
 test('a name that is still to be looked up is shown in the place of its id', () => {

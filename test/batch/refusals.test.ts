@@ -17,6 +17,7 @@ import {
   RISK_DATA,
   times,
   uris,
+  otherWarningsOf,
 } from './support';
 
 const importTask = (fields = {}, body = {}) => ({
@@ -125,7 +126,7 @@ test('an import names its files, with their places', () => {
 test('a likely slip inside a variable is a warning, before its source is paid for', () => {
   const tasks = [edit('load', ['harbour']), model('quake', idOf('harbor')), probe(['{{$.quake.output.analysisID}}'])];
   tasks[2].requestBody = { ids: tasks[2].requestBody, own: '{{$.quake.output.locationsModeled}}' };
-  expect(planOf(tasks).warnings).toEqual([
+  expect(otherWarningsOf(planOf(tasks))).toEqual([
     'tasks[1].requestBody.resourceUri: "harbor" may find nothing. Did you mean "harbour"?',
     'tasks[2].requestBody.ids[0]: "analysisID" may find nothing. Did you mean "analysisId"?',
   ]);

@@ -28,7 +28,7 @@ function retryOf(run, request = {}, batchId = '1') {
   return new Run(plan, state);
 }
 
-/** The second of four models fails, and its group is made without it. */
+/** The second of four models fails, which leaves its group too small to be sent. */
 const renewal = (outcomes = { 'model[1]': FAILURE }) =>
   runOf([
     model('model', '{{book}}', { forEach: { book: [4, 5], peril: [1, 2] }, ...tolerant }),
@@ -102,8 +102,12 @@ describe('a job that may still be running', () => {
 
   test('does not count for a group that went without a member which may now turn up', () => {
     const goesOn = { ...FAILURE, job, jobGoesOn: true };
-    const retry = retryOf(renewal({ 'model[1]': goesOn, 'group[0]': goesOn }));
-    expect(['model[1]', 'group[0]'].map((name) => retry.state(name).earlierJob.counts)).toEqual([true, false]);
+    const tasks = [
+      model('model', 1, { ...tolerant, forEach: { peril: ['EQ', 'WS', 'FL'] } }),
+      group('group', [analysesOf('model')], { skipMissingVariables: true }),
+    ];
+    const retry = retryOf(runOf(tasks).toEnd({ 'model[1]': goesOn, group: goesOn }));
+    expect(['model[1]', 'group'].map((name) => retry.state(name).earlierJob.counts)).toEqual([true, false]);
   });
 
   test('of an item whose list is read afresh stops the retry, until the item is named', () => {

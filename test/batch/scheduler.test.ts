@@ -141,7 +141,8 @@ describe('failure', () => {
     runOf([
       model('quake', 1),
       model('wind', 1, tolerant),
-      group('all', ['quake', 'wind'].map(analysisOf), fields),
+      model('flood', 1),
+      group('all', ['quake', 'wind', 'flood'].map(analysisOf), fields),
     ]).toEnd({ wind: FAILURE });
 
   test('a group is never made without a member that failed', () => {
@@ -155,7 +156,7 @@ describe('failure', () => {
 
   test('unless skipMissingVariables asks for it, and then the member is listed', () => {
     const run = grouping({ skipMissingVariables: true });
-    expect(run.body('all').resourceUris).toEqual(uris(9001));
+    expect(run.body('all').resourceUris).toEqual(uris(9001, 9003));
     expect(run.state('all').dropped).toEqual(containing('resourceUris[1]: {{$.wind.output.analysisId}} has no value'));
   });
 });

@@ -1,4 +1,5 @@
 import { describePath } from '../../src/batch/json';
+import { isObjection } from '../../src/batch/request/objections';
 import { dialectOfRequest, readRequest } from '../../src/batch/request/read-request';
 import { Ledger } from '../../src/batch/run/ledger';
 import { Scheduler } from '../../src/batch/run/scheduler';
@@ -41,6 +42,9 @@ export function planOf(request) {
   if (!plan) throw new Error(describeAll(problems).join('\n'));
   return plan;
 }
+
+/** The tasks above have too little in their bodies for a tenant, which is warned of too. */
+export const otherWarningsOf = ({ warnings }) => warnings.filter((warning) => !isObjection(warning));
 
 export const containing = (...texts) => texts.map((text) => expect.stringContaining(text));
 export const FAILURE = { status: 'FAILED', error: { code: 'ENGINE-400', message: 'No valid locations' } };

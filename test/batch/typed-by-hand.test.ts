@@ -1,4 +1,4 @@
-import { containing, EDM, edit, geohaz, model, planOf, probe, RISK_DATA, runOf } from './support';
+import { containing, EDM, edit, geohaz, model, planOf, probe, RISK_DATA, runOf, otherWarningsOf } from './support';
 
 const stepOf = (fields) => planOf([edit('a'), edit('b'), model('quake', 1, fields)]).steps[2];
 
@@ -38,7 +38,7 @@ test.each([
   const variables = { edm: 1, whole: `${EDM}/bulk-edit` };
   const run = runOf({ variables, tasks: [edit('load', ['a1'], { operationUri })] }).toEnd();
   expect(run.starts.get('load').request).toMatchObject({ operation: 'bulkEdit', path: `${EDM}/bulk-edit` });
-  expect(run.ledger.plan.warnings).toEqual([]);
+  expect(otherWarningsOf(run.ledger.plan)).toEqual([]);
 });
 
 test("the vendor's own slips in a path are mended, with a warning", () => {
@@ -47,7 +47,9 @@ test("the vendor's own slips in a path are mended, with a warning", () => {
     geohaz('geocode', 1, { operationUri: '/plaform/geohaz/v1/jobs' }),
   ]);
   expect(steps.map(({ uri }) => uri)).toEqual([`${EDM}/bulk-edit`, '/platform/geohaz/v1/jobs']);
-  expect(warnings).toEqual(containing('tasks[0].operationUri: "/v1/v1/"', 'tasks[1].operationUri: "/plaform/"'));
+  expect(otherWarningsOf({ warnings })).toEqual(
+    containing('tasks[0].operationUri: "/v1/v1/"', 'tasks[1].operationUri: "/plaform/"'),
+  );
 });
 
 test('a resource URI loses its stray spaces and slashes, and other text keeps them', () => {

@@ -3,7 +3,7 @@ import { expand } from '../../src/batch/variables/expand';
 import { settleVariables } from '../../src/batch/variables/lookups';
 import { namesIn, resolverFor } from '../../src/batch/variables/named';
 import { isVariable, parseTemplate } from '../../src/batch/variables/syntax';
-import { containing, EDM, edit, model, planOf, probe, problemsOf, RISK_DATA, runOf } from './support';
+import { containing, EDM, edit, model, planOf, probe, problemsOf, RISK_DATA, runOf, otherWarningsOf } from './support';
 
 const EXPOSURES = {
   'Exposure Id': 1,
@@ -137,7 +137,7 @@ describe('a named variable', () => {
   test('is never expanded a second time, and the plan warns', () => {
     const request = { variables: { outer: '{{inner}}', inner: 1 }, tasks: [probe({ value: '{{outer}}' })] };
     expect(runOf(request).toEnd().body('probe')).toEqual({ value: '{{inner}}' });
-    expect(planOf(request).warnings).toEqual(containing('variables.outer: {{inner}} is kept as text'));
+    expect(otherWarningsOf(planOf(request))).toEqual(containing('variables.outer: {{inner}} is kept as text'));
   });
 
   test.each([

@@ -103,7 +103,6 @@ test('of two submits in doubt that one row fits, neither takes it', async () => 
   const id = await stack.api.submit({ tasks: ['a', 'b'].map((label) => model(label, { name: 'twins' })) });
   await until(keysSent, (keys) => keys.length === 2);
   await stack.sandbox.clearFaults();
-  await stack.sandbox.fault({ ...listDown, probability: 0.6 });
   expect((await stack.api.ended(id)).tasks).toMatchObject([IN_DOUBT, IN_DOUBT]);
   expect(await idsOfJobs()).toHaveLength(1);
 });

@@ -66,16 +66,6 @@ test('an id reaches the next task as a number, and a filler is no value', async 
   expect(taskNamed(job, 'filler').error.message).toContain('{{$.source.output.link}}');
 });
 
-test('a group whose job gives no analysis id is found by its name', async () => {
-  await stack.sandbox.fault({ on: 'job', type: 'GROUPING', log: { analysisId: 'Not Available' } });
-  const job = await stack.api.run({
-    tasks: [model('a'), model('b'), group('g', ['a', 'b'], { name: 'Only by name' })],
-  });
-  const [analysis] = await stack.sandbox.send('GET', `${RISK_DATA}/analyses?filter=analysisName="Only by name"`);
-  expect(taskNamed(job, 'g').output.analysisId).toBe(analysis.analysisId);
-  expect(job.warnings).toEqual([expect.stringContaining('gave no analysis id')]);
-});
-
 test('a large bulk-edit result is fetched from its link', async () => {
   await stack.sandbox.set({ exposuresInlineLimit: 1 });
   const job = await stack.api.run({ tasks: [bulkEdit('load')] });

@@ -42,6 +42,22 @@ test.each([
   expect([passesSchema(request), passesChecks(request)]).toEqual([passes, passes]);
 });
 
+test.each([
+  ['batch', '/platform/model/v1/jobs', 'settings.currency.asOfDate'],
+  ['batch', '/platform/riskdata/v1/exposures/{{edm}}/bulk-edit', 'portfolios.accounts.accountNumber'],
+  ['legacy', '/v2/accounts/1/geohaz?datasource=DEMO', 'layerOptions.geoLicenseType'],
+  ['legacy', 'geohaz', 'layers.engineType'],
+  ['legacy', 'process', 'modelProfileId'],
+])('an editor completes the body of %s %s down to %s', (dialect, uri, fields) => {
+  const { tasks, operations } = schema.definitions[dialect].properties;
+  const fitting = (tasks ?? operations).items.allOf.filter((one) =>
+    new Ajv({ strict: false }).validate(one.if, { operationUri: uri, operation: uri }),
+  );
+  expect(fitting).toHaveLength(1);
+  const [body] = Object.values(fitting[0].then.properties);
+  expect(fields.split('.').reduce((at, field) => (at.items ?? at).properties[field], body)).toBeDefined();
+});
+
 test('every legacy completion is an operation that the service knows', () => {
   const { examples } = schema.definitions.legacy.properties.operations.items.properties.operation;
   const operations = examples.map((example, at) => ({

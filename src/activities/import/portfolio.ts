@@ -1,5 +1,5 @@
 import { RISK_DATA } from '../../batch/catalogue';
-import { textAt, valueAt } from '../../batch/json';
+import { textAt, valueAt, type Json } from '../../batch/json';
 import { readAccountNumbers } from '../../mri';
 import { PlatformFailure } from '../../platform/failure';
 import { rowsOf } from '../../platform/lists';
@@ -14,27 +14,34 @@ const unreadable = (message: string) => new PlatformFailure('refused', { code: '
 /** The EDM is a database whose comparisons ignore case and padding. */
 const plain = (number: string) => number.trim().toUpperCase();
 
+/** The accounts of an import's portfolio. */
+export async function* accountsOf(
+  { body }: StepOrder,
+  { platform }: Services,
+  { signal }: Attempt,
+): AsyncGenerator<Json> {
+  const portfolio = PORTFOLIO.exec(textAt(body, 'resourceUri') ?? '')?.[0];
+  if (!portfolio) throw unreadable('resourceUri does not name a portfolio by its id.');
+  // Without an order, a row could slip between two pages.
+  yield* rowsOf(platform, `${RISK_DATA}${portfolio}/accounts`, { sort: 'accountId ASC' }, 'accountId', { signal });
+}
+
 /** Counts the files' own accounts in the portfolio, which may hold others too, and the locations that they have. */
 export async function countInPortfolio(
   order: StepOrder,
   check: PassedCheck,
-  { platform, documents }: Services,
+  services: Services,
   attempt: Attempt,
 ): Promise<Counts> {
-  const { signal } = attempt;
-  const portfolio = PORTFOLIO.exec(textAt(order.body, 'resourceUri') ?? '')?.[0];
-  if (!portfolio) throw unreadable('resourceUri does not name a portfolio by its id.');
   attempt.report({ notice: "Counting the portfolio's accounts" });
   let wanted: Set<string> | undefined;
   const found = new Set<string>();
   let locations = 0;
-  // Without an order, a row could slip between two pages.
-  const rows = rowsOf(platform, `${RISK_DATA}${portfolio}/accounts`, { sort: 'accountId ASC' }, 'accountId', {
-    signal,
-  });
-  for await (const row of rows) {
+  for await (const row of accountsOf(order, services, attempt)) {
     wanted ??= new Set(
-      [...(await readAccountNumbers(await sourcesOf(order, documents), check.upload, signal))].map(plain),
+      [...(await readAccountNumbers(await sourcesOf(order, services.documents), check.upload, attempt.signal))].map(
+        plain,
+      ),
     );
     const number = plain(textAt(row, 'accountNumber') ?? '');
     if (valueAt(row, 'accountNumber') === undefined) throw unreadable('Its accounts have no numbers.');

@@ -9,6 +9,7 @@ import type { Step } from '../supervise';
 import { readCheck } from './files';
 import { countInPortfolio } from './portfolio';
 import { countsIn, loadedBy, type Counts } from './tally';
+import { verifyOwnFolder } from './verify-own-folder';
 
 const MOST_WARNINGS = 10;
 const NO_PROOF = 'The job gave no counts, and the portfolio does not show which locations are new.';
@@ -30,6 +31,7 @@ function surplusOf({ locations = 0 }: Counts, inFiles: number): string[] {
 export const verifyImport: Step<AfterOrder, Outcome> = async (order, services, attempt) => {
   const { finished, recordedAt } = order;
   await services.checkPlatformOf(order.batch);
+  if (!order.files) return verifyOwnFolder(order, services, attempt);
   const check = await readCheck(recordedAt, services.documents);
   const { counts, controlTotals, changes } = check;
   let doubt = NO_PROOF;

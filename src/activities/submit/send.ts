@@ -1,4 +1,5 @@
 import { createHash } from 'node:crypto';
+import { CATALOGUE, findOperation } from '../../batch/catalogue';
 import type { Json } from '../../batch/json';
 import { traitsOf } from '../../batch/lost-job';
 import type { Submission } from '../../batch/records';
@@ -6,6 +7,7 @@ import { forbidsSending, type Cause, type JobRef } from '../../batch/state';
 import type { PlatformClient, Reply } from '../../platform/client';
 import { PlatformFailure, type FailureKind } from '../../platform/failure';
 import { thingsNamed } from '../../platform/job-list';
+import { groupsNamed } from '../../platform/lists';
 import { readSteering } from '../../records/steering';
 import type { TaskRecord } from '../../records/task-records';
 import { tryAgain } from '../failures';
@@ -46,17 +48,20 @@ function jobAt({ location }: Reply, from: string, platform: PlatformClient): Job
   return { code: 'FOREIGN-LOCATION', message: 'The platform named a job at another origin, which is not followed.' };
 }
 
-/** Things have no time or user in their lists, so only this can tell a new one from an older one of its name. */
+/** Things and groups have no time or user in their lists, so only this can tell a new one from an older one of its name. */
 async function namesakesOf(order: SendOrder, platform: PlatformClient): Promise<string[] | undefined> {
-  const {
-    lists: [list = ''],
-    noun,
-    name = '',
-  } = traitsOf(order);
+  const { lists, noun, name = '' } = traitsOf(order);
+  const operation = findOperation(order.path)?.id;
+  const group = operation && CATALOGUE[operation].groupNameIn?.(order.body);
   try {
-    return noun === undefined ? undefined : (await thingsNamed(platform, list, noun, name)).map(({ job }) => job.id);
+    if (group !== undefined) return (await groupsNamed(platform, group)).map(String);
+    return noun === undefined
+      ? undefined
+      : (await thingsNamed(platform, lists[0] ?? '', noun, name)).map(({ job }) => job.id);
   } catch (error) {
-    if (error instanceof PlatformFailure && error.isFinal) return undefined;
+    // A group's job usually gives its id, so a list that is broken does not keep it back.
+    if (error instanceof PlatformFailure && (error.isFinal || (group !== undefined && error.kind === 'serverError')))
+      return undefined;
     throw error;
   }
 }

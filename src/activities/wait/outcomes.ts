@@ -4,9 +4,9 @@ import type { RecordedOutcome } from '../../batch/records';
 import type { Cause, JobRef, Outcome, Slot, TaskRef } from '../../batch/state';
 import { PlatformFailure } from '../../platform/failure';
 import { resultOf } from '../../platform/job-result';
-import { findByName } from '../../platform/lists';
 import { layout } from '../../store/layout';
 import type { BatchCall, Services } from '../services';
+import { findGroup } from './find-group';
 
 export interface WaitingTask {
   operation: OperationId;
@@ -36,16 +36,16 @@ async function withAnalysisId(
   order: WaitOrder,
   services: Services,
 ): Promise<Outcome> {
-  const { yields, analysisNameIn } = CATALOGUE[operation];
+  const { yields, groupNameIn } = CATALOGUE[operation];
   if (outcome.status !== 'FINISHED' || yields !== 'analysis' || outcome.output?.analysisId !== undefined)
     return outcome;
   const warn = (warning: string) => [...(outcome.warnings ?? []), `The job gave no analysis id. ${warning}`.trim()];
-  const name = analysisNameIn?.((await services.records.read(order.recordedAt))?.submission.request.body ?? null);
+  const { request, namesakes } = (await services.records.read(order.recordedAt))?.submission ?? {};
+  const name = groupNameIn?.(request?.body ?? null);
   if (name === undefined) return { ...outcome, warnings: warn('') };
   try {
-    const analysisId = await findByName(services.platform, { kind: 'analysis', name });
-    const warnings = warn(`Analysis ${analysisId} is the only one with its name, and was taken.`);
-    return { ...outcome, output: { ...outcome.output, analysisId }, warnings };
+    const { analysisId, words } = await findGroup(name, namesakes, services);
+    return { ...outcome, output: { ...outcome.output, ...(analysisId && { analysisId }) }, warnings: warn(words) };
   } catch (error) {
     if (error instanceof PlatformFailure && error.isFinal) return { ...outcome, warnings: warn(error.message) };
     throw error;

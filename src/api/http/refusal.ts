@@ -2,7 +2,8 @@ import { describePath, type JsonPath } from '../../batch/json';
 import { CODES, count, type Problem } from '../../batch/problems';
 import type { Refusal } from '../replies';
 import type { Position } from '../text';
-import type { RefusalStatus } from './route';
+
+export type RefusalStatus = 400 | 401 | 403 | 404 | 409 | 410 | 413 | 415 | 422 | 500 | 503;
 
 /** Thrown by a route to answer with an error. */
 export class Refused extends Error {

@@ -2,6 +2,7 @@ import type { Request } from 'express';
 import type { z } from 'zod';
 import type { Caller } from '../access';
 import type { Body } from './body';
+import type { RefusalStatus } from './refusal';
 
 interface Answer<Reply> {
   body?: Reply;
@@ -30,7 +31,6 @@ export interface BodyRule {
 }
 
 export type Tag = 'Batch jobs' | 'Legacy workflows' | 'Files and plans' | 'Service';
-export type RefusalStatus = 400 | 401 | 403 | 404 | 409 | 410 | 413 | 415 | 422 | 500 | 503;
 
 /** One route, with all that the OpenAPI document says of it. */
 export interface Route<Query = unknown, Reply = unknown> {

@@ -1,6 +1,7 @@
 import { STATUS_CODES } from 'node:http';
 import type { z } from 'zod';
-import { REQUEST_ID_HEADER, type RefusalStatus, type Route } from '../http/route';
+import type { RefusalStatus } from '../http/refusal';
+import { REQUEST_ID_HEADER, type Route } from '../http/route';
 import { refusalReply } from '../replies';
 import { referenceTo } from './components';
 

@@ -1,6 +1,6 @@
 import { jobTypeOf } from '../../batch/catalogue';
 import type { Sighting } from '../../batch/contract';
-import type { Task } from '../../batch/graph/graph';
+import type { Task } from '../../batch/graph/task';
 import { memoize } from '../../batch/json';
 import { describeItems } from '../../batch/preview';
 import type { Ledger } from '../../batch/run/ledger';

@@ -1,47 +1,16 @@
-import { CATALOGUE, type OperationKind } from '../catalogue';
+import { CATALOGUE } from '../catalogue';
 import { append, memoize, type Json, type JsonObject } from '../json';
 import type { Plan, Step } from '../plan';
+import type { LateLists } from '../state';
 import { fansOutLate, listsOf, positionsOf, sizeOf } from './fan-out';
 import { StepOrder, variablesOf } from './step-order';
 import { addSubjectWaits } from './subject-waits';
-
-export type WaitReason = 'dependsOn' | 'reads' | 'list' | 'searches' | 'sameSubject';
-
-export interface Wait {
-  reason: WaitReason;
-  /** Shared by every task that waits for the same ones, which keeps a wide graph linear in size. */
-  tasks: Task[];
-}
-
-export interface Task {
-  /** Its place in list order. */
-  index: number;
-  /** The step's label, with the item's number if it has `forEach`. */
-  name: string;
-  step: Step;
-  stepIndex: number;
-  kind: OperationKind;
-  /** Its number among the items of a `forEach`. */
-  member?: number;
-  /** The value of each `forEach` name. */
-  item: JsonObject;
-  /** Its place in each `forEach` list, by a key that is the same wherever both name and list are. */
-  positions: Map<string, number>;
-  /** True while it stands for a `forEach` whose list is not known yet, or is empty. */
-  unexpanded: boolean;
-  waits: Wait[];
-}
-
-/** The lists that a step's `forEach` took from earlier outputs. */
-export interface LateLists {
-  label: string;
-  lists: Json[][];
-}
+import type { Task, Tasks, Wait, WaitReason } from './task';
 
 const textOfList = memoize((list: Json[]) => JSON.stringify(list));
 
 /** The tasks of a plan, and what each waits for. The plan must have passed its checks. */
-export class Graph {
+export class Graph implements Tasks {
   readonly tasks: Task[] = [];
   private readonly members = new Map<string, Task[]>();
   private readonly groups = new Map<string, Map<string, Task[]>>();
@@ -60,7 +29,7 @@ export class Graph {
     const edits = new Map<number, string>();
     plan.steps.forEach((step, stepIndex) => {
       this.addWaits(step, stepIndex, order, edits);
-      if (CATALOGUE[step.operation].kind === 'bulk edit') edits.set(stepIndex, step.label);
+      if (CATALOGUE[step.operation].yields === 'exposures') edits.set(stepIndex, step.label);
     });
     addSubjectWaits(this, order);
   }
@@ -69,7 +38,6 @@ export class Graph {
     return this.members.get(label) ?? [];
   }
 
-  /** The tasks of a step that have the same items as `task`, in every list that the two share. */
   counterparts(task: Task, label: string): Task[] {
     const members = this.membersOf(label);
     const shared = [...(members[0]?.positions.keys() ?? [])].filter((key) => task.positions.has(key));
@@ -149,9 +117,4 @@ export class Graph {
       }
     }
   }
-}
-
-/** Whether a wait means that the task builds on the other's result, rather than only keeping out of its way. */
-export function isDependency({ reason }: Wait): boolean {
-  return reason === 'dependsOn' || reason === 'reads' || reason === 'list';
 }

@@ -1,62 +1,72 @@
-import { append, textAt, valueAt } from '../json';
-import { sourcesOf } from '../run/outputs';
-import { encodeUriPart, expand, Unknown } from '../variables/expand';
-import { namesIn, resolverFor, type OutputVariable } from '../variables/named';
-import type { Graph, Task } from './graph';
+import { CATALOGUE } from '../catalogue';
+import { append } from '../json';
+import { expand } from '../variables/expand';
+import { namesIn, resolverFor } from '../variables/named';
 import { templatesOf, type StepOrder } from './step-order';
-import { entityLabelsOf, subjectKey, subjectOf } from './subject';
+import { analysesOf, exposureOf } from './targets';
+import type { Task, Tasks } from './task';
 
-/** Names the entity that a variable will give the id of, alike for the several ways of writing it. */
-function entityOf(variable: OutputVariable, task: Task, graph: Graph): string {
-  const { sources, selectors } =
-    variable.source === 'task'
-      ? sourcesOf(variable, task, { graph })
-      : { sources: task.waits.flatMap(({ tasks }) => tasks[0] ?? []), selectors: variable.selectors };
-  const filter = selectors.findLast((selector) => selector.kind === 'filter');
-  if (!filter) return JSON.stringify([variable.source === 'task' && sources[0]?.name, selectors.slice(0, -1)]);
-  // A label without a variable stands for another entity in each item of a fanned-out bulk edit.
-  const repeatsLabel = ({ member, step }: Task) =>
-    member !== undefined && filter.comparisons.some(({ value }) => entityLabelsOf(step).includes(value));
-  const owner = (variable.source === 'task' ? sources.slice(0, 1) : sources).find(repeatsLabel);
-  return JSON.stringify([owner?.name, filter.comparisons]);
+/** A task's place in the line for one account, portfolio or analysis. */
+interface Turn {
+  task: Task;
+  group: Task[];
+  /** Whoever waits for this one need not look further back. */
+  coversAllBefore: boolean;
 }
 
-function keyOf(task: Task, graph: Graph): string | undefined {
-  const { uri = '', body } = templatesOf(task.step, task.member);
-  const template = { uri, resourceUri: valueAt(body, 'resourceUri') ?? null, edm: valueAt(body, 'edm') ?? null };
-  const resolver = resolverFor(namesIn(task.item, graph.variables), {
-    outputs: (variable) => {
-      const entity = encodeUriPart(entityOf(variable, task, graph));
-      const last = variable.selectors.at(-1);
-      const isUri = last?.kind === 'field' && last.name === 'uri';
-      return { matches: [new Unknown(isUri ? `/portfolios/@${entity}` : `@${entity}`)], many: false };
-    },
-  });
-  const { value = null } = expand(template, resolver);
-  const subject = subjectOf(textAt(value, 'uri') ?? '', value);
-  // An entity that a task of this batch gives is known by that alone, however its EDM is written.
-  return subject && subjectKey(subject.id.startsWith('@') ? { ...subject, edm: undefined } : subject);
-}
-
-/** Makes each task wait for the earlier-listed geohaz and import tasks of its account or portfolio. */
-export function addSubjectWaits(graph: Graph, order: StepOrder): void {
-  const preparers = new Map<string, { task: Task; group: Task[]; waitsForAllBefore: boolean }[]>();
-  for (const task of graph.tasks) {
-    const prepares = task.kind === 'geohaz' || task.kind === 'import';
-    const key = task.unexpanded || (!prepares && preparers.size === 0) ? undefined : keyOf(task, graph);
-    if (key === undefined) continue;
-    const earlier = preparers.get(key) ?? [];
-    let waitsForAllBefore = true;
-    for (let at = earlier.length - 1, other = earlier[at]; other; other = earlier[--at]) {
-      if (!order.imply(task.stepIndex, other.task.stepIndex)) {
-        waitsForAllBefore = false;
-        continue;
-      }
-      const source = other.task;
-      const said = task.waits.some(({ tasks }) => tasks[0]?.step === source.step && tasks.includes(source));
-      if (!said) task.waits.push({ reason: 'sameSubject', tasks: other.group });
-      if (other.waitsForAllBefore) break;
+/** Makes a task wait for those in a line. Says whether it now comes after all of them. */
+function waitInLine(task: Task, line: Turn[], order: StepOrder): boolean {
+  let comesAfterAll = true;
+  const waitedFor = new Set(task.waits.map(({ tasks }) => tasks));
+  const stated = task.waits.filter(({ reason }) => reason !== 'sameSubject');
+  for (let at = line.length - 1, other = line[at]; other; other = line[--at]) {
+    const { task: source, group } = other;
+    if (!order.imply(task.stepIndex, source.stepIndex)) {
+      comesAfterAll = false;
+      continue;
     }
-    if (prepares) append(preparers, key, { task, group: [task], waitsForAllBefore });
+    const said = stated.some(({ tasks }) => tasks[0]?.step === source.step && tasks.includes(source));
+    if (!said && !waitedFor.has(group)) task.waits.push({ reason: 'sameSubject', tasks: group });
+    if (other.coversAllBefore) break;
   }
+  return comesAfterAll;
+}
+
+/** Each task waits for the earlier-listed tasks that prepare its account or portfolio. */
+function addExposureWaits(graph: Tasks, order: StepOrder): void {
+  const lines = new Map<string, Turn[]>();
+  for (const task of graph.tasks) {
+    const { preparesExposure } = CATALOGUE[task.step.operation];
+    const key = task.unexpanded || (!preparesExposure && lines.size === 0) ? undefined : exposureOf(task, graph)?.key;
+    if (key === undefined) continue;
+    const coversAllBefore = waitInLine(task, lines.get(key) ?? [], order);
+    if (preparesExposure) append(lines, key, { task, group: [task], coversAllBefore });
+  }
+}
+
+function holdsAnalyses({ step, member, item }: Task, { variables }: Tasks): boolean {
+  const holds = CATALOGUE[step.operation].holdsAnalyses;
+  const { body = null } = templatesOf(step, member);
+  return holds?.(expand(body, resolverFor(namesIn(item, variables))).value ?? null) ?? false;
+}
+
+/** A task that holds an analysis waits for all earlier-listed tasks on it, and all later ones wait for it. */
+function addAnalysisWaits(graph: Tasks, order: StepOrder): void {
+  if (!graph.tasks.some(({ step }) => CATALOGUE[step.operation].holdsAnalyses)) return;
+  const [holders, users] = [new Map<string, Turn[]>(), new Map<string, Turn[]>()];
+  for (const task of graph.tasks) {
+    const keys = new Set(task.unexpanded ? [] : analysesOf(task, graph).map(({ key }) => key));
+    const [group, holds] = [[task], keys.size > 0 && holdsAnalyses(task, graph)];
+    for (const key of keys) {
+      const comesAfterAll = waitInLine(task, (holds ? users : holders).get(key) ?? [], order);
+      const turn = { task, group, coversAllBefore: holds && comesAfterAll };
+      for (const lines of holds ? [users, holders] : [users]) append(lines, key, turn);
+    }
+  }
+}
+
+/** Keeps tasks that would get in each other's way in list order. */
+export function addSubjectWaits(graph: Tasks, order: StepOrder): void {
+  addExposureWaits(graph, order);
+  addAnalysisWaits(graph, order);
 }

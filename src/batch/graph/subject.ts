@@ -1,5 +1,5 @@
-import { ENTITY_LISTS } from '../body-rules';
-import { listAt, memoize, textAt, type Json } from '../json';
+import { memoize, textAt, type Json } from '../json';
+import { entitiesIn } from '../operations/bulk-edit';
 import type { Step } from '../plan';
 
 /** The account or portfolio that a request works on. */
@@ -28,13 +28,10 @@ export function subjectOf(uri: string, body: Json): Subject | undefined {
   return id === undefined ? undefined : { edm: edmOf(uri, body), kind: kind as Subject['kind'], id };
 }
 
-function labelsIn(parent: Json): string[] {
-  const entities = ENTITY_LISTS.flatMap((list) => listAt(parent, list));
-  return entities.flatMap((entity) => [textAt(entity, 'label') ?? '', ...labelsIn(entity)]);
-}
-
 /** The labels of a bulk edit's entities, as they are written. */
-export const entityLabelsOf = memoize((step: Step) => labelsIn(step.body));
+export const entityLabelsOf = memoize((step: Step) =>
+  entitiesIn(step.body).map(({ entity }) => textAt(entity, 'label') ?? ''),
+);
 
 /** EDM names are database names, which ignore case. */
 export function subjectKey({ edm, kind, id }: Subject): string {

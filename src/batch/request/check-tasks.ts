@@ -8,6 +8,7 @@ import { FIELD_NAMES, placeOf, type Plan, type Step } from '../plan';
 import { CODES, count, quote, type Findings } from '../problems';
 import { fillTask } from '../run/prepare';
 import { unknownOutputs } from '../run/rehearsal';
+import { Objections } from './objections';
 
 /** Items of one `forEach` tend to share a fault, so a few of them speak for all. */
 const MOST_PER_STEP = 5;
@@ -63,7 +64,7 @@ function estimate(plan: Plan, variables: JsonObject, findings: Findings, isKnown
     load.characters += size * (lengthOf(step.body) + step.uri.length);
     load.values += size * own.length;
     if (variablesOf(step).some(({ variable }) => variable.source === 'search')) load.searchedEdits += size * edits;
-    if (CATALOGUE[step.operation].kind === 'bulk edit') edits++;
+    if (CATALOGUE[step.operation].yields === 'exposures') edits++;
   });
   return load;
 }
@@ -90,6 +91,7 @@ export function checkTasks(plan: Plan, variables: JsonObject, findings: Findings
   const graph = new Graph(plan, variables);
   const reported = new Map<Step, number>();
   const files: NamedFile[] = [];
+  const objections = new Objections(plan, graph, findings);
   // From here on they are counted as they are filled, which takes in every match of a `[*]`.
   load.values = 0;
   for (const task of graph.tasks) {
@@ -106,10 +108,13 @@ export function checkTasks(plan: Plan, variables: JsonObject, findings: Findings
       const where = task.member === undefined ? '' : `In ${quote(task.name)}: `;
       if (code === CODES.overLimit || !isKnown(at(path))) findings.problem(code, at(path), where + message);
     }
+    const isSkipped = task.unexpanded && !fansOutLate(task.step);
+    if (request && !isSkipped && faults.length === 0 && !isKnown(at())) objections.check(task, request);
     for (const [role, given] of Object.entries(request?.files ?? {})) {
       const fileId = typeof given === 'string' ? given : JSON.stringify(given);
       if (!fileId.includes('{{')) files.push({ fileId, path: at(['files', role]) });
     }
   }
+  objections.finish();
   return files;
 }

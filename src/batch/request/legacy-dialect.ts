@@ -81,7 +81,7 @@ function placeInput(step: DraftStep, path: JsonPath, findings: Findings): DraftS
     for (const field of Object.keys(input).filter((key) => !['id', 'datasource', 'layers'].includes(key))) {
       findings.warn([...path, 'input', field], 'This is not sent: a geohaz takes only its layers.');
     }
-    body = input.layers ?? [];
+    return { ...step, uri, body: input.layers ?? [], bodyField: 'layers' };
   }
   return { ...step, uri, body };
 }

@@ -108,6 +108,7 @@ const requestFields = {
       'combine-batch-edit-and-geohaz': flag.optional().describe('Runs a bulk edit and its geohaz as one job.'),
       'disable-underwriter-reports': flag.optional().describe('Makes no report views.'),
       'max-concurrent-tasks': wholeNumber(LIMITS.tasks).optional().describe('Caps the overlap; 1 gives list order.'),
+      strict: flag.optional().describe('Refuses the request for whatever a tenant would refuse of its tasks.'),
     })
     .optional(),
   variables: objectAs('Use an object of names and values.')

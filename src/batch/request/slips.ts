@@ -1,7 +1,7 @@
-import { ENTITY_LISTS } from '../body-rules';
 import { CATALOGUE, type Operation } from '../catalogue';
 import { variablesOf } from '../graph/step-order';
 import { entityLabelsOf } from '../graph/subject';
+import { ENTITY_LISTS } from '../operations/bulk-edit';
 import { placeOf, type Plan, type Step } from '../plan';
 import { quote, slipFor, type Findings } from '../problems';
 import type { Selector } from '../variables/syntax';

@@ -34,6 +34,8 @@ export function fillNow(written: Json, fields: string[], path: JsonPath, { varia
   return Object.fromEntries(filled) as JsonObject;
 }
 
+export const isFromOutput = (uri: string): boolean => ['task', 'search'].includes(soleVariable(uri)?.source ?? '');
+
 /** The step as typed, with the vendor's misspelling mended and its settings filled in. */
 export function mendStep(written: Json, uriField: string, path: JsonPath, context: ReadContext): Json {
   if (!isObject(written)) return written;
@@ -46,8 +48,9 @@ export function mendStep(written: Json, uriField: string, path: JsonPath, contex
   }
   const uri = rest[uriField];
   const fields = ['continueOnFailure', 'skipMissingVariables', 'timeoutSeconds', 'reading'];
-  // The operation must be known from the start, so a URI that is one variable cannot wait.
-  if (typeof uri === 'string' && soleVariable(uri)) fields.push(uriField);
+  // Only the Batch API lets an output give a whole URI. Any other variable that gives one is filled in now.
+  const waits = uriField === 'operationUri' && typeof uri === 'string' && isFromOutput(uri);
+  if (typeof uri === 'string' && soleVariable(uri) && !waits) fields.push(uriField);
   return fillNow(
     { ...rest, continueOnFailure: rest.continueOnFailure ?? continuedOnFailure ?? null },
     fields,

@@ -1,4 +1,5 @@
-import type { Task } from '../graph/graph';
+import { sourcesOf } from '../graph/sources';
+import type { Task } from '../graph/task';
 import type { Json } from '../json';
 import type { Plan } from '../plan';
 import { Unknown } from '../variables/expand';
@@ -6,7 +7,7 @@ import type { OutputResolver } from '../variables/named';
 import { Gap, gathers } from '../variables/select';
 import type { Selector } from '../variables/syntax';
 import type { Ledger } from './ledger';
-import { outputsFor, sourcesOf } from './outputs';
+import { outputsFor } from './outputs';
 import { prepare, type JobRequest } from './prepare';
 
 /** A bulk edit and its geohaz as one native batch or workflow, which is the only way the platform merges them. */
@@ -82,7 +83,7 @@ export function fuse(
   const left: string[] = [];
   let fits = true;
   const prepared = prepare(geohaz, ledger, (variable) => {
-    const { sources, selectors, asList } = sourcesOf(variable, geohaz, ledger);
+    const { sources, selectors, asList } = sourcesOf(variable, geohaz, ledger.graph);
     const elsewhere = (others ?? outputsFor(geohaz, ledger))(variable);
     if (!sources.includes(edit)) return elsewhere;
     const path = nativePath(selectors, editText);

@@ -1,5 +1,6 @@
 import { fansOutLate } from '../graph/fan-out';
-import { Graph, type Task } from '../graph/graph';
+import { Graph } from '../graph/graph';
+import type { Task } from '../graph/task';
 import type { Plan } from '../plan';
 import type { BatchProgress, BatchState, Setup, TaskState, TaskStatus } from '../state';
 import { settleVariables, standInVariables } from '../variables/lookups';

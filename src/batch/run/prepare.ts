@@ -1,7 +1,9 @@
-import { CATALOGUE, findOperation, type OperationId } from '../catalogue';
-import type { Task } from '../graph/graph';
+import { CATALOGUE, dialectOf, findOperation, type OperationId } from '../catalogue';
+import type { Task } from '../graph/task';
 import { templatesOf } from '../graph/step-order';
 import { asId, isObject, listAt, textAt, valueAt, type Json, type JsonObject } from '../json';
+import { isUnknown } from '../operations/common';
+import type { FilledRequest } from '../operations/operation';
 import { placeOf, type Dialect } from '../plan';
 import { CODES, describeProblem, quote, some, type Problem } from '../problems';
 import type { Outcome } from '../state';
@@ -12,11 +14,8 @@ import type { Ledger } from './ledger';
 import { outputsFor } from './outputs';
 
 /** One POST to the platform. */
-export interface JobRequest {
+export interface JobRequest extends FilledRequest {
   operation: OperationId;
-  path: string;
-  body: Json;
-  files?: JsonObject;
 }
 
 /** What a request is about. Without it there is nothing to send. */
@@ -39,16 +38,27 @@ function lostSubject(template: Json | undefined, body: Json | undefined): string
 
 /** A value in a path must not turn it into another operation, or into none. */
 function checkPath(path: string, operation: OperationId): Problem[] {
+  if (operation === 'fromOutput') {
+    const message = `${quote(path)} is not an operation that a batch can run.`;
+    return [{ code: CODES.unsupported, path: ['uri'], message }];
+  }
   const found = findOperation(withStandInIds(path));
   if (found?.id === operation && (found.pathId === undefined || asId(found.pathId))) return [];
   return [{ code: CODES.badId, path: ['uri'], message: `${quote(path)} needs a whole number from 1 as its id.` }];
 }
 
-function checkBody(body: Json, operation: OperationId): Problem[] {
+function checkRequest(request: JobRequest): Problem[] {
+  const { body, operation } = request;
   if (typeof body === 'object' && body !== null)
-    return (CATALOGUE[operation].rules ?? []).flatMap((rule) => rule(body));
-  if (typeof body === 'string' && soleVariable(body)) return [];
-  return [{ code: CODES.invalid, path: [], message: 'Its variable must give an object.' }];
+    return (CATALOGUE[operation].rules ?? []).flatMap((rule) => rule(request));
+  return isUnknown(body) ? [] : [{ code: CODES.invalid, path: ['body'], message: 'Its variable must give an object.' }];
+}
+
+/** The operation that an output has named. */
+function operationAt(path: string): OperationId | undefined {
+  return dialectOf(path) === 'batch' && /^[!-~]+$/.test(path) && !/[#{]/.test(path)
+    ? findOperation(path)?.id
+    : undefined;
 }
 
 /** While a task stands for a whole `forEach`, its items are unknown. */
@@ -64,24 +74,38 @@ export function fillTask(
   outputs: OutputResolver,
 ): Filled & Pick<Expansion, 'added'> {
   const template = templatesOf(task.step, task.member);
-  const { value, missing, faults, added } = expand(template, resolverFor(namesOf(task, variables), { outputs }));
+  const resolver = resolverFor(namesOf(task, variables), { outputs });
+  const { value, missing, faults, added } = expand(template, resolver);
   const [path, body, files] = [textAt(value, 'uri'), valueAt(value, 'body'), valueAt(value, 'files')];
   const lost = lostSubject(template.body, body);
   if (lost !== undefined && missing.length + faults.length === 0) {
     missing.push({ code: CODES.missingValue, path: ['body', lost], message: 'Its variables gave no element.' });
   }
-  const { operation, skipMissingVariables } = task.step;
-  const broken = (body === undefined ? [] : checkBody(body, operation)).map((found) => ({
-    ...found,
-    path: ['body', ...found.path],
-  }));
+  const { skipMissingVariables, uri } = task.step;
+  const wholeUri = soleVariable(uri);
+  const isUriUnknown = wholeUri && resolver(wholeUri).matches.some((match) => match instanceof Unknown);
+  if (wholeUri && !isUriUnknown && path === undefined && missing.length + faults.length === 0) {
+    faults.push({ code: CODES.badVariable, path: ['uri'], message: `${wholeUri.text} must give a path.` });
+  }
+  const operation = (wholeUri && operationAt(path ?? '')) ?? task.step.operation;
+  const request = { operation, path: path ?? '', body: body ?? null, ...(isObject(files) && { files }) };
+  const broken = body === undefined ? [] : checkRequest(request);
   if (path === undefined || body === undefined || lost !== undefined) {
     // A task that will be skipped breaks no limit. One that will fail should say all that is wrong with it.
     const limits = skipMissingVariables ? [] : broken.filter(({ code }) => code === CODES.overLimit);
     return { missing, faults: [...faults, ...limits], added };
   }
-  faults.push(...checkPath(path, operation), ...broken);
-  return { request: { operation, path, body, ...(isObject(files) && { files }) }, missing, faults, added };
+  faults.push(...(isUriUnknown ? [] : checkPath(path, operation)), ...broken);
+  return { request, missing, faults, added };
+}
+
+/** How a task ends whose list has lost so much to missing variables that the platform would refuse the rest. */
+export function endIfTooFew({ operation, body }: JobRequest, dropped: string[] = []): Outcome | undefined {
+  const { needs, kind } = CATALOGUE[operation];
+  const isShortened = needs && dropped.some((line) => line.includes(`.${needs.field}`));
+  if (!isShortened || listAt(body, needs.field).length >= needs.least) return undefined;
+  const message = `A ${kind} needs ${needs.least} or more in ${needs.field}, and fewer are left. ${dropped[0]}`;
+  return { status: 'SKIPPED', error: { code: CODES.missingValue, message } };
 }
 
 function describeAll(problems: Problem[], dialect: Dialect): string[] {

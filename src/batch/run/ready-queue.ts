@@ -1,4 +1,4 @@
-import type { Task, Wait } from '../graph/graph';
+import type { Task, Wait } from '../graph/task';
 import { append } from '../json';
 
 interface Group {

@@ -1,14 +1,15 @@
-import type { Graph, Task } from '../graph/graph';
+import type { Graph } from '../graph/graph';
+import type { Task } from '../graph/task';
+import { sourcesOf } from '../graph/sources';
 import { Unknown } from '../variables/expand';
 import { leaveUnknown, type OutputResolver } from '../variables/named';
 import { gathers } from '../variables/select';
-import { sourcesOf } from './outputs';
 
 /** Reads outputs before there are any: each stays a variable, but a gathered list has the length that it will have. */
 export function unknownOutputs(reader: Task, graph: Graph): OutputResolver {
   return (variable) => {
     if (variable.source === 'search') return leaveUnknown(variable);
-    const { sources, selectors } = sourcesOf(variable, reader, { graph });
+    const { sources, selectors } = sourcesOf(variable, reader, graph);
     const many = gathers(variable.selectors);
     // No two tasks make the same analysis, so it is plain already that one place would get several.
     const [first] = selectors;

@@ -1,5 +1,5 @@
 import { fansOutLate, listsOf, sizeOf } from '../graph/fan-out';
-import type { Task, Wait } from '../graph/graph';
+import type { Task, Wait } from '../graph/task';
 import { LIMITS } from '../limits';
 import { CODES, count, quote } from '../problems';
 import { isOpen, type Cause, type Outcome } from '../state';
@@ -7,7 +7,7 @@ import type { OutputResolver } from '../variables/named';
 import { fuse, type FusedPair } from './fusion';
 import type { Ledger } from './ledger';
 import { EMPTY_LIST, outputsFor } from './outputs';
-import { judge, prepare, type JobRequest } from './prepare';
+import { endIfTooFew, judge, prepare, type JobRequest } from './prepare';
 import { ReadyQueue } from './ready-queue';
 
 /** Work to begin: a task, or a bulk edit with the geohaz that is fused with it. */
@@ -55,10 +55,14 @@ export class Scheduler {
         this.fanOut(task, now);
         continue;
       }
-      const { request, end, dropped } = prepare(task, this.ledger, this.rehearsal?.(task));
+      const {
+        request,
+        dropped,
+        end = this.endIfTooFew(task, request, dropped),
+      } = prepare(task, this.ledger, this.rehearsal?.(task));
       this.ledger.change(task, { status: 'PENDING', startedAt: now, dropped });
-      if (request) return { task, request, fused: this.findPartner(task, request, now) };
       if (end) this.end(task, end, now);
+      else if (request) return { task, request, fused: this.findPartner(task, request, now) };
     }
     return undefined;
   }
@@ -130,6 +134,16 @@ export class Scheduler {
     );
   }
 
+  /** A task that may have a job already goes on, so that the job is accounted for. */
+  private endIfTooFew(task: Task, request?: JobRequest, dropped?: string[]): Outcome | undefined {
+    return request && this.isFresh(task) ? endIfTooFew(request, dropped) : undefined;
+  }
+
+  private isFresh(task: Task): boolean {
+    const { earlierJob, inDoubt } = this.ledger.stateOf(task);
+    return !earlierJob && !inDoubt;
+  }
+
   private waitsOf(task: Task): Wait[] {
     // Its items may each wait for less than the whole step would, so a late `forEach` opens as soon as it can.
     if (this.opensEarly(task)) return task.waits.filter(({ reason }) => reason === 'list');
@@ -184,13 +198,12 @@ export class Scheduler {
   private findPartner(edit: Task, request: JobRequest, now: number): Start['fused'] {
     const { ledger } = this;
     // What a retry inherits is settled task by task.
-    const isFresh = (task: Task) => !ledger.stateOf(task).earlierJob && !ledger.stateOf(task).inDoubt;
-    if (!ledger.plan.fuse || edit.kind !== 'bulk edit' || edit.unexpanded || !isFresh(edit)) return undefined;
+    if (!ledger.plan.fuse || edit.kind !== 'bulk edit' || edit.unexpanded || !this.isFresh(edit)) return undefined;
     const geohaz = this.queue.heldOnlyBy(edit).find((task) => {
       const direct = task.waits.some(({ reason, tasks }) => reason === 'dependsOn' && tasks.includes(edit));
       return task.kind === 'geohaz' && direct && !task.unexpanded && ledger.stateOf(task).status === 'QUEUED';
     });
-    const pair = geohaz && isFresh(geohaz) && fuse(edit, request, geohaz, ledger, this.rehearsal?.(geohaz));
+    const pair = geohaz && this.isFresh(geohaz) && fuse(edit, request, geohaz, ledger, this.rehearsal?.(geohaz));
     if (!pair) return undefined;
     ledger.change(edit, { fusedWith: geohaz.name });
     ledger.change(geohaz, { status: 'PENDING', startedAt: now, fusedWith: edit.name, dropped: pair.dropped });

@@ -28,7 +28,8 @@ const batchId = checked(/^\d{1,16}$/, 'A batch id is a number, as "perilflow lis
 function withRequestFile(command: Command): Command {
   return command
     .argument('<file>', 'a request in JSON or YAML, of either dialect; - reads standard input')
-    .option('--var <name=value>', 'set a variable; can be repeated', collect);
+    .option('--var <name=value>', 'set a variable; can be repeated', collect)
+    .option('--strict', 'refuse the request for whatever a tenant would refuse of its tasks');
 }
 
 function withStartOptions(command: Command): Command {

@@ -1,6 +1,7 @@
 import { resolve } from 'node:path';
 import { listsOf } from '../../batch/graph/fan-out';
-import { Graph, type Task } from '../../batch/graph/graph';
+import { Graph } from '../../batch/graph/graph';
+import type { Task } from '../../batch/graph/task';
 import { isObject, listAt, textAt, type Json, type JsonObject } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
 import { placeOf, type Step } from '../../batch/plan';

@@ -2,11 +2,10 @@ import { append } from '../../batch/json';
 import { previewOf, type PlannedTask, type Preview } from '../../batch/preview';
 import { count, some } from '../../batch/problems';
 import { printJson, section, table } from '../output';
-import { readRequestFile } from './request-file';
+import { readRequestFile, type RequestOptions } from './request-file';
 import { describeItem, Terminal } from './terminal';
 
-export interface PlanOptions {
-  var?: string[];
+export interface PlanOptions extends RequestOptions {
   json?: boolean;
   mermaid?: boolean;
 }
@@ -73,7 +72,7 @@ function asMermaid({ tasks }: Preview): string[] {
 }
 
 export async function plan(file: string, options: PlanOptions): Promise<void> {
-  const preview = previewOf((await readRequestFile(file, options.var)).plan);
+  const preview = previewOf((await readRequestFile(file, options)).plan);
   if (options.json) printJson(preview);
   else Terminal.for(options).print(options.mermaid ? asMermaid(preview) : asText(preview));
 }

@@ -14,6 +14,11 @@ export interface CheckedRequest extends Document {
   plan: Plan;
 }
 
+export interface RequestOptions {
+  var?: string[];
+  strict?: boolean;
+}
+
 const badVariable = (name: string, message: string) => new Failure(CODES.badVariable, `--var ${name}: ${message}`);
 
 /** The value keeps the kind of the one that it replaces: text stays text, and a lookup gets another name. */
@@ -58,6 +63,15 @@ function withVariables(document: Document, settings: string[]): Document {
   };
 }
 
+function asStrict(document: Document): Document {
+  const { value } = document;
+  const settings = valueAt(value, 'settings') ?? {};
+  if (!isObject(value)) return document;
+  // Settings that one variable gives are left as they are written, so the flag could not hold.
+  if (!isObject(settings)) throw new Failure('USAGE', '--strict needs "settings" to be an object. Set "strict" there.');
+  return { ...document, value: { ...value, settings: { ...settings, strict: true } } };
+}
+
 /** Runs the checks that the service will run, but for those that need its files and keys. */
 export function checkRequest(document: Document): CheckedRequest {
   const { value } = document;
@@ -71,8 +85,9 @@ export function checkRequest(document: Document): CheckedRequest {
 
 export async function readRequestFile(
   file: string,
-  vars: string[] = [],
+  { var: vars = [], strict }: RequestOptions = {},
   signal?: AbortSignal,
 ): Promise<CheckedRequest> {
-  return checkRequest(withVariables(await readDocument(file, signal), vars));
+  const document = withVariables(await readDocument(file, signal), vars);
+  return checkRequest(strict ? asStrict(document) : document);
 }

@@ -2,16 +2,16 @@ import type { BatchRequest, Job, PerilflowClient } from '../../client';
 import { copyToSend, placeRefusal } from './document';
 import { follow, reach, start, startAndFollow, type Preparation, type StartOptions } from './follow';
 import { findLocalFiles } from './local-files';
-import { readRequestFile } from './request-file';
+import { readRequestFile, type RequestOptions } from './request-file';
 import { Terminal } from './terminal';
 import { upload } from './uploads';
 
-export type RunOptions = StartOptions & { var?: string[] };
+export type RunOptions = StartOptions & RequestOptions;
 
 /** Uploads the files that a request names, and gives the call that starts it. */
-function fromFile(file: string, vars?: string[]): Preparation {
+function fromFile(file: string, options?: RequestOptions): Preparation {
   return async (session) => {
-    const request = await readRequestFile(file, vars, session.signal);
+    const request = await readRequestFile(file, options, session.signal);
     const local = await findLocalFiles(request);
     await reach(session);
     const ids = new Map<string, string>();
@@ -28,7 +28,7 @@ function fromFile(file: string, vars?: string[]): Preparation {
 }
 
 export function run(file: string, options: RunOptions): Promise<void> {
-  return startAndFollow(options, fromFile(file, options.var));
+  return startAndFollow(options, fromFile(file, options));
 }
 
 /** Leaves the process's signals and its exit code alone. */

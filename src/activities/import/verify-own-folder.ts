@@ -1,0 +1,38 @@
+import { textAt } from '../../batch/json';
+import { count } from '../../batch/problems';
+import type { Outcome } from '../../batch/state';
+import { PlatformFailure } from '../../platform/failure';
+import { finalFailure } from '../failures';
+import type { AfterOrder } from '../services';
+import type { Step } from '../supervise';
+import { accountsOf } from './portfolio';
+import { countsIn } from './tally';
+
+const UNVERIFIED = 'The import is unverified: Perilflow has not seen the files in its folder.';
+
+/** Without the files, only an import that has loaded nothing can be caught. */
+export const verifyOwnFolder: Step<AfterOrder, Outcome> = async (order, services, attempt) => {
+  const { finished } = order;
+  const summary = textAt(finished.output, 'importSummary') ?? finished.summary;
+  const { accounts, locations } = countsIn(summary);
+  const isEmpty = await accountsOf(order, services, attempt)
+    .next()
+    .then(({ done }) => done)
+    .catch((error: unknown) => {
+      if (!(error instanceof PlatformFailure) || !attempt.patience.givesUpOn(error)) throw error;
+      return false;
+    });
+  const hasCounts = accounts !== undefined && locations !== undefined;
+  const confirmed = { ...(hasCounts && { accounts, locations }), ...(summary !== undefined && { summary }) };
+  const loaded = hasCounts ? `${count(accounts, 'account')} and ${count(locations, 'location')}` : 'no counts';
+  const outcome: Outcome = {
+    ...finished,
+    output: { ...finished.output, verified: false, confirmed },
+    summary: `The job reports ${loaded} (unverified).`,
+    warnings: [UNVERIFIED, ...(finished.warnings ?? [])],
+  };
+  if (!isEmpty && !(accounts === 0 && locations === 0)) return outcome;
+  const message = `The import job finished, but ${isEmpty ? 'the portfolio has no accounts' : `reports ${loaded}`}.`;
+  const error = { code: 'NOTHING-LOADED', message };
+  throw finalFailure(error, { outcomes: [{ ...outcome, status: 'FAILED', error }] });
+};

@@ -1,0 +1,103 @@
+import type { ZodType } from 'zod';
+import type { Json, JsonObject, JsonPath } from '../json';
+import type { Problem } from '../problems';
+import type { FieldKinds } from './field-kinds';
+
+export const RISK_DATA = '/platform/riskdata/v1';
+export const LEGACY = '/riskmodeler';
+
+export type BeforeStep = 'checkFiles' | 'uploadFiles';
+export type AfterStep = 'verifyImport';
+
+/** A task's request, with its variables filled in as far as they are known. */
+export interface FilledRequest {
+  path: string;
+  body: Json;
+  files?: JsonObject;
+}
+
+/** What Perilflow itself will not send. Paths start at the step, as in `['body', 'name']`. */
+export type Rule = (request: FilledRequest) => Problem[];
+
+/** What a tenant would refuse. With `isGuess`, no source says so of this very path. */
+export interface Objection extends Problem {
+  isGuess?: boolean;
+}
+
+/** What a request shows of an analysis that it will make. */
+export interface AnalysisFacts {
+  level?: 'account' | 'portfolio';
+  /** Tells accounts apart, but only from others whose key has the same `form`. */
+  account?: { form: string; key: string };
+  /** `PLT` for an HD model and a simulated group. */
+  losses?: 'ELT' | 'PLT';
+  isGroup?: boolean;
+  rateSchemeId?: number;
+}
+
+/** An analysis that a request works on. Only one that a task of the batch makes has facts. */
+export interface InputAnalysis extends AnalysisFacts {
+  place: JsonPath;
+  /** The task that makes it, quoted. */
+  maker?: string;
+}
+
+export interface Context extends FilledRequest {
+  /** The analysis in its path. */
+  base?: InputAnalysis;
+  /** The analyses that its body names. */
+  listed: InputAnalysis[];
+  /** The account or portfolio that it works on. */
+  subject: Pick<AnalysisFacts, 'level' | 'account'>;
+}
+
+export interface RowTraits {
+  name?: string;
+  /** No recorded row shows that name, so another one does not rule a job out, unless it begins with `namePrefix`. */
+  nameIsGuess?: boolean;
+  namePrefix?: string;
+  resources?: string[];
+}
+
+/** All that Perilflow knows of one kind of request. */
+export interface Operation {
+  /** What people call it. The two dialects' forms of an operation share it. */
+  kind: string;
+  /** Where it is POSTed. `{id}` is a whole number, and `(a|b)` is a choice. */
+  path: string;
+  /** The vendor's job type, shown until the job itself says. */
+  type: string | ((body: Json) => string);
+
+  /** The schema of its body. It is a function so that no workflow has to load zod. */
+  body: (kinds: FieldKinds) => ZodType;
+  /** What a tenant would refuse, beyond what that schema says. */
+  objections?: (context: Context) => Objection[];
+  rules?: Rule[];
+  /** It is not sent if missing variables leave the list in this field shorter than this. */
+  needs?: { field: string; least: number };
+
+  /** Later tasks on the same account or portfolio wait for it. */
+  preparesExposure?: boolean;
+  /** Its job cannot overlap another on the same analysis. */
+  holdsAnalyses?: (body: Json) => boolean;
+  /** The activities that run before the submit, in order. Each may give a body to send in place of the task's own. */
+  before?: (request: FilledRequest) => BeforeStep[];
+
+  /** Set if no job follows: the submit makes a thing at once, which has the fields `{noun}Id` and `{noun}Name`. */
+  makes?: { noun: string };
+  /** The APIs whose job lists may show it, where its path does not say. */
+  listedUnder?: string[];
+  /** What its job's row in a list shows of the body. */
+  listedAs?: (body: Json) => RowTraits;
+
+  /** What a finished job must leave for later tasks to read. */
+  yields?: 'exposures' | 'analysis' | 'download';
+  /** The name of the group that it makes, by which that is found if its job gives no id. */
+  groupNameIn?: (body: Json) => string | undefined;
+  /** What can be told of the analysis that it makes. */
+  analysis?: (context: Context) => AnalysisFacts;
+  /** The activity that runs once the job has finished, and gives the task's outcome. */
+  after?: { step: AfterStep; ifCutShort: string };
+  /** What it adds to an account's report view. */
+  metrics?: (body: Json, ofGroup: boolean) => string[];
+}

@@ -1,0 +1,69 @@
+import { z } from 'zod';
+import { describePath, isObject, memoize, valueAt, type Json, type JsonPath } from '../json';
+import { isUnknown, required } from '../operations/common';
+import { FIELD_KINDS } from '../operations/field-kinds';
+import type { Context, Objection, Operation } from '../operations/operation';
+import { CODES, quote, slipFor } from '../problems';
+
+/** Finds what a tenant would refuse in one request. Paths start at the step. */
+
+export const bodySchemaOf = memoize((operation: Operation) => operation.body(FIELD_KINDS));
+
+function follow(value: Json | undefined, [key, ...rest]: JsonPath): Json | undefined {
+  if (key === undefined) return value;
+  return follow(Array.isArray(value) ? value[Number(key)] : valueAt(value, String(key)), rest);
+}
+
+function misfitsOf(schema: z.ZodType, body: Json): Objection[] {
+  return (schema.safeParse(body).error?.issues ?? []).flatMap((issue) => {
+    const [place, value] = [issue.path as JsonPath, follow(body, issue.path as JsonPath)];
+    const field = place.at(-1);
+    if (isUnknown(value)) return [];
+    if ((value ?? null) === null && typeof field === 'string')
+      return required({}, [field], '', ['body', ...place.slice(0, -1)]);
+    const isGuess = issue.code === 'custom' && issue.params?.isGuess === true;
+    const shown = typeof value === 'string' ? quote(value) : typeof value === 'number' && value;
+    const message = shown === false ? issue.message : `It is ${shown}. ${issue.message}`;
+    return { code: CODES.invalid, path: ['body', ...place], message, isGuess };
+  });
+}
+
+/** The unknown fields that are spelt almost like a known one which is not there. */
+function nearMissesOf(schema: z.core.$ZodType, value: Json, path: JsonPath): { path: JsonPath; meant: JsonPath }[] {
+  if (schema instanceof z.ZodOptional || schema instanceof z.ZodNullable)
+    return nearMissesOf(schema.unwrap(), value, path);
+  if (schema instanceof z.ZodArray && Array.isArray(value)) {
+    return value.flatMap((element, index) => nearMissesOf(schema.element, element, [...path, index]));
+  }
+  if (!(schema instanceof z.ZodObject && isObject(value))) return [];
+  const shape = schema.shape as z.ZodRawShape;
+  const known = Object.keys(shape);
+  return Object.entries(value).flatMap(([field, inner]) => {
+    const fieldSchema = Object.hasOwn(shape, field) && shape[field];
+    if (fieldSchema) return nearMissesOf(fieldSchema, inner, [...path, field]);
+    const meant = slipFor(field, known);
+    return meant === undefined || meant in value ? [] : { path: [...path, field], meant: [...path, meant] };
+  });
+}
+
+export function objectionsTo(operation: Operation, context: Context): Objection[] {
+  const { body } = context;
+  if (isUnknown(body)) return [];
+  const schema = bodySchemaOf(operation);
+  const misses = nearMissesOf(schema, body, ['body']);
+  const found = [...misfitsOf(schema, body), ...(operation.objections?.(context) ?? [])];
+  // A field that is missing or misspelt is said once, and not again for each part of it.
+  const absent = new Set(found.filter(({ code }) => code === CODES.missingField).map(({ path }) => describePath(path)));
+  const misspelt = new Set(misses.map(({ meant }) => describePath(meant)));
+  const isSaid = ({ path }: Objection) =>
+    path.some((_, at) => {
+      const place = describePath(path.slice(0, at + 1));
+      return misspelt.has(place) || (at + 1 < path.length && absent.has(place));
+    });
+  const spellings = misses.map(({ path, meant }) => ({
+    code: CODES.unknownField,
+    path,
+    message: `There is no field ${quote(String(path.at(-1)))}. Did you mean ${quote(String(meant.at(-1)))}?`,
+  }));
+  return [...spellings, ...found.filter((objection) => !isSaid(objection))];
+}
