@@ -3,8 +3,8 @@ import { legacy, makeAnalyses, platform, RDM, uriOf } from './strict-requests';
 
 const api = useSandbox();
 const codesOf = ({ warnings }) => warnings.map(({ code }) => code);
-const post = ([path, body]: any[]) => api.post(path, body);
-const run = ([path, body]: any[]) => api.run(path, body);
+const post = ([path, body]: unknown[]) => api.post(path, body);
+const run = ([path, body]: unknown[]) => api.run(path, body);
 const madeBy = (job) => `${RISK_DATA}/analyses/${job.tasks[0].output.log.analysisId}`;
 
 const PATE = platform.pate('wind');
