@@ -49,9 +49,8 @@ function warningsOf(task: TaskState, tolerated: boolean): string[] {
   const { name, error, dropped, warnings = [], job } = task;
   return [
     ...(tolerated ? [`failed, and the batch went on: ${error?.message}`] : []),
-    ...(dropped
-      ? [`${task.status === 'SKIPPED' ? 'was skipped' : 'left out what had no value'}. ${some(dropped, 5)}`]
-      : []),
+    ...(dropped && task.status === 'SKIPPED' ? [`was skipped. ${error?.message}`] : []),
+    ...(dropped && task.status !== 'SKIPPED' ? [`left out what had no value. ${some(dropped, 5)}`] : []),
     ...(mayStillRun(task) ? [`has ended here, but platform job ${job?.id} may go on, and be charged.`] : []),
   ]
     .map((warning) => `${quote(name)} ${warning}`)

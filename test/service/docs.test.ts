@@ -39,6 +39,10 @@ test.each(requests)('request $number of $page runs', async ({ text }) => {
   expect([code, JSON.parse(stdout)]).toMatchObject([0, { status: 'FINISHED' }]);
 });
 
+test('the architecture page shows an operation as it is', () => {
+  expect(textOf('docs/architecture.md')).toContain(textOf('src/batch/operations/create-portfolio.ts'));
+});
+
 test.each(pages)('the links of %s lead somewhere', (page) => {
   const anchorsOf = (file) =>
     [...readFileSync(file, 'utf8').matchAll(/^#+ (.*)/gm)].map(([, title]) =>

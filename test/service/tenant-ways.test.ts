@@ -36,12 +36,14 @@ describe('a body that a tenant would refuse', () => {
 describe('a group', () => {
   const grouped = async (name) => {
     const job = await stack.api.run({ tasks: [model('a'), model('b'), group('g', ['a', 'b'], { name })] });
-    return taskNamed(job, 'g').output;
+    return { ...taskNamed(job, 'g').output, warnings: job.warnings };
   };
 
   test('whose job gives no id is the new one of its name', async () => {
     await stack.sandbox.fault({ on: 'job', type: 'GROUPING', log: { analysisId: 'Not Available' } });
-    const ids = [await grouped('Twice'), await grouped('Twice')].map(({ analysisId }) => analysisId);
+    const groups = [await grouped('Twice'), await grouped('Twice')];
+    const ids = groups.map(({ analysisId }) => analysisId);
+    expect(groups[1].warnings).toEqual([expect.stringContaining('is the only new one with its name')]);
     const rows = await stack.sandbox.send('GET', `${RISK_DATA}/analyses?filter=analysisName="Twice"`);
     expect(ids).toEqual(rows.map(({ analysisId }) => analysisId).sort());
   });

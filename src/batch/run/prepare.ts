@@ -104,7 +104,7 @@ export function endIfTooFew({ operation, body }: JobRequest, dropped: string[] =
   const { needs, kind } = CATALOGUE[operation];
   const isShortened = needs && dropped.some((line) => line.includes(`.${needs.field}`));
   if (!isShortened || listAt(body, needs.field).length >= needs.least) return undefined;
-  const message = `A ${kind} needs ${needs.least} or more in ${needs.field}, and fewer are left. ${dropped[0]}`;
+  const message = `A ${kind} needs ${needs.least} or more in ${needs.field}, and fewer are left. ${dropped.slice(0, 5).join(' ')}`;
   return { status: 'SKIPPED', error: { code: CODES.missingValue, message } };
 }
 
