@@ -60,21 +60,35 @@ function checkMembers(objections: Objections, members: Analysis[]): void {
   else if (differ(({ type }) => type === 'HD')) raise('023', "An account's HD analyses can be grouped with no others.");
 }
 
+const perilCodesOf = (members: Analysis[]): string[] => [
+  ...new Set(members.flatMap(({ perils = [] }) => perils.map(({ perilCode }) => perilCode))),
+];
+
+/** An entry that names no peril is for all. In each, an id of 0 stands for none. */
+function choicesFor(perilCode: string, { regionPerilSimulationSet }: GroupSettings): z.output<typeof choiceSchema>[] {
+  return (regionPerilSimulationSet ?? []).filter((row) => (row.perilCode ?? perilCode) === perilCode);
+}
+
+function checkSimulationSets(objections: Objections, members: Analysis[], settings: GroupSettings): void {
+  const lacking = perilCodesOf(members).filter(
+    (code) => !choicesFor(code, settings).some((row) => row.simulationSetId),
+  );
+  if (lacking.length === 0) return;
+  const cause = settings.simulateToPLT ? 'simulateToPLT is true' : 'A member has period losses';
+  objections.raise(
+    'ANALYSIS_GROUP-014',
+    `${cause}, so regionPerilSimulationSet needs a set for ${lacking.join(', ')}.`,
+  );
+}
+
 /** Each of the members' perils once, with the rates that the group has for it. */
-function mergePerils(objections: Objections, members: Analysis[], settings: GroupSettings, isPlt: boolean): Peril[] {
-  const rated = members.filter((member) => !member.isPlt).flatMap(({ perils = [] }) => perils);
-  const perilCodes = new Set(members.flatMap(({ perils = [] }) => perils.map(({ perilCode }) => perilCode)));
-  return [...perilCodes].map((perilCode) => {
-    const choices = (settings.regionPerilSimulationSet ?? []).filter(
-      (row) => (row.perilCode ?? perilCode) === perilCode,
-    );
-    // An id of 0 stands for none.
-    const chosen = choices.find((row) => row.eventRateSchemeId)?.eventRateSchemeId;
-    const used = [...new Set(rated.flatMap((peril) => (peril.perilCode === perilCode && peril.schemeId) || []))];
-    if (isPlt && !choices.some((row) => row.simulationSetId)) {
-      const cause = settings.simulateToPLT ? 'simulateToPLT is true' : 'A member has period losses';
-      objections.raise('ANALYSIS_GROUP-014', `${cause}, so regionPerilSimulationSet needs a set for ${perilCode}.`);
-    }
+function mergePerils(objections: Objections, members: Analysis[], settings: GroupSettings): Peril[] {
+  const rated = members.filter(({ isPlt }) => !isPlt).flatMap(({ perils = [] }) => perils);
+  return perilCodesOf(members).map((perilCode) => {
+    const chosen = choicesFor(perilCode, settings).find((row) => row.eventRateSchemeId)?.eventRateSchemeId;
+    const used = [
+      ...new Set(rated.filter((peril) => peril.perilCode === perilCode).flatMap(({ schemeId }) => schemeId ?? [])),
+    ];
     if (used.length > 1 && !chosen && !settings.choosesRatesOtherwise) {
       const conflict = `The members have the rate schemes ${used.join(' and ')} for ${perilCode}`;
       objections.raise('ANALYSIS_GROUP-030', `${conflict}, and the request chooses none.`);
@@ -87,13 +101,14 @@ export function groupOrder(objections: Objections, members: Analysis[], name: st
   const [first = refuse('CLIENT-034', 'A group needs at least one analysis.')] = members;
   checkMembers(objections, members);
   const isPlt = settings.simulateToPLT === true || members.some((member) => member.isPlt);
+  if (isPlt) checkSimulationSets(objections, members, settings);
   const level = members.every((member) => member.level === 'account') ? 'account' : 'portfolio';
   const order = derivedOrder(first, {
     name,
     type: 'GROUP',
     level,
     resourceId: level === first.level ? first.resourceId : undefined,
-    perils: mergePerils(objections, members, settings, isPlt),
+    perils: mergePerils(objections, members, settings),
     isPlt,
     currencyCode: settings.currencyCode ?? first.currencyCode,
   });
