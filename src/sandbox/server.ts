@@ -8,6 +8,7 @@ import { submissions } from './http/submit';
 import { UPLOAD_BUCKET } from './imports/folders';
 import { workflowRoutes } from './legacy-api/workflow-routes';
 import { dataRoutes } from './platform-api/data-routes';
+import { groupingRoutes } from './platform-api/grouping-routes';
 import { jobRoutes } from './platform-api/job-routes';
 import { tenantRoutes } from './platform-api/tenant-routes';
 import { s3Endpoint } from './s3/endpoint';
@@ -59,6 +60,7 @@ function sandboxRouter(state: State): Router {
       jobRoutes(route),
       workflowRoutes(route),
       dataRoutes(route),
+      groupingRoutes(route),
       tenantRoutes(route),
     )
     .post(

@@ -53,7 +53,8 @@ export function parseFilter<Item>(filter: string, fields: Fields<Item>): Test<It
   const literal = (): string => {
     const token = next();
     if (token.startsWith('"')) return token.slice(1, -1).replace(/\\(.)/g, '$1');
-    return /^(-?\d[\w.:-]*|true|false)$/i.test(token) ? token : bad(`put double quotes round ${token}`);
+    if (/^(true|false)$/i.test(token)) return token.toLowerCase();
+    return /^-?\d[\w.:-]*$/.test(token) ? token : bad(`put double quotes round ${token}`);
   };
   const series = <Part>(separator: string, part: () => Part): Part[] => {
     const parts = [part()];

@@ -68,6 +68,7 @@ export function modelOrder({ tenant, objections }: Call, scope: Scope, request: 
     isPlt: type === 'HD',
     engineVersion,
     currencyCode,
+    treatyIds: request.treatyIds ?? undefined,
   };
   return { name, type, work: { kind: 'analyse', scope, analysis } };
 }

@@ -6,7 +6,7 @@ import type { Exchange, Route } from '../http/route';
 import { checked } from '../refusal';
 import { portfolioNameSchema, portfolioNumberSchema } from '../tenant/bulk-edit';
 import { CURRENCY_VINTAGES, DATA_SERVER, EVENT_RATE_SCHEMES, MODEL_PROFILES, OUTPUT_PROFILES } from '../tenant/seed';
-import type { Account, Edm, Named, Portfolio, Tenant } from '../tenant/tenant';
+import type { Account, Edm, Entity, Named, Portfolio, Tenant } from '../tenant/tenant';
 import { analysisRow } from './analysis-row';
 import { RISK_DATA, scopeUri } from './uris';
 
@@ -55,6 +55,10 @@ function accountRow(edm: Edm, { id, name, number, locationsCount, totalTIV, geoc
   };
 }
 
+export function treatyRow({ id, name, number }: Entity): object {
+  return { treatyId: id, treatyName: name, treatyNumber: number };
+}
+
 function createPortfolio(exchange: Exchange): Reply {
   const edm = edmOf(exchange);
   const { portfolioName, portfolioNumber } = checked(portfolioSchema, exchange.body);
@@ -83,11 +87,7 @@ const EDM_LISTS: Record<string, (edm: Edm, exchange: Exchange) => object[]> = {
   accounts: (edm) => edm.accounts.all().map((account) => accountRow(edm, account)),
   'portfolios/:id/accounts': (edm, { id }) =>
     edm.accountsIn(edm.scope('portfolio', id('id'))).map((account) => accountRow(edm, account)),
-  treaties: (edm) =>
-    edm
-      .table('treaties')
-      .all()
-      .map(({ id, name, number }) => ({ treatyId: id, treatyName: name, treatyNumber: number })),
+  treaties: (edm) => edm.table('treaties').all().map(treatyRow),
 };
 
 const TENANT_LISTS: Record<string, (tenant: Tenant) => object[]> = {

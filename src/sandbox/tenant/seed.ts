@@ -34,7 +34,7 @@ export const EVENT_RATE_SCHEMES = [
   { eventRateSchemeId: 92, eventRateSchemeName: 'US Flood rates', ...inNorthAmerica('FL') },
   { eventRateSchemeId: 93, eventRateSchemeName: 'US Earthquake long-term rates', ...inNorthAmerica('EQ') },
   { eventRateSchemeId: 94, eventRateSchemeName: 'US Hurricane medium-term rates', ...inNorthAmerica('WS') },
-];
+].map((scheme) => ({ ...scheme, isActive: true }));
 
 export const CURRENCY_VINTAGES = [
   { currencySchemeCode: 'RMS', vintage: 'RL25', effectiveDate: '2026-01-15T00:00:00Z' },

@@ -56,6 +56,7 @@ export interface NewAnalysis {
   isPlt?: boolean;
   engineVersion?: string;
   currencyCode?: string;
+  treatyIds?: number[];
 }
 
 export interface Analysis extends NewAnalysis {
