@@ -7,12 +7,13 @@ import path from 'node:path';
 import { Readable } from 'node:stream';
 import { after, before, describe, test } from 'node:test';
 import { promisify } from 'node:util';
-import { apiAt } from '../support/http.mjs';
+import { apiAt, sandboxAt } from '../support/http.mjs';
 import { startSharedTemporal } from '../support/own-temporal.mjs';
 import { addKey, built, cleanEnv, ROOT, until } from '../support/processes.mjs';
-import { example, sampleFile, taskNamed } from '../support/requests.mjs';
+import { example, exampleFile, sampleFile, taskNamed } from '../support/requests.mjs';
 import { startStack } from '../support/stack.mjs';
 import { sha256 } from '../support/values.mjs';
+import { bodiesOn, COMPARISONS, differences } from './same-bodies.mjs';
 
 const PYTHON = path.join(ROOT, '.venv/bin/python');
 const BUCKET = 'interop';
@@ -41,9 +42,19 @@ const moto = (target, method = 'GET') =>
   });
 const hashAt = async (key) => sha256(Buffer.from(await (await moto(`/${key}`)).arrayBuffer()));
 
-function python(script, url, apiKey) {
+function python(script, url, apiKey, ...args) {
   const env = { RISK_MODELER_BASE_URL: url, RISK_MODELER_API_KEY: apiKey, RISK_MODELER_RESOURCE_GROUP_ID: 'interop' };
-  return promisify(execFile)(PYTHON, [path.join(import.meta.dirname, script)], { env: cleanEnv(env), timeout: 90_000 });
+  return promisify(execFile)(PYTHON, [path.join(import.meta.dirname, script), ...args], {
+    env: cleanEnv(env),
+    timeout: 90_000,
+  });
+}
+
+/** A strict sandbox that lasts as long as a test. */
+async function freshSandbox(t) {
+  const sandbox = await built('sandbox').startSandbox({ port: 0, settings: { jobMs: 0, strict: true } });
+  t.after(() => sandbox.close());
+  return sandbox;
 }
 
 function uploadToMoto(key, source) {
@@ -69,6 +80,7 @@ describe('with software that we did not write', { concurrency: true }, () => {
     const aws = { AWS_ENDPOINT_URL_S3: motoUrl, AWS_ACCESS_KEY_ID: 'test', AWS_SECRET_ACCESS_KEY: 'test' };
     stack = await startStack({ env: { ...aws, PERILFLOW_STORE: `s3://${BUCKET}/store` } });
     cleanUps.push(() => stack.stop());
+    await stack.sandbox.set({ strict: true });
     key = await addKey(stack.env, 'python');
   });
 
@@ -79,10 +91,30 @@ describe('with software that we did not write', { concurrency: true }, () => {
   test('the Python client submits and polls workflows on our API', () => python('irp_api.py', stack.url, key));
 
   test('the Python client geocodes and models a portfolio on a fresh sandbox', async (t) => {
-    const sandbox = await built('sandbox').startSandbox({ port: 0, settings: { jobMs: 0 } });
-    t.after(() => sandbox.close());
-    await python('irp_sandbox.py', sandbox.url, 'any');
+    await python('irp_sandbox.py', (await freshSandbox(t)).url, 'any');
   });
+
+  for (const [name, { request, inputs, listed }] of Object.entries(COMPARISONS)) {
+    test(`${name} sends what the Python client sends, but for the listed differences`, async (t) => {
+      const [own, { url }] = [await startStack(), await freshSandbox(t)];
+      t.after(() => own.stop());
+      await own.sandbox.set({ strict: true });
+      const [ran] = await Promise.all([
+        own.cli(['run', '-'], {}, { input: JSON.stringify(request), cwd: exampleFile('') }),
+        python('irp_cycle.py', url, 'any', JSON.stringify(inputs)),
+      ]);
+      assert.equal(ran.code, 0, ran.stdout + ran.stderr);
+
+      const [ours, theirs] = await Promise.all([own.sandbox, sandboxAt(() => url)].map(bodiesOn));
+      assert.deepEqual(...[ours, theirs].map((bodies) => bodies.map(({ job }) => job)));
+      const found = ours.flatMap(({ type, body }, at) =>
+        differences(body, theirs[at].body).map((one) => `${type} ${one}`),
+      );
+      const unlisted = found.filter((one) => !Object.hasOwn(listed, one));
+      const gone = Object.keys(listed).filter((one) => !found.includes(one));
+      assert.deepEqual({ unlisted, gone }, { unlisted: [], gone: [] });
+    });
+  }
 
   for (const [size, length] of Object.entries(SIZES)) {
     const bytes = randomBytes(length);

@@ -14,7 +14,7 @@ from irp_integration.exceptions import IRPAPIError
 
 WORKFLOWS = "/riskmodeler/v1/workflows"
 EXAMPLE = json.loads((Path(__file__).parents[2] / "examples" / "legacy-paths.json").read_text(encoding="utf-8"))
-GEOCODE = [{"type": "geocode", "name": "geocode", "engineType": "RL", "version": "25.0"}]
+GEOCODE = EXAMPLE["operations"][1]["input"]
 
 
 def geocoding(portfolio_id):
