@@ -10,10 +10,11 @@ export async function secondsOf(work) {
   return (performance.now() - began) / 1000;
 }
 
-/** A sandbox, an API and a worker, each a process of its own, for as long as `use` runs. */
+/** A strict sandbox, an API and a worker, each a process of its own, for as long as `use` runs. */
 export async function withStack(env, use) {
   const stack = await startStack({ parts: ['api', 'worker'], env: { PERILFLOW_LOG_LEVEL: 'warn', ...env } });
   try {
+    await stack.sandbox.set({ strict: true });
     return await use(stack);
   } finally {
     await stack.stop();

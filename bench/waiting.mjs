@@ -34,6 +34,7 @@ function cpuSecondsOf(pid) {
 }
 
 async function measure({ api, sandbox, parts, dataDir }, { batches, jobs }) {
+  await sandbox.set({ strict: true });
   await sandbox.fault({ on: 'job', hold: 'RUNNING' });
   const openJobs = async () => Number(/^perilflow_open_jobs (\d+)/m.exec((await api.send('GET', '/metrics')).text)[1]);
   const ids = [];

@@ -63,8 +63,9 @@ tasks:
         analysisName: Example Mutual all perils
         currency: '{{currency}}'
         numOfSimulations: 50000
-        simulateToPLT: true
+        simulateToPLT: false
         propagateDetailedLosses: false
+        regionPerilSimulationSet: []
 
   - label: export
     operationUri: /platform/export/v1/jobs

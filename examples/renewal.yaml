@@ -49,8 +49,9 @@ tasks:
         analysisName: '{{book.name}} all perils'
         currency: '{{currency}}'
         numOfSimulations: 50000
-        simulateToPLT: true
+        simulateToPLT: false
         propagateDetailedLosses: false
+        regionPerilSimulationSet: []
   - label: export
     operationUri: /platform/export/v1/jobs
     requestBody:

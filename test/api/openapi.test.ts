@@ -32,7 +32,9 @@ async function expectToFinish(replies) {
   }
 }
 
-describe('every example in the document runs', () => {
+describe('every example in the document runs on a strict sandbox', () => {
+  beforeEach(() => stack.sandbox.set({ strict: true }));
+
   const batch = () => examplesOf(operationNamed('createJob'))[0].value;
   const RUNS = {
     createJob: async (id) => expectToFinish(await sendExamples(id)),

@@ -1,7 +1,9 @@
-import { example, RISK_DATA, taskNamed } from '../support/requests.mjs';
+import { readdirSync } from 'node:fs';
+import { example, exampleFile, RISK_DATA, taskNamed } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 
 const stack = useStack();
+beforeEach(() => stack.sandbox.set({ strict: true }));
 
 const PIPELINES = {
   'edit-and-model.json': ['DLM', 'DLM', 'GROUPING'],
@@ -34,6 +36,18 @@ describe.each(Object.entries(PIPELINES))('%s', (name, afterGeocoding) => {
   });
 });
 
+const WITH_NAMES = { 'import-to-export.yaml': [], 'renewal.yaml': ['--var', 'books=[FL, TX]'] };
+
+test.each(Object.entries(WITH_NAMES))('%s finishes with no warning', async (name, options) => {
+  const { stdout } = await stack.cli(['run', exampleFile(name), '--json', ...options]);
+  expect(JSON.parse(stdout)).toMatchObject({ status: 'FINISHED', warnings: [] });
+});
+
+test('no example is left out here', () => {
+  const names = readdirSync(exampleFile('')).filter((name) => name !== 'data');
+  expect(names.sort()).toEqual(Object.keys({ ...PIPELINES, ...WITH_NAMES }).sort());
+});
+
 test('each task works on the ids that the platform gave the tasks before it', async () => {
   const job = await stack.api.run(example('all-operations.json', { fused: false }));
   const output = (name) => taskNamed(job, name).output;
@@ -44,7 +58,7 @@ test('each task works on the ids that the platform gave the tasks before it', as
     `${RISK_DATA}/exposures/1/accounts/${output('load').accounts[0].id}`,
   );
   expect((await sent('group')).body.resourceUris).toEqual([analysis('quake'), analysis('wind')]);
-  expect((await sent('pate')).path).toBe(`${analysis('wind')}/pate`);
+  expect((await sent('lossReport')).body.resourceUri).toBe(analysis('group'));
   expect((await sent('marginal')).body.marginalImpactAnalysisIds).toEqual([output('wind').analysisId]);
   for (const name of ['pate', 'marginal', 'convert']) expect(output(name).analysisId).toEqual(expect.any(Number));
   for (const name of ['report', 'lossReport', 'export'])

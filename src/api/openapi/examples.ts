@@ -1,7 +1,8 @@
 /** The bodies that the reference offers, by title. They name what the sandbox starts with. */
 
 const currency = { code: 'USD', scheme: 'RMS', vintage: 'RL25', asOfDate: '2026-01-15' };
-const layers = [{ type: 'geocode', name: 'geocode', engineType: 'RL', version: '25.0' }];
+const layerOptions = { geoLicenseType: '0', aggregateTriggerEnabled: false, skipPrevGeocoded: true };
+const layers = [{ type: 'geocode', name: 'geocode', engineType: 'RL', version: '25.0', layerOptions }];
 const inlandBook = { resourceType: 'portfolio', resourceUri: '/platform/riskdata/v1/exposures/1/portfolios/2' };
 const earthquake = { modelProfileId: 31, eventRateSchemeId: 90, outputProfileId: 6, currency };
 
@@ -51,7 +52,7 @@ export const WORKFLOW_EXAMPLES = {
         label: 'model',
         operation: 'process',
         dependsOn: ['geocode'],
-        input: { id: 2, exposureType: 'PORTFOLIO', edm: 'DEMO_EDM', ...earthquake },
+        input: { id: 2, exposureType: 'PORTFOLIO', edm: 'DEMO_EDM', jobName: 'Inland book', ...earthquake },
       },
     ],
   },

@@ -34,7 +34,10 @@ export async function startCluster(nextSeed, requestIds) {
   const sandbox = sandboxAt(() => env.RISK_MODELER_BASE_URL);
   const revokedKeys = [];
   const setUpSandbox = () =>
-    Promise.all([sandbox.set({ requestIds, revokedKeys, listLagMs: 500 }), sandbox.fault(...faultsFor(nextSeed()))]);
+    Promise.all([
+      sandbox.set({ requestIds, revokedKeys, listLagMs: 500, strict: true }),
+      sandbox.fault(...faultsFor(nextSeed())),
+    ]);
   const started = [];
   function part(command, port = 0, args = [], prepare) {
     let running;
