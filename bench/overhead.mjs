@@ -1,7 +1,7 @@
 // What Perilflow adds to Temporal's own cost, with jobs that take no time and no pause between polls.
 import { spawn } from 'node:child_process';
 import { randomUUID } from 'node:crypto';
-import { chainOf } from '../test/support/requests.mjs';
+import { chainOf, strictly } from '../test/support/requests.mjs';
 import { withTemporal } from '../test/support/temporal.mjs';
 import { median, rounded, secondsOf, untilFinished, withStack } from './measure.mjs';
 
@@ -13,7 +13,7 @@ async function compare(client, stack) {
   const runners = {
     bare: (length) =>
       client.workflow.execute('bareChain', { taskQueue: 'bare', workflowId: randomUUID(), args: [length] }),
-    ours: async (length) => untilFinished(client, await stack.api.submit({ tasks: chainOf(length) })),
+    ours: async (length) => untilFinished(client, await stack.api.submit(strictly({ tasks: chainOf(length) }))),
   };
   const rows = {};
   for (const run of Object.values(runners)) await run(20);

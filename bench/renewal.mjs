@@ -3,7 +3,17 @@ import { execFile } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { promisify } from 'node:util';
 import { cleanEnv, until } from '../test/support/processes.mjs';
-import { DEMO, EARTHQUAKE, GEOCODE, geohaz, group, LOCATION, model, RISK_DATA } from '../test/support/requests.mjs';
+import {
+  DEMO,
+  EARTHQUAKE,
+  GEOCODE,
+  geohaz,
+  group,
+  LOCATION,
+  model,
+  RISK_DATA,
+  strictly,
+} from '../test/support/requests.mjs';
 import { withTemporal } from '../test/support/temporal.mjs';
 import { mean, rounded, untilFinished, withStack } from './measure.mjs';
 
@@ -94,7 +104,7 @@ const byPerilflow = (requestFor) => (stack, ids) =>
   withTemporal(async (client) => {
     await client.connection.ensureConnected();
     const beganAt = Date.now();
-    await untilFinished(client, await stack.api.submit(requestFor(ids)));
+    await untilFinished(client, await stack.api.submit(strictly(requestFor(ids))));
     return { beganAt, endedAt: Date.now() };
   });
 

@@ -1,6 +1,6 @@
 // Whether a task of a large batch costs more than one of a small batch. Each run has a server and a worker of its own.
 import { withOwnTemporal } from '../test/support/own-temporal.mjs';
-import { chainOf, model } from '../test/support/requests.mjs';
+import { chainOf, model, strictly } from '../test/support/requests.mjs';
 import { withTemporal } from '../test/support/temporal.mjs';
 import { median, rounded, secondsOf, withStack } from './measure.mjs';
 
@@ -34,7 +34,7 @@ async function measure(stack, client, tasks) {
     if (id) await secondsOf(() => stack.api.job(id)).then((seconds) => reads.push(seconds), console.error);
   }, SAMPLE_MS);
   const run = async () => {
-    id = await stack.api.submit({ tasks });
+    id = await stack.api.submit(strictly({ tasks }));
     const { status, details } = await stack.api.ended(id, { timeoutMs: 3_600_000 });
     if (status !== 'FINISHED') throw new Error(details.summary);
   };

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { until } from '../test/support/processes.mjs';
-import { model } from '../test/support/requests.mjs';
+import { model, strictly } from '../test/support/requests.mjs';
 import { startStack } from '../test/support/stack.mjs';
 import { median, rounded, secondsOf } from './measure.mjs';
 
@@ -41,7 +41,7 @@ async function measure({ api, sandbox, parts, dataDir }, { batches, jobs }) {
   const submitting = await secondsOf(async () => {
     for (let batch = 0; batch < batches; batch++) {
       const forEach = { n: [...Array(jobs).keys()] };
-      ids.push(await api.submit({ tasks: [model('m', { name: `${batch} {{n}}`, forEach })] }));
+      ids.push(await api.submit(strictly({ tasks: [model('m', { name: `${batch} {{n}}`, forEach })] })));
     }
     await until(openJobs, (open) => open === batches * jobs, { timeoutMs: 1_800_000, intervalMs: 1000 });
   });

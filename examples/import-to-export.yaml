@@ -1,6 +1,7 @@
 # yaml-language-server: $schema=../schema/request.schema.json
 # From a cedant's files to an RDM: perilflow run examples/import-to-export.yaml
 name: Example Mutual, from files to RDM
+settings: { strict: true }
 variables:
   edm: { lookup: exposure, name: DEMO_EDM }
   perils:

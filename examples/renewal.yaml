@@ -1,5 +1,6 @@
 # yaml-language-server: $schema=../schema/request.schema.json
 name: January renewals
+settings: { strict: true }
 variables:
   edm: { lookup: exposure, name: RENEWALS_2027 }
   books:

@@ -94,27 +94,30 @@ describe('with software that we did not write', { concurrency: true }, () => {
     await python('irp_sandbox.py', (await freshSandbox(t)).url, 'any');
   });
 
-  for (const [name, { request, inputs, listed }] of Object.entries(COMPARISONS)) {
-    test(`${name} sends what the Python client sends, but for the listed differences`, async (t) => {
-      const [own, { url }] = [await startStack(), await freshSandbox(t)];
-      t.after(() => own.stop());
-      await own.sandbox.set({ strict: true });
-      const [ran] = await Promise.all([
-        own.cli(['run', '-'], {}, { input: JSON.stringify(request), cwd: exampleFile('') }),
-        python('irp_cycle.py', url, 'any', JSON.stringify(inputs)),
-      ]);
-      assert.equal(ran.code, 0, ran.stdout + ran.stderr);
+  // In turns, since each starts a service of its own.
+  describe('for the same inputs', { concurrency: false }, () => {
+    for (const [name, { request, inputs, listed }] of Object.entries(COMPARISONS)) {
+      test(`${name} sends what the Python client sends, but for the listed differences`, async (t) => {
+        const [own, { url }] = [await startStack(), await freshSandbox(t)];
+        t.after(() => own.stop());
+        await own.sandbox.set({ strict: true });
+        const [ran] = await Promise.all([
+          own.cli(['run', '-'], {}, { input: JSON.stringify(request), cwd: exampleFile('') }),
+          python('irp_cycle.py', url, 'any', JSON.stringify(inputs)),
+        ]);
+        assert.equal(ran.code, 0, ran.stdout + ran.stderr);
 
-      const [ours, theirs] = await Promise.all([own.sandbox, sandboxAt(() => url)].map(bodiesOn));
-      assert.deepEqual(...[ours, theirs].map((bodies) => bodies.map(({ job }) => job)));
-      const found = ours.flatMap(({ type, body }, at) =>
-        differences(body, theirs[at].body).map((one) => `${type} ${one}`),
-      );
-      const unlisted = found.filter((one) => !Object.hasOwn(listed, one));
-      const gone = Object.keys(listed).filter((one) => !found.includes(one));
-      assert.deepEqual({ unlisted, gone }, { unlisted: [], gone: [] });
-    });
-  }
+        const [ours, theirs] = await Promise.all([own.sandbox, sandboxAt(() => url)].map(bodiesOn));
+        assert.deepEqual(...[ours, theirs].map((bodies) => bodies.map(({ job }) => job)));
+        const found = ours.flatMap(({ type, body }, at) =>
+          differences(body, theirs[at].body).map((one) => `${type} ${one}`),
+        );
+        const unlisted = found.filter((one) => !Object.hasOwn(listed, one));
+        const gone = Object.keys(listed).filter((one) => !found.includes(one));
+        assert.deepEqual({ unlisted, gone }, { unlisted: [], gone: [] });
+      });
+    }
+  });
 
   for (const [size, length] of Object.entries(SIZES)) {
     const bytes = randomBytes(length);

@@ -33,10 +33,14 @@ test('the pages that teach requests show some', () => {
   expect(requests.map(({ page }) => page)).toEqual(expect.arrayContaining(teaching));
 });
 
-test.each(requests)('request $number of $page runs on a strict sandbox, with no warning', async ({ text }) => {
+test.each(requests)('request $number of $page runs strictly on both sides, with no warning', async ({ text }) => {
   await stack.sandbox.set({ strict: true });
   // From the folder of the sample files, which an import names.
-  const { code, stdout } = await stack.cli(['run', '-', '--json'], {}, { input: text, cwd: exampleFile('data') });
+  const { code, stdout } = await stack.cli(
+    ['run', '-', '--strict', '--json'],
+    {},
+    { input: text, cwd: exampleFile('data') },
+  );
   expect([code, JSON.parse(stdout)]).toMatchObject([0, { status: 'FINISHED', warnings: [] }]);
 });
 

@@ -43,9 +43,10 @@ test.each(Object.entries(WITH_NAMES))('%s finishes with no warning', async (name
   expect(JSON.parse(stdout)).toMatchObject({ status: 'FINISHED', warnings: [] });
 });
 
-test('no example is left out here', () => {
+test('every example is run here, and is strict', () => {
   const names = readdirSync(exampleFile('')).filter((name) => name !== 'data');
   expect(names.sort()).toEqual(Object.keys({ ...PIPELINES, ...WITH_NAMES }).sort());
+  expect(names.filter((name) => example(name).settings.strict !== true)).toEqual([]);
 });
 
 test('each task works on the ids that the platform gave the tasks before it', async () => {
@@ -58,7 +59,7 @@ test('each task works on the ids that the platform gave the tasks before it', as
     `${RISK_DATA}/exposures/1/accounts/${output('load').accounts[0].id}`,
   );
   expect((await sent('group')).body.resourceUris).toEqual([analysis('quake'), analysis('wind')]);
-  expect((await sent('lossReport')).body.resourceUri).toBe(analysis('group'));
+  expect((await sent('lossReport')).body.resourceUri).toBe(analysis('convert'));
   expect((await sent('marginal')).body.marginalImpactAnalysisIds).toEqual([output('wind').analysisId]);
   for (const name of ['pate', 'marginal', 'convert']) expect(output(name).analysisId).toEqual(expect.any(Number));
   for (const name of ['report', 'lossReport', 'export'])

@@ -66,6 +66,9 @@ export function group(label, members, { name = label, ...fields } = {}) {
   return task(label, '/platform/grouping/v1/jobs', body, { dependsOn: members, ...fields });
 }
 
+/** A request that is refused for whatever a tenant would refuse of its tasks. */
+export const strictly = (request) => ({ ...request, settings: { ...request.settings, strict: true } });
+
 export const exampleFile = (name) => path.join(ROOT, 'examples', name);
 export const sampleFile = (name) => readFileSync(exampleFile(`data/${name}`));
 

@@ -1,5 +1,16 @@
 // The batches of a chaos run. Each says how it must end, and how many platform jobs that takes.
-import { accountOf, analysisOf, bulkEdit, DEMO, example, FUSE, geohaz, group, model } from '../../support/requests.mjs';
+import {
+  accountOf,
+  analysisOf,
+  bulkEdit,
+  DEMO,
+  example,
+  FUSE,
+  geohaz,
+  group,
+  model,
+  strictly,
+} from '../../support/requests.mjs';
 
 const all = (status, ...names) => Object.fromEntries(names.map((name) => [name, status]));
 const finished = (...names) => ({ status: 'FINISHED', tasks: all('FINISHED', ...names) });
@@ -100,5 +111,5 @@ export const KINDS = {
 export function batchOf(kind, number, files) {
   const name = `${number} ${kind}`;
   const batch = KINDS[kind](name, files);
-  return { ...batch, name, request: { ...batch.request, name } };
+  return { ...batch, name, request: strictly({ ...batch.request, name }) };
 }
