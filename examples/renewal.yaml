@@ -1,6 +1,5 @@
 # yaml-language-server: $schema=../schema/request.schema.json
 name: January renewals
-settings: { strict: true }
 variables:
   edm: { lookup: exposure, name: RENEWALS_2027 }
   books:
@@ -16,7 +15,7 @@ variables:
       rates: { lookup: eventRateScheme, name: US Flood rates }
   losses: { lookup: outputProfile, name: Standard losses }
   currency: { code: USD, scheme: RMS, vintage: RL25, asOfDate: '2026-01-15' }
-  geocoding: { geoLicenseType: '0', aggregateTriggerEnabled: false, skipPrevGeocoded: true }
+  geo: { geoLicenseType: '0', aggregateTriggerEnabled: false, skipPrevGeocoded: true }
 tasks:
   - label: geocode
     operationUri: /platform/geohaz/v1/jobs
@@ -24,8 +23,7 @@ tasks:
     requestBody:
       resourceType: portfolio
       resourceUri: /platform/riskdata/v1/exposures/{{edm}}/portfolios/{{book}}
-      settings:
-        layers: [{ type: geocode, name: geocode, engineType: RL, version: '25.0', layerOptions: '{{geocoding}}' }]
+      settings: { layers: [{ type: geocode, name: geocode, engineType: RL, version: '25.0', layerOptions: '{{geo}}' }] }
   - label: model
     operationUri: /platform/model/v1/jobs
     dependsOn: [geocode]

@@ -102,7 +102,7 @@ describe('with software that we did not write', { concurrency: true }, () => {
         t.after(() => own.stop());
         await own.sandbox.set({ strict: true });
         const [ran] = await Promise.all([
-          own.cli(['run', '-'], {}, { input: JSON.stringify(request), cwd: exampleFile('') }),
+          own.cli(['run', '-', '--strict'], {}, { input: JSON.stringify(request), cwd: exampleFile('') }),
           python('irp_cycle.py', url, 'any', JSON.stringify(inputs)),
         ]);
         assert.equal(ran.code, 0, ran.stdout + ran.stderr);

@@ -2,7 +2,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { example, RISK_DATA } from '../support/requests.mjs';
 
-const CLIENT_DEFAULT = "A default of the client's own, which changes losses. The vendor's sample leaves it out.";
+const CLIENT_DEFAULT = "A default of the client's own, which can change losses. The vendor's sample leaves it out.";
 const EMPTY_LIST = "The client sends an empty list where there is none. The vendor's sample leaves it out.";
 const OTHER_SUBJECT = 'The example works on what it has just loaded, and the client on a portfolio that is there.';
 
@@ -32,7 +32,7 @@ export const COMPARISONS = {
     inputs: {
       edm: 'RENEWALS_2027',
       portfolio: 'WA',
-      layers: layersOf(renewal).map((layer) => ({ ...layer, layerOptions: renewal.variables.geocoding })),
+      layers: layersOf(renewal).map((layer) => ({ ...layer, layerOptions: renewal.variables.geo })),
       analyses: { 'WA US Earthquake': 'US Earthquake', 'WA US Hurricane': 'US Hurricane', 'WA US Flood': 'US Flood' },
       group: 'WA all perils',
     },
