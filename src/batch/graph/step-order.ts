@@ -19,7 +19,8 @@ export class StepOrder {
   readonly indexOf = new Map<string, number>();
   private readonly followers = new Map<number, number[]>();
   private leansForward = false;
-  private remembered?: { step: number; after: Uint8Array };
+  /** The search for one step's followers, which goes only as far as it is asked to. */
+  private search?: { step: number; isFound: Uint8Array; reached: number[]; next: number };
 
   /** Starts from `dependsOn` and from the earlier-listed outputs that each step reads. Unknown labels are left out. */
   constructor(private readonly steps: Step[]) {
@@ -34,8 +35,18 @@ export class StepOrder {
   /** Whether `step` waits for `source`, directly or through others. */
   follows(step: number, source: number): boolean {
     if (!this.leansForward && step < source) return false;
-    if (this.remembered?.step !== source) this.remembered = { step: source, after: this.markFollowers(source) };
-    return this.remembered.after[step] === 1;
+    if (this.search?.step !== source) {
+      this.search = { step: source, isFound: new Uint8Array(this.steps.length), reached: [source], next: 0 };
+    }
+    const { search } = this;
+    const { isFound, reached } = search;
+    while (!isFound[step] && search.next < reached.length) {
+      for (const follower of this.followers.get(reached[search.next++] ?? source) ?? []) {
+        if (!isFound[follower]) reached.push(follower);
+        isFound[follower] = 1;
+      }
+    }
+    return isFound[step] === 1;
   }
 
   /** Adds a wait that list order implies, unless the request itself orders the two the other way round. */
@@ -71,19 +82,6 @@ export class StepOrder {
     return cycles;
   }
 
-  /** Flags, and not a set: a long chain that is listed backwards is walked once for each of its steps. */
-  private markFollowers(source: number): Uint8Array {
-    const after = new Uint8Array(this.steps.length);
-    const reached = [source];
-    for (const next of reached) {
-      for (const follower of this.followers.get(next) ?? []) {
-        if (after[follower] === 0) reached.push(follower);
-        after[follower] = 1;
-      }
-    }
-    return after;
-  }
-
   private indexes(labels: string[]): number[] {
     return labels.flatMap((label) => this.indexOf.get(label) ?? []);
   }
@@ -91,6 +89,6 @@ export class StepOrder {
   private add(step: number, source: number): void {
     append(this.followers, source, step);
     if (source > step) this.leansForward = true;
-    if (this.remembered?.step !== step) this.remembered = undefined;
+    if (this.search?.step !== step) this.search = undefined;
   }
 }

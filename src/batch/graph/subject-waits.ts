@@ -10,26 +10,30 @@ import type { Task, Tasks } from './task';
 interface Turn {
   task: Task;
   group: Task[];
-  /** Whoever waits for this one need not look further back. */
-  coversAllBefore: boolean;
+  /** Whoever comes after this one comes after all that are ahead of it too. */
+  followsAll: boolean;
+  /** The request itself puts all that are ahead of it after it, and so after whoever it comes after. */
+  precedesAll: boolean;
 }
 
-/** Makes a task wait for those in a line. Says whether it now comes after all of them. */
-function waitInLine(task: Task, line: Turn[], order: StepOrder): boolean {
-  let comesAfterAll = true;
+/** Makes a task wait for those in a line, and says where that leaves it. */
+function waitInLine(task: Task, line: Turn[], order: StepOrder): Pick<Turn, 'followsAll' | 'precedesAll'> {
+  const place = { followsAll: true, precedesAll: true };
   const waitedFor = new Set(task.waits.map(({ tasks }) => tasks));
   const stated = task.waits.filter(({ reason }) => reason !== 'sameSubject');
   for (let at = line.length - 1, other = line[at]; other; other = line[--at]) {
     const { task: source, group } = other;
     if (!order.imply(task.stepIndex, source.stepIndex)) {
-      comesAfterAll = false;
+      place.followsAll = false;
+      if (other.precedesAll) break;
       continue;
     }
+    place.precedesAll = false;
     const said = stated.some(({ tasks }) => tasks[0]?.step === source.step && tasks.includes(source));
     if (!said && !waitedFor.has(group)) task.waits.push({ reason: 'sameSubject', tasks: group });
-    if (other.coversAllBefore) break;
+    if (other.followsAll) break;
   }
-  return comesAfterAll;
+  return place;
 }
 
 /** Each task waits for the earlier-listed tasks that prepare its account or portfolio. */
@@ -39,8 +43,8 @@ function addExposureWaits(graph: Tasks, order: StepOrder): void {
     const { preparesExposure } = CATALOGUE[task.step.operation];
     const key = task.unexpanded || (!preparesExposure && lines.size === 0) ? undefined : exposureOf(task, graph)?.key;
     if (key === undefined) continue;
-    const coversAllBefore = waitInLine(task, lines.get(key) ?? [], order);
-    if (preparesExposure) append(lines, key, { task, group: [task], coversAllBefore });
+    const place = waitInLine(task, lines.get(key) ?? [], order);
+    if (preparesExposure) append(lines, key, { task, group: [task], ...place });
   }
 }
 
@@ -58,8 +62,9 @@ function addAnalysisWaits(graph: Tasks, order: StepOrder): void {
     const keys = new Set(task.unexpanded ? [] : analysesOf(task, graph).map(({ key }) => key));
     const [group, holds] = [[task], keys.size > 0 && holdsAnalyses(task, graph)];
     for (const key of keys) {
-      const comesAfterAll = waitInLine(task, (holds ? users : holders).get(key) ?? [], order);
-      const turn = { task, group, coversAllBefore: holds && comesAfterAll };
+      const place = waitInLine(task, (holds ? users : holders).get(key) ?? [], order);
+      // One that only reads has not been placed among the other readers.
+      const turn = { task, group, followsAll: holds && place.followsAll, precedesAll: holds && place.precedesAll };
       for (const lines of holds ? [users, holders] : [users]) append(lines, key, turn);
     }
   }

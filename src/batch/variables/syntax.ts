@@ -103,27 +103,28 @@ function readVariable(inner: string): Variable {
   return { text, source: 'task', label, selectors, ...(member !== undefined && { member: Number(member) }) };
 }
 
-const MOST_REMEMBERED = 2000;
-const remembered = new Map<string, Variable>();
-
-/** The items of a `forEach` repeat the same few variables thousands of times. */
-function variableFor(inner: string): Variable {
-  if (remembered.size >= MOST_REMEMBERED) remembered.clear();
-  if (!remembered.has(inner)) remembered.set(inner, readVariable(inner));
-  return remembered.get(inner) as Variable;
-}
-
-/** Splits a string into its text and its variables. */
-export function parseTemplate(template: string): Part[] {
+function split(template: string): Part[] {
   const parts: Part[] = [];
   let end = 0;
   for (const match of template.matchAll(VARIABLE)) {
     const [text, inner] = match;
     if (match.index > end) parts.push(template.slice(end, match.index));
-    parts.push(inner ? variableFor(inner) : { text, source: 'invalid', reason: 'it is not closed with }}' });
+    parts.push(inner ? readVariable(inner) : { text, source: 'invalid', reason: 'it is not closed with }}' });
     end = match.index + text.length;
   }
   if (end < template.length) parts.push(template.slice(end));
+  return parts;
+}
+
+const MOST_REMEMBERED = 2000;
+const remembered = new Map<string, readonly Part[]>();
+
+/** Splits a string into its text and its variables. The items of a `forEach` repeat the same few thousands of times. */
+export function parseTemplate(template: string): readonly Part[] {
+  if (!template.includes('{{')) return template ? [template] : [];
+  if (remembered.size >= MOST_REMEMBERED) remembered.clear();
+  const parts = remembered.get(template) ?? split(template);
+  remembered.set(template, parts);
   return parts;
 }
 
