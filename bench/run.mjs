@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { withOwnTemporal } from '../test/support/own-temporal.mjs';
 import { overhead } from './overhead.mjs';
+import { planning } from './planning.mjs';
 import { renewal } from './renewal.mjs';
 import { scale } from './scale.mjs';
 import { waiting } from './waiting.mjs';
@@ -16,11 +17,13 @@ const BENCHMARKS = {
   overhead: () => withOwnTemporal(overhead),
   scale,
   waiting,
+  planning: () => withOwnTemporal(planning),
   check: script('bench/check.mjs'),
   chaos: script('bench/chaos.mjs'),
 };
 
-const names = process.argv.length > 2 ? process.argv.slice(2) : ['renewal', 'overhead', 'scale', 'waiting', 'check'];
+const names =
+  process.argv.length > 2 ? process.argv.slice(2) : ['renewal', 'overhead', 'scale', 'waiting', 'planning', 'check'];
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
   console.error(`The benchmarks are ${Object.keys(BENCHMARKS).join(', ')}.`);
   process.exit(2);

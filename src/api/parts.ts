@@ -10,6 +10,7 @@ import { Steerer } from './batches/steerer';
 import { TemporalGateway } from './batches/temporal';
 import { Gate, type GateOptions } from './http/gate';
 import { Keys } from './keys';
+import type { Planners } from './planning/planners';
 import { Uploads } from './uploads';
 
 export interface ApiOptions extends GateOptions, StarterOptions {
@@ -18,6 +19,7 @@ export interface ApiOptions extends GateOptions, StarterOptions {
   taskQueue: string;
   temporalUiUrl?: string;
   documents: Documents;
+  planners: Planners;
   webhookOrigins: string[];
   log: Logger;
 }
@@ -35,14 +37,14 @@ export interface Parts {
 }
 
 export function assembleParts(options: ApiOptions): Parts {
-  const { documents } = options;
+  const { documents, planners } = options;
   const gate = new Gate(new Keys(documents), options);
   const temporal = new TemporalGateway(options.client, options.taskQueue, options.log);
   const reader = new BatchReader(documents, temporal);
   const uploads = new Uploads(documents);
-  const checker = new RequestChecker(uploads, options.webhookOrigins);
+  const checker = new RequestChecker(planners, uploads, options.webhookOrigins);
   const steerer = new Steerer(documents, temporal, reader);
   const starter = new BatchStarter(documents, temporal, reader, new RetryClaims(documents, steerer), options);
-  const intake = new Intake(checker, starter, steerer);
+  const intake = new Intake(planners, checker, starter, steerer);
   return { options, gate, temporal, reader, steerer, uploads, checker, intake };
 }

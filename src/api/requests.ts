@@ -1,10 +1,9 @@
 import { z } from 'zod';
-import { Findings } from '../batch/problems';
+import type { Json } from '../batch/json';
+import { Findings, type Problem } from '../batch/problems';
 import { readFields } from '../batch/request/fields';
 import { batchRequestSchema, legacyRequestSchema } from '../batch/request/schemas';
 import { PRIORITIES, type Priority } from '../batch/state';
-import type { Body } from './http/body';
-import { badRequest, Refused } from './http/refusal';
 
 /** The bodies that the API has beyond those of the two dialects. */
 
@@ -24,12 +23,14 @@ export const jobChangeSchema = z
   .strictObject({ status: status.optional(), priority: priority.optional() })
   .meta({ description: 'One of the two fields.', minProperties: 1, maxProperties: 1 });
 
-export function readJobChange({ value, locate }: Body): Priority | 'CANCELLED' {
+export type JobChange = Priority | 'CANCELLED';
+
+export function readJobChange(value: Json): { change: JobChange; problems?: undefined } | { problems: Problem[] } {
   const findings = new Findings();
   const given = readFields(jobChangeSchema, value, [], findings);
-  if (findings.problems.length > 0) throw badRequest(findings.shown, locate);
-  if (given.status && given.priority) throw new Refused(400, 'JOB-601', 'Give "status" or "priority", not both.');
+  const refusal = (code: string, message: string) => ({ problems: [{ code, message, path: [] }] });
+  if (findings.problems.length > 0) return { problems: findings.shown };
+  if (given.status && given.priority) return refusal('JOB-601', 'Give "status" or "priority", not both.');
   const change = given.status ?? given.priority;
-  if (!change) throw new Refused(400, 'JOB-608', 'Give "status": "CANCELLED", or a "priority".');
-  return change;
+  return change ? { change } : refusal('JOB-608', 'Give "status": "CANCELLED", or a "priority".');
 }

@@ -166,6 +166,7 @@ export class PerilflowClient {
         if (signal?.aborted) return;
         if (!(error instanceof PerilflowError && error.isPassing)) throw error;
         onTrouble?.(error);
+        await pause(error.retryAfterMs ?? 0, signal);
       }
       await pause(intervalMs, signal);
     }
@@ -180,18 +181,18 @@ export class PerilflowClient {
       } catch (error) {
         const pauseMs = START_PAUSES_MS[attempt];
         if (pauseMs === undefined || !(error instanceof PerilflowError && error.isPassing)) throw error;
-        await pause(pauseMs);
+        await pause(error.retryAfterMs ?? pauseMs);
       }
     }
   }
 
   private async call<Reply>(method: string, path: string, { body, headers, signal }: Call = {}): Promise<Reply> {
     const authorization = this.apiKey && { authorization: `Bearer ${this.apiKey}` };
-    let status: number, text: string;
+    let status: number, text: string, retryAfter: string | null;
     try {
       const init = { method, body, signal, duplex: 'half' as const, headers: { ...headers, ...authorization } };
       const response = await fetch(this.url + path, { ...init, redirect: 'error' });
-      [status, text] = [response.status, await response.text()];
+      [status, text, retryAfter] = [response.status, await response.text(), response.headers.get('retry-after')];
     } catch (error) {
       const reason = (error as { cause?: { code?: string } }).cause?.code ?? 'no answer';
       throw new PerilflowError(0, { code: 'UNREACHABLE', message: `${this.url} cannot be reached (${reason}).` });
@@ -205,6 +206,7 @@ export class PerilflowClient {
     if (status < 300 && reply !== null) return reply as Reply;
     const foreign = { code: `HTTP-${status}`, message: `${this.url} answered ${status}, and not as Perilflow does.` };
     const { message, errors } = (reply ?? {}) as Partial<Refusal>;
-    throw new PerilflowError(status, message && Array.isArray(errors) ? (reply as Refusal) : foreign);
+    const refusal = message && Array.isArray(errors) ? (reply as Refusal) : foreign;
+    throw new PerilflowError(status, refusal, Number(retryAfter) * 1000 || undefined);
   }
 }

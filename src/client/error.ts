@@ -12,6 +12,8 @@ export class PerilflowError extends Error {
     /** The HTTP status, or 0 when no answer came. */
     readonly status: number,
     { code, message, logId, errors = [] }: Pick<Refusal, 'code' | 'message'> & Partial<Refusal>,
+    /** With a 429: how long the service asks to be left alone. */
+    readonly retryAfterMs?: number,
   ) {
     super(message);
     this.code = code;
@@ -21,6 +23,6 @@ export class PerilflowError extends Error {
 
   /** Whether the same call may succeed later. */
   get isPassing(): boolean {
-    return this.status === 0 || this.status >= 502;
+    return this.status === 0 || this.status === 429 || this.status >= 502;
   }
 }

@@ -108,6 +108,15 @@ describe('order', () => {
   });
 });
 
+test('tasks of one account that are listed against their order wait for nothing more', () => {
+  const chain = [0, 1, 2, 3].map((n) => geohaz(`g${n}`, 1, { dependsOn: n < 3 ? [`g${n + 1}`] : [] }));
+  expect(
+    runOf([geohaz('first', 1), ...chain, model('last', 1)])
+      .stages()
+      .flat(),
+  ).toEqual(['first', 'g3', 'g2', 'g1', 'g0', 'last']);
+});
+
 describe('failure', () => {
   test('nothing new starts, running jobs finish, and the first cause stands', () => {
     const run = runOf([model('a', 1), model('b', 1), model('c', 1), model('d', 1, { dependsOn: ['b'] })]);

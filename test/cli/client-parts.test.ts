@@ -1,7 +1,7 @@
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { readText } from '../../src/api/text';
+import { readText } from '../../src/text';
 import { previewOf } from '../../src/batch/preview';
 import { dialectOfRequest, readRequest } from '../../src/batch/request/read-request';
 import { taskLines } from '../../src/cli/client/job-text';

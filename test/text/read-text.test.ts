@@ -1,8 +1,8 @@
 import fc from 'fast-check';
 import { encode } from 'iconv-lite';
 import { stringify } from 'yaml';
-import { readText } from '../../src/api/text';
-import { writeWithRepeats } from '../../src/api/text/repeats';
+import { readText } from '../../src/text';
+import { writeWithRepeats } from '../../src/text/repeats';
 
 function read(text, format) {
   const reading = readText(Buffer.from(text), format);

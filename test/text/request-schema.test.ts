@@ -2,7 +2,7 @@ import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import Ajv from 'ajv';
 import { requestJsonSchema } from '../../src/api/request-schema';
-import { readText } from '../../src/api/text';
+import { readText } from '../../src/text';
 import { dialectOfRequest, readRequest } from '../../src/batch/request/read-request';
 import { ROOT } from '../support/processes.mjs';
 

@@ -1,42 +1,56 @@
-import { textAt } from '../../batch/json';
-import type { Dialect, Plan } from '../../batch/plan';
+import type { Dialect } from '../../batch/plan';
 import { Findings, quote } from '../../batch/problems';
-import type { NamedFile } from '../../batch/request/check-tasks';
-import { readRequest } from '../../batch/request/read-request';
 import { isUnderwriteIq, type Caller } from '../access';
-import type { Body } from '../http/body';
-import { badRequest } from '../http/refusal';
-import { warnOfRepeats } from '../text/repeats';
+import { orRefuse, type Planners } from '../planning/planners';
+import { WORK, type Prepared, type RequestText, type Unfinished } from '../planning/work';
+import type { JobChange } from '../requests';
 import type { Uploads } from '../uploads';
 
-/** Adds to the rules of a batch those that only this service can check: its webhook origins and its files. */
+const SHORT_BYTES = 1024;
+
+/** Has a request planned, and adds the check that needs the store: that its files are there. */
 export class RequestChecker {
   constructor(
+    private readonly planners: Planners,
     private readonly uploads: Uploads,
     private readonly webhookOrigins: string[],
   ) {}
 
-  /** Refuses a request for all its problems at once. */
-  async planOf({ value, locate, repeats }: Body, dialect: Dialect, caller: Caller): Promise<Plan> {
-    const reading = readRequest(value, dialect, { underwriteIq: isUnderwriteIq(caller) });
+  /** The plan as the JSON of its reply. */
+  async previewOf(text: RequestText, caller: Caller): Promise<Uint8Array> {
+    const preview = orRefuse(await this.planners.run(caller, 'preview', text, this.termsFor(caller)));
+    await this.finish(preview, text, caller);
+    return preview.reply;
+  }
+
+  /** `prepare` refuses the request for all its problems at once. */
+  async read(
+    text: RequestText,
+    dialect: Dialect,
+    caller: Caller,
+  ): Promise<{ digest: string; prepare(): Promise<Prepared> }> {
+    const terms = { ...this.termsFor(caller), dialect };
+    const { digest, outcome } = orRefuse(await this.planners.run(caller, 'submit', text, terms));
+    const prepare = async () => {
+      const prepared = orRefuse(outcome);
+      await this.finish(prepared, text, caller);
+      return prepared;
+    };
+    return { digest, prepare };
+  }
+
+  /** A cancel does not wait behind requests that are being planned. */
+  async changeOf(text: RequestText, caller: Caller): Promise<JobChange> {
+    const isShort = text.format === 'json' && text.bytes.length <= SHORT_BYTES;
+    return orRefuse(isShort ? WORK.change(text) : await this.planners.run(caller, 'change', text)).change;
+  }
+
+  private termsFor(caller: Caller) {
+    return { underwriteIq: isUnderwriteIq(caller), webhookOrigins: this.webhookOrigins };
+  }
+
+  private async finish({ files, ofWebhook }: Unfinished, text: RequestText, caller: Caller): Promise<void> {
     const findings = new Findings();
-    this.checkWebhook(reading.plan?.notify?.url ?? textAt(value, 'notify', 'url') ?? '', findings);
-    if (reading.plan) await this.checkFiles(reading.files, findings);
-    if (reading.plan && findings.problems.length === 0) return warnOfRepeats(reading.plan, repeats);
-    throw badRequest([...(reading.problems ?? []), ...findings.shown], locate);
-  }
-
-  private checkWebhook(url: string, findings: Findings): void {
-    // What is no web address at all has been reported with the request's other fields.
-    if (!URL.canParse(url)) return;
-    const { protocol, origin, username, password } = new URL(url);
-    if (!/^https?:$/.test(protocol)) return;
-    const refuse = (message: string) => findings.problem('WEBHOOK-ORIGIN', ['notify', 'url'], message);
-    if (username || password) refuse('A webhook is signed, and takes no user or password.');
-    if (!this.webhookOrigins.includes(origin)) refuse(`${origin} is not in this service's PERILFLOW_WEBHOOK_ORIGINS.`);
-  }
-
-  private async checkFiles(files: NamedFile[], findings: Findings): Promise<void> {
     const isStored = new Map<string, boolean>();
     for (const { fileId, path } of files) {
       if (!isStored.has(fileId)) isStored.set(fileId, await this.uploads.has(fileId));
@@ -44,5 +58,7 @@ export class RequestChecker {
       const advice = 'Upload it with POST /v1/files, or let "perilflow run" do so.';
       findings.problem('UNKNOWN-FILE', path, `No file has the id ${quote(fileId)}. ${advice}`);
     }
+    const problems = [...ofWebhook, ...findings.shown];
+    if (problems.length > 0) orRefuse(await this.planners.run(caller, 'place', text, problems));
   }
 }

@@ -1,26 +1,20 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { Counter, type Registry } from 'prom-client';
-import type { Json } from '../../batch/json';
-import type { Plan } from '../../batch/plan';
-import { BATCH_FORMAT, type BatchHeader, type BatchInput, type BatchState } from '../../batch/state';
+import { BATCH_FORMAT, type BatchHeader, type BatchInput } from '../../batch/state';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
 import { entitlementOf, type Caller } from '../access';
 import { Refused } from '../http/refusal';
+import type { Prepared } from '../planning/work';
 import type { Batch, BatchReader } from './reader';
 import type { RetryClaims } from './retry-claims';
 import type { TemporalGateway } from './temporal';
 
-interface Prepared {
-  plan: Plan;
-  state: BatchState;
-}
-
 interface StartOrder {
   caller: Caller;
   requestId: string | undefined;
-  /** What was asked for, to tell a repeat from another request under the same request id. */
-  asked: Json;
+  /** Of what was asked for, to tell a repeat from another request under the same request id. */
+  digest: string;
   retryOf?: BatchHeader;
   reruns?: boolean;
   /** Not called for a repeat. */
@@ -60,16 +54,15 @@ export class BatchStarter {
   }
 
   async start(order: StartOrder): Promise<Batch> {
-    const { caller, requestId, retryOf, reruns } = order;
+    const { caller, requestId, digest, retryOf, reruns } = order;
     const id = idFrom(requestId ? sha256(`${caller.id} ${requestId}`) : randomBytes(8));
     if (requestId && (await this.documents.store.head(layout.pruned(id)))) {
       const message = `This X-RMS-RequestId started batch ${id}, which has been pruned. Send a new one for a new batch.`;
       throw new Refused(410, 'BATCH-PRUNED', message);
     }
-    const digest = sha256(JSON.stringify(order.asked)).toString('hex');
     const stored = () => this.documents.read<BatchInput>(layout.input(id));
     const earlier = requestId ? await stored() : undefined;
-    const own = earlier ? undefined : await this.inputFor(id, digest, order);
+    const own = earlier ? undefined : await this.inputFor(id, order);
     const isNew = own !== undefined && (await this.documents.create(layout.input(id), own));
     const input = isNew ? own : (earlier ?? (await stored()));
     if (input?.header.digest !== digest) {
@@ -87,8 +80,8 @@ export class BatchStarter {
     return isNew ? fresh : ((await this.reader.read(id)) ?? fresh);
   }
 
-  private async inputFor(id: string, digest: string, order: StartOrder): Promise<BatchInput> {
-    const { caller, retryOf, reruns } = order;
+  private async inputFor(id: string, order: StartOrder): Promise<BatchInput> {
+    const { caller, digest, retryOf, reruns } = order;
     const sandbox = await this.options.isSandbox();
     if (sandbox !== undefined && sandbox !== (retryOf?.sandbox ?? sandbox)) {
       const message = `Batch ${retryOf?.id} ran on another platform than this service now has, so its ids mean nothing here.`;

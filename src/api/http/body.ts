@@ -1,16 +1,8 @@
 import express, { type Request, type Response } from 'express';
-import type { Json, JsonPath } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
 import { CODES } from '../../batch/problems';
-import { readText, type Position } from '../text';
-import { badRequest, Refused } from './refusal';
-
-export interface Body {
-  value: Json;
-  locate?: (path: JsonPath) => Position | undefined;
-  /** The fields inside tasks' bodies that the text gave twice. */
-  repeats: JsonPath[];
-}
+import type { RequestText } from '../planning/work';
+import { Refused } from './refusal';
 
 // Whatever its stated type: curl calls JSON a form unless it is told otherwise.
 const collect = express.raw({ type: () => true, limit: LIMITS.requestBytes });
@@ -38,11 +30,9 @@ function readBytes(request: Request): Promise<Buffer> {
   });
 }
 
-/** The body as JSON, or as YAML if its type says so. */
-export async function readBody(request: Request, isOptional: boolean): Promise<Body> {
+/** The body is JSON, or YAML if its type says so. */
+export async function readBody(request: Request, isOptional: boolean): Promise<RequestText> {
   const bytes = await readBytes(request);
-  if (bytes.length === 0 && isOptional) return { value: {}, repeats: [] };
-  const reading = readText(bytes, /ya?ml/i.test(request.get('content-type') ?? '') ? 'yaml' : 'json');
-  if (reading.problems) throw badRequest(reading.problems);
-  return reading;
+  if (bytes.length === 0 && isOptional) return { bytes: Buffer.from('{}'), format: 'json' };
+  return { bytes, format: /ya?ml/i.test(request.get('content-type') ?? '') ? 'yaml' : 'json' };
 }

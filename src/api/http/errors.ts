@@ -51,12 +51,13 @@ export function answerErrors(store: Store, log: Logger): ErrorRequestHandler {
     if (response.headersSent) return next(error);
     const { method, path } = request;
     if (request.destroyed && !request.complete) return log.info({ method, path }, 'The caller left while sending');
-    const { status, code, message, errors } = await refusalOf(error, store, log);
+    const { status, code, message, errors, retryAfterSeconds } = await refusalOf(error, store, log);
     const logId = randomBytes(8).toString('hex');
     const facts = { logId, status, code, method, path };
     if (status >= 500 && !(error instanceof Refused)) log.error({ ...facts, err: error }, 'A request failed');
     else log.info(facts, message);
     if (status === 401) response.set('www-authenticate', 'Bearer');
+    if (retryAfterSeconds) response.set('retry-after', String(retryAfterSeconds));
     answerAndDrain(request, response.status(status), { code, message, logId, errors });
   };
 }

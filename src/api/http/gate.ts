@@ -1,6 +1,7 @@
 import type { Request } from 'express';
 import { LOCAL_USER, type Caller } from '../access';
 import { hashOfKey, type Keys } from '../keys';
+import { rateLimit } from './rate-limit';
 import { Refused } from './refusal';
 
 export interface GateOptions {
@@ -10,16 +11,22 @@ export interface GateOptions {
   isSandbox: () => Promise<boolean | undefined>;
   /** A key that lasts as long as the process, for the demo. */
   ownKey?: string;
+  /** Calls a second, for each key. */
+  rateLimit: number;
 }
 
 export const isLoopback = (host: string): boolean => /^(localhost|127(\.\d{1,3}){3}|::1|\[::1\])$/i.test(host);
 
 /** Decides who is calling. */
 export class Gate {
+  private readonly countCall;
+
   constructor(
     private readonly keys: Keys,
     private readonly options: GateOptions,
-  ) {}
+  ) {
+    this.countCall = rateLimit(options.rateLimit);
+  }
 
   async keysRequired(): Promise<boolean> {
     const { host, isSandbox } = this.options;
@@ -42,6 +49,7 @@ export class Gate {
     // Hashes are compared, so that the time it takes says nothing of the key.
     const holder = ownKey && hashOfKey(key) === hashOfKey(ownKey) ? LOCAL_USER : await this.keys.find(key);
     if (!holder) throw unknownCaller('This is not a Perilflow key, or it has been revoked.');
+    await this.countCall(holder);
     return holder;
   }
 }

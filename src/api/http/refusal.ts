@@ -1,13 +1,14 @@
-import { describePath, type JsonPath } from '../../batch/json';
+import { describePath } from '../../batch/json';
 import { CODES, count, type Problem } from '../../batch/problems';
 import type { Refusal } from '../replies';
-import type { Position } from '../text';
+import type { Position } from '../../text';
 
-export type RefusalStatus = 400 | 401 | 403 | 404 | 409 | 410 | 413 | 415 | 422 | 500 | 503;
+export type RefusalStatus = 400 | 401 | 403 | 404 | 409 | 410 | 413 | 415 | 422 | 429 | 500 | 503;
 
 /** Thrown by a route to answer with an error. */
 export class Refused extends Error {
   override readonly name = 'Refused';
+  retryAfterSeconds?: number;
 
   constructor(
     readonly status: RefusalStatus | 405,
@@ -17,18 +18,18 @@ export class Refused extends Error {
   ) {
     super(message);
   }
+
+  /** The same call will be taken after a while. */
+  static forNow(reason: string, seconds: number): Refused {
+    const refused = new Refused(429, 'TOO-MANY-REQUESTS', `${reason} Try again in ${count(seconds, 'second')}.`);
+    refused.retryAfterSeconds = seconds;
+    return refused;
+  }
 }
 
 /** Refuses a request for all its problems at once. The code and the message are those of the first. */
-export function badRequest(
-  problems: (Problem & Partial<Position>)[],
-  locate?: (path: JsonPath) => Position | undefined,
-): Refused {
-  const errors = problems.map((problem) => ({
-    ...locate?.(problem.path),
-    ...problem,
-    path: describePath(problem.path),
-  }));
+export function badRequest(problems: (Problem & Partial<Position>)[]): Refused {
+  const errors = problems.map((problem) => ({ ...problem, path: describePath(problem.path) }));
   const { code = CODES.unreadable, message = '', path = '', line } = errors[0] ?? {};
   const place = path || (line && `Line ${line}`);
   const rest = problems.length > 1 ? ` (${count(problems.length - 1, 'more problem')} in "errors")` : '';

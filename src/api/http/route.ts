@@ -1,11 +1,12 @@
 import type { Request } from 'express';
 import type { z } from 'zod';
 import type { Caller } from '../access';
-import type { Body } from './body';
+import type { RequestText } from '../planning/work';
 import type { RefusalStatus } from './refusal';
 
 interface Answer<Reply> {
-  body?: Reply;
+  /** Bytes are JSON that has been written already. */
+  body?: Reply | Uint8Array;
   /** From the host's root. */
   location?: string;
 }
@@ -17,8 +18,8 @@ export interface Call<Query = unknown> {
   query: Query;
   /** The value of `X-RMS-RequestId`. */
   requestId: string | undefined;
-  /** Left to the route, so that a caller who may not use it is refused before 5 MB are parsed. */
-  readBody: () => Promise<Body>;
+  /** Left to the route, so that a caller who may not use it is refused before 5 MB are taken in. */
+  readBody: () => Promise<RequestText>;
 }
 
 export interface BodyRule {

@@ -46,6 +46,7 @@ function handlerOf(route: Route, gate: Gate): RequestHandler {
     if (location) response.location(locationFor(request, location));
     if (body === undefined) response.end();
     else if (route.reply === 'text') response.type('text/plain').send(body);
+    else if (body instanceof Uint8Array) response.type('json').send(body);
     else response.json(body);
   };
 }

@@ -15,6 +15,7 @@ const REFUSALS: Record<RefusalStatus, string> = {
   413: 'The body is too large.',
   415: "The body is a form, or compressed. Send the file's own bytes.",
   422: `This ${REQUEST_ID_HEADER} was used for another request.`,
+  429: 'The key has made too many calls. `Retry-After` says how many seconds to wait.',
   500: "An unexpected error. The service's log has the cause, under `logId`.",
   503: 'Temporal or the store cannot be reached. The same call may succeed later.',
 };
@@ -32,7 +33,7 @@ export const namedResponses = (): object =>
 
 function refusalsOf({ path, isPublic, body, startsBatch, refusals = [] }: Route): RefusalStatus[] {
   const statuses: RefusalStatus[] = [403, 500, 503, ...refusals];
-  if (!isPublic) statuses.push(400, 401);
+  if (!isPublic) statuses.push(400, 401, 429);
   if (path.includes('{')) statuses.push(404);
   if (body) statuses.push(413);
   if (startsBatch) statuses.push(410, 422);

@@ -12,7 +12,7 @@ import { readSort } from '../lists/sort';
 import { BATCH_EXAMPLES, CHANGE_EXAMPLES, RETRY_EXAMPLES } from '../openapi/examples';
 import type { ApiOptions, Parts } from '../parts';
 import { jobListReply, jobReply, reportViewListReply, taskDetailReply } from '../replies';
-import { jobChangeSchema, readJobChange } from '../requests';
+import { jobChangeSchema } from '../requests';
 import { jobOf, jobRowOf, jobTaskOf, reportViewRepliesOf } from '../views/job';
 
 const JOBS = '/platform/batch/v1/jobs';
@@ -30,7 +30,7 @@ function temporalUrlOf({ header }: Batch, { temporalUiUrl, client }: ApiOptions)
   return temporalUiUrl && `${temporalUiUrl}/namespaces/${namespace}/workflows/${workflowIdOf(header.id)}`;
 }
 
-export function jobRoutes({ intake, reader, steerer, options }: Parts): Route[] {
+export function jobRoutes({ checker, intake, reader, steerer, options }: Parts): Route[] {
   const find = new BatchFinder(reader, 'batch');
   const job = (batch: Batch) => jobOf(batch, temporalUrlOf(batch, options));
   const started = (batch: Batch) => ({ location: `${JOBS}/${batch.header.id}`, body: job(batch) });
@@ -90,7 +90,7 @@ export function jobRoutes({ intake, reader, steerer, options }: Parts): Route[] 
       status: 202,
       refusals: [409],
       async handle({ params, caller, readBody }) {
-        const change = readJobChange(await readBody());
+        const change = await checker.changeOf(await readBody(), caller);
         const batch = await find.batchToChange(params.jobId, caller, { toCancel: change === 'CANCELLED' });
         await (change === 'CANCELLED' ? steerer.cancel(batch) : steerer.change(batch, { priority: change }));
         return {};

@@ -1,5 +1,3 @@
-import { previewOf } from '../../batch/preview';
-import { dialectOfRequest } from '../../batch/request/read-request';
 import { route, type Route } from '../http/route';
 import { BATCH_EXAMPLES, WORKFLOW_EXAMPLES } from '../openapi/examples';
 import type { Parts } from '../parts';
@@ -19,8 +17,7 @@ export function planRoutes({ checker }: Parts): Route[] {
       status: 200,
       reply: planReply,
       async handle({ caller, readBody }) {
-        const body = await readBody();
-        return { body: previewOf(await checker.planOf(body, dialectOfRequest(body.value), caller)) };
+        return { body: await checker.previewOf(await readBody(), caller) };
       },
     }),
   ];

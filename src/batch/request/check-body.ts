@@ -7,6 +7,8 @@ import { CODES, quote, slipFor } from '../problems';
 
 /** Finds what a tenant would refuse in one request. Paths start at the step. */
 
+const MOST_REMEMBERED = 1000;
+
 export const bodySchemaOf = memoize((operation: Operation) => operation.body(FIELD_KINDS));
 
 function follow(value: Json | undefined, [key, ...rest]: JsonPath): Json | undefined {
@@ -28,6 +30,16 @@ function misfitsOf(schema: z.ZodType, body: Json): Objection[] {
   });
 }
 
+/** Remembers its answers, since the items of a `forEach` have the same fields. */
+const spellerOf = memoize((shape: z.ZodRawShape) => {
+  const meant = new Map<string, string | undefined>();
+  return (field: string) => {
+    if (meant.size >= MOST_REMEMBERED) meant.clear();
+    if (!meant.has(field)) meant.set(field, slipFor(field, Object.keys(shape)));
+    return meant.get(field);
+  };
+});
+
 /** The unknown fields that are spelt almost like a known one which is not there. */
 function nearMissesOf(schema: z.core.$ZodType, value: Json, path: JsonPath): { path: JsonPath; meant: JsonPath }[] {
   if (schema instanceof z.ZodOptional || schema instanceof z.ZodNullable)
@@ -37,11 +49,10 @@ function nearMissesOf(schema: z.core.$ZodType, value: Json, path: JsonPath): { p
   }
   if (!(schema instanceof z.ZodObject && isObject(value))) return [];
   const shape = schema.shape as z.ZodRawShape;
-  const known = Object.keys(shape);
   return Object.entries(value).flatMap(([field, inner]) => {
     const fieldSchema = Object.hasOwn(shape, field) && shape[field];
     if (fieldSchema) return nearMissesOf(fieldSchema, inner, [...path, field]);
-    const meant = slipFor(field, known);
+    const meant = spellerOf(shape)(field);
     return meant === undefined || meant in value ? [] : { path: [...path, field], meant: [...path, meant] };
   });
 }

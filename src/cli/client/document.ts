@@ -1,9 +1,9 @@
 import { createReadStream } from 'node:fs';
 import { dirname, extname } from 'node:path';
 import { addAbortSignal } from 'node:stream';
-import { readText, type TextFormat } from '../../api/text';
-import { decodeText } from '../../api/text/decode';
-import { writeWithRepeats } from '../../api/text/repeats';
+import { readText, type TextFormat } from '../../text';
+import { decodeText } from '../../text/decode';
+import { writeWithRepeats } from '../../text/repeats';
 import { describePath, type Json, type JsonPath } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
 import { CODES, count, type Problem } from '../../batch/problems';

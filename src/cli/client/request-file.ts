@@ -1,5 +1,5 @@
-import { readText } from '../../api/text';
-import { warnOfRepeats } from '../../api/text/repeats';
+import { readText } from '../../text';
+import { warnOfRepeats } from '../../text/repeats';
 import { isObject, listAt, valueAt, type Json, type JsonObject } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
 import { FIELD_NAMES, type Plan } from '../../batch/plan';

@@ -4,6 +4,7 @@ import pino, { type Logger } from 'pino';
 import { collectDefaultMetrics, Registry } from 'prom-client';
 import { createApi } from '../../api';
 import { isLoopback } from '../../api/http/gate';
+import { Planners } from '../../api/planning/planners';
 import { batchIdOf } from '../../batch/contract';
 import { SUBMIT_TIMEOUT_MS, type Tenant } from '../../platform/client';
 import type { PollBounds } from '../../platform/poll-lane';
@@ -108,6 +109,8 @@ export function runApi(
   ownKey?: string,
 ): void {
   const { settings, documents, registry, log, lifetime } = shared;
+  const planners = new Planners();
+  lifetime.onStop(() => planners.close());
   listener.answerWith(
     createApi({
       version: VERSION,
@@ -121,6 +124,8 @@ export function runApi(
       taskQueue: settings.PERILFLOW_TASK_QUEUE,
       temporalUiUrl: temporal.uiUrl,
       historyLimit: settings.PERILFLOW_HISTORY_LIMIT,
+      planners,
+      rateLimit: settings.PERILFLOW_RATE_LIMIT,
       webhookOrigins: settings.PERILFLOW_WEBHOOK_ORIGINS,
     }),
   );

@@ -48,6 +48,7 @@ const schema = z.object({
   PERILFLOW_LIST_LAG_MS: interval.optional(),
   PERILFLOW_SUBMIT_PATIENCE_SECONDS: wholeNumber(0, 72_000).default(1800),
   PERILFLOW_HISTORY_LIMIT: wholeNumber(20, 30_000).optional(),
+  PERILFLOW_RATE_LIMIT: wholeNumber(0, 1_000_000).default(100),
   PERILFLOW_WEBHOOK_ORIGINS: origins.default([]),
   PERILFLOW_WEBHOOK_SECRET: z
     .string()

@@ -1,6 +1,6 @@
-import type { Json, JsonPath } from '../../batch/json';
-import { LIMITS } from '../../batch/limits';
-import { CODES, quote } from '../../batch/problems';
+import type { Json, JsonPath } from '../batch/json';
+import { LIMITS } from '../batch/limits';
+import { CODES, quote } from '../batch/problems';
 
 /** What the JSON and the YAML reader share. */
 

@@ -1,8 +1,8 @@
 import { parseTree, printParseErrorCode, visit, type Node } from 'jsonc-parser';
-import type { Json, JsonObject, JsonPath } from '../../batch/json';
-import { LIMITS } from '../../batch/limits';
-import { CODES, quote } from '../../batch/problems';
-import { UNQUOTED_MARK } from '../../batch/variables/syntax';
+import type { Json, JsonObject, JsonPath } from '../batch/json';
+import { LIMITS } from '../batch/limits';
+import { CODES, quote } from '../batch/problems';
+import { UNQUOTED_MARK } from '../batch/variables/syntax';
 import { Repeats } from './repeats';
 import { setField, TextFault, tooDeep, VARIABLE, type Parsed } from './source';
 

@@ -1,4 +1,4 @@
-import type { Json } from '../../batch/json';
+import type { Json } from '../batch/json';
 import { VARIABLE } from './source';
 
 /** Inside a variable, YAML's own signs are swapped for characters that Unicode keeps for such private use. */

@@ -1,10 +1,9 @@
-import type { Json, JsonPath } from '../../batch/json';
-import { CODES, quote, type Problem } from '../../batch/problems';
+import type { Json, JsonPath } from '../batch/json';
+import { CODES, quote, type Problem } from '../batch/problems';
 import { decodeText } from './decode';
 import { readJson } from './json';
 import { TextFault, type Parsed } from './source';
 import type * as yaml from './yaml';
-import { readPlainYaml } from './yaml-plain';
 
 export type TextFormat = 'json' | 'yaml';
 
@@ -56,7 +55,7 @@ export function readText(bytes: Uint8Array, format: TextFormat): TextReading {
     if (fault) throw fault;
     if (!/\S/.test(text)) throw new TextFault('The request is empty.', 0);
     if (text.startsWith('```')) throw new TextFault('Remove the Markdown fence (```) round the request.', 0);
-    const parsed = format === 'json' ? readJson(text) : (readPlainYaml(text) ?? readYaml(text));
+    const parsed = format === 'json' ? readJson(text) : readYaml(text);
     const locate = (path: JsonPath) => {
       const offset = parsed.offsetOf(path);
       return offset === undefined ? undefined : positionOf(offset);

@@ -1,8 +1,8 @@
 import { Composer, isAlias, isMap, isScalar, isSeq, Lexer, Parser } from 'yaml';
 import type { Alias, CST, ErrorCode, ParsedNode, Scalar, YAMLMap } from 'yaml';
-import { isObject, type Json, type JsonObject, type JsonPath } from '../../batch/json';
-import { LIMITS } from '../../batch/limits';
-import { CODES, quote } from '../../batch/problems';
+import { isObject, type Json, type JsonObject, type JsonPath } from '../batch/json';
+import { LIMITS } from '../batch/limits';
+import { CODES, quote } from '../batch/problems';
 import { Repeats } from './repeats';
 import { repeatedKey, setField, TextFault, tooDeep, type Parsed } from './source';
 import { mask, plainValue, RESERVED, unmask } from './yaml-scalars';

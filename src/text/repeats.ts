@@ -1,6 +1,6 @@
-import { describePath, isObject, type Json, type JsonPath } from '../../batch/json';
-import { FIELD_NAMES, type Plan } from '../../batch/plan';
-import { describeProblem } from '../../batch/problems';
+import { describePath, isObject, type Json, type JsonPath } from '../batch/json';
+import { FIELD_NAMES, type Plan } from '../batch/plan';
+import { describeProblem } from '../batch/problems';
 import { repeatedKey } from './source';
 
 /**

@@ -1,0 +1,13 @@
+import { constants, setPriority } from 'node:os';
+import { worker } from 'workerpool';
+import { WORK } from './work';
+
+/** The entry of a planner process. */
+
+try {
+  // Open batches come first when the cores are busy.
+  setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
+} catch {
+  // It plans as well at the usual priority.
+}
+worker(WORK);
