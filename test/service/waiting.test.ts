@@ -1,5 +1,5 @@
 import { until } from '../support/processes.mjs';
-import { accountOf, bulkEdit, geohaz, group, model, RISK_DATA, statusesOf, taskNamed } from '../support/requests.mjs';
+import { accountOf, bulkEdit, geohaz, model, statusesOf, taskNamed } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { describeWorkflow, historiesOf } from '../support/temporal.mjs';
 
