@@ -1,6 +1,7 @@
 import type { JobRef, Priority } from '../batch/state';
+import { askToCancel } from '../platform/cancel';
 import { PlatformFailure } from '../platform/failure';
-import { endingOf, isLegacy, statusOf } from '../platform/job-status';
+import { endingOf, statusOf } from '../platform/job-status';
 import { readSteering } from '../records/steering';
 import { finalFailure, holdIfAway } from './failures';
 import type { BatchCall, Services } from './services';
@@ -24,11 +25,7 @@ async function change({ batch, job }: JobCall, services: Services, call: () => P
 
 /** It outlasts any outage, since the job is being charged for meanwhile. */
 export function stopJob(call: JobCall, services: Services): Promise<void> {
-  return change(call, services, () =>
-    isLegacy(call.job)
-      ? services.platform.send('DELETE', call.job.path)
-      : services.platform.send('PATCH', call.job.path, { body: { status: 'CANCELLED' } }),
-  ).catch(holdIfAway);
+  return change(call, services, () => askToCancel(services.platform, call.job)).catch(holdIfAway);
 }
 
 /** The workflow of a closed batch can come back by a reset or a restore, when its jobs are a retry's. */

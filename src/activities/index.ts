@@ -1,4 +1,3 @@
-import { createHmac } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import type { Client } from '@temporalio/client';
 import { LRUCache } from 'lru-cache';
@@ -26,6 +25,7 @@ import { createMetrics, type Metrics } from './metrics';
 import { notifyWith, type WebhookSettings } from './notify';
 import type { AfterOrder, BatchCall, BatchRef, Services, StepOrder } from './services';
 import { Snapshots } from './snapshots';
+import { senderOf } from './submit/senders';
 import { settleSubmit, submitJob } from './submit/submit-job';
 import { supervise, type Step } from './supervise';
 import { recordOutcome } from './wait/outcomes';
@@ -65,7 +65,7 @@ const recorded =
 function stepsFor({ documents, tenant, webhooks }: ActivityOptions, watches: Watches, snapshots: Snapshots) {
   const before: Record<BeforeStep, Step<StepOrder, Json | undefined>> = {
     checkFiles,
-    uploadFiles: uploadFilesWith(new Vault(documents, tenant.apiKey)),
+    uploadFiles: uploadFilesWith(new Vault(documents, tenant)),
   };
   const after: Record<AfterStep, Step<AfterOrder, Outcome>> = { verifyImport: recorded(verifyImport) };
   const steering: Step<BatchCall, Steering> = ({ batch }) => readSteering(documents, batch.id);
@@ -129,7 +129,7 @@ function servicesFor(options: ActivityOptions): Services {
     checkPlatformOf,
     poller: new Poller(platform, poll, metrics),
     records: new TaskRecords(documents),
-    sender: createHmac('sha256', tenant.apiKey).update('sender').digest('hex').slice(0, 16),
+    sender: senderOf(tenant),
   };
 }
 

@@ -19,7 +19,7 @@ export interface Services {
   outageMs: number;
   /** How long a POST whose end nobody has recorded may still be on its way. */
   inFlightMs: number;
-  /** Stands for the tenant's key, and reveals nothing of it. */
+  /** Stands for the tenant's key or user, and reveals no secret. */
   sender: string;
   documents: Documents;
   records: TaskRecords;

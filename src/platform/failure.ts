@@ -8,7 +8,9 @@ export type FailureKind =
   | 'forbidden'
   /** The cause is not the request's, as with a revoked key. It is waited out for as long as it lasts. */
   | 'denied'
-  /** The account is in use by another job. */
+  /** The key or token was not accepted. The client renews the token, or passes this on as `denied`. */
+  | 'rejected'
+  /** The account or analysis is in use by another job. */
   | 'busy'
   /** An unexpected error that the platform reported as a refusal. It may pass. */
   | 'hiccup'
@@ -50,20 +52,20 @@ const MOST_RETRY_AFTER_MS = 15 * 60_000;
 const NEVER_SENT =
   /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT|HANDSHAKE|_VERSION|UNSUPPORTED_PROTOCOL/;
 
-/** The resource group is invalid, or missing. */
-const BAD_RESOURCE_GROUP = ['RG-003', 'RG-004'];
+export const MISSING_RESOURCE_GROUP = 'RG-004';
+const BAD_RESOURCE_GROUP = ['RG-003', MISSING_RESOURCE_GROUP];
+/** Another job has the account, or the analysis. */
+const BUSY = ['ACCT-003', 'PATE-014', 'PATE-017', 'PARQUET2RDM-002'];
 
 /** The same failure, as one that a setting of the worker mends. */
-export function asDenial({ reason, status }: PlatformFailure): PlatformFailure {
-  const [what, setting] = BAD_RESOURCE_GROUP.includes(reason.code)
-    ? ['the resource group', 'RISK_MODELER_RESOURCE_GROUP_ID']
-    : ["the tenant's key", 'RISK_MODELER_API_KEY'];
+export function asDenial({ reason, status }: PlatformFailure, what: string, setting: string): PlatformFailure {
   const message = `The platform does not accept ${what} (${reason.message}). Restart the workers with a valid ${setting}.`;
   return new PlatformFailure('denied', { ...reason, message }, status);
 }
 
 function kindOf(status: number, code: string | undefined): FailureKind {
-  if (code === 'ACCT-003') return 'busy';
+  if (status === 401) return 'rejected';
+  if (code !== undefined && BUSY.includes(code)) return 'busy';
   if (code === 'INT-409' || (status === 409 && code === undefined)) return 'inProgress';
   if (status === 429) return 'throttled';
   if (status === 503) return 'outage';
@@ -91,7 +93,8 @@ export function failureOfReply(status: number, text = '', body?: Json, retryAfte
   const message = textAt(body, 'message')?.slice(0, 2000) ?? `The platform answered ${status}. ${wordsOf(text)}`.trim();
   const reason = { code, message, logId: textAt(body, 'logId') };
   const failure = new PlatformFailure(kindOf(status, ownCode), reason, status, retryAfterOf(retryAfter));
-  return status === 401 || BAD_RESOURCE_GROUP.includes(code) ? asDenial(failure) : failure;
+  if (!BAD_RESOURCE_GROUP.includes(code)) return failure;
+  return asDenial(failure, 'the resource group', 'RISK_MODELER_RESOURCE_GROUP_ID');
 }
 
 export function failureOfConnection(error: unknown, origin: string): PlatformFailure {

@@ -1,4 +1,5 @@
-import { createCipheriv, createDecipheriv, createHmac, randomBytes } from 'node:crypto';
+import { createCipheriv, createDecipheriv, createHmac, randomBytes, scryptSync } from 'node:crypto';
+import type { Credential } from '../../platform/access';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
 import type { TaskCall } from '../services';
@@ -7,15 +8,27 @@ const CIPHER = 'aes-256-gcm';
 
 type Sealed = Record<'iv' | 'tag' | 'data', string>;
 
+/** A password can be guessed, so each guess against a sealed document is made costly. */
+function rootKeyOf(credential: Credential): string | Buffer {
+  if (!('login' in credential)) return credential.apiKey;
+  const { tenantName, username, password } = credential.login;
+  const cost = { N: 2 ** 15, r: 8, p: 3, maxmem: 64 * 2 ** 20 };
+  return scryptSync(password, JSON.stringify(['perilflow', tenantName, username]), 32, cost);
+}
+
 /**
  * Carries an import's temporary credentials from one attempt to the next, outside Temporal's history.
- * They are sealed with the tenant's key, which could get new ones anyway, so the store alone reveals nothing.
+ * They are sealed with the tenant's key or password, which could get new ones anyway, so the store alone reveals nothing.
  */
 export class Vault<Secret> {
+  private readonly rootKey: string | Buffer;
+
   constructor(
     private readonly documents: Documents,
-    private readonly tenantKey: string,
-  ) {}
+    credential: Credential,
+  ) {
+    this.rootKey = rootKeyOf(credential);
+  }
 
   put(task: TaskCall, secret: Secret): Promise<void> {
     const iv = randomBytes(12);
@@ -25,7 +38,7 @@ export class Vault<Secret> {
     return this.documents.write(layout.credentials(task.batch.id, task.taskId), sealed);
   }
 
-  /** Gives nothing if the tenant's key has changed since. */
+  /** Gives nothing if the key or password has changed since. */
   async get(task: TaskCall): Promise<Secret | undefined> {
     const sealed = await this.documents.read<Sealed>(layout.credentials(task.batch.id, task.taskId));
     if (!sealed) return undefined;
@@ -43,6 +56,6 @@ export class Vault<Secret> {
   }
 
   private keyFor({ batch, taskId }: TaskCall): Buffer {
-    return createHmac('sha256', this.tenantKey).update(`upload ${batch.nonce} ${taskId}`).digest();
+    return createHmac('sha256', this.rootKey).update(`upload ${batch.nonce} ${taskId}`).digest();
   }
 }

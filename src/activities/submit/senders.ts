@@ -1,5 +1,7 @@
+import { createHmac } from 'node:crypto';
 import { memoize, textAt } from '../../batch/json';
 import type { JobRef } from '../../batch/state';
+import type { Credential } from '../../platform/access';
 import { PlatformFailure } from '../../platform/failure';
 import { layout } from '../../store/layout';
 import type { Services } from '../services';
@@ -10,6 +12,15 @@ const knownTo = memoize<Services, { isNoted: boolean; names: Map<string, string>
   isNoted: false,
   names: new Map(),
 }));
+
+/** A login is known by its user: tokens change, and a hash of the password would let the store's reader guess at it. */
+export function senderOf(credential: Credential): string {
+  const identity =
+    'login' in credential
+      ? JSON.stringify([credential.login.tenantName, credential.login.username])
+      : credential.apiKey;
+  return createHmac('sha256', identity).update('sender').digest('hex').slice(0, 16);
+}
 
 export async function noteOwnJob(job: JobRef, services: Services): Promise<void> {
   const known = knownTo(services);

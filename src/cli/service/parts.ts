@@ -1,11 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { Client, Connection, type ConnectionOptions } from '@temporalio/client';
+import { Client, type ConnectionOptions } from '@temporalio/client';
 import pino, { type Logger } from 'pino';
 import { collectDefaultMetrics, Registry } from 'prom-client';
 import { createApi } from '../../api';
 import { isLoopback } from '../../api/http/gate';
 import { Planners } from '../../api/planning/planners';
 import { batchIdOf } from '../../batch/contract';
+import { NO_CREDENTIAL, SANDBOX_CREDENTIAL } from '../../platform/access';
 import { SUBMIT_TIMEOUT_MS, type Tenant } from '../../platform/client';
 import type { PollBounds } from '../../platform/poll-lane';
 import { sandboxProbe, type SandboxProbe } from '../../platform/sandbox-probe';
@@ -16,8 +17,8 @@ import { UserError } from '../user-error';
 import { VERSION } from '../version';
 import type { Lifetime } from './lifetime';
 import type { Listener } from './listen';
-import { openDocuments, type Settings } from './settings';
-import type { TemporalTarget } from './temporal';
+import { credentialOf, openDocuments, type Settings } from './settings';
+import { CONNECTION_SETTINGS, connectionTo, type TemporalTarget } from './temporal';
 
 /** Wires the settings into the API and the worker. */
 
@@ -39,8 +40,6 @@ const PACES = {
   tenant: { minMs: 1000, maxMs: 15_000, listLagMs: 60_000, inFlightMs: SUBMIT_TIMEOUT_MS },
   sandbox: { minMs: 250, maxMs: 1000, listLagMs: 3000, inFlightMs: 8000 },
 };
-const CONNECTION_SETTINGS = 'TEMPORAL_ADDRESS, TEMPORAL_API_KEY and TEMPORAL_TLS*';
-export const SANDBOX_KEY = 'sandbox';
 
 export async function share(settings: Settings, lifetime: Lifetime, logLevel: 'info' | 'warn'): Promise<Shared> {
   const registry = new Registry();
@@ -51,30 +50,17 @@ export async function share(settings: Settings, lifetime: Lifetime, logLevel: 'i
 }
 
 export async function configuredPlatform({ settings, log }: Shared): Promise<Platform> {
-  const {
-    RISK_MODELER_BASE_URL: baseUrl,
-    RISK_MODELER_API_KEY: key,
-    RISK_MODELER_RESOURCE_GROUP_ID: resourceGroupId,
-  } = settings;
+  const { RISK_MODELER_BASE_URL: baseUrl, RISK_MODELER_RESOURCE_GROUP_ID: resourceGroupId } = settings;
   if (!baseUrl)
     throw new UserError('Set RISK_MODELER_BASE_URL to your tenant, or to the address of "perilflow sandbox".');
   const isSandbox = sandboxProbe(baseUrl);
-  const apiKey = key ?? ((await isSandbox()) ? SANDBOX_KEY : undefined);
-  if (!apiKey)
-    throw new UserError('Set RISK_MODELER_API_KEY: a worker needs the key of the tenant at RISK_MODELER_BASE_URL.');
+  const credential = credentialOf(settings) ?? ((await isSandbox()) ? SANDBOX_CREDENTIAL : undefined);
+  if (!credential) throw new UserError(NO_CREDENTIAL);
   const { protocol, hostname } = new URL(baseUrl);
   if (protocol === 'http:' && !isLoopback(hostname) && !(await isSandbox())) {
-    log.warn("RISK_MODELER_BASE_URL is not https, so the tenant's key travels unencrypted.");
+    log.warn("RISK_MODELER_BASE_URL is not https, so the tenant's key or password travels unencrypted.");
   }
-  return { tenant: { baseUrl, apiKey, resourceGroupId }, isSandbox };
-}
-
-export function checkWebhookSettings({
-  PERILFLOW_WEBHOOK_ORIGINS: origins,
-  PERILFLOW_WEBHOOK_SECRET: secret,
-}: Settings): void {
-  if (origins.length > 0 && !secret)
-    throw new UserError('Set PERILFLOW_WEBHOOK_SECRET: PERILFLOW_WEBHOOK_ORIGINS needs it for signing.');
+  return { tenant: { baseUrl, ...credential, resourceGroupId }, isSandbox };
 }
 
 function pollBounds(
@@ -86,16 +72,8 @@ function pollBounds(
 }
 
 function clientOf({ documents }: Shared, temporal: TemporalTarget, options: ConnectionOptions = {}): Client {
-  const { address } = temporal.connection;
-  const channelArgs = {
-    // By default the pause grows to two minutes, during which a Temporal that is back would still be a 503.
-    'grpc.initial_reconnect_backoff_ms': 100,
-    'grpc.max_reconnect_backoff_ms': 500,
-    ...(isLoopback(address.replace(/:\d+$/, '')) && { 'grpc.enable_http_proxy': 0 }),
-  };
-  const connection = Connection.lazy({ ...temporal.connection, ...options, channelArgs });
   return new Client({
-    connection,
+    connection: connectionTo(temporal, options),
     namespace: temporal.namespace,
     dataConverter: payloadsIn(documents.store, batchIdOf),
   });

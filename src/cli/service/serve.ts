@@ -2,6 +2,7 @@ import path from 'node:path';
 import express from 'express';
 import { newKey } from '../../api/keys';
 import { PerilflowClient } from '../../client';
+import { SANDBOX_CREDENTIAL } from '../../platform/access';
 import { sandboxProbe } from '../../platform/sandbox-probe';
 import { runFile } from '../client';
 import { lockDataDir } from '../embedded/data-lock';
@@ -9,18 +10,9 @@ import { UserError } from '../user-error';
 import { PACKAGE_ROOT } from '../version';
 import { runUntilStopped } from './lifetime';
 import { listen, type Listener } from './listen';
-import {
-  checkWebhookSettings,
-  configuredPlatform,
-  runApi,
-  runWorker,
-  SANDBOX_KEY,
-  share,
-  type Platform,
-  type Shared,
-} from './parts';
+import { configuredPlatform, runApi, runWorker, share, type Platform, type Shared } from './parts';
 import { runSandbox } from './sandbox';
-import { readSettings, type Settings } from './settings';
+import { checkWebhookSettings, readSettings, unusedCredential, type Settings } from './settings';
 import { configuredTemporal, embeddedTemporal, temporalIsSet, type TemporalTarget } from './temporal';
 
 const USUAL_PORT = 8080;
@@ -30,10 +22,10 @@ const listenForApi = ({ PERILFLOW_HOST, PERILFLOW_PORT }: Settings): Promise<Lis
   listen(PERILFLOW_HOST, PERILFLOW_PORT ?? USUAL_PORT, 'PERILFLOW_PORT');
 
 async function embeddedPlatform({ settings, lifetime }: Shared): Promise<Platform> {
-  if (settings.RISK_MODELER_API_KEY)
-    console.error('RISK_MODELER_BASE_URL is not set, so RISK_MODELER_API_KEY is not used.');
+  const warning = unusedCredential(settings);
+  if (warning) console.error(warning);
   const baseUrl = await runSandbox(settings, { host: '127.0.0.1' }, lifetime);
-  return { tenant: { baseUrl, apiKey: SANDBOX_KEY }, isSandbox: () => Promise.resolve(true) };
+  return { tenant: { baseUrl, ...SANDBOX_CREDENTIAL }, isSandbox: () => Promise.resolve(true) };
 }
 
 async function describeService(

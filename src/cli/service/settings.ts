@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { z } from 'zod';
+import type { Credential } from '../../platform/access';
 import { Documents } from '../../store/documents';
 import { openStore } from '../../store/open-store';
 import { checkCreatesOnce } from '../../store/store';
@@ -62,6 +63,9 @@ const schema = z.object({
     .optional(),
   RISK_MODELER_BASE_URL: url('https://api-euw1.rms.com').optional(),
   RISK_MODELER_API_KEY: headerValue.optional(),
+  RISK_MODELER_TENANT_NAME: z.string().optional(),
+  RISK_MODELER_USERNAME: z.string().optional(),
+  RISK_MODELER_PASSWORD: z.string().optional(),
   RISK_MODELER_RESOURCE_GROUP_ID: headerValue.optional(),
 });
 
@@ -69,35 +73,81 @@ export type Settings = z.output<typeof schema>;
 export const SETTING_NAMES = Object.keys(schema.shape);
 
 /** These may hold a secret, so a message does not quote them. */
-const UNQUOTED = /KEY|SECRET|URL|ORIGINS/;
+const UNQUOTED = /KEY|SECRET|PASSWORD|URL|ORIGINS/;
 
-/** Reads the environment. A blank value counts as unset. */
-export function readSettings(env = process.env): Settings {
-  const given = Object.fromEntries(SETTING_NAMES.map((name) => [name, env[name]?.trim() || undefined]));
-  const { data, error } = schema.safeParse(given);
-  if (error) {
-    const lines = error.issues.map(({ path: [key], message }) => {
-      const name = String(key);
-      return `${name} ${message}${UNQUOTED.test(name) ? '' : `, and is ${JSON.stringify(given[name])}`}.`;
-    });
-    throw new UserError(lines.join('\n'));
+/** A blank value counts as unset. A password is taken as it is, since it may begin or end with a space. */
+const valueOf = (name: string, env: NodeJS.ProcessEnv) =>
+  (name === 'RISK_MODELER_PASSWORD' ? env[name] : env[name]?.trim()) || undefined;
+
+/** The settings that are good, with a default for each that is not, and what is wrong with those, by name. */
+export function examineSettings(env = process.env): { settings: Settings; problems: Map<string, string> } {
+  const given = Object.fromEntries(SETTING_NAMES.map((name) => [name, valueOf(name, env)]));
+  const problems = new Map<string, string>();
+  for (const {
+    path: [key],
+    message,
+  } of schema.safeParse(given).error?.issues ?? []) {
+    const name = String(key);
+    problems.set(name, `${name} ${message}${UNQUOTED.test(name) ? '' : `, and is ${JSON.stringify(given[name])}`}.`);
   }
-  const { PERILFLOW_POLL_MIN_MS: least = 0, PERILFLOW_POLL_MAX_MS: most = Infinity } = data;
-  if (least > most) throw new UserError(`PERILFLOW_POLL_MIN_MS (${least}) is above PERILFLOW_POLL_MAX_MS (${most}).`);
-  return { ...data, PERILFLOW_DATA_DIR: path.resolve(data.PERILFLOW_DATA_DIR) };
+  const good = schema.parse(Object.fromEntries(Object.entries(given).filter(([name]) => !problems.has(name))));
+  const { PERILFLOW_POLL_MIN_MS: least = 0, PERILFLOW_POLL_MAX_MS: most = Infinity } = good;
+  if (least > most) {
+    problems.set('PERILFLOW_POLL_MIN_MS', `PERILFLOW_POLL_MIN_MS (${least}) is above PERILFLOW_POLL_MAX_MS (${most}).`);
+  }
+  return { settings: { ...good, PERILFLOW_DATA_DIR: path.resolve(good.PERILFLOW_DATA_DIR) }, problems };
+}
+
+export function readSettings(env = process.env): Settings {
+  const { settings, problems } = examineSettings(env);
+  if (problems.size > 0) throw new UserError([...problems.values()].join('\n'));
+  return settings;
+}
+
+const LOGIN_NAMES = ['RISK_MODELER_TENANT_NAME', 'RISK_MODELER_USERNAME', 'RISK_MODELER_PASSWORD'] as const;
+
+/** The API key, or else the login. Throws if only a part of the login is set. */
+export function credentialOf(settings: Settings): Credential | undefined {
+  if (settings.RISK_MODELER_API_KEY) return { apiKey: settings.RISK_MODELER_API_KEY };
+  const [tenantName, username, password] = LOGIN_NAMES.map((name) => settings[name]);
+  if (tenantName && username && password) return { login: { tenantName, username, password } };
+  const missing = LOGIN_NAMES.filter((name) => !settings[name]);
+  if (missing.length === LOGIN_NAMES.length) return undefined;
+  throw new UserError(`A login needs ${missing.join(' and ')} too. Or set RISK_MODELER_API_KEY in its place.`);
+}
+
+/** A warning, if a key or login is set and no tenant is. */
+export function unusedCredential(settings: Settings): string | undefined {
+  const name = (['RISK_MODELER_API_KEY', ...LOGIN_NAMES] as const).findLast((one) => settings[one]);
+  return name && !settings.RISK_MODELER_BASE_URL
+    ? `RISK_MODELER_BASE_URL is not set, so ${name} is not used.`
+    : undefined;
+}
+
+export function checkWebhookSettings({
+  PERILFLOW_WEBHOOK_ORIGINS: origins,
+  PERILFLOW_WEBHOOK_SECRET: secret,
+}: Settings): void {
+  if (origins.length > 0 && !secret)
+    throw new UserError('Set PERILFLOW_WEBHOOK_SECRET: PERILFLOW_WEBHOOK_ORIGINS needs it for signing.');
+}
+
+/** Where the store is, and the setting that says so. */
+export function storeOf({ PERILFLOW_STORE, PERILFLOW_DATA_DIR }: Settings): { location: string; setting: string } {
+  return PERILFLOW_STORE
+    ? { location: PERILFLOW_STORE, setting: 'PERILFLOW_STORE' }
+    : { location: path.join(PERILFLOW_DATA_DIR, 'store'), setting: 'PERILFLOW_DATA_DIR' };
 }
 
 /** Opens the store, and makes sure that it can be used, and with `forBatches` that it can keep a job from starting twice. */
-export async function openDocuments(
-  { PERILFLOW_STORE, PERILFLOW_DATA_DIR }: Settings,
-  { forBatches = false } = {},
-): Promise<Documents> {
+export async function openDocuments(settings: Settings, { forBatches = false } = {}): Promise<Documents> {
+  const { location, setting } = storeOf(settings);
   try {
-    const store = openStore(PERILFLOW_STORE ?? path.join(PERILFLOW_DATA_DIR, 'store'));
+    const store = openStore(location);
     await store.check();
     if (forBatches) await checkCreatesOnce(store);
     return new Documents(store);
   } catch (error) {
-    throw new UserError(`${PERILFLOW_STORE ? 'PERILFLOW_STORE' : 'PERILFLOW_DATA_DIR'}: ${(error as Error).message}`);
+    throw new UserError(`${setting}: ${(error as Error).message}`);
   }
 }

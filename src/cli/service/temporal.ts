@@ -1,5 +1,7 @@
+import { Connection, type ConnectionOptions } from '@temporalio/client';
 import { loadClientConnectConfig } from '@temporalio/envconfig';
 import type { NativeConnectionOptions } from '@temporalio/worker';
+import { isLoopback } from '../../api/http/gate';
 import { NAME_ATTRIBUTE } from '../../batch/contract';
 import { startTemporal } from '../embedded/temporal-server';
 import { UserError } from '../user-error';
@@ -11,6 +13,8 @@ export interface TemporalTarget {
   namespace: string;
   uiUrl?: string;
 }
+
+export const CONNECTION_SETTINGS = 'TEMPORAL_ADDRESS, TEMPORAL_API_KEY and TEMPORAL_TLS*';
 
 export const temporalIsSet = (): boolean =>
   Boolean(process.env.TEMPORAL_ADDRESS?.trim() || process.env.TEMPORAL_PROFILE?.trim());
@@ -31,6 +35,16 @@ export function configuredTemporal({ PERILFLOW_TEMPORAL_UI_URL: uiUrl }: Setting
     );
   }
   return { connection: { address, tls, apiKey, metadata }, namespace: config.namespace || 'default', uiUrl };
+}
+
+export function connectionTo({ connection }: TemporalTarget, options: ConnectionOptions = {}): Connection {
+  const channelArgs = {
+    // By default the pause grows to two minutes, during which a Temporal that is back would still be a 503.
+    'grpc.initial_reconnect_backoff_ms': 100,
+    'grpc.max_reconnect_backoff_ms': 500,
+    ...(isLoopback(connection.address.replace(/:\d+$/, '')) && { 'grpc.enable_http_proxy': 0 }),
+  };
+  return Connection.lazy({ ...connection, ...options, channelArgs });
 }
 
 export async function embeddedTemporal(

@@ -1,0 +1,115 @@
+import { Agent, request } from 'undici';
+import type { Json } from '../batch/json';
+import { PlatformClock } from './clock';
+import { failureOfConnection, failureOfReply, PlatformFailure } from './failure';
+
+export interface Message {
+  method: 'GET' | 'POST' | 'PATCH' | 'DELETE';
+  headers?: Record<string, string>;
+  body?: Json;
+  timeoutMs: number;
+  signal?: AbortSignal;
+  /** What to take out of the reply, since an error page may quote the request. */
+  secrets?: readonly string[];
+}
+
+export interface Reply {
+  status: number;
+  body: Json | undefined;
+  location: string | undefined;
+}
+
+const MOST_REDIRECTS = 3;
+/** A shorter one could be part of honest text. */
+const SHORTEST_SECRET = 8;
+
+function without(secrets: readonly string[], text: string): string {
+  return secrets.reduce(
+    (rest, secret) => (secret.length < SHORTEST_SECRET ? rest : rest.replaceAll(secret, '[a secret]')),
+    text,
+  );
+}
+
+/** Looks for the secrets in each string once its escapes have been undone. */
+function parseJson(text: string, secrets: readonly string[]): Json | undefined {
+  const revive = (_: string, value: unknown) => (typeof value === 'string' ? without(secrets, value) : value);
+  try {
+    return JSON.parse(text, text.includes('\\') ? revive : undefined) as Json;
+  } catch {
+    return undefined;
+  }
+}
+
+/** HTTP to the platform's origin, and to no other. */
+export class Wire {
+  readonly origin: string;
+  readonly clock = new PlatformClock();
+  private readonly prefix: string;
+  private readonly agent = new Agent();
+
+  constructor(baseUrl: string) {
+    const { origin, pathname } = new URL(baseUrl);
+    this.origin = origin;
+    this.prefix = pathname.replace(/\/+$/, '');
+  }
+
+  /** Rejects with a `PlatformFailure`, or with the reason of the message's signal. */
+  async exchange(firstPath: string, message: Message): Promise<Reply> {
+    const { method, secrets = [] } = message;
+    for (let path = firstPath, redirects = 0; ; redirects++) {
+      const { status, location, retryAfter, raw } = await this.sendOnce(path, message);
+      const text = without(secrets, raw);
+      const body = parseJson(text, secrets);
+      if (status < 300) return { status, body, location };
+      if (status >= 400)
+        throw failureOfReply(status, body === undefined ? text : JSON.stringify(body), body, retryAfter);
+      // "See other" after a POST names what it made.
+      if (status === 303 && method === 'POST') return { status, body, location };
+      const next = location === undefined ? undefined : this.pathOf(location, path);
+      if (next === undefined || redirects === MOST_REDIRECTS || (method !== 'GET' && status < 307)) {
+        const where = next === undefined ? 'away from its own origin' : 'in a way that is not safe to follow';
+        const reason = { code: 'REDIRECT', message: `The platform redirected ${where}.` };
+        throw new PlatformFailure('refused', reason, status);
+      }
+      path = next;
+    }
+  }
+
+  /** The path of a URL that the platform gave, or nothing if it leads to another origin. */
+  pathOf(url: string, from: string): string | undefined {
+    const base = this.origin + this.prefix + from;
+    // `platform/...` is meant from the root, although it lacks the first slash.
+    const written = url.trim().replace(/^(?=(platform|riskmodeler)\/)/, '/');
+    const { origin, pathname, search } = URL.canParse(written, base) ? new URL(written, base) : new URL('about:blank');
+    if (origin !== this.origin) return undefined;
+    return (pathname.startsWith(`${this.prefix}/`) ? pathname.slice(this.prefix.length) : pathname) + search;
+  }
+
+  /** Not `fetch`, which costs several times as much. This follows no redirect by itself. */
+  private async sendOnce(path: string, { method, headers, body, timeoutMs, signal }: Message) {
+    try {
+      const sentAt = Date.now();
+      const reply = await request(this.origin + this.prefix + path, {
+        method,
+        headers: {
+          accept: 'application/json',
+          'user-agent': 'perilflow',
+          ...(body !== undefined && { 'content-type': 'application/json' }),
+          ...headers,
+        },
+        body: JSON.stringify(body),
+        headersTimeout: timeoutMs,
+        bodyTimeout: timeoutMs,
+        signal,
+        dispatcher: this.agent,
+      });
+      const header = (name: string) => [reply.headers[name]].flat()[0];
+      this.clock.observe(header('date'), sentAt, Date.now());
+      const raw = await reply.body.text();
+      return { status: reply.statusCode, location: header('location'), retryAfter: header('retry-after'), raw };
+    } catch (error) {
+      signal?.throwIfAborted();
+      throw failureOfConnection(error, this.origin);
+    }
+  }
+}
