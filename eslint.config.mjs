@@ -20,6 +20,7 @@ const layers = {
   records: { imports: ['batch', 'store'] },
   api: { imports: ['batch', 'store', 'records', 'text'], types: ['workflows'] },
   worker: { imports: ['workflows', 'activities', 'batch', 'store', 'records'] },
+  doctor: { imports: ['batch', 'platform', 'activities'] },
   sandbox: {},
   client: { libraries: [], types: ['api', 'batch'] },
   web: { imports: ['client'] },

@@ -23,11 +23,11 @@ export function lifetimeMs(expiresIn: string | undefined): number {
   return Math.min(isMilliseconds ? amount : amount * 1000, HOUR_MS);
 }
 
-function refusal(answer: string): PlatformFailure {
+function refusal(answer: string, status?: number): PlatformFailure {
   const message =
     `The platform refused the login (${answer}). It is not tried again, so that the user is not locked out.` +
     ` Restart the workers with a valid ${LOGIN_SETTINGS}.`;
-  return new PlatformFailure('denied', { code: LOGIN_REFUSED, message });
+  return new PlatformFailure('denied', { code: LOGIN_REFUSED, message }, status);
 }
 
 function unavailable(answer: string, status?: number, retryAfterMs?: number): PlatformFailure {
@@ -40,7 +40,7 @@ function failureOfLogin({ status, reason, retryAfterMs }: PlatformFailure): Plat
   // Whatever became of the login, the call that needed it was not sent.
   if (status === undefined) return new PlatformFailure('outage', reason);
   const isVerdict = status >= 400 && status < 500 && !NO_VERDICT.includes(status);
-  return isVerdict ? refusal(`status ${status}`) : unavailable(`status ${status}`, status, retryAfterMs);
+  return isVerdict ? refusal(`status ${status}`, status) : unavailable(`status ${status}`, status, retryAfterMs);
 }
 
 /** A pause that doubles each time it starts, until it has not been needed for a while. */

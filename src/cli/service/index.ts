@@ -1,5 +1,6 @@
-import type { Command } from 'commander';
+import { InvalidArgumentError, type Command } from 'commander';
 import { JSON_FLAG, wholeNumberUpTo } from '../options';
+import type * as doctor from './doctor';
 import type * as keys from './keys';
 import type * as prune from './prune';
 import type * as sandbox from './sandbox';
@@ -7,6 +8,7 @@ import type * as serve from './serve';
 
 /** A command loads only what it needs, so that it starts quickly. */
 const load = {
+  doctor: () => require('./doctor') as typeof doctor,
   keys: () => require('./keys') as typeof keys,
   prune: () => require('./prune') as typeof prune,
   sandbox: () => require('./sandbox') as typeof sandbox,
@@ -14,6 +16,11 @@ const load = {
 };
 
 const collectList = (value: string, earlier: string[] = []) => [...earlier, ...value.split(',')];
+
+function secondsToWait(text: string): number {
+  if (Number(text) > 0 && Number(text) <= 300) return Number(text);
+  throw new InvalidArgumentError('Give a number of seconds above 0, and up to 300.');
+}
 
 /** The commands that run or look after the service. Their settings come from the environment. */
 export function addServiceCommands(program: Command): void {
@@ -31,6 +38,14 @@ export function addServiceCommands(program: Command): void {
     .option('--job-ms <number>', 'how long a job takes', wholeNumberUpTo(86_400_000))
     .option('--strict', 'refuse what a tenant is known to refuse, instead of warning')
     .action((options: sandbox.SandboxFlags) => load.sandbox().serveSandbox(options));
+
+  command('doctor', 'check that the service will work with these settings; starts no job, and only reads')
+    .option('--timeout <seconds>', 'the longest wait for one answer', secondsToWait, 20)
+    .option('--probe-request-id', 'also create an empty import folder on the tenant, twice under one request id')
+    .option('--probe-cancel', 'also ask the tenant to cancel a job that has already ended')
+    .option('--probe-store', 'also write one small file to the store, and delete it')
+    .option(...JSON_FLAG)
+    .action((options: doctor.DoctorOptions) => load.doctor().doctor(options));
 
   const keyCommands = command('keys', "manage the callers' keys; a change holds at once");
   command('add', 'make a key and print it, once', keyCommands)
