@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import path from 'node:path';
-import { readSettings, SETTING_NAMES } from '../../src/cli/service/settings';
+import { credentialOf, readSettings, SETTING_NAMES } from '../../src/cli/service/settings';
 import { perilflow, ROOT, tempDir } from '../support/processes.mjs';
 
 async function refusal(command, env) {
@@ -37,6 +37,11 @@ test.each([
   ['serve', { TEMPORAL_ADDRESS: 'http://127.0.0.1' }, 'TEMPORAL_ADDRESS must be a host and a port'],
   ['serve', { TEMPORAL_ADDRESS: '127.0.0.1:99999' }, 'TEMPORAL_ADDRESS must be a host and a port'],
   ['worker', { TEMPORAL_ADDRESS: process.env.TEST_TEMPORAL_ADDRESS }, 'Set RISK_MODELER_BASE_URL'],
+  [
+    'serve',
+    { RISK_MODELER_BASE_URL: 'https://127.0.0.1', RISK_MODELER_USERNAME: 'modeller' },
+    'A login needs RISK_MODELER_TENANT_NAME and RISK_MODELER_PASSWORD too.',
+  ],
 ])('%s refuses %j', async (command, env, message) => {
   expect(await refusal(command, env)).toContain(message);
 });
@@ -56,6 +61,14 @@ test('every bad setting is named at once, and none that may hold a secret is quo
 test('bounds of polling that cross are refused, and a blank setting is unset', () => {
   expect(() => readSettings({ PERILFLOW_POLL_MIN_MS: '9', PERILFLOW_POLL_MAX_MS: '8' })).toThrow('(9) is above');
   expect(readSettings({ PERILFLOW_HOST: ' ' }).PERILFLOW_HOST).toBe('127.0.0.1');
+});
+
+test('an API key wins over a login, whole or not, and a password is taken as it is', () => {
+  const login = { RISK_MODELER_TENANT_NAME: ' t ', RISK_MODELER_USERNAME: 'u', RISK_MODELER_PASSWORD: ' p\n' };
+  expect(credentialOf(readSettings(login))).toEqual({ login: { tenantName: 't', username: 'u', password: ' p\n' } });
+  for (const others of [login, { RISK_MODELER_USERNAME: 'u' }]) {
+    expect(credentialOf(readSettings({ ...others, RISK_MODELER_API_KEY: 'key' }))).toEqual({ apiKey: 'key' });
+  }
 });
 
 test('the page on settings has a row for each', () => {
