@@ -101,7 +101,7 @@ services:
   api:
     <<: *perilflow
     command: [api]
-    # The tenant's key stays with the workers.
+    # The tenant's key or login stays with the workers.
     environment:
       TEMPORAL_ADDRESS: temporal:7233
       PERILFLOW_HOST: 0.0.0.0
@@ -126,7 +126,10 @@ services:
       TEMPORAL_ADDRESS: temporal:7233
       PERILFLOW_METRICS_PORT: '9464'
       RISK_MODELER_BASE_URL: *platform-url
-      RISK_MODELER_API_KEY: ${RISK_MODELER_API_KEY:-sandbox}
+      RISK_MODELER_API_KEY:
+      RISK_MODELER_TENANT_NAME:
+      RISK_MODELER_USERNAME:
+      RISK_MODELER_PASSWORD:
       RISK_MODELER_RESOURCE_GROUP_ID:
     healthcheck:
       <<: *health

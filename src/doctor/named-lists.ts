@@ -1,6 +1,7 @@
 import { RISK_DATA } from '../batch/catalogue';
 import { asId, textAt, valueAt, type Json } from '../batch/json';
-import { findByName, rowsOf } from '../platform/lists';
+import type { LookupKind } from '../batch/variables/lookups';
+import { findByName, groupsNamed, rowsOf } from '../platform/lists';
 import { unlessPassing } from './bounded-client';
 import type { Observation } from './findings';
 import { firstRows, rowsIn, surveyPaging, type Survey } from './paging';
@@ -9,7 +10,7 @@ import { firstRows, rowsIn, surveyPaging, type Survey } from './paging';
 
 interface NamedList {
   subject: string;
-  kind: Parameters<typeof findByName>[1]['kind'];
+  kind: LookupKind | 'analysis';
   path: string;
   exposureId?: number;
   /** Its rows have `id` and `name`, without the kind before them. */
@@ -38,15 +39,18 @@ async function surveyNames({ client, findings }: Survey, list: NamedList, rows: 
   const name = names.find((one) => one.length > 2 && !/["\\]/.test(one));
   if (name === undefined) return;
 
-  const whole = await client.trial(() => findByName(client, { kind, name, exposureId }));
-  const isFound = !whole.trouble || whole.failure?.reason.code === 'AMBIGUOUS-NAME';
-  findings.note('name-lookup', subject, isFound ? [true] : unlessPassing(whole));
+  const lookUp = (text: string): Promise<unknown> =>
+    kind === 'analysis' ? groupsNamed(client, text) : findByName(client, { kind, name: text, exposureId });
+  const whole = await client.trial(() => lookUp(name));
+  const isGiven = whole.replies.some((reply) => namesIn(rowsIn(reply)).includes(name));
+  const isAnswered = !whole.trouble || whole.failure?.reason.code === 'AMBIGUOUS-NAME';
+  findings.note('name-lookup', subject, isAnswered ? [isGiven] : unlessPassing(whole));
 
   const isUnlike = (other: string) => !other.toLowerCase().includes(name.trim().toLowerCase());
   const given = namesIn(rowsIn(whole.replies[0]));
   if (given.some(isUnlike)) return findings.note('name-filter', subject, [false, 'ignores the filter']);
   if (!given.includes(name) || !names.some(isUnlike)) return;
-  const part = await client.trial(() => findByName(client, { kind, name: name.trim().slice(0, -1), exposureId }), 1);
+  const part = await client.trial(() => lookUp(name.trim().slice(0, -1)), 1);
   const matching = namesIn(rowsIn(part.replies[0])).includes(name) ? 'a part matches too' : 'exactly';
   findings.note('name-filter', subject, [true, part.replies.length > 0 ? matching : undefined]);
 }

@@ -24,7 +24,10 @@ const statesOf = (checks) =>
   Object.fromEntries(checks.filter(({ ok }) => !ok).map(({ name, skipped }) => [name, skipped ? 'skipped' : 'failed']));
 
 async function doctor(env, ...flags) {
-  const { code, stdout, stderr } = await perilflow(['doctor', '--json', ...flags], { PERILFLOW_DATA_DIR: tempDir(), ...env });
+  const { code, stdout, stderr } = await perilflow(['doctor', '--json', ...flags], {
+    PERILFLOW_DATA_DIR: tempDir(),
+    ...env,
+  });
   const { ok, checks, facts } = JSON.parse(stdout);
   expect([code, stderr]).toEqual([ok ? 0 : 1, '']);
   return { ...byName(checks), states: statesOf(checks), facts, stdout };
@@ -57,7 +60,7 @@ describe('the platform', () => {
     ['is some other site', respond({ status: 404, html: true }), {}, afterAccess, /status 404.*address of the API/],
     ['has no key', none, { credential: undefined }, afterAccess, /Set RISK_MODELER_API_KEY.*RISK_MODELER_PASSWORD/],
     ['rejects the key', none, { credential: { apiKey: 'revoked-key' } }, afterAccess, /401.*RISK_MODELER_API_KEY/],
-    ['forbids everything', respond({ status: 403 }), {}, afterAccess, /403.*has a role/],
+    ['forbids everything', respond({ status: 403, html: true }), {}, afterAccess, /403.*has a role/],
     [
       'has its login down',
       respond({ path: 'login', status: 502 }),
@@ -110,7 +113,8 @@ describe('the command', () => {
     RISK_MODELER_USERNAME: LOGIN.username,
     RISK_MODELER_PASSWORD: password,
   });
-  const writes = async () => (await sandbox.requests()).filter(({ method }) => method !== 'GET').map(({ path }) => path);
+  const writes = async () =>
+    (await sandbox.requests()).filter(({ method }) => method !== 'GET').map(({ path }) => path);
 
   test('on the first day passes, says what would be used, and makes nothing', async () => {
     const folder = tempDir();
@@ -140,7 +144,13 @@ describe('the command', () => {
       PERILFLOW_TASK_QUEUE: 'acme-queue',
       TEMPORAL_ADDRESS: process.env.TEST_TEMPORAL_ADDRESS,
     });
-    expect(states).toEqual({ settings: 'failed', access: 'skipped', 'resource group': 'skipped', store: 'failed', worker: 'failed' });
+    expect(states).toEqual({
+      settings: 'failed',
+      access: 'skipped',
+      'resource group': 'skipped',
+      store: 'failed',
+      worker: 'failed',
+    });
     expect(settings.message).toMatch(/PERILFLOW_PORT must be .* needs RISK_MODELER_PASSWORD/);
     expect(store.message).toMatch(/ENOTDIR.*Set PERILFLOW_DATA_DIR/);
     expect(worker.message).toMatch(/Start "perilflow serve" or "perilflow worker"/);
@@ -186,7 +196,10 @@ describe('the command', () => {
     const env = { PERILFLOW_DATA_DIR: tempDir(), RISK_MODELER_BASE_URL: server.url };
     const serve = await startPart('serve', env);
     try {
-      const { states, temporal, worker } = await until(() => doctor(env), (report) => report.worker.ok);
+      const { states, temporal, worker } = await until(
+        () => doctor(env),
+        (report) => report.worker.ok,
+      );
       expect([states, temporal.message]).toEqual([{}, 'Temporal answers, and has the namespace.']);
       expect(worker.message).toMatch(/^A worker asked for work \d+ s ago/);
     } finally {

@@ -16,9 +16,19 @@ beforeAll(async () => {
   const { api, sandbox } = stack;
   front = await startFront(() => stack.parts.sandbox.url);
   await sandbox.set({ users: { [TENANT_KEY]: `${PLANTED} user` } });
-  await sandbox.fault({ on: 'job', body: 'doomed', fail: { code: 'ENGINE-400', message: `${PLANTED} Re has 73519 sites` } });
-  const files = { accountsFile: await api.upload('a.csv', ACCOUNTS), locationsFile: await api.upload('l.csv', LOCATIONS) };
-  const pair = [bulkEdit('edit', { name: PLANTED }), geohaz('geo', { subject: accountOf('edit'), dependsOn: ['edit'] })];
+  await sandbox.fault({
+    on: 'job',
+    body: 'doomed',
+    fail: { code: 'ENGINE-400', message: `${PLANTED} Re has 73519 sites` },
+  });
+  const files = {
+    accountsFile: await api.upload('a.csv', ACCOUNTS),
+    locationsFile: await api.upload('l.csv', LOCATIONS),
+  };
+  const pair = [
+    bulkEdit('edit', { name: PLANTED }),
+    geohaz('geo', { subject: accountOf('edit'), dependsOn: ['edit'] }),
+  ];
   const batches = await Promise.all(
     [
       example('all-operations.json', { fused: false }),
@@ -38,7 +48,8 @@ afterAll(() => front?.close());
 
 const PROBES = { probeRequestId: true, probeCancel: true };
 const examine = async (options = {}) =>
-  (await examinePlatform({ baseUrl: front.url, credential: { apiKey: TENANT_KEY }, timeoutMs: 30_000, ...options })).facts;
+  (await examinePlatform({ baseUrl: front.url, credential: { apiKey: TENANT_KEY }, timeoutMs: 30_000, ...options }))
+    .facts;
 const idsOf = ({ assumptions }, wanted) => assumptions.filter(({ verdict }) => verdict === wanted).map(({ id }) => id);
 const findingOf = ({ assumptions }, wanted) => assumptions.find(({ id }) => id === wanted);
 const doctor = (...flags) => stack.cli(['doctor', ...flags], { RISK_MODELER_BASE_URL: front.url });
@@ -170,12 +181,17 @@ test('an outage, an expired link and a deleted analysis contradict nothing', asy
   const facts = await examine();
   expect(idsOf(facts, 'contradicted')).toEqual([]);
   expect(idsOf(facts, 'not seen')).toEqual(expect.arrayContaining(['import-counts', 'row-name']));
-  expect(findingOf(facts, 'bulk-edit-result').notSeenIn).toContainEqual(expect.stringMatching(/cannot be read: status 403/));
+  expect(findingOf(facts, 'bulk-edit-result').notSeenIn).toContainEqual(
+    expect.stringMatching(/cannot be read: status 403/),
+  );
 });
 
 test('a tenant with endless lists gets a bounded number of calls', async () => {
   let id = 1e6;
-  const types = ['DLM', 'HD', 'ALM', 'GROUPING', 'PATE', 'GEOHAZ', 'BATCH', ...[...'ABCDEF'].map((n) => `DOWNLOAD_${n}`)];
+  const types = [
+    ...'DLM HD ALM GROUPING PATE GEOHAZ BATCH BULK_EDIT MRI_IMPORT MARGINAL_IMPACT REPORT_GENERATION'.split(' '),
+    ...['RDM', 'EDM', 'RESULTS', 'LOCATION_RESULTS'].map((what) => `DOWNLOAD_${what}`),
+  ];
   const row = (_, at) => ({ jobId: ++id, id, type: types[at % types.length], status: at % 2 ? 'FINISHED' : 'FAILED' });
   front.answer = (reply, { url }) =>
     Object.assign(reply, { status: 200, body: url.search ? Array.from({ length: 100 }, row) : row(0, 1) });
@@ -214,12 +230,16 @@ test('the command only reads, and its report holds nothing of the tenant, even w
     front.seen.map(({ reply }) => reply.body),
     (object) => {
       for (const [field, value] of Object.entries(object)) {
-        const isTelling = /(name|number|id|url|link|tiv)$/i.test(field) && !(field === 'name' && 'taskId' in object);
-        if (isTelling && String(value).length >= 4 && value !== 'sandbox') theirs.add(String(value));
+        const isTelling = /^(name|id)$|(Name|Number|Id|Url|Link|TIV)$/.test(field) && typeof value !== 'boolean';
+        // The sandbox names some things with words that the doctor has too.
+        const isOurs = ['sandbox', 'PATE'].includes(value) || (field === 'name' && 'taskId' in object);
+        if (isTelling && !isOurs && String(value).length >= 4) theirs.add(String(value));
       }
     },
   );
-  expect([...theirs]).toEqual(expect.arrayContaining([`${PLANTED} user`, `${PLANTED} wind`, 'DEMO_EDM', 'Coastal book']));
+  expect([...theirs]).toEqual(
+    expect.arrayContaining([`${PLANTED} user`, `${PLANTED} wind`, 'DEMO_EDM', 'Coastal book']),
+  );
   const printed = [json, text].map(({ stdout, stderr }) => stdout + stderr).join();
   expect([...theirs].filter((value) => printed.includes(value))).toEqual([]);
   expect(printed).not.toMatch(new RegExp(PLANTED, 'i'));

@@ -21,7 +21,11 @@ const clientWith = (credential = { login }) =>
 const logins = async () => (await sandbox.requests()).filter(({ path }) => path.includes('/login/'));
 const statuses = async () => (await sandbox.requests()).map(({ status }) => status);
 const respond = (rule) => sandbox.fault({ on: 'request', action: 'respond', ...rule });
-const failureOf = (call) => call.then(() => undefined, (error) => error);
+const failureOf = (call) =>
+  call.then(
+    () => undefined,
+    (error) => error,
+  );
 const many = (call) => Promise.all(Array.from({ length: 20 }, call));
 const revokeLast = async () => sandbox.set({ revokedKeys: [(await sandbox.requests()).at(-1).headers.authorization] });
 
@@ -37,7 +41,11 @@ test('calls at once share one login, and one more when their token is revoked', 
 test('a token is renewed before it lapses', async () => {
   await sandbox.set({ tokenSeconds: 4 });
   const client = clientWith();
-  await until(() => client.get(EDMS).then(logins), ({ length }) => length === 2, { intervalMs: 100 });
+  await until(
+    () => client.get(EDMS).then(logins),
+    ({ length }) => length === 2,
+    { intervalMs: 100 },
+  );
   expect(new Set(await statuses())).toEqual(new Set([200]));
 });
 

@@ -72,7 +72,10 @@ test('a refused password holds the batch, is sent once, and a restart with the r
 test('under a new token, an upload goes on in its folder, and the sender is the same', async () => {
   await stack.sandbox.fault({ on: 'request', path: 'locationsfile', action: 'hold', times: 1 });
   const started = await imports.start();
-  await until(() => requestsTo(/locationsfile/), ({ length }) => length > 0);
+  await until(
+    () => requestsTo(/locationsfile/),
+    ({ length }) => length > 0,
+  );
   await restartWorker();
   await stack.sandbox.release();
   await imports.expectLoadedOnce(await imports.ended(started));
@@ -84,7 +87,10 @@ test('neither password nor token is in a history, the store, a log or a reply, a
   await runOne('earlier');
   const { authorization } = (await submits())[0].headers;
   const echo = `echo ${authorization} ${login.password} end`;
-  await stack.sandbox.fault({ on: 'job', body: 'logged', log: { echo } }, { on: 'job', body: 'failing', fail: { code: 'ENGINE-400', message: echo } });
+  await stack.sandbox.fault(
+    { on: 'job', body: 'logged', log: { echo } },
+    { on: 'job', body: 'failing', fail: { code: 'ENGINE-400', message: echo } },
+  );
   await respond({ body: 'refused', status: 400, code: 'CLIENT-400', message: echo });
   await respond({ body: 'paged', status: 400, html: `<p>${echo}</p>` });
   await respond({ body: 'rejected', status: 401, message: echo, times: 1 });
@@ -96,12 +102,17 @@ test('neither password nor token is in a history, the store, a log or a reply, a
   const files = readdirSync(path.join(stack.dataDir, 'store'), { recursive: true, withFileTypes: true });
   const places = {
     history: textsIn(await historiesOf(job.jobId)),
-    store: textsIn(files.filter((file) => file.isFile()).map((file) => readFileSync(path.join(file.parentPath, file.name)))),
+    store: textsIn(
+      files.filter((file) => file.isFile()).map((file) => readFileSync(path.join(file.parentPath, file.name))),
+    ),
     log: stack.output(),
     replies: textsIn([job, await Promise.all(labels.map((label) => stack.api.task(job.jobId, label)))]),
   };
   for (const [place, text] of Object.entries(places)) {
-    expect({ place, hasEcho: text.includes('echo Bearer [a secret] [a secret] end') }).toEqual({ place, hasEcho: true });
+    expect({ place, hasEcho: text.includes('echo Bearer [a secret] [a secret] end') }).toEqual({
+      place,
+      hasEcho: true,
+    });
     expect({ place, leaks: text.match(/.{0,40}(battery|sandbox-token).{0,40}/g) }).toEqual({ place, leaks: null });
   }
 });

@@ -29,13 +29,18 @@ test('the resource group that was looked up goes on every call from then on', as
   expect(new Set(calls)).toEqual(new Set(['POST', 'GET'].map((method) => `${method} ${SANDBOX_RESOURCE_GROUP_ID}`)));
 });
 
-test.each(['PATE-014', 'PATE-017', 'PARQUET2RDM-002'])('%s means that the analysis is busy, and is waited out', async (code) => {
-  // More often than an unexpected error is borne.
-  await stack.sandbox.fault({ on: 'request', path: '/pate', times: 9, action: 'respond', status: 400, code });
-  const requestBody = { insert: [{ treatyNumber: 'layer' }] };
-  const job = await stack.api.run({ tasks: [{ label: 'trial', operationUri: `${RISK_DATA}/analyses/9001/pate`, requestBody }] });
-  expect([job.status, await stack.sandbox.jobNames()]).toEqual(['FINISHED', ['PATE']]);
-});
+test.each(['PATE-014', 'PATE-017', 'PARQUET2RDM-002'])(
+  '%s means that the analysis is busy, and is waited out',
+  async (code) => {
+    // More often than an unexpected error is borne.
+    await stack.sandbox.fault({ on: 'request', path: '/pate', times: 9, action: 'respond', status: 400, code });
+    const requestBody = { insert: [{ treatyNumber: 'layer' }] };
+    const job = await stack.api.run({
+      tasks: [{ label: 'trial', operationUri: `${RISK_DATA}/analyses/9001/pate`, requestBody }],
+    });
+    expect([job.status, await stack.sandbox.jobNames()]).toEqual(['FINISHED', ['PATE']]);
+  },
+);
 
 test('a cancel that gets a 400 is tried in the other spelling', async () => {
   const swapped = { '{"status":"CANCELLED"}': '{}', '{"jobStatus":"cancelled"}': '{"status":"CANCELLED"}' };
