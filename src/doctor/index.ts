@@ -112,5 +112,6 @@ export async function examinePlatform(options: PlatformOptions): Promise<Platfor
   if (!access.ok) return report(access, skipped('resource group', 'access'));
   const group = await checkResourceGroup(client, tenant, findings);
   options.onSurvey?.();
-  return report(access, group, await surveyTenant(client, findings, options));
+  const granted = options.credential ? access : passed(access.name, 'The sandbox needs no key.');
+  return report(granted, group, await surveyTenant(client, findings, options));
 }

@@ -22,7 +22,7 @@ const LISTS = [
 ];
 const MOST_ROWS = 300;
 /** Fewer could be in order by chance too easily. */
-const ROWS_THAT_SHOW_AN_ORDER = 3;
+const ROWS_THAT_SHOW_AN_ORDER = 8;
 const TIME_FIELDS = ['submittedAt', 'submitTime'];
 
 const submittedAt = (row: Json) => timeAt(row, ...TIME_FIELDS);

@@ -1,24 +1,30 @@
 import { once } from 'node:events';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { Agent, request as send } from 'undici';
 
 /**
  * A proxy that makes the sandbox behave as another tenant might. `ask` may change a request's URL or body, and `answer`
  * its reply's `status`, `body` or `date`. `seen` has each request, with the reply that it was given.
  */
-export async function startFront(targetOf) {
+export async function startFront(targetOf, { asSandbox = false } = {}) {
   const front = { ask: undefined, answer: undefined, seen: [] };
+  const dispatcher = new Agent();
   const server = createServer(async (request, response) => {
     const { method, headers } = request;
     const call = { method, url: new URL(request.url, targetOf()), body: (await text(request)) || undefined };
     await front.ask?.(call);
     const passed = Object.entries(headers).filter(([name]) => /^(authorization|content-type|x-rms-.*)$/.test(name));
-    const real = await fetch(call.url, { method, headers: Object.fromEntries(passed), body: call.body });
-    const reply = { status: real.status, body: await real.json().catch(() => undefined), date: new Date() };
+    const real = await send(call.url, { method, headers: Object.fromEntries(passed), body: call.body, dispatcher });
+    const reply = { status: real.statusCode, body: await real.body.json().catch(() => undefined), date: new Date() };
     front.answer?.(reply, call);
     front.seen.push({ ...call, headers, reply });
-    const location = real.headers.get('location')?.replace(targetOf(), '');
-    response.writeHead(reply.status, { date: reply.date.toUTCString(), ...(location && { location }) });
+    const location = real.headers.location?.replace(targetOf(), '');
+    response.writeHead(reply.status, {
+      date: reply.date.toUTCString(),
+      ...(location && { location }),
+      ...(asSandbox && { 'x-perilflow-sandbox': 'true' }),
+    });
     response.end(JSON.stringify(reply.body));
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
@@ -28,6 +34,7 @@ export async function startFront(targetOf) {
     close() {
       server.closeAllConnections();
       server.close();
+      return dispatcher.destroy();
     },
   });
 }

@@ -232,7 +232,7 @@ test('the command only reads, and its report holds nothing of the tenant, even w
       for (const [field, value] of Object.entries(object)) {
         const isTelling = /^(name|id)$|(Name|Number|Id|Url|Link|TIV)$/.test(field) && typeof value !== 'boolean';
         // The sandbox names some things with words that the doctor has too.
-        const isOurs = ['sandbox', 'PATE'].includes(value) || (field === 'name' && 'taskId' in object);
+        const isOurs = ['sandbox', 'PATE', 'edit'].includes(value) || (field === 'name' && 'taskId' in object);
         if (isTelling && !isOurs && String(value).length >= 4) theirs.add(String(value));
       }
     },

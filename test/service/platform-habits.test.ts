@@ -4,9 +4,10 @@ import { geohaz, model, RISK_DATA } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 
 let front;
-const stack = useStack(async () => {
-  front = await startFront(() => stack.parts.sandbox.url);
-  return { env: { RISK_MODELER_BASE_URL: front.url } };
+const stack = useStack({ parts: [] });
+beforeAll(async () => {
+  front = await startFront(() => stack.parts.sandbox.url, { asSandbox: true });
+  await stack.start('serve', { RISK_MODELER_BASE_URL: front.url });
 });
 beforeEach(() => front.reset());
 afterAll(() => front.close());
