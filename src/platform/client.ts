@@ -62,8 +62,8 @@ export class PlatformClient {
   private quietUntil = 0;
   /** Each submit that is sent leaves a record, and a key can stay revoked for days, so a denial stands for a while. */
   private denial: { failure: PlatformFailure; lastsMs: number; until: number } | undefined;
-  /** The first token that a submit was rejected with, since one last succeeded. */
-  private rejectedOnSubmit: string | undefined;
+  /** When a submit's token was first rejected, since one last succeeded. */
+  private submitRejectedAt: number | undefined;
   private keyProbe: { at: number; authorization: string; rejection: Promise<PlatformFailure | undefined> } | undefined;
   private throttledInARow = 0;
   private resourceGroupId: string | undefined;
@@ -109,7 +109,7 @@ export class PlatformClient {
       try {
         const reply = await this.sendAuthorized(method, path, call);
         this.throttledInARow = 0;
-        if (purpose === 'submit') this.denial = this.rejectedOnSubmit = undefined;
+        if (purpose === 'submit') this.denial = this.submitRejectedAt = undefined;
         this.meter.call(purpose, 'ok');
         return reply;
       } catch (error) {
@@ -122,6 +122,7 @@ export class PlatformClient {
   /** A call whose token is rejected is sent once more, with a new one. */
   private async sendAuthorized(method: Method, path: string, call: Call, isRepeat = false): Promise<Reply> {
     const authorization = await this.access.authorization();
+    const authorizedAt = performance.now();
     call.withdraw?.throwIfAborted();
     await call.beforeSend?.();
     try {
@@ -135,7 +136,7 @@ export class PlatformClient {
       if (isRepeat || !this.access.replace(authorization)) throw denial;
       if (call.purpose !== 'submit') return this.sendAuthorized(method, path, call, true);
       // The rejection may have spent a submit's request id. So its activity repeats it, under a new claim and a new id.
-      const isFirstToken = (this.rejectedOnSubmit ??= authorization) === authorization;
+      const isFirstToken = authorizedAt <= (this.submitRejectedAt ??= performance.now());
       throw isFirstToken ? new PlatformFailure('hiccup', TOKEN_REJECTED, failure.status) : denial;
     }
   }
