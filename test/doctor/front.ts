@@ -9,8 +9,9 @@ import { Agent, request as send } from 'undici';
  */
 export async function startFront(targetOf, { asSandbox = false } = {}) {
   const front = { ask: undefined, answer: undefined, seen: [] };
-  const dispatcher = new Agent();
-  const server = createServer(async (request, response) => {
+  // Well below the time after which the sandbox closes an idle connection.
+  const dispatcher = new Agent({ keepAliveMaxTimeout: 500 });
+  async function pass(request, response) {
     const { method, headers } = request;
     const call = { method, url: new URL(request.url, targetOf()), body: (await text(request)) || undefined };
     await front.ask?.(call);
@@ -26,7 +27,8 @@ export async function startFront(targetOf, { asSandbox = false } = {}) {
       ...(asSandbox && { 'x-perilflow-sandbox': 'true' }),
     });
     response.end(JSON.stringify(reply.body));
-  });
+  }
+  const server = createServer((request, response) => pass(request, response).catch((error) => response.destroy(error)));
   await once(server.listen(0, '127.0.0.1'), 'listening');
   return Object.assign(front, {
     url: `http://127.0.0.1:${server.address().port}`,
