@@ -3,6 +3,7 @@ import { Command, CommanderError } from 'commander';
 import { addCheckCommand } from './check';
 import { addClientCommands } from './client';
 import { addServiceCommands } from './service';
+import { applySettingsFile } from './settings-file';
 import { EXIT, reportFailure } from './user-error';
 import { VERSION } from './version';
 
@@ -13,11 +14,18 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
+const NAME_THEIR_SETTINGS = ['serve', 'api', 'worker', 'sandbox', 'doctor'];
+
 const program = new Command('perilflow')
   .description("Runs batch requests for Moody's Intelligent Risk Platform as durable workflows.")
   .version(VERSION)
   .showSuggestionAfterError()
-  .exitOverride();
+  .exitOverride()
+  // A command loads its modules only after this, so they and their libraries see the file's settings.
+  .hook('preAction', (_, command) => {
+    const source = applySettingsFile();
+    if (source && NAME_THEIR_SETTINGS.includes(command.name())) console.error(source);
+  });
 addClientCommands(program);
 addCheckCommand(program);
 addServiceCommands(program);

@@ -3,6 +3,7 @@ import { tmpdir } from 'node:os';
 import path from 'node:path';
 import { NAME_ATTRIBUTE } from '../../src/batch/contract';
 import { startTemporal } from '../../src/cli/embedded/temporal-server';
+import { isNetworkSetting } from './processes.mjs';
 
 /** One real Temporal server for the whole run. Each test file has a task queue of its own on it. */
 export default async function setUp() {
@@ -19,6 +20,8 @@ export default async function setUp() {
     dynamicConfig,
     say: console.error,
   });
+  // Only the download of the server may need them.
+  for (const name of Object.keys(process.env).filter(isNetworkSetting)) delete process.env[name];
   process.env.TEST_SCRATCH = scratch;
   process.env.TEST_TEMPORAL_ADDRESS = temporal.address;
   globalThis.tearDownTests = async () => {

@@ -27,10 +27,12 @@ export async function until(read, isDone = Boolean, { timeoutMs = 45_000, interv
   }
 }
 
-/** The developer's own tenant, cluster and cloud account must never reach a test. */
+export const isNetworkSetting = (name) => /^((HTTPS?|ALL|NO|GRPC|NO_GRPC)_PROXY|NODE_EXTRA_CA_CERTS)$/i.test(name);
+
+/** The developer's own tenant, cluster, cloud account and proxy must never reach a test. */
 export function cleanEnv(env = {}) {
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(PERILFLOW_|RISK_MODELER_|TEMPORAL_|AWS_)/.test(name),
+    ([name]) => !/^(PERILFLOW_|RISK_MODELER_|TEMPORAL_|AWS_)/i.test(name) && !isNetworkSetting(name),
   );
   return {
     ...Object.fromEntries(inherited),
@@ -43,7 +45,9 @@ export function cleanEnv(env = {}) {
 
 /** Starts `perilflow` with these arguments. `options` are those of `spawn`, and `main` names another copy. */
 export function launch(args, env, { main = path.join(DIST, 'cli/main.js'), ...options } = {}) {
-  const child = spawn(process.execPath, [main, ...args], { env: cleanEnv(env), ...options });
+  // Not at the top of the repository, where the developer may have a perilflow.env.
+  const cwd = options.cwd ?? path.join(ROOT, 'test/support');
+  const child = spawn(process.execPath, [main, ...args], { env: cleanEnv(env), ...options, cwd });
   const self = {
     child,
     stdout: '',

@@ -64,7 +64,8 @@ export function serve({ demo }: { demo?: boolean }): Promise<never> {
     const baseUrl = settings.RISK_MODELER_BASE_URL;
     if (demo && baseUrl && !(await sandboxProbe(baseUrl)())) {
       throw new UserError(
-        'The demo runs on the sandbox only. Unset RISK_MODELER_BASE_URL, or run "perilflow serve" without --demo.',
+        'The demo runs on the sandbox only. Unset RISK_MODELER_BASE_URL, in the environment and in perilflow.env, ' +
+          'or run "perilflow serve" without --demo.',
       );
     }
     const platform = await (baseUrl ? configuredPlatform(shared) : embeddedPlatform(shared));
