@@ -1,4 +1,5 @@
 import { Webhook } from 'standardwebhooks';
+import { retryAfterOf } from '../platform/failure';
 import { summaryOf, type BatchSummary } from '../batch/summary';
 import { addPostscript, readEndingAsShown, readInput, readPostscript } from '../records/batch-records';
 import { finalFailure, tryAgain } from './failures';
@@ -8,11 +9,13 @@ import type { Step } from './supervise';
 export interface WebhookSettings {
   origins: string[];
   secret?: string;
-  /** The pause after the first failed attempt. Each later one is twice as long. */
+  /** The pause after the first failed attempt. Each later one is twice as long, up to an hour. */
   firstPauseMs: number;
+  /** How long it keeps trying. */
+  patienceMs: number;
 }
 
-const MOST_ATTEMPTS = 10;
+const LONGEST_PAUSE_MS = 60 * 60_000;
 const TIMEOUT_MS = 15_000;
 const GONE = 410;
 
@@ -30,8 +33,18 @@ function eventOf({ id, name, status, summary, firstCause, counts, warnings, sand
   };
 }
 
-/** Gives what went wrong, if anything did, and whether another attempt is pointless. */
-async function post(url: string, summary: BatchSummary, { origins, secret }: WebhookSettings) {
+interface Miss {
+  what: string;
+  /** Another attempt is pointless. */
+  isFinal?: boolean;
+  retryAfterMs?: number;
+}
+
+async function post(
+  url: string,
+  summary: BatchSummary,
+  { origins, secret }: WebhookSettings,
+): Promise<Miss | undefined> {
   if (!origins.includes(new URL(url).origin) || !secret) {
     return { what: "is not in the worker's PERILFLOW_WEBHOOK_ORIGINS", isFinal: true };
   }
@@ -44,15 +57,21 @@ async function post(url: string, summary: BatchSummary, { origins, secret }: Web
   };
   // A redirect could lead to an origin that is not allowed.
   const call = { method: 'POST', headers, body, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) } as const;
-  const reply = await fetch(url, call).catch(() => undefined);
-  await reply?.body?.cancel().catch(() => undefined);
-  if (reply?.ok) return undefined;
-  return { what: reply ? `answered ${reply.status}` : 'did not answer', isFinal: reply?.status === GONE };
+  try {
+    const reply = await fetch(url, call);
+    await reply.body?.cancel().catch(() => undefined);
+    if (reply.ok) return undefined;
+    const retryAfterMs = retryAfterOf(reply.headers.get('retry-after') ?? undefined, Infinity);
+    return { what: `answered ${reply.status}`, isFinal: reply.status === GONE, retryAfterMs };
+  } catch (error) {
+    const { cause, message } = error as Error;
+    return { what: `did not answer (${(cause as Error | undefined)?.message || message})` };
+  }
 }
 
 /** Posts an ended batch's summary, signed as Standard Webhooks specifies. A failure becomes a warning on the batch. */
 export function notifyWith(settings: WebhookSettings): Step<BatchCall, void> {
-  return async ({ batch }, { documents }, { patience, shutdown }) => {
+  return async ({ batch }, { documents, log }, { patience, shutdown }) => {
     const [input, ending] = await Promise.all([readInput(documents, batch.id), readEndingAsShown(documents, batch.id)]);
     if (!input?.plan.notify || !ending || (await readPostscript(documents, batch.id)).notified) return;
     const { url } = input.plan.notify;
@@ -60,9 +79,16 @@ export function notifyWith(settings: WebhookSettings): Step<BatchCall, void> {
     if (!failure) return addPostscript(documents, input, { notified: true });
     shutdown.throwIfAborted();
     const cause = { code: 'WEBHOOK', message: `${new URL(url).origin} ${failure.what}.` };
-    const failures = patience.count('webhook');
-    if (failures < MOST_ATTEMPTS && !failure.isFinal)
-      throw tryAgain(cause, settings.firstPauseMs * 2 ** (failures - 1));
+    // The pauses are counted and not the time, so that a night without a worker uses none of it up.
+    const leftMs = settings.patienceMs - patience.count('webhook pauses', 0);
+    if (leftMs > 0 && !failure.isFinal) {
+      const usualMs = Math.min(settings.firstPauseMs * 2 ** (patience.count('webhook') - 1), LONGEST_PAUSE_MS);
+      // Batches that ended together do not all come back together.
+      const pauseMs = Math.min(Math.max(usualMs * (1 + Math.random() / 5), failure.retryAfterMs ?? 0), leftMs);
+      patience.count('webhook pauses', Math.ceil(pauseMs));
+      log.warn({ batchId: batch.id }, `The webhook is tried again in ${Math.ceil(pauseMs / 1000)} s: ${cause.message}`);
+      throw tryAgain(cause, pauseMs);
+    }
     await addPostscript(documents, input, {
       notified: true,
       warnings: [`The webhook was not delivered: ${cause.message}`],

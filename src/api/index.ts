@@ -2,6 +2,7 @@ import express, { type Express } from 'express';
 import { quote, suggest } from '../batch/problems';
 import { answerErrors } from './http/errors';
 import { pages } from './http/pages';
+import { underPrefix } from './http/prefix';
 import { Refused } from './http/refusal';
 import { pathsOf, routerOf } from './http/router';
 import { assembleParts, type ApiOptions } from './parts';
@@ -28,9 +29,8 @@ export function createApi(options: ApiOptions): Express {
   return express()
     .disable('x-powered-by')
     .disable('etag')
-    .use((request, response, next) => {
-      // A base URL that ends in a slash doubles it.
-      request.url = request.url.replace(/^\/+/, '/');
+    .use(underPrefix(options.pathPrefix))
+    .use((_, response, next) => {
       response.set(SAFETY_HEADERS);
       next();
     })

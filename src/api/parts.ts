@@ -18,6 +18,7 @@ export interface ApiOptions extends GateOptions, StarterOptions {
   client: Client;
   taskQueue: string;
   temporalUiUrl?: string;
+  pathPrefix?: string;
   documents: Documents;
   planners: Planners;
   webhookOrigins: string[];

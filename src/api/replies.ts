@@ -106,6 +106,17 @@ const batchFields = {
 
 const notice = z.string().optional().describe('Why the batch is on hold, or why this is only its last known state.');
 
+const changes = z
+  .array(
+    z.object({
+      action: z.enum(['pause', 'resume', 'cancel', 'priority']),
+      priority: z.enum(PRIORITIES).optional(),
+      userName: z.string().describe('The name of the key.'),
+      at: z.iso.datetime(),
+    }),
+  )
+  .describe('What callers have asked of the batch since it was accepted, the oldest first.');
+
 export const jobRowReply = z.object({
   jobId: batchId,
   ...batchFields,
@@ -119,6 +130,7 @@ export const jobListReply = z.array(jobRowReply);
 
 export const jobReply = jobRowReply.extend({
   notice,
+  changes,
   temporalUrl: z.string().optional().describe("The batch's workflow in Temporal's Web UI."),
   criticalPath: z.array(z.string()).describe("The chain of tasks that sets the batch's length."),
   tasks: z.array(taskReply),
@@ -148,6 +160,7 @@ export const legacyOperationDetailReply = legacyOperationReply.extend({
 export const legacyWorkflowReply = z.object({
   id: z.int(),
   ...batchFields,
+  changes,
   notice,
   submitTime: time,
   startTime: time.optional(),

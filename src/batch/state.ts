@@ -125,6 +125,14 @@ export interface Steering {
   closed?: boolean;
 }
 
+/** One thing that a caller has asked of a batch. */
+export interface Change {
+  action: 'pause' | 'resume' | 'cancel' | 'priority';
+  priority?: Priority;
+  by: BatchHeader['startedBy'];
+  at: number;
+}
+
 export const forbidsSending = ({ paused, cancelled, closed }: Steering): boolean =>
   Boolean(paused || cancelled || closed);
 

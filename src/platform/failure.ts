@@ -1,28 +1,30 @@
 import { textAt, type Json } from '../batch/json';
 import type { Cause } from '../batch/state';
 
-export type FailureKind =
+export const FAILURE_KINDS = [
   /** The platform read the request and said no. It created nothing. */
-  | 'refused'
+  'refused',
   /** The key may not do this one thing. */
-  | 'forbidden'
+  'forbidden',
   /** The cause is not the request's, as with a revoked key. It is waited out for as long as it lasts. */
-  | 'denied'
+  'denied',
   /** The key or token was not accepted. The client renews the token, or passes this on as `denied`. */
-  | 'rejected'
+  'rejected',
   /** The account or analysis is in use by another job. */
-  | 'busy'
+  'busy',
   /** An unexpected error that the platform reported as a refusal. It may pass. */
-  | 'hiccup'
-  | 'throttled'
+  'hiccup',
+  'throttled',
   /** The first request under this idempotency key is still being worked on. */
-  | 'inProgress'
+  'inProgress',
   /** A 500, which may pass or may be permanent. */
-  | 'serverError'
+  'serverError',
   /** The request did not get to the platform. */
-  | 'outage'
+  'outage',
   /** The request may have been carried out, and its answer did not come. */
-  | 'lost';
+  'lost',
+] as const;
+export type FailureKind = (typeof FAILURE_KINDS)[number];
 
 /** A call to the platform that did not succeed. */
 export class PlatformFailure extends Error {
@@ -75,10 +77,10 @@ function kindOf(status: number, code: string | undefined): FailureKind {
   return status === 403 ? 'forbidden' : 'refused';
 }
 
-function retryAfterOf(header: string | undefined): number | undefined {
+export function retryAfterOf(header: string | undefined, mostMs = MOST_RETRY_AFTER_MS): number | undefined {
   if (!header) return undefined;
   const ms = /^\d+(\.\d+)?$/.test(header) ? Number(header) * 1000 : Date.parse(header) - Date.now();
-  return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 0), MOST_RETRY_AFTER_MS);
+  return Number.isNaN(ms) ? undefined : Math.min(Math.max(ms, 0), mostMs);
 }
 
 /** The words of an error page, without its markup. */

@@ -24,6 +24,8 @@ function summaryOf(job: Json): string | undefined {
   return summary?.slice(0, 1000);
 }
 
+const isWarning = (message: Json) => /warn/i.test(textAt(message, 'type') ?? '');
+
 const stepEndingOf = (step: Json | undefined) => (statusOf(step) === 'SUCCEEDED' ? 'FINISHED' : endingOf(step));
 
 /** The platform may report a merged job as one. Its bulk edit has succeeded if that made anything, whatever followed. */
@@ -87,7 +89,9 @@ export async function resultOf(
   }
   const remarks = [
     ...errorsOf(own).map(({ message }) => `The job finished, but reported an error: ${message}`),
-    ...listAt(own, 'warnings').flatMap((warning) => realText(warning, 'message') ?? realText(warning) ?? []),
+    ...[...listAt(own, 'warnings'), ...listAt(own, 'messages').filter(isWarning)].flatMap(
+      (warning) => realText(warning, 'message') ?? realText(warning) ?? [],
+    ),
   ];
   const { yields, path } = CATALOGUE[operation];
   const log = await outputOf(own, yields, client);

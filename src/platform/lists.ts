@@ -1,6 +1,7 @@
 import { RISK_DATA } from '../batch/catalogue';
 import { asId, listAt, textAt, type Json } from '../batch/json';
 import { nearest, quote, some } from '../batch/problems';
+import { encodeUriPart } from '../batch/variables/expand';
 import type { Lookup, LookupKind } from '../batch/variables/lookups';
 import type { Call, PlatformClient } from './client';
 import { PlatformFailure } from './failure';
@@ -37,7 +38,7 @@ export async function* rowsOf(
   const seen = new Set<string | undefined>();
   for (let offset = 0; ;) {
     const parts = Object.entries({ ...query, limit: PAGE, offset }).map(
-      ([name, value]) => `${name}=${encodeURIComponent(value)}`,
+      ([name, value]) => `${name}=${encodeUriPart(String(value))}`,
     );
     const reply = await pageAt(client, `${path}?${parts.join('&')}`, call, attempts);
     const rows = Array.isArray(reply) ? reply : [...listAt(reply, 'items'), ...listAt(reply, 'workflows')];

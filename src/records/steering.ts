@@ -1,20 +1,35 @@
-import type { Steering } from '../batch/state';
+import type { Change, Steering } from '../batch/state';
 import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import { Versions } from '../store/versions';
 
-const versionsOf = (documents: Documents, batchId: string) =>
-  new Versions<Steering>(documents, (version) => layout.steering(batchId, version));
+/** Each version holds them all, so a script that steers without end must not make them grow without end. */
+const MOST_CHANGES = 500;
 
-export async function readSteering(documents: Documents, batchId: string): Promise<Steering> {
-  const [latest, ending] = await Promise.all([
-    versionsOf(documents, batchId).latest(),
-    documents.store.head(layout.ending(batchId)),
-  ]);
-  return { ...latest?.document, ...(ending && { closed: true }) };
+const versionsOf = (documents: Documents, batchId: string) =>
+  new Versions<Steering & { changes?: Change[] }>(documents, (version) => layout.steering(batchId, version));
+
+export async function readSteeringAndChanges(
+  documents: Documents,
+  batchId: string,
+): Promise<{ steering: Steering; changes: Change[] }> {
+  const { changes = [], ...steering } = (await versionsOf(documents, batchId).latest())?.document ?? {};
+  return { steering, changes };
 }
 
-/** It binds every submit that has not yet been claimed, whatever Temporal knows of it. */
-export function steer(documents: Documents, batchId: string, change: Steering): Promise<void> {
-  return versionsOf(documents, batchId).update((before) => ({ ...before, ...change }));
+export async function readSteering(documents: Documents, batchId: string): Promise<Steering> {
+  const [{ steering }, ending] = await Promise.all([
+    readSteeringAndChanges(documents, batchId),
+    documents.store.head(layout.ending(batchId)),
+  ]);
+  return { ...steering, ...(ending && { closed: true }) };
+}
+
+/** It binds every submit that has not yet been claimed, whatever Temporal knows of it. `change` says who asked. */
+export function steer(documents: Documents, batchId: string, steering: Steering, change?: Change): Promise<void> {
+  return versionsOf(documents, batchId).update((before) => ({
+    ...before,
+    ...steering,
+    ...(change && { changes: [...(before?.changes ?? []), change].slice(-MOST_CHANGES) }),
+  }));
 }

@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
-import type { S3, S3ServiceException } from '@aws-sdk/client-s3';
+import type { PutObjectCommandInput, S3, S3ServiceException } from '@aws-sdk/client-s3';
 import { checkKey, checkPrefix, consuming, missingKey, SCRATCH, unusable } from './store';
 import type { Store, StoredObject } from './store';
 
@@ -11,24 +11,34 @@ const SILENCE_TIMEOUT_MS = 60_000;
 const CHECK_TIMEOUT_MS = 5_000;
 const CONFLICT_ATTEMPTS = 5;
 const DELETES_AT_ONCE = 32;
+const WRITE_PROBE = 'probe-write';
+
+export interface S3Encryption {
+  algorithm?: PutObjectCommandInput['ServerSideEncryption'];
+  kmsKeyId?: string;
+}
+
+const WRITE_ADVICE =
+  'Check that the policy allows s3:PutObject. If the bucket demands encryption, set PERILFLOW_S3_ENCRYPTION.';
 
 /** Each key is an object under one prefix of a bucket. Endpoint, region and credentials come from the AWS variables. */
 export class S3Store implements Store {
   readonly location: string;
   private readonly root: string;
   private loaded?: Promise<S3>;
+  private wasWriteDenied = false;
 
   constructor(
     private readonly bucket: string,
     prefix: string,
+    private readonly encryption: S3Encryption = {},
   ) {
     this.location = prefix ? `s3://${bucket}/${prefix}` : `s3://${bucket}`;
     this.root = prefix && `${prefix}/`;
   }
 
   async put(key: string, body: Uint8Array | string): Promise<void> {
-    const s3 = await this.client();
-    await s3.putObject({ ...this.address(key), Body: body });
+    await this.write(key, (s3, target) => s3.putObject({ ...target, Body: body }));
   }
 
   async putIfAbsent(key: string, body: Uint8Array | string): Promise<boolean> {
@@ -36,7 +46,9 @@ export class S3Store implements Store {
     const writer = randomUUID();
     for (let attempt = 1; ; attempt++) {
       try {
-        await s3.putObject({ ...this.address(key), Body: body, IfNoneMatch: '*', Metadata: { writer } });
+        await this.write(key, (_, target) =>
+          s3.putObject({ ...target, Body: body, IfNoneMatch: '*', Metadata: { writer } }),
+        );
         return true;
       } catch (error) {
         const { httpStatusCode, attempts = 1 } = replyOf(error);
@@ -54,8 +66,8 @@ export class S3Store implements Store {
 
   putStream(key: string, body: Readable): Promise<void> {
     return consuming(body, async () => {
-      const [client, { Upload }] = await Promise.all([this.client(), import('@aws-sdk/lib-storage')]);
-      await new Upload({ client, params: { ...this.address(key), Body: body } }).done();
+      const { Upload } = await import('@aws-sdk/lib-storage');
+      await this.write(key, (client, target) => new Upload({ client, params: { ...target, Body: body } }).done());
     });
   }
 
@@ -109,7 +121,7 @@ export class S3Store implements Store {
     await flush();
   }
 
-  /** Lists rather than writes, so that frequent probes leave no versions in a versioned bucket. */
+  /** It writes only after a write was denied, so that frequent probes leave no versions in a versioned bucket. */
   async check(): Promise<void> {
     try {
       const s3 = await this.client();
@@ -117,10 +129,23 @@ export class S3Store implements Store {
         { Bucket: this.bucket, Prefix: `${this.root}${SCRATCH}/`, MaxKeys: 1 },
         { abortSignal: AbortSignal.timeout(CHECK_TIMEOUT_MS) },
       );
+      if (this.wasWriteDenied) await this.put(WRITE_PROBE, '');
     } catch (error) {
       const { name, message, code } = error as NodeJS.ErrnoException;
       const reason = name === 'AbortError' ? `no answer in ${CHECK_TIMEOUT_MS / 1000} s` : message || code || name;
       throw unusable(this, reason, error);
+    }
+  }
+
+  private async write(key: string, send: (s3: S3, target: PutObjectCommandInput) => Promise<unknown>): Promise<void> {
+    const { algorithm, kmsKeyId } = this.encryption;
+    try {
+      await send(await this.client(), { ...this.address(key), ServerSideEncryption: algorithm, SSEKMSKeyId: kmsKeyId });
+      this.wasWriteDenied = false;
+    } catch (error) {
+      if (replyOf(error).httpStatusCode !== 403) throw error;
+      this.wasWriteDenied = true;
+      throw new Error(`A write was denied (${(error as Error).message}). ${WRITE_ADVICE}`, { cause: error });
     }
   }
 

@@ -1,3 +1,5 @@
+import { ROOT } from './root';
+
 /** Set by Swagger UI's own bundle, which docs.html loads first. */
 declare const SwaggerUIBundle: (options: Record<string, unknown>) => unknown;
 
@@ -6,6 +8,4 @@ const followSystem = () => document.documentElement.classList.toggle('dark-mode'
 darkMode.addEventListener('change', followSystem);
 followSystem();
 
-SwaggerUIBundle({ url: '/openapi.json', dom_id: '#reference', deepLinking: true, validatorUrl: null });
-
-export {};
+SwaggerUIBundle({ url: `${ROOT}/openapi.json`, dom_id: '#reference', deepLinking: true, validatorUrl: null });

@@ -4,6 +4,7 @@ import { BatchPage } from './batch/batch-page';
 import { KeyPrompt } from './key-prompt';
 import { BatchList } from './list/batch-list';
 import { NewBatch } from './new/new-batch';
+import { ROOT } from './root';
 import { Link, useAddress } from './router';
 import { clientFor, SessionContext, useKeyedSession } from './session';
 import { usePolling } from './use-polling';
@@ -27,7 +28,7 @@ function Page(): VNode {
     <>
       <header class="masthead">
         <Link class="brand" to="/">
-          <img src="/assets/icon.svg" alt="" />
+          <img src={`${ROOT}/assets/icon.svg`} alt="" />
           Perilflow
         </Link>
         <nav aria-label="Main">
@@ -37,7 +38,7 @@ function Page(): VNode {
           <Link to="/new" aria-current={current('/new')}>
             New batch
           </Link>
-          <a href="/docs">API</a>
+          <a href={`${ROOT}/docs`}>API</a>
         </nav>
         {service?.sandbox && (
           <p class="sandbox-label">

@@ -1,5 +1,9 @@
 import type { ComponentChildren, VNode } from 'preact';
 import { useLayoutEffect, useState } from 'preact/hooks';
+import { ROOT } from './root';
+
+/** Addresses are written from the service's root, wherever a proxy has put that. */
+const currentAddress = () => new URL(location.origin + location.href.slice(location.origin.length + ROOT.length));
 
 export function batchAddress(jobId: string, task?: string): string {
   return `/batches/${jobId}${task === undefined ? '' : `?${new URLSearchParams({ task }).toString()}`}`;
@@ -7,15 +11,15 @@ export function batchAddress(jobId: string, task?: string): string {
 
 export function navigate(to: string, { replace = false } = {}): void {
   const { pathname } = location;
-  history[replace ? 'replaceState' : 'pushState'](null, '', to);
+  history[replace ? 'replaceState' : 'pushState'](null, '', ROOT + to);
   if (location.pathname !== pathname) scrollTo(0, 0);
   dispatchEvent(new PopStateEvent('popstate'));
 }
 
 export function useAddress(): URL {
-  const [address, setAddress] = useState(() => new URL(location.href));
+  const [address, setAddress] = useState(currentAddress);
   useLayoutEffect(() => {
-    const follow = () => setAddress(new URL(location.href));
+    const follow = () => setAddress(currentAddress());
     addEventListener('popstate', follow);
     return () => removeEventListener('popstate', follow);
   }, []);
@@ -36,5 +40,5 @@ export function Link({ to, ...rest }: LinkProps): VNode {
     event.preventDefault();
     navigate(to);
   };
-  return <a href={to} onClick={follow} {...rest} />;
+  return <a href={ROOT + to} onClick={follow} {...rest} />;
 }

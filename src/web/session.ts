@@ -1,6 +1,7 @@
 import { createContext } from 'preact';
 import { useContext, useMemo, useState } from 'preact/hooks';
 import { PerilflowClient, PerilflowError, type ServiceInfo } from '../client';
+import { ROOT } from './root';
 
 interface Session {
   client: PerilflowClient;
@@ -20,7 +21,8 @@ const KEY_ITEM = 'perilflow.key';
 
 export const SessionContext = createContext<Session | undefined>(undefined);
 
-export const clientFor = (apiKey?: string): PerilflowClient => new PerilflowClient({ url: location.origin, apiKey });
+export const clientFor = (apiKey?: string): PerilflowClient =>
+  new PerilflowClient({ url: location.origin + ROOT, apiKey });
 
 export const isKeyRefusal = (error: unknown): boolean => error instanceof PerilflowError && error.status === 401;
 

@@ -41,6 +41,7 @@ async function startWorker(connection: NativeConnection, options: WorkerOptions)
   const { namespace, taskQueue, dataConverter } = options;
   const shutdown = new AbortController();
   const { activities, snapshots, metrics } = createActivities(options, shutdown.signal);
+  for (const activity of Object.keys(activities)) metrics.retries.inc({ activity }, 0);
   const sinks: InjectedSinks<BatchSinks> = {
     batch: {
       snapshot: { fn: (_, batchId, state, asOf) => snapshots.offer(batchId, state, asOf) },

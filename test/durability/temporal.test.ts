@@ -1,3 +1,4 @@
+import { pickPort } from '../../src/cli/embedded/ports';
 import { JOBS } from '../support/http.mjs';
 import { killableTemporal } from '../support/own-temporal.mjs';
 import { launch, until } from '../support/processes.mjs';
@@ -39,9 +40,15 @@ test('a cluster that forbids adding the search attribute runs batches, and its o
   );
 });
 
-test('a worker with the wrong API key names the setting, and not the key', async () => {
-  const worker = launch(['worker'], { ...stack.env, TEMPORAL_API_KEY: 'secret-of-nobody' });
-  await until(() => worker.stderr).finally(() => worker.stop());
+test('a worker with the wrong API key names the setting, and not the key, and answers its probe meanwhile', async () => {
+  const port = await pickPort('127.0.0.1', 0);
+  const env = { ...stack.env, TEMPORAL_API_KEY: 'secret-of-nobody', PERILFLOW_METRICS_PORT: String(port) };
+  const worker = launch(['worker'], env);
+  const probe = () => fetch(`http://127.0.0.1:${port}/healthz`, { signal: AbortSignal.timeout(30_000) });
+  const reply = await until(() => worker.stderr)
+    .then(probe)
+    .finally(() => worker.stop());
+  expect(reply.status).toBe(200);
   expect(worker.stderr).toContain('TEMPORAL_API_KEY');
   expect(worker.stdout + worker.stderr).not.toContain('secret-of');
 });

@@ -240,5 +240,6 @@ test('the metrics count what the worker did', async () => {
     'poll_lag_seconds_count',
   ];
   const { text } = await stack.api.send('GET', '/metrics');
+  expect(text).toContain('perilflow_platform_calls_total{purpose="status",result="busy"} 0');
   for (const name of counted) expect(Number(text.split(`\nperilflow_${name} `)[1]?.split('\n')[0])).toBeGreaterThan(0);
 });

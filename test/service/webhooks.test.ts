@@ -12,16 +12,17 @@ const SECRET = `whsec_${Buffer.from('a secret for the tests alone').toString('ba
 let origin, calls, answers;
 
 const receiver = createServer(async (request, response) => {
-  calls.push({ path: request.url, headers: request.headers, body: await text(request) });
+  calls.push({ path: request.url, headers: request.headers, body: await text(request), at: performance.now() });
   const status = answers.length > 1 ? answers.shift() : answers[0];
   if (status === 'dead') request.socket.destroy();
-  else response.writeHead(status, { location: '/elsewhere' }).end();
+  else response.writeHead(status, { location: '/elsewhere', ...(status === 429 && { 'retry-after': '1' }) }).end();
 });
 
 const stack = useStack(async () => {
   await once(receiver.listen(0, '127.0.0.1'), 'listening');
   origin = `http://127.0.0.1:${receiver.address().port}`;
-  return { env: { PERILFLOW_WEBHOOK_ORIGINS: origin, PERILFLOW_WEBHOOK_SECRET: SECRET, PERILFLOW_POLL_MIN_MS: '2' } };
+  const pace = { PERILFLOW_POLL_MIN_MS: '2', PERILFLOW_WEBHOOK_PATIENCE_SECONDS: '3' };
+  return { env: { PERILFLOW_WEBHOOK_ORIGINS: origin, PERILFLOW_WEBHOOK_SECRET: SECRET, ...pace } };
 });
 beforeEach(() => ([calls, answers] = [[], [204]]));
 afterAll(() => receiver.close());
@@ -80,12 +81,19 @@ test('is tried again under the same id, and follows no redirect', async () => {
   );
 });
 
-test('a dead receiver is a warning, and no failure', async () => {
+test('stays away for as long as the receiver asks', async () => {
+  answers = [429, 200];
+  await runToClose(model('m'));
+  expect(calls[1].at - calls[0].at).toBeGreaterThan(950);
+});
+
+test('a dead receiver is tried for as long as is set, and is then a warning that says what happened', async () => {
   answers = ['dead'];
   expect(await runToClose(model('m'))).toMatchObject({
     status: 'FINISHED',
-    warnings: [expect.stringContaining('webhook was not delivered')],
+    warnings: [expect.stringMatching(/webhook was not delivered.*other side closed/)],
   });
+  expect(calls.at(-1).at - calls[0].at).toBeGreaterThan(2900);
 });
 
 test.each([(allowed) => allowed.replace('127.0.0.1', 'localhost'), (allowed) => allowed.replace('//', '//user:word@')])(

@@ -42,13 +42,13 @@ export function useBrowser(stack) {
     expect(faults).toEqual([]);
   });
 
-  return async (address, { prepare = undefined, ...options } = {}): Promise<Page> => {
+  return async (address, { prepare = undefined, root = stack.url, ...options } = {}): Promise<Page> => {
     const page = await browser.newPage({ locale: 'en-US', viewport: { width: 1400, height: 900 }, ...options });
     page.setDefaultTimeout(20_000);
     page.on('pageerror', (error) => faults.push(`Thrown: ${error.stack}`));
     page.on('dialog', (dialog) => dialog.dismiss().then(() => faults.push(`Alert: ${dialog.message()}`)));
     await page.route(
-      (url) => url.origin !== stack.url,
+      (url) => !url.href.startsWith(`${root}/`),
       (route) => route.abort().then(() => faults.push(`Outside request: ${route.request().url()}`)),
     );
     await page.exposeFunction('reportViolation', (what) => faults.push(`Policy violation: ${what}`));
@@ -56,7 +56,7 @@ export function useBrowser(stack) {
       `addEventListener('securitypolicyviolation', (e) => reportViolation(e.violatedDirective + ' ' + e.blockedURI))`,
     );
     await prepare?.(page);
-    const response = await page.goto(stack.url + address);
+    const response = await page.goto(root + address);
     expect(response.headers()['content-security-policy']).toContain("default-src 'none'");
     return page;
   };

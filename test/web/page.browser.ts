@@ -1,5 +1,6 @@
 import { JOBS } from '../support/http.mjs';
 import { addKey, until } from '../support/processes.mjs';
+import { underPath } from '../support/relay.mjs';
 import { example, exampleFile, group, model } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { batchIdOf, batchIs, button, node, panelOf, region, rewriting, shows, useBrowser } from './browser';
@@ -18,6 +19,23 @@ async function planOf(page, request) {
   await page.getByLabel('Request').fill(typeof request === 'string' ? request : JSON.stringify(request));
   await button(page, 'Show the plan').click();
 }
+
+test('behind a proxy with a path, the page keeps to that path, and shows who changed a batch', async () => {
+  const proxy = await underPath(stack.url, '/tools/cat');
+  try {
+    await stack.sandbox.fault({ on: 'job', hold: 'QUEUED' });
+    const page = await open('/new', { root: `${proxy.url}/tools/cat` });
+    await planOf(page, chain('Behind a proxy'));
+    await page.getByRole('button', { name: /^(Start|Run)/ }).click();
+    await button(page, 'Pause').click();
+    await page.reload();
+    await shows(region(page, 'Changes'), 'Paused by local user');
+    await page.getByRole('link', { name: 'API', exact: true }).click();
+    await shows(page, 'Batch jobs');
+  } finally {
+    proxy.close();
+  }
+});
 
 describe('the list', () => {
   test('is searched by name, id and status, and keeps the search in its address', async () => {

@@ -5,11 +5,18 @@ import type { Cut } from '../../batch/ending';
 import type { Graph } from '../../batch/graph/graph';
 import { memoize } from '../../batch/json';
 import { graphOf, Ledger } from '../../batch/run/ledger';
-import { isOpen, type BatchHeader, type BatchInput, type BatchState } from '../../batch/state';
+import {
+  isOpen,
+  type BatchHeader,
+  type BatchInput,
+  type BatchState,
+  type Change,
+  type Steering,
+} from '../../batch/state';
 import { summaryOf, type BatchSummary } from '../../batch/summary';
 import { readEndingAsShown, readSnapshot } from '../../records/batch-records';
 import { cutBy, endingFrom } from '../../records/closing';
-import { readSteering } from '../../records/steering';
+import { readSteeringAndChanges } from '../../records/steering';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
 import type { StoredObject } from '../../store/store';
@@ -21,6 +28,7 @@ export interface Batch {
   ledger: Ledger;
   summary: BatchSummary;
   sightings: Map<number, Sighting>;
+  changes: Change[];
   /** Why it is on hold, or why this may not be its latest state. */
   notice?: string;
   /** Set if its workflow has closed, and nobody has written its ending yet. This is then what that would say now. */
@@ -47,13 +55,18 @@ export class BatchReader {
   async read(batchId: string): Promise<Batch | undefined> {
     const input = await this.documents.readShared<BatchInput>(layout.input(batchId));
     if (!input) return undefined;
+    const { steering, changes } = await readSteeringAndChanges(this.documents, batchId);
+    const batch = await this.readSteered(input, steering);
+    return batch && { ...batch, changes };
+  }
+
+  private async readSteered(input: BatchInput, steering: Steering): Promise<Batch | undefined> {
     const ended = await this.readEnded(input);
     if (ended) return ended;
 
-    const [facts, saved, steering] = await Promise.all([
-      this.temporal.describe(batchId).catch(() => undefined),
+    const [facts, saved] = await Promise.all([
+      this.temporal.describe(input.header.id).catch(() => undefined),
       readSnapshot(this.documents, input),
-      readSteering(this.documents, batchId),
     ]);
     const cut = facts && cutBy(facts.status, facts.closedAt);
     if (cut) return (await this.readEnded(input)) ?? this.readCutShort(input, saved, cut);
@@ -109,6 +122,7 @@ export class BatchReader {
       ledger: new Ledger(plan, state, graph),
       summary: summaryOf(header, plan, state),
       sightings: new Map(),
+      changes: [],
     };
   }
 }

@@ -1,5 +1,6 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { Counter, type Registry } from 'prom-client';
+import { FIELD_NAMES } from '../../batch/plan';
 import { BATCH_FORMAT, type BatchHeader, type BatchInput } from '../../batch/state';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
@@ -51,6 +52,7 @@ export class BatchStarter {
       labelNames: ['dialect'],
       registers: [options.registry],
     });
+    for (const dialect of Object.keys(FIELD_NAMES)) this.accepted.inc({ dialect }, 0);
   }
 
   async start(order: StartOrder): Promise<Batch> {

@@ -1,12 +1,15 @@
-import { isOpen, type Steering } from '../../batch/state';
+import { isOpen, type Change, type Priority, type Steering } from '../../batch/state';
 import { closeBatch } from '../../records/closing';
 import { readSnapshot } from '../../records/batch-records';
 import { openRetryOf } from '../../records/family';
 import { steer } from '../../records/steering';
 import type { Documents } from '../../store/documents';
+import type { Caller } from '../access';
 import { Refused } from '../http/refusal';
 import type { Batch, BatchReader } from './reader';
 import type { TemporalGateway } from './temporal';
+
+const askedBy = ({ id, name }: Caller) => ({ by: { keyId: id, name }, at: Date.now() });
 
 /** Makes the changes that callers ask of a batch: first in the store, where they bind, and then in Temporal. */
 export class Steerer {
@@ -16,16 +19,22 @@ export class Steerer {
     private readonly reader: BatchReader,
   ) {}
 
-  async change({ header }: Batch, change: Pick<Steering, 'paused' | 'priority'>): Promise<void> {
-    await this.store(header.id, change);
+  async setPaused({ header }: Batch, paused: boolean, caller: Caller): Promise<void> {
+    await this.store(header.id, { paused }, { action: paused ? 'pause' : 'resume', ...askedBy(caller) });
+    await this.temporal.nudge(header.id);
+  }
+
+  async setPriority({ header }: Batch, priority: Priority, caller: Caller): Promise<void> {
+    await this.store(header.id, { priority }, { action: 'priority', priority, ...askedBy(caller) });
     await this.temporal.nudge(header.id);
   }
 
   /** Of an ended batch, it cancels the jobs that go on. */
-  async cancel(batch: Batch): Promise<void> {
+  async cancel(batch: Batch, caller: Caller): Promise<void> {
     const { header } = batch;
+    const change: Change = { action: 'cancel', ...askedBy(caller) };
     if (isOpen(batch.summary.status)) {
-      await this.store(header.id, { cancelled: true });
+      await this.store(header.id, { cancelled: true }, change);
       return this.temporal.cancel(header.id);
     }
     const retryId = await openRetryOf(this.documents, header);
@@ -37,6 +46,7 @@ export class Steerer {
       );
     }
     await this.settled(batch);
+    await this.store(header.id, {}, change);
     await this.temporal.followUp('cancelLeftovers', header);
   }
 
@@ -53,9 +63,9 @@ export class Steerer {
     return batch && this.settled(batch);
   }
 
-  private async store(batchId: string, change: Steering): Promise<void> {
+  private async store(batchId: string, steering: Steering, change: Change): Promise<void> {
     // A change that is refused should not take effect all the same.
     await this.temporal.check();
-    await steer(this.documents, batchId, change);
+    await steer(this.documents, batchId, steering, change);
   }
 }

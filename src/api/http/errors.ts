@@ -9,7 +9,11 @@ import { Refused } from './refusal';
 export function checkStore(store: Store, log: Logger): Promise<void> {
   return store.check().catch((error: unknown) => {
     log.error({ err: error }, 'The store cannot be used');
-    throw new Refused(503, 'STORE-UNAVAILABLE', 'The store cannot be used. Try again later.');
+    throw new Refused(
+      503,
+      'STORE-UNAVAILABLE',
+      "The store cannot be used. The service's log says why. Try again later.",
+    );
   });
 }
 

@@ -5,6 +5,7 @@ import { textAt } from '../../batch/json';
 import { CODES } from '../../batch/problems';
 import { readBody } from './body';
 import type { Gate } from './gate';
+import { prefixOf } from './prefix';
 import { badRequest, Refused } from './refusal';
 import { PATH_PARAMETER, REQUEST_ID_HEADER, type Route } from './route';
 
@@ -43,7 +44,7 @@ function handlerOf(route: Route, gate: Gate): RequestHandler {
       readBody: () => readBody(request, isBodyOptional),
     });
     response.status(route.status);
-    if (location) response.location(locationFor(request, location));
+    if (location) response.location(locationFor(request, prefixOf(request) + location));
     if (body === undefined) response.end();
     else if (route.reply === 'text') response.type('text/plain').send(body);
     else if (body instanceof Uint8Array) response.type('json').send(body);

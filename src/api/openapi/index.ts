@@ -97,7 +97,6 @@ export function openApiOf(routes: Route[], version: string): object {
   return {
     openapi: '3.1.0',
     info: { title: 'Perilflow', version, description: DESCRIPTION, license: { name: 'MIT', identifier: 'MIT' } },
-    servers: [{ url: '/' }],
     security: [{ key: [] }],
     tags: Object.entries(TAGS).map(([name, description]) => ({ name, description })),
     paths,

@@ -35,7 +35,7 @@ export function jobRoutes({ checker, intake, reader, steerer, options }: Parts):
   const job = (batch: Batch) => jobOf(batch, temporalUrlOf(batch, options));
   const started = (batch: Batch) => ({ location: `${JOBS}/${batch.header.id}`, body: job(batch) });
   const setPaused = async ({ params, caller }: Call, paused: boolean) => {
-    await steerer.change(await find.batchToChange(params.jobId, caller), { paused });
+    await steerer.setPaused(await find.batchToChange(params.jobId, caller), paused, caller);
     return {};
   };
 
@@ -92,7 +92,7 @@ export function jobRoutes({ checker, intake, reader, steerer, options }: Parts):
       async handle({ params, caller, readBody }) {
         const change = await checker.changeOf(await readBody(), caller);
         const batch = await find.batchToChange(params.jobId, caller, { toCancel: change === 'CANCELLED' });
-        await (change === 'CANCELLED' ? steerer.cancel(batch) : steerer.change(batch, { priority: change }));
+        await (change === 'CANCELLED' ? steerer.cancel(batch, caller) : steerer.setPriority(batch, change, caller));
         return {};
       },
     }),

@@ -81,7 +81,7 @@ export function workflowRoutes({ intake, reader, steerer, options }: Parts): Rou
       status: 202,
       refusals: [409],
       async handle({ params, caller }) {
-        await steerer.cancel(await find.batchToChange(params.workflowId, caller, { toCancel: true }));
+        await steerer.cancel(await find.batchToChange(params.workflowId, caller, { toCancel: true }), caller);
         return {};
       },
     }),

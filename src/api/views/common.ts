@@ -7,7 +7,7 @@ import type { Ledger } from '../../batch/run/ledger';
 import { isOpen, mayStillRun, type Priority, type TaskState } from '../../batch/state';
 import type { BatchSummary } from '../../batch/summary';
 import type { Batch } from '../batches/reader';
-import { BATCH_TYPE, type JobRow, type JobTask } from '../replies';
+import { BATCH_TYPE, type Job, type JobRow, type JobTask } from '../replies';
 
 /** The fields that both dialects' replies have under the same names. */
 
@@ -26,6 +26,14 @@ export function sightingOf({ ledger, sightings }: Batch, { id, status, fusedWith
     sightings.get(id) ?? (fusedWith === undefined ? undefined : sightings.get(ledger.stateOf({ name: fusedWith }).id))
   );
 }
+
+export const changesOf = ({ changes }: Batch): Job['changes'] =>
+  changes.map(({ action, priority, by, at }) => ({
+    action,
+    priority,
+    userName: by.name,
+    at: new Date(at).toISOString(),
+  }));
 
 export const priorityOf = ({ priority }: BatchSummary): Priority => priority ?? 'medium';
 

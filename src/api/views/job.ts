@@ -6,7 +6,7 @@ import type { BatchSummary } from '../../batch/summary';
 import type { Batch } from '../batches/reader';
 import type { Job, JobRow, JobTask, ReportView } from '../replies';
 import { timeOf } from '../time';
-import { batchFields, sightingOf, taskFields } from './common';
+import { batchFields, changesOf, sightingOf, taskFields } from './common';
 
 /** Replies in the shapes of the Batch API. */
 
@@ -40,6 +40,7 @@ export function jobOf(batch: Batch, temporalUrl: string | undefined): Job {
   return {
     ...jobRowOf(summary),
     notice,
+    changes: changesOf(batch),
     temporalUrl,
     criticalPath: criticalPath(ledger).map(({ name }) => name),
     tasks: ledger.graph.tasks.map((task) => jobTaskOf(batch, ledger.stateOf(task))),

@@ -5,7 +5,7 @@ import type { Batch } from '../batches/reader';
 import type { SentAndSteps } from '../batches/task-records';
 import type { LegacyOperation, LegacyOperationDetail, LegacyWorkflow } from '../replies';
 import { timeOf } from '../time';
-import { batchFields, taskFields, taskOf } from './common';
+import { batchFields, changesOf, taskFields, taskOf } from './common';
 
 /** Replies in the shapes of the legacy API. */
 
@@ -64,6 +64,7 @@ export function workflowOf(batch: Batch): LegacyWorkflow {
     id: Number(summary.id),
     ...batchFields(summary),
     notice,
+    changes: changesOf(batch),
     submitTime: new Date(summary.submittedAt).toISOString(),
     startTime: timeOf(summary.startedAt),
     endTime: timeOf(summary.endedAt),

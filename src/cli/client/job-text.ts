@@ -2,6 +2,7 @@ import { append, textAt } from '../../batch/json';
 import { count, some } from '../../batch/problems';
 import { describeCounts } from '../../batch/summary';
 import { hasEnded, type Job, type JobRow, type JobTask } from '../../client';
+import { describeChange } from '../../client/change-text';
 import { section, table } from '../output';
 import { describeItem } from './terminal';
 
@@ -110,6 +111,8 @@ export function outcomeLines(job: Job): string[] {
   return [
     ...section('Causes:', causesOf(job)),
     ...section('Warnings:', [...(job.notice ? [job.notice] : []), ...job.warnings]),
+    // A service of release 0.1.0 does not list them.
+    ...section('Changes:', job.changes?.map((change) => `${change.at}  ${describeChange(change)}`) ?? []),
     ...section('Downloads:', downloads),
     '',
     headline(job),

@@ -103,6 +103,7 @@ export function runApi(
       temporalUiUrl: temporal.uiUrl,
       historyLimit: settings.PERILFLOW_HISTORY_LIMIT,
       planners,
+      pathPrefix: settings.PERILFLOW_PATH_PREFIX,
       rateLimit: settings.PERILFLOW_RATE_LIMIT,
       webhookOrigins: settings.PERILFLOW_WEBHOOK_ORIGINS,
     }),
@@ -142,6 +143,7 @@ export async function runWorker(shared: Shared, temporal: TemporalTarget, platfo
       origins: settings.PERILFLOW_WEBHOOK_ORIGINS,
       secret: settings.PERILFLOW_WEBHOOK_SECRET,
       firstPauseMs: poll.minMs,
+      patienceMs: settings.PERILFLOW_WEBHOOK_PATIENCE_SECONDS * 1000,
     },
   }).catch((error: Error) => {
     throw new UserError(

@@ -112,13 +112,14 @@ export function serveWorker(): Promise<never> {
     const { PERILFLOW_HOST: host, PERILFLOW_METRICS_PORT: port } = settings;
     const listener = port === undefined ? undefined : await listen(host, port, 'PERILFLOW_METRICS_PORT');
     const shared = await share(settings, lifetime, 'info');
-    await runWorker(shared, temporal, await configuredPlatform(shared));
+    // Before the worker, which waits for as long as Temporal is away.
     listener?.answerWith(
       express()
         .disable('x-powered-by')
         .get('/healthz', (_, response) => response.json({ status: 'ok' }))
         .get('/metrics', async (_, response) => response.type('text/plain').send(await shared.registry.metrics())),
     );
+    await runWorker(shared, temporal, await configuredPlatform(shared));
     const metrics = listener ? `, with metrics at ${listener.url}/metrics` : '';
     console.log(`The worker is running on the task queue "${settings.PERILFLOW_TASK_QUEUE}"${metrics}.`);
   });

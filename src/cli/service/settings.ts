@@ -1,8 +1,10 @@
 import path from 'node:path';
 import { z } from 'zod';
+import { PATH_PREFIX } from '../../api/http/prefix';
 import type { Credential } from '../../platform/access';
 import { Documents } from '../../store/documents';
 import { openStore } from '../../store/open-store';
+import type { S3Encryption } from '../../store/s3-store';
 import { checkCreatesOnce } from '../../store/store';
 import { UserError } from '../user-error';
 
@@ -26,6 +28,7 @@ const url = (example: string) =>
 const headerValue = z.string().regex(/^[ -~]+$/, 'must be one line of plain ASCII');
 const port = wholeNumber(0, 65_535);
 const interval = wholeNumber(1, 3_600_000);
+const ENCRYPTIONS = ['AES256', 'aws:kms', 'aws:kms:dsse'] as const;
 const LOG_LEVELS = ['trace', 'debug', 'info', 'warn', 'error', 'silent'] as const;
 
 const origins = z
@@ -43,6 +46,13 @@ const schema = z.object({
   PERILFLOW_METRICS_PORT: port.optional(),
   PERILFLOW_DATA_DIR: z.string().default('.perilflow'),
   PERILFLOW_STORE: z.string().optional(),
+  PERILFLOW_S3_ENCRYPTION: z.enum(ENCRYPTIONS, `must be one of ${ENCRYPTIONS.join(', ')}`).optional(),
+  PERILFLOW_S3_KMS_KEY_ID: headerValue.optional(),
+  PERILFLOW_PATH_PREFIX: z
+    .string()
+    .transform((text) => text.replace(/\/$/, ''))
+    .refine((text) => text === '' || PATH_PREFIX.test(text), 'must be a path such as /perilflow')
+    .optional(),
   PERILFLOW_TASK_QUEUE: z.string().max(200, 'must have 200 characters at most').default('perilflow'),
   PERILFLOW_POLL_MIN_MS: interval.optional(),
   PERILFLOW_POLL_MAX_MS: interval.optional(),
@@ -55,6 +65,7 @@ const schema = z.object({
     .string()
     .refine((secret) => secret !== 'whsec_', 'must go on after whsec_')
     .optional(),
+  PERILFLOW_WEBHOOK_PATIENCE_SECONDS: wholeNumber(0, 604_800).default(86_400),
   PERILFLOW_TEMPORAL_UI_URL: url('http://127.0.0.1:8233').optional(),
   PERILFLOW_LOG_LEVEL: z
     .string()
@@ -132,18 +143,21 @@ export function checkWebhookSettings({
     throw new UserError('Set PERILFLOW_WEBHOOK_SECRET: PERILFLOW_WEBHOOK_ORIGINS needs it for signing.');
 }
 
-/** Where the store is, and the setting that says so. */
-export function storeOf({ PERILFLOW_STORE, PERILFLOW_DATA_DIR }: Settings): { location: string; setting: string } {
-  return PERILFLOW_STORE
-    ? { location: PERILFLOW_STORE, setting: 'PERILFLOW_STORE' }
-    : { location: path.join(PERILFLOW_DATA_DIR, 'store'), setting: 'PERILFLOW_DATA_DIR' };
+/** Where the store is, the setting that says so, and how its objects are to be encrypted. */
+export function storeOf(settings: Settings): { location: string; setting: string; encryption: S3Encryption } {
+  const { PERILFLOW_STORE, PERILFLOW_DATA_DIR, PERILFLOW_S3_ENCRYPTION, PERILFLOW_S3_KMS_KEY_ID: kmsKeyId } = settings;
+  return {
+    location: PERILFLOW_STORE ?? path.join(PERILFLOW_DATA_DIR, 'store'),
+    setting: PERILFLOW_STORE ? 'PERILFLOW_STORE' : 'PERILFLOW_DATA_DIR',
+    encryption: { algorithm: PERILFLOW_S3_ENCRYPTION ?? (kmsKeyId ? 'aws:kms' : undefined), kmsKeyId },
+  };
 }
 
 /** Opens the store, and makes sure that it can be used, and with `forBatches` that it can keep a job from starting twice. */
 export async function openDocuments(settings: Settings, { forBatches = false } = {}): Promise<Documents> {
-  const { location, setting } = storeOf(settings);
+  const { location, setting, encryption } = storeOf(settings);
   try {
-    const store = openStore(location);
+    const store = openStore(location, encryption);
     await store.check();
     if (forBatches) await checkCreatesOnce(store);
     return new Documents(store);

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import { hasEnded, type Job } from '../../client';
+import { describeChange } from '../../client/change-text';
 import { GraphView } from '../graph/graph-view';
 import { batchAddress, Link, navigate } from '../router';
 import { useSession } from '../session';
@@ -55,6 +56,22 @@ function FirstFailure({ job: { jobId, status, error, tasks } }: { job: Job }): V
   );
 }
 
+function Changes({ job: { changes } }: { job: Job }): VNode | null {
+  if (changes.length === 0) return null;
+  return (
+    <section class="card" aria-label="Changes">
+      <header>
+        <h2>Changes</h2>
+      </header>
+      {changes.map((change) => (
+        <p key={change.at}>
+          {describeChange(change)}, {formatTime(change.at)}
+        </p>
+      ))}
+    </section>
+  );
+}
+
 export function BatchPage({ jobId, taskName }: { jobId: string; taskName: string | null }): VNode {
   const { client } = useSession();
   const { value: job, error, refresh } = usePolling(() => client.get(jobId), [], { until: hasEnded });
@@ -101,6 +118,7 @@ export function BatchPage({ jobId, taskName }: { jobId: string; taskName: string
         <div class="stack">
           <Timeline job={job} selected={task?.name} />
           <ReportViews job={job} />
+          <Changes job={job} />
         </div>
         {task && <TaskPanel key={task.taskId} job={job} task={task} />}
       </div>

@@ -36,10 +36,10 @@ function reasonOf(error: Error): string {
 }
 
 export async function checkStore(settings: Settings, timeoutMs: number, mayWrite = false): Promise<Check> {
-  const { location, setting } = storeOf(settings);
+  const { location, setting, encryption } = storeOf(settings);
   let store: Store;
   try {
-    store = openStore(location);
+    store = openStore(location, encryption);
   } catch {
     return failed(name, `${setting} must be a folder or s3://bucket/prefix.`);
   }

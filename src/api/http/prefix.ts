@@ -1,0 +1,21 @@
+import type { Request, RequestHandler } from 'express';
+
+/** A reverse proxy may serve the API under a path, which then belongs in every address that the API gives out. */
+
+/** Nothing that could end an attribute, or make a path another host's. */
+export const PATH_PREFIX = /^(\/(?!\.\.?(\/|$))[\w.~-]+)+$/;
+
+export const prefixOf = ({ res }: Request): string => (res?.locals.prefix as string | undefined) ?? '';
+
+/** The proxy may or may not have taken the prefix off. */
+export function underPrefix(setting: string | undefined): RequestHandler {
+  return (request, response, next) => {
+    const told = request.get('x-forwarded-prefix')?.replace(/\/$/, '') ?? '';
+    const prefix = setting ?? (PATH_PREFIX.test(told) ? told : '');
+    response.locals.prefix = prefix;
+    const rest = request.url.startsWith(prefix) && request.url.slice(prefix.length);
+    // A base URL that ends in a slash doubles it.
+    request.url = (rest !== false && /^($|[/?])/.test(rest) ? rest : request.url).replace(/^\/*/, '/');
+    next();
+  };
+}
