@@ -61,7 +61,7 @@ const isFresh = [MAIN, BUNDLE, STAMP].every(fs.existsSync) && fs.readFileSync(ST
 
 if (!isFresh || !process.argv.includes('--if-stale')) {
   console.error('Building Perilflow.');
-  fs.rmSync(DIST, { recursive: true, force: true });
+  fs.rmSync(DIST, { recursive: true, force: true, maxRetries: 5 });
   // Types are checked by `npm run typecheck`, which keeps the first start quick.
   run('compiling', require.resolve('typescript/bin/tsc'), '--outDir', DIST, '--noCheck');
   await bundleWorkflows();

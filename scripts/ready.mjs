@@ -49,4 +49,4 @@ function install() {
 checkNode();
 if (!isInstalled()) install();
 const build = spawnSync(process.execPath, ['scripts/build.mjs', '--if-stale'], { stdio: ['ignore', 2, 2] });
-process.exit(build.status === 0 ? 0 : 1);
+if (build.status !== 0) process.exit(1);

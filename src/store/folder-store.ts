@@ -4,6 +4,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { Readable } from 'node:stream';
 import { promisify } from 'node:util';
+import { onceFree } from './busy-files';
 import { checkKey, checkPrefix, consuming, missingKey, SCRATCH, unusable } from './store';
 import type { Store, StoredObject } from './store';
 
@@ -12,6 +13,8 @@ type Body = Uint8Array | string | Readable;
 /** Other processes share the folder, so only a temporary file untouched for this long is known to be abandoned. */
 const STALE_MS = 60 * 60 * 1000;
 const FOLDER_ATTEMPTS = 10;
+/** What FAT and some network drives say to a link. EISDIR is Node's name for "incorrect function" on Windows. */
+const NO_LINKS = ['ENOTSUP', 'EISDIR'];
 
 const [flush, append] = [promisify(fsync), promisify(writeFile)];
 
@@ -41,9 +44,12 @@ export class FolderStore implements Store {
         linkSync(temporary, file);
         created = true;
       } catch (error) {
-        if ((error as NodeJS.ErrnoException).code !== 'EEXIST') throw error;
+        const { code = '' } = error as NodeJS.ErrnoException;
+        if (NO_LINKS.includes(code))
+          throw new Error('its drive has no hard links. Use a local disk.', { cause: error });
+        if (code !== 'EEXIST') throw error;
       }
-      unlinkSync(temporary);
+      discard(temporary);
     });
     return created;
   }
@@ -53,24 +59,23 @@ export class FolderStore implements Store {
   }
 
   async get(key: string): Promise<Buffer | undefined> {
-    return unlessMissing(fs.readFile(this.fileOf(key)));
+    return unlessMissing(() => fs.readFile(this.fileOf(key)));
   }
 
   async open(key: string, range?: { start: number; end: number }): Promise<Readable> {
-    const handle = (await this.head(key)) && (await unlessMissing(fs.open(this.fileOf(key))));
+    const handle = (await this.head(key)) && (await unlessMissing(() => fs.open(this.fileOf(key))));
     if (!handle) throw missingKey(this, key);
     return handle.createReadStream(range);
   }
 
   /** Most keys that are asked for are missing, and saying so at once costs far less than a rejected promise. */
   head(key: string): Promise<StoredObject | undefined> {
-    const stat = () => describe(key, statSync(this.fileOf(key), { throwIfNoEntry: false }));
-    return unlessMissing(Promise.resolve().then(stat));
+    return unlessMissing(() => describe(key, statSync(this.fileOf(key), { throwIfNoEntry: false })));
   }
 
   async *list(prefix: string): AsyncIterable<StoredObject> {
     checkPrefix(prefix);
-    const entries = await unlessMissing(fs.readdir(path.join(this.location, prefix), { withFileTypes: true }));
+    const entries = await unlessMissing(() => fs.readdir(path.join(this.location, prefix), { withFileTypes: true }));
     // A folder sorts with its slash, as its keys do.
     const names = (entries ?? []).map((entry) => Buffer.from(entry.isDirectory() ? `${entry.name}/` : entry.name));
     for (const name of names.sort((a, b) => a.compare(b))) {
@@ -78,7 +83,7 @@ export class FolderStore implements Store {
       if (key.endsWith('/')) {
         yield* this.list(key);
       } else {
-        const object = describe(key, await unlessMissing(fs.stat(this.fileOf(key))));
+        const object = describe(key, await unlessMissing(() => fs.stat(this.fileOf(key))));
         if (object) yield object;
       }
     }
@@ -86,22 +91,22 @@ export class FolderStore implements Store {
 
   async delete(key: string): Promise<void> {
     const file = this.fileOf(key);
-    if (await unlessMissing(fs.unlink(file).then(yes))) await unlessMissing(syncFolder(path.dirname(file)));
+    if (await unlessMissing(() => fs.unlink(file).then(yes))) await unlessMissing(() => syncFolder(path.dirname(file)));
   }
 
   async deleteAll(prefix: string): Promise<void> {
     checkPrefix(prefix);
     let folder = this.fileOf(prefix.slice(0, -1));
-    if (!(await unlessMissing(fs.stat(folder)))?.isDirectory()) return;
-    await fs.rm(folder, { recursive: true, force: true, maxRetries: 3 });
+    if (!(await unlessMissing(() => fs.stat(folder)))?.isDirectory()) return;
+    await fs.rm(folder, { recursive: true, force: true, maxRetries: 10 });
     do folder = path.dirname(folder);
     while (folder !== this.location && (await fs.rmdir(folder).then(yes, () => false)));
-    await unlessMissing(syncFolder(folder));
+    await unlessMissing(() => syncFolder(folder));
   }
 
   async check(): Promise<void> {
     try {
-      await fs.unlink(await this.stage('probe'));
+      discard(await this.stage('probe'));
     } catch (error) {
       throw unusable(this, (error as Error).message, error);
     }
@@ -118,10 +123,10 @@ export class FolderStore implements Store {
     try {
       await inFolder(path.dirname(file), () => name(temporary, file));
     } catch (error) {
-      await fs.rm(temporary, { force: true });
+      discard(temporary);
       throw error;
     }
-    await unlessMissing(syncFolder(path.dirname(file)));
+    await unlessMissing(() => syncFolder(path.dirname(file)));
   }
 
   /** Writes and flushes a temporary file, and returns its path. */
@@ -135,7 +140,7 @@ export class FolderStore implements Store {
       await flush(descriptor);
       return temporary;
     } catch (error) {
-      await fs.rm(temporary, { force: true });
+      discard(temporary);
       throw error;
     } finally {
       closeSync(descriptor);
@@ -147,10 +152,10 @@ export class FolderStore implements Store {
     const now = Date.now();
     if (now < this.nextSweep) return;
     this.nextSweep = now + STALE_MS;
-    for (const name of (await unlessMissing(fs.readdir(this.scratch))) ?? []) {
+    for (const name of (await unlessMissing(() => fs.readdir(this.scratch))) ?? []) {
       const file = path.join(this.scratch, name);
-      const stats = await unlessMissing(fs.stat(file));
-      if (stats?.isFile() && stats.mtimeMs < now - STALE_MS) await fs.rm(file, { force: true });
+      const stats = await unlessMissing(() => fs.stat(file));
+      if (stats?.isFile() && stats.mtimeMs < now - STALE_MS) discard(file);
     }
   }
 }
@@ -169,8 +174,17 @@ async function ignoring<T>(codes: string[], work: Promise<T>): Promise<T | undef
   }
 }
 
-function unlessMissing<T>(work: Promise<T>): Promise<T | undefined> {
-  return ignoring(['ENOENT', 'ENOTDIR', 'EISDIR'], work);
+function unlessMissing<T>(work: () => T | Promise<T>): Promise<T | undefined> {
+  return ignoring(['ENOENT', 'ENOTDIR', 'EISDIR'], onceFree(work));
+}
+
+/** Never fails: a write that took effect must not be reported as failed. What stays is swept later. */
+function discard(temporary: string): void {
+  try {
+    unlinkSync(temporary);
+  } catch {
+    // Gone already, or held open by a scanner on Windows.
+  }
 }
 
 /** Makes the folder only once `work` has missed it, and again if a `deleteAll` nearby removes it while still empty. */
@@ -178,7 +192,7 @@ async function inFolder<T>(folder: string, work: () => T | Promise<T>): Promise<
   for (let attempt = 1; ; attempt++) {
     try {
       if (attempt > 1) await makeFolder(folder);
-      return await work();
+      return await onceFree(work);
     } catch (error) {
       if ((error as NodeJS.ErrnoException).code !== 'ENOENT' || attempt === FOLDER_ATTEMPTS) throw error;
     }
@@ -192,13 +206,17 @@ async function makeFolder(folder: string): Promise<void> {
   await syncFolder(parent);
 }
 
-/** A new name outlasts a power cut only once its folder is flushed. Windows and some network drives cannot do that. */
+/** A new name outlasts a power cut only once its folder is flushed. Some drives cannot do that. */
 async function syncFolder(folder: string): Promise<void> {
-  if (process.platform === 'win32') return;
-  const descriptor = openSync(folder, 'r');
-  try {
-    await ignoring(['EINVAL', 'ENOTSUP'], flush(descriptor));
-  } finally {
-    closeSync(descriptor);
-  }
+  const flushOpened = async (flags: string) => {
+    const descriptor = openSync(folder, flags);
+    try {
+      await flush(descriptor);
+    } finally {
+      closeSync(descriptor);
+    }
+  };
+  // Windows flushes only what is open for writing, and has many ways to refuse that for a folder.
+  if (process.platform === 'win32') await flushOpened('r+').catch(() => undefined);
+  else await ignoring(['EINVAL', 'ENOTSUP'], flushOpened('r'));
 }

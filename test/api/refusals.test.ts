@@ -6,6 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { JOBS, WORKFLOWS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
 import { DEMO, example, model } from '../support/requests.mjs';
+import { ON_WINDOWS } from '../support/windows.mjs';
 import { codeOf, legacyModel, openRequest, useService } from './support';
 
 const MB = 1024 ** 2;
@@ -159,7 +160,8 @@ except web.HTTPError as refusal: print(refusal.read().decode())`;
     };
     beforeAll(() => writeFileSync(file(), body));
 
-    test.each(Object.keys(CLIENTS))('%s', async (name) => {
+    // Windows comes without Python.
+    test.each(Object.keys(CLIENTS).filter((name) => !(ON_WINDOWS && name === 'Python')))('%s', async (name) => {
       expect(await CLIENTS[name](JOBS)).toBe('OVER-LIMIT');
       expect(await CLIENTS[name]('/v1/files')).toBe('CLIENT-034');
     });

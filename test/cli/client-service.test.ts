@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { exampleFile, model } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
+import { NO_SIGNALS, notOnWindows } from '../support/windows.mjs';
 import { workspace } from './client-support';
 
 const stack = useStack();
@@ -62,23 +63,26 @@ test('a field that a body repeats has its last value, and a warning in each plan
   expect((await stack.sandbox.jobs()).map(({ body }) => body)).toEqual([requestBody, requestBody]);
 });
 
-test('Ctrl-C detaches; the batch can then be paused, resumed, listed, watched and cancelled', async () => {
-  await stack.sandbox.fault({ on: 'job', type: 'GEOHAZ', hold: 'QUEUED' });
-  const running = begin(['run', ...RENEWAL]);
-  await running.printed(/geocode\[0\]/);
-  expect(await running.stop('SIGINT')).toBe(130);
-  const [, id] = /The batch goes on.*perilflow status (\d+) --watch/.exec(running.stdout);
+notOnWindows(NO_SIGNALS)(
+  'Ctrl-C detaches; the batch can then be paused, resumed, listed, watched and cancelled',
+  async () => {
+    await stack.sandbox.fault({ on: 'job', type: 'GEOHAZ', hold: 'QUEUED' });
+    const running = begin(['run', ...RENEWAL]);
+    await running.printed(/geocode\[0\]/);
+    expect(await running.stop('SIGINT')).toBe(130);
+    const [, id] = /The batch goes on.*perilflow status (\d+) --watch/.exec(running.stdout);
 
-  expect((await runJson(['pause', id])).document.paused).toBe(true);
-  expect((await run(['list', '--limit', '1'])).stdout).toMatch(new RegExp(`^PAUSED +${id} .*January renewals$`, 'm'));
-  expect((await runJson(['resume', id])).document.paused).toBe(false);
+    expect((await runJson(['pause', id])).document.paused).toBe(true);
+    expect((await run(['list', '--limit', '1'])).stdout).toMatch(new RegExp(`^PAUSED +${id} .*January renewals$`, 'm'));
+    expect((await runJson(['resume', id])).document.paused).toBe(false);
 
-  const watching = begin(['status', id, '--watch']);
-  await watching.printed(/geocode\[0\]/);
-  expect((await run(['cancel', id])).code).toBe(0);
-  expect(await watching.exited).toBe(1);
-  expect(watching.stdout).toMatch(/^CANCELLED {2}6 tasks/m);
-});
+    const watching = begin(['status', id, '--watch']);
+    await watching.printed(/geocode\[0\]/);
+    expect((await run(['cancel', id])).code).toBe(0);
+    expect(await watching.exited).toBe(1);
+    expect(watching.stdout).toMatch(/^CANCELLED {2}6 tasks/m);
+  },
+);
 
 test('a legacy request runs from standard input, once for one request id', async () => {
   const input = readFileSync(exampleFile('legacy-keywords.json'), 'utf8');

@@ -3,6 +3,7 @@ import { JOBS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
 import { bulkEdit, DEMO, example, FUSE, model, sampleFile, statusesOf } from '../support/requests.mjs';
 import { TENANT_KEY, useStack } from '../support/stack.mjs';
+import { NO_SIGNALS, notOnWindows } from '../support/windows.mjs';
 
 const stack = useStack({ parts: ['api', 'worker'] });
 
@@ -99,7 +100,7 @@ test('restarts of the worker do not count as failures to read a result', async (
   expect((await sandbox.requests()).filter(({ status }) => status === 500)).toHaveLength(2);
 });
 
-test("polling goes on when the worker's clock is set back an hour", async () => {
+notOnWindows(NO_SIGNALS)("polling goes on when the worker's clock is set back an hour", async () => {
   const worker = await restartWorker({
     NODE_OPTIONS: `--require "${path.join(__dirname, '../support/clock-set-back.cjs')}"`,
   });

@@ -5,6 +5,7 @@ import { addKey, tempDir, until } from '../support/processes.mjs';
 import { example, sampleFile, statusesOf } from '../support/requests.mjs';
 import { startStack } from '../support/stack.mjs';
 import { describeWorkflow } from '../support/temporal.mjs';
+import { NO_SIGNALS, notOnWindows } from '../support/windows.mjs';
 import { handOver, METRICS, openJobsOf } from './chaos/recovery.mjs';
 
 let s3, stack, key, localDir;
@@ -38,7 +39,7 @@ async function expectToFinish(id, jobs) {
   expect(await stack.sandbox.jobs()).toMatchObject(Array(jobs).fill({ status: 'FINISHED', cancelRequested: false }));
 }
 
-test('SIGTERM hands the waits over, with no timeout passing and no job cancelled', async () => {
+notOnWindows(NO_SIGNALS)('SIGTERM hands the waits over, with no timeout passing and no job cancelled', async () => {
   const { id, exit } = await handOver(stack, stack.parts.worker, 'SIGTERM', 5);
 
   expect(exit).toBe(0);

@@ -5,6 +5,7 @@ import { identify, isRunning } from '../../src/cli/embedded/processes';
 import { apiAt, sandboxAt } from '../support/http.mjs';
 import { launch, perilflow, startPart, tempDir, until } from '../support/processes.mjs';
 import { model, statusesOf } from '../support/requests.mjs';
+import { NO_SIGNALS, notOnWindows } from '../support/windows.mjs';
 
 // `perilflow serve` with its own Temporal and sandbox, as `npm start` runs it.
 
@@ -30,7 +31,7 @@ const commandsNaming = (text) =>
 const pidFileIn = (dataDir) => path.join(dataDir, 'temporal.pid');
 const serverPidIn = (dataDir) => JSON.parse(readFileSync(pidFileIn(dataDir), 'utf8')).server.pid;
 
-test.concurrent(
+notOnWindows(NO_SIGNALS, test.concurrent)(
   'after SIGKILL, and from a backup, the same command carries on, with a paused batch still paused and one Temporal server',
   async () => {
     let dataDir = tempDir();
@@ -86,7 +87,7 @@ test.concurrent(
   150_000,
 );
 
-test.concurrent(
+notOnWindows(NO_SIGNALS, test.concurrent)(
   'Ctrl-C leaves no process, whether Temporal is starting, the demo is running, or it is serving',
   async () => {
     const dataDir = tempDir();

@@ -1,6 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { lockDataDir } from '../../src/cli/embedded/data-lock';
+import { NO_UNIX_TOOLS, notOnWindows } from '../support/windows.mjs';
 import { afterTest, newFolder, scriptFile, startProcess } from './support';
 
 const holderScript = () =>
@@ -50,7 +51,7 @@ test("exactly one of several processes takes over a killed holder's lock", async
   expect(takers.filter(({ line }) => line.includes(`(pid ${winners[0].child.pid})`))).toHaveLength(3);
 });
 
-test("a zombie's lock is taken over", async () => {
+notOnWindows(NO_UNIX_TOOLS)("a zombie's lock is taken over", async () => {
   const dataDir = newFolder();
   // `sleep` becomes the holder's parent, and never reaps it.
   const { line } = await startProcess('sh', [

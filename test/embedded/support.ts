@@ -15,8 +15,8 @@ afterEach(async () => {
 export const afterTest = (cleanup) => cleanups.push(cleanup);
 
 export function newFolder() {
-  const folder = fs.realpathSync(fs.mkdtempSync(path.join(tmpdir(), 'perilflow embedded-')));
-  afterTest(() => fs.rmSync(folder, { recursive: true, force: true }));
+  const folder = fs.realpathSync.native(fs.mkdtempSync(path.join(tmpdir(), 'perilflow embedded é-')));
+  afterTest(() => fs.rmSync(folder, { recursive: true, force: true, maxRetries: 10 }));
   return folder;
 }
 

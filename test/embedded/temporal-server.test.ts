@@ -7,6 +7,7 @@ import { pickPort } from '../../src/cli/embedded/ports';
 import { identify, inspectProcess, signalGroup } from '../../src/cli/embedded/processes';
 import { startTemporal } from '../../src/cli/embedded/temporal-server';
 import { until } from '../support/processes.mjs';
+import { NO_UNIX_TOOLS, notOnWindows } from '../support/windows.mjs';
 import { afterTest, listen, newFolder, scriptFile, startProcess } from './support';
 
 let said;
@@ -85,10 +86,13 @@ test('a killed server comes back at the same address with its workflows', async 
   expect((await describeWorkflow(server)).status.name).toBe('RUNNING');
 });
 
-test.each([
-  ['runs out of work', (child) => child.stdin.end()],
-  ['is killed', (child) => child.kill('SIGKILL')],
-])('nothing is left when the owner %s', async (_, end) => {
+notOnWindows(
+  NO_UNIX_TOOLS,
+  test.each([
+    ['runs out of work', (child) => child.stdin.end()],
+    ['is killed', (child) => child.kill('SIGKILL')],
+  ]),
+)('nothing is left when the owner %s', async (_, end) => {
   const { child, server } = await startOwner(newFolder());
   const started = childrenOf(child.pid);
   expect(started).toContain(server.pid);
@@ -96,30 +100,33 @@ test.each([
   await until(() => !started.some(inspectProcess));
 });
 
-test('a server left behind is replaced, but neither while its owner lives nor from a copy of its directory', async () => {
-  const [dataDir, copy] = [newFolder(), newFolder()];
-  const { child, server: left } = await startOwner(dataDir);
-  await startWorkflow(left);
-  await expect(start(dataDir)).rejects.toThrow(`Another Perilflow (pid ${child.pid})`);
+notOnWindows('no server outlives its owner there')(
+  'a server left behind is replaced, but neither while its owner lives nor from a copy of its directory',
+  async () => {
+    const [dataDir, copy] = [newFolder(), newFolder()];
+    const { child, server: left } = await startOwner(dataDir);
+    await startWorkflow(left);
+    await expect(start(dataDir)).rejects.toThrow(`Another Perilflow (pid ${child.pid})`);
 
-  for (const watcher of childrenOf(child.pid).filter((pid) => pid !== left.pid)) process.kill(watcher, 'SIGKILL');
-  child.kill('SIGKILL');
-  await once(child, 'exit');
-  fs.copyFileSync(path.join(dataDir, 'temporal.pid'), path.join(copy, 'temporal.pid'));
-  await start(copy);
-  expect(inspectProcess(left.pid)).toBeDefined();
+    for (const watcher of childrenOf(child.pid).filter((pid) => pid !== left.pid)) process.kill(watcher, 'SIGKILL');
+    child.kill('SIGKILL');
+    await once(child, 'exit');
+    fs.copyFileSync(path.join(dataDir, 'temporal.pid'), path.join(copy, 'temporal.pid'));
+    await start(copy);
+    expect(inspectProcess(left.pid)).toBeDefined();
 
-  const port = Number(left.address.split(':')[1]);
-  const server = await start(dataDir, { port, searchAttributes: { AddedLater: 'Int' } });
-  expect(inspectProcess(left.pid)).toBeUndefined();
-  expect(server.address).toBe(left.address);
-  expect(await (await clientOf(server)).workflow.count('AddedLater = 1')).toMatchObject({ count: 0 });
-  expect((await describeWorkflow(server)).status.name).toBe('RUNNING');
-});
+    const port = Number(left.address.split(':')[1]);
+    const server = await start(dataDir, { port, searchAttributes: { AddedLater: 'Int' } });
+    expect(inspectProcess(left.pid)).toBeUndefined();
+    expect(server.address).toBe(left.address);
+    expect(await (await clientOf(server)).workflow.count('AddedLater = 1')).toMatchObject({ count: 0 });
+    expect((await describeWorkflow(server)).status.name).toBe('RUNNING');
+  },
+);
 
 test("a process that has since been given the server's pid is left alone", async () => {
   const dataDir = newFolder();
-  const { child } = await startProcess('sh', ['-c', 'echo; exec sleep 60']);
+  const { child } = await startProcess(process.execPath, ['-p', 'void setTimeout(() => {}, 60_000)']);
   const record = { version: 1, server: { pid: child.pid, started: 'earlier' } };
   fs.writeFileSync(path.join(dataDir, 'temporal.pid'), JSON.stringify(record));
   await start(dataDir);

@@ -9,6 +9,7 @@ import { startS3 } from '../../src/sandbox';
 import { openStore } from '../../src/store/open-store';
 import { tempDir } from '../support/processes.mjs';
 import { sha256 } from '../support/values.mjs';
+import { notOnWindows } from '../support/windows.mjs';
 
 const MB = 1024 * 1024;
 const parent = tempDir();
@@ -44,7 +45,7 @@ beforeAll(async () => {
 
 afterAll(async () => {
   await s3.close();
-  fs.rmSync(parent, { recursive: true });
+  fs.rmSync(parent, { recursive: true, maxRetries: 10 });
 });
 
 describe.each([
@@ -157,7 +158,7 @@ describe.each([
 describe('the folder', () => {
   const contents = (store) => fs.readdirSync(store.location, { recursive: true }).sort();
 
-  test('is private to its user', async () => {
+  notOnWindows('it has no file modes')('is private to its user', async () => {
     const store = newFolderStore();
     await store.put('a/b', 'x');
     const modes = ['.', 'a', 'a/b'].map((name) => fs.statSync(path.join(store.location, name)).mode & 0o777);
@@ -182,7 +183,7 @@ describe('the folder', () => {
     for (const name of ['stale', 'fresh']) fs.writeFileSync(path.join(scratch, name), 'x');
     fs.utimesSync(path.join(scratch, 'stale'), 0, 0);
     await store.put('a', 'x');
-    expect(contents(store)).toEqual(['.tmp', '.tmp/fresh', 'a']);
+    expect(contents(store)).toEqual(['.tmp', path.join('.tmp', 'fresh'), 'a']);
   });
 
   test('takes writes while a neighbouring prefix is being deleted', async () => {

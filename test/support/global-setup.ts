@@ -5,27 +5,26 @@ import { NAME_ATTRIBUTE } from '../../src/batch/contract';
 import { startTemporal } from '../../src/cli/embedded/temporal-server';
 import { isNetworkSetting } from './processes.mjs';
 
-/** One real Temporal server for the whole run. Each test file has a task queue of its own on it. */
-export default async function setUp() {
+function startServer(dataDir) {
   // The server shares its cores with all the tests, and so should neither spin on them nor collect garbage often.
   Object.assign(process.env, { GOMAXPROCS: '1', GOGC: '400' });
-  const scratch = mkdtempSync(path.join(tmpdir(), 'perilflow-tests-'));
   const searchAttributes = { [NAME_ATTRIBUTE]: 'Keyword' } as const;
   const dynamicConfig = ['frontend.WorkflowPauseEnabled=true'];
-  const temporal = await startTemporal({
-    dataDir: scratch,
-    port: 0,
-    ui: false,
-    searchAttributes,
-    dynamicConfig,
-    say: console.error,
-  });
+  return startTemporal({ dataDir, port: 0, ui: false, searchAttributes, dynamicConfig, say: console.error });
+}
+
+/** One real Temporal server for the whole run, unless one is named. Each test file has a task queue of its own on it. */
+export default async function setUp() {
+  const scratch = mkdtempSync(path.join(tmpdir(), 'perilflow-tests-'));
+  const temporal = process.env.TEST_TEMPORAL_ADDRESS ? undefined : await startServer(scratch);
   // Only the download of the server may need them.
   for (const name of Object.keys(process.env).filter(isNetworkSetting)) delete process.env[name];
   process.env.TEST_SCRATCH = scratch;
-  process.env.TEST_TEMPORAL_ADDRESS = temporal.address;
+  if (temporal) process.env.TEST_TEMPORAL_ADDRESS = temporal.address;
   globalThis.tearDownTests = async () => {
-    await temporal.stop();
-    rmSync(scratch, { recursive: true, force: true, maxRetries: 3 });
+    await temporal?.stop();
+    // With --watch, this process sets up again.
+    if (temporal) delete process.env.TEST_TEMPORAL_ADDRESS;
+    rmSync(scratch, { recursive: true, force: true, maxRetries: 10 });
   };
 }

@@ -20,7 +20,7 @@ export async function startSharedTemporal() {
   process.env.TEST_TEMPORAL_ADDRESS = server.address;
   return async () => {
     await server.stop();
-    rmSync(dataDir, { recursive: true, force: true });
+    rmSync(dataDir, { recursive: true, force: true, maxRetries: 10 });
   };
 }
 

@@ -43,11 +43,11 @@ export function cleanEnv(env = {}) {
   };
 }
 
-/** Starts `perilflow` with these arguments. `options` are those of `spawn`, and `main` names another copy. */
-export function launch(args, env, { main = path.join(DIST, 'cli/main.js'), ...options } = {}) {
+/** Starts `perilflow` with these arguments. `options` are those of `spawn`, `main` names another copy, and `node` another Node. */
+export function launch(args, env, { main = path.join(DIST, 'cli/main.js'), node = process.execPath, ...options } = {}) {
   // Not at the top of the repository, where the developer may have a perilflow.env.
   const cwd = options.cwd ?? path.join(ROOT, 'test/support');
-  const child = spawn(process.execPath, [main, ...args], { env: cleanEnv(env), ...options, cwd });
+  const child = spawn(node, [main, ...args], { env: cleanEnv(env), ...options, cwd });
   const self = {
     child,
     stdout: '',

@@ -51,7 +51,7 @@ export async function startStack({ env: own = {}, parts: wanted = ['serve'] } = 
     },
     async stop() {
       await Promise.all(started.map((part) => part.stop('SIGKILL')));
-      rmSync(dataDir, { recursive: true, force: true });
+      rmSync(dataDir, { recursive: true, force: true, maxRetries: 10 });
     },
   };
   let usualSettings;

@@ -1,8 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import fs from 'node:fs';
 import path from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { UserError } from '../user-error';
-import { endsWithin, identify, readRecord, type ProcessIdentity } from './processes';
+import { endsWithin, identifySelf, readRecord, type ProcessIdentity } from './processes';
 
 interface LockRecord {
   version: 1;
@@ -13,6 +14,9 @@ interface LockRecord {
 /** A holder that was killed a moment ago may still be on its way out. */
 const DYING_MS = 500;
 const ATTEMPTS = 10;
+/** Grows with each attempt. Windows will not rename a folder while a scanner reads the new file in it. */
+const PAUSE_MS = process.platform === 'win32' ? 100 : 0;
+const REMOVAL = { recursive: true, force: true, maxRetries: 5 };
 
 /**
  * Keeps a second `perilflow serve` out of a data directory.
@@ -31,6 +35,7 @@ export async function lockDataDir(dataDir: string): Promise<{ release(): void }>
         break;
       } catch (error) {
         if (attempt === ATTEMPTS) throw error;
+        await sleep(PAUSE_MS * (attempt - 1));
         await clearDeadHolder(lock);
       }
     }
@@ -50,11 +55,11 @@ function claim(lock: string, name: string): void {
   const draft = `${lock}.${name}`;
   fs.mkdirSync(draft, { recursive: true, mode: 0o700 });
   try {
-    const record: LockRecord = { version: 1, holder: identify(process.pid), folder: folderId(lock) };
+    const record: LockRecord = { version: 1, holder: identifySelf(), folder: folderId(lock) };
     fs.writeFileSync(path.join(draft, name), JSON.stringify(record));
     fs.renameSync(draft, lock);
   } finally {
-    fs.rmSync(draft, { recursive: true, force: true });
+    fs.rmSync(draft, REMOVAL);
   }
 }
 
@@ -70,7 +75,7 @@ async function clearDeadHolder(lock: string): Promise<void> {
     if (holder && folder === folderId(lock) && !(await endsWithin(holder, DYING_MS))) {
       throw new UserError(
         `Another perilflow serve (pid ${holder.pid}) is using the data directory ${path.dirname(lock)}. ` +
-          'Stop it, or set PERILFLOW_DATA_DIR to another directory.',
+          `Stop it, or set PERILFLOW_DATA_DIR to another directory. If that process is no Perilflow, delete ${lock}.`,
       );
     }
   }
@@ -83,7 +88,7 @@ function folderId(lock: string): string {
 }
 
 function vacate(lock: string, names: string[]): void {
-  for (const name of names) fs.rmSync(path.join(lock, name), { force: true });
+  for (const name of names) fs.rmSync(path.join(lock, name), REMOVAL);
   try {
     fs.rmdirSync(lock);
   } catch {

@@ -1,6 +1,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync } from 'node:fs';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { askPowerShell, pidExists } from './windows-process';
 
 interface RunningProcess {
   /** When it started, in the system's own terms. It tells a process from a later one with the same pid. */
@@ -8,12 +9,15 @@ interface RunningProcess {
   command: string;
 }
 
+/** The start of a process that is there, and of which Windows says no more. */
+const UNKNOWN = 'unknown';
+
 /** Describes the process with this pid. A zombie counts as gone: it holds no port and no file. */
 export function inspectProcess(pid: number): RunningProcess | undefined {
   if (!Number.isSafeInteger(pid) || pid <= 0) return undefined;
+  if (process.platform === 'win32') return fromWindows(pid);
   try {
-    if (process.platform === 'linux') return fromProc(pid);
-    return process.platform === 'win32' ? fromPowerShell(pid) : fromPs(pid);
+    return process.platform === 'linux' ? fromProc(pid) : fromPs(pid);
   } catch (error) {
     const { code, status } = error as { code?: string; status?: number };
     const gone = process.platform === 'linux' ? code === 'ENOENT' || code === 'ESRCH' : status === 1;
@@ -37,21 +41,18 @@ function fromProc(pid: number): RunningProcess | undefined {
 }
 
 function fromPs(pid: number): RunningProcess | undefined {
-  const line = output('ps', ['-ww', '-o', 'stat=', '-o', 'lstart=', '-o', 'command=', '-p', String(pid)]);
+  // The start time must read the same from every terminal, and paths must keep their accents.
+  const env = { ...process.env, TZ: 'UTC', LC_ALL: 'en_US.UTF-8' };
+  const args = ['-ww', '-o', 'stat=', '-o', 'lstart=', '-o', 'command=', '-p', String(pid)];
+  const line = execFileSync('ps', args, { encoding: 'utf8', env, stdio: 'pipe' }).trim();
   const [, state, started, command = ''] = /^(\S+)\s+(.+? \d{4})\s*(.*)/s.exec(line) ?? [];
   return started && !state?.startsWith('Z') ? { started, command } : undefined;
 }
 
-function fromPowerShell(pid: number): RunningProcess | undefined {
-  const query = `Get-CimInstance Win32_Process -Filter 'ProcessId=${pid}' | % { $_.CreationDate.ToFileTimeUtc(); $_.CommandLine }`;
-  const [started, command = ''] = output('powershell', ['-NoProfile', '-Command', query]).split(/\r?\n/);
-  return started ? { started, command: command.replaceAll('"', '') } : undefined;
-}
-
-function output(command: string, args: string[]): string {
-  // The start time must read the same from every terminal, and paths must keep their accents.
-  const env = { ...process.env, TZ: 'UTC', LC_ALL: 'en_US.UTF-8' };
-  return execFileSync(command, args, { encoding: 'utf8', env, stdio: 'pipe' }).trim();
+/** Only the system says that a process is gone. PowerShell is slow and may fail, so the system is asked again after it. */
+function fromWindows(pid: number): RunningProcess | undefined {
+  if (!pidExists(pid)) return undefined;
+  return askPowerShell(pid) ?? (pidExists(pid) ? { started: UNKNOWN, command: '' } : undefined);
 }
 
 /** What a lock or a pid file notes about a process, to recognise it later. */
@@ -64,8 +65,13 @@ export function identify(pid: number): ProcessIdentity {
   return { pid, started: inspectProcess(pid)?.started };
 }
 
+let ownIdentity: ProcessIdentity | undefined;
+export const identifySelf = (): ProcessIdentity => (ownIdentity ??= identify(process.pid));
+
+/** Where a start is unknown, the pid alone decides: better a lock held too long than one held twice. */
 export function isRunning({ pid, started }: ProcessIdentity): boolean {
-  return started !== undefined && inspectProcess(pid)?.started === started;
+  const found = started === undefined ? undefined : inspectProcess(pid)?.started;
+  return found !== undefined && (found === started || found === UNKNOWN || started === UNKNOWN);
 }
 
 /** False if the process is still running when the time is up. */

@@ -1,7 +1,7 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { UserError } from '../user-error';
-import { endsWithin, identify, inspectProcess, isRunning, readRecord, signalGroup } from './processes';
+import { endsWithin, identifySelf, inspectProcess, isRunning, readRecord, signalGroup } from './processes';
 import type { ProcessIdentity } from './processes';
 
 interface PidRecord {
@@ -15,12 +15,16 @@ const KILL_TIMEOUT_MS = 10_000;
 const pidFileOf = (database: string) => path.join(path.dirname(database), 'temporal.pid');
 
 export function writePidFile(database: string, server: ProcessIdentity): void {
-  const record: PidRecord = { version: 1, server, owner: identify(process.pid) };
+  const record: PidRecord = { version: 1, server, owner: identifySelf() };
   fs.writeFileSync(pidFileOf(database), JSON.stringify(record), { mode: 0o600 });
 }
 
 export function removePidFile(database: string): void {
-  fs.rmSync(pidFileOf(database), { force: true });
+  try {
+    fs.rmSync(pidFileOf(database), { force: true });
+  } catch {
+    // Windows may have it in use. It names a process that has ended, and so does no harm.
+  }
 }
 
 /** Ends a server that an earlier run left on this database: two servers on one database would fight over it. */

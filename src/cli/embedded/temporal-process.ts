@@ -1,12 +1,12 @@
-import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import fs from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { EXIT, UserError } from '../user-error';
-import { endsWithin, identify, signalGroup, type ProcessIdentity } from './processes';
+import { identify, type ProcessIdentity } from './processes';
 import { prepareNamespace, type SearchAttributes } from './temporal-namespace';
 import { removePidFile, writePidFile } from './temporal-pid-file';
+import { spawnTied, type TiedProcess } from './tied-process';
 
 export const HOST = '127.0.0.1';
 const START_TIMEOUT_MS = 60_000;
@@ -37,13 +37,11 @@ export class TemporalProcess {
     private readonly launch: Launch,
     readonly identity: ProcessIdentity,
     private readonly log: { file: string; start: number },
-    exit: Promise<string>,
+    private readonly tied: TiedProcess,
   ) {
-    const untie = tieToThisProcess(identity);
-    this.ended = exit.then((ending) => {
-      untie();
+    this.ended = once(tied.child, 'close').then(([code, signal]) => {
       removePidFile(launch.database);
-      return (this.ending = ending);
+      return (this.ending = String(signal ?? `exit code ${code}`));
     });
     writePidFile(launch.database, identity);
   }
@@ -51,22 +49,14 @@ export class TemporalProcess {
   static async spawn(launch: Launch): Promise<TemporalProcess> {
     const { descriptor, ...log } = openLog(path.join(path.dirname(launch.database), 'temporal.log'));
     // The server needs none of our secrets, and TEMPORAL_* settings are meant for other servers.
-    const env = Object.entries(process.env).filter(([name]) => !/^(TEMPORAL|PERILFLOW|RISK_MODELER|AWS)_/.test(name));
-    // Detached, so that a terminal's Ctrl-C reaches only us and the worker can stop before its server does.
-    const child = spawn(launch.binary, argumentsFor(launch), {
-      detached: true,
-      windowsHide: true,
-      stdio: ['ignore', descriptor, descriptor],
-      env: Object.fromEntries(env),
-    });
-    fs.closeSync(descriptor);
+    const env = Object.entries(process.env).filter(([name]) => !/^(TEMPORAL|PERILFLOW|RISK_MODELER|AWS)_/i.test(name));
+    const tied = spawnTied(launch.binary, argumentsFor(launch), Object.fromEntries(env), descriptor);
+    const { child } = tied;
     if (child.pid === undefined) {
       const [error] = (await once(child, 'error')) as [Error];
       throw new UserError(`Cannot run ${launch.binary}: ${error.message}`);
     }
-    child.unref();
-    const exit = once(child, 'exit').then(([code, signal]) => String(signal ?? `exit code ${code}`));
-    return new TemporalProcess(launch, identify(child.pid), log, exit);
+    return new TemporalProcess(launch, identify(child.pid), log, tied);
   }
 
   /** Resolves once the default namespace is served; otherwise ends the server and quotes its log. */
@@ -99,10 +89,13 @@ export class TemporalProcess {
   }
 
   async stop(): Promise<void> {
-    signalGroup(this.identity, 'SIGTERM');
-    if (!(await endsWithin(this.identity, STOP_TIMEOUT_MS))) signalGroup(this.identity, 'SIGKILL');
+    this.tied.signal('SIGTERM');
+    const deadline = Date.now() + STOP_TIMEOUT_MS;
     // The child does not keep this process alive, so a timer must.
-    while (!this.ending) await sleep(10);
+    while (!this.ending) {
+      if (Date.now() > deadline) this.tied.signal('SIGKILL');
+      await sleep(10);
+    }
   }
 
   private output(): string {
@@ -125,25 +118,10 @@ function argumentsFor({ database, port, uiPort, searchAttributes, dynamicConfig 
 
 function openLog(file: string) {
   const sizeNow = () => fs.statSync(file, { throwIfNoEntry: false })?.size ?? 0;
-  if (sizeNow() > LOG_LIMIT_BYTES) fs.renameSync(file, `${file}.old`);
+  try {
+    if (sizeNow() > LOG_LIMIT_BYTES) fs.renameSync(file, `${file}.old`);
+  } catch {
+    // On Windows, someone has it open. A later start sets it aside.
+  }
   return { file, start: sizeNow(), descriptor: fs.openSync(file, 'a', 0o600) };
-}
-
-/**
- * Kills the server when this process ends, and returns the undoing. No handler of ours runs after SIGKILL or an abort,
- * so where there is a shell, one waits on a pipe that closes with us.
- */
-function tieToThisProcess(server: ProcessIdentity): () => void {
-  const kill = () => signalGroup(server, 'SIGKILL');
-  process.on('exit', kill);
-  const watcher = spawn('/bin/sh', ['-c', `read -r _; kill -s KILL -- -${server.pid}`], {
-    detached: true,
-    stdio: ['pipe', 'ignore', 'ignore'],
-  });
-  // Without a shell, the next start finds the server through the pid file.
-  watcher.on('error', () => undefined).unref();
-  return () => {
-    process.off('exit', kill);
-    if (watcher.pid !== undefined) watcher.kill('SIGKILL');
-  };
 }

@@ -2,6 +2,7 @@ import { existsSync } from 'node:fs';
 import fs from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { onceFree } from '../../store/busy-files';
 import { pickPort } from './ports';
 import { findTemporal } from './temporal-binary';
 import { endLeftoverServer } from './temporal-pid-file';
@@ -68,11 +69,11 @@ async function guardCreation(database: string): Promise<() => Promise<void>> {
   const marker = `${database}.creating`;
   if (existsSync(marker)) {
     for (const part of ['', '-wal', '-shm', '-journal'].filter((part) => existsSync(database + part))) {
-      await fs.rename(database + part, `${database}.unfinished${part}`);
+      await onceFree(() => fs.rename(database + part, `${database}.unfinished${part}`));
     }
   }
   if (!existsSync(database)) await fs.writeFile(marker, '');
-  return () => fs.rm(marker, { force: true });
+  return () => onceFree(() => fs.rm(marker, { force: true }));
 }
 
 async function pickPorts({ port: preferred = USUAL_PORT, uiPort: preferredUi = USUAL_UI_PORT, ui }: TemporalOptions) {

@@ -25,7 +25,7 @@ export async function runUntilStopped(start: (lifetime: Lifetime) => Promise<voi
     ending.abort();
   };
   // Not `once`: npm passes on a Ctrl-C that the terminal has already delivered.
-  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP']) process.on(name, () => ending.abort());
+  for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK']) process.on(name, () => ending.abort());
   process.on('uncaughtException', fail);
 
   const onStop = (stop: () => unknown) => {

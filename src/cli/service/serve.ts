@@ -45,11 +45,14 @@ async function describeService(
   return rows.flatMap(([name = '', value]) => (value ? `  ${name.padEnd(21)}${value}` : [])).join('\n');
 }
 
+/** In double quotes, which sh, cmd.exe and PowerShell all know. To PowerShell, a bare `curl` is another command. */
 async function describeNextStep(client: PerilflowClient): Promise<string> {
+  const onWindows = process.platform === 'win32';
   const file = path.relative('.', path.join(EXAMPLES, 'all-operations.json'));
-  const body = /^[\w./-]+$/.test(file) ? `@${file}` : `'@${file.replaceAll("'", String.raw`'\''`)}'`;
-  const key = (await client.service()).keysRequired ? ' -H "Authorization: $PERILFLOW_API_KEY"' : '';
-  return `Try next:\n  curl -i ${client.url}/platform/batch/v1/jobs -H 'Content-Type: application/json'${key} --data-binary ${body}`;
+  const body = `"@${onWindows ? file : file.replace(/["$`\\]/g, '\\$&')}"`;
+  const [curl, key] = onWindows ? ['curl.exe', 'YOUR-KEY'] : ['curl', '$PERILFLOW_API_KEY'];
+  const authorization = (await client.service()).keysRequired ? ` -H "Authorization: ${key}"` : '';
+  return `Try next:\n  ${curl} -i ${client.url}/platform/batch/v1/jobs -H "Content-Type: application/json"${authorization} --data-binary ${body}`;
 }
 
 /** The API and a worker in one process, with whichever of Temporal and the platform is not set. */

@@ -89,6 +89,7 @@ export class ObjectStore {
   }
 
   discard({ file }: Pick<Blob, 'file'>): void {
-    rmSync(join(this.folder, file), { force: true });
+    // On Windows a scanner may have it open, and only a recursive removal tries again.
+    rmSync(join(this.folder, file), { force: true, recursive: true, maxRetries: 3 });
   }
 }
