@@ -64,7 +64,7 @@ export class Pruner {
     const ending = await documents.read<BatchState>(layout.ending(id));
     const idleMs = Date.now() - entries.reduce((last, { modifiedAt }) => Math.max(last, modifiedAt.getTime()), 0);
     // A webhook that is still being tried belongs to a workflow that is still open.
-    const mayNotify = input?.plan.notify !== undefined && idleMs < DAY_MS;
+    const mayNotify = input?.plan.notify !== undefined && idleMs < 2 * DAY_MS;
     const isAbandoned = async () =>
       idleMs > Math.max(Date.now() - before, UNANSWERED_MS) && !(await documents.store.head(layout.summary(id)));
     const isHalfPruned = await documents.store.head(layout.pruned(id));
