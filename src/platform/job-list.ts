@@ -10,6 +10,13 @@ const ROWS_THAT_SHOW_AN_ORDER = 100;
 const MOST_ROWS = 20_000;
 const ATTEMPTS_A_PAGE = 3;
 
+function againIfAway<Page>(read: () => Promise<Page>, attempts = ATTEMPTS_A_PAGE): Promise<Page> {
+  return read().catch((error: unknown) => {
+    if (attempts > 1 && error instanceof PlatformFailure && error.isAway) return againIfAway(read, attempts - 1);
+    throw error;
+  });
+}
+
 /** The jobs of one API. A list may ignore `newestFirst`, or refuse it. */
 export function jobsIn(
   client: PlatformClient,
@@ -40,7 +47,7 @@ export async function jobsSince(client: PlatformClient, list: string, since: () 
   const read = async (newestFirst: boolean) => {
     const rows: Row[] = [];
     let isInOrder = true;
-    for await (const job of jobsIn(client, list, newestFirst, { ...call, attempts: ATTEMPTS_A_PAGE })) {
+    for await (const job of jobsIn(client, list, newestFirst, { ...call, persist: againIfAway })) {
       const row = rowOf(job, list);
       const time = row.submittedAt ?? NaN;
       isInOrder &&= time <= (rows.at(-1)?.submittedAt ?? Infinity);

@@ -6,7 +6,7 @@ import type { Lookup, LookupKind } from '../batch/variables/lookups';
 import type { Call, PlatformClient } from './client';
 import { PlatformFailure } from './failure';
 
-/** What every list is known to honour. A larger page could be cut short, and then look like the last. */
+/** What every list is known to honour. A larger page could be cut short, which is taken to be at a multiple of this. */
 const PAGE = 100;
 
 /** How a filter escapes a quote is not known, so such a text is compared here only. */
@@ -15,16 +15,10 @@ const NEEDS_ESCAPE = /["\\]/;
 const refusal = (code: string, message: string) => new PlatformFailure('refused', { code, message });
 
 export interface ListCall extends Call {
-  /** For each page. Without more than one, a long list is read from its start again after any failure. */
-  attempts?: number;
-}
-
-function pageAt(client: PlatformClient, path: string, call: Call, attempts: number): Promise<Json | undefined> {
-  return client.get(path, call).catch((error: unknown) => {
-    if (attempts > 1 && error instanceof PlatformFailure && error.isAway)
-      return pageAt(client, path, call, attempts - 1);
-    throw error;
-  });
+  /** A multiple of 100. */
+  pageSize?: number;
+  /** Reads one page, and may try it again. Without that, a long list is read from its start after any failure. */
+  persist?: <Page>(read: () => Promise<Page>) => Promise<Page>;
 }
 
 /** Every row of a list. Lists stop at a page's end without a sign, and some ignore `offset`. */
@@ -33,14 +27,14 @@ export async function* rowsOf(
   path: string,
   query: Record<string, string>,
   idField: string,
-  { attempts = 1, ...call }: ListCall = {},
+  { pageSize = PAGE, persist = (read) => read(), ...call }: ListCall = {},
 ): AsyncGenerator<Json> {
   const seen = new Set<string | undefined>();
   for (let offset = 0; ;) {
-    const parts = Object.entries({ ...query, limit: PAGE, offset }).map(
+    const parts = Object.entries({ ...query, limit: pageSize, offset }).map(
       ([name, value]) => `${name}=${encodeUriPart(String(value))}`,
     );
-    const reply = await pageAt(client, `${path}?${parts.join('&')}`, call, attempts);
+    const reply = await persist(() => client.get(`${path}?${parts.join('&')}`, call));
     const rows = Array.isArray(reply) ? reply : [...listAt(reply, 'items'), ...listAt(reply, 'workflows')];
     const total = textAt(reply, 'count') ?? textAt(reply, 'totalMatchCount');
     if (!Array.isArray(reply) && total === undefined && rows.length === 0) {
@@ -57,7 +51,8 @@ export async function* rowsOf(
     yield* fresh;
     offset += rows.length;
     // A list that gives more than a page has ignored `limit`, and given all it has.
-    if (rows.length === 0 || (rows.length !== PAGE && offset >= Number(total ?? 0))) return;
+    const isFull = rows.length % PAGE === 0 && rows.length <= pageSize;
+    if (rows.length === 0 || (!isFull && offset >= Number(total ?? 0))) return;
   }
 }
 

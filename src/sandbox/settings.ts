@@ -16,6 +16,7 @@ const settingsSchema = z.strictObject({
   listOffset: obedience.default('honour'),
   listSort: obedience.default('honour'),
   listLagMs: count.default(0),
+  countLagMs: count.default(0),
   requestIds: obedience.default('honour'),
   users: z.record(z.string(), z.string()).default({}),
   revokedKeys: z.array(z.string()).default([]),

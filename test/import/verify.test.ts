@@ -1,3 +1,4 @@
+import { until } from '../support/processes.mjs';
 import { model } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { book, importsOn, importTask } from './support';
@@ -37,9 +38,16 @@ describe('a job that finishes', () => {
     });
   });
 
-  test("and claims more than the portfolio holds fails the task, quoting the job's claim", async () => {
-    await nextImport({ importAccounts: 2, log: { importSummary: 'Imported 3 Accounts and 6 Locations' } });
-    expect((await imports.run(book(3))).task.error.message).toMatch(/2 of 3 accounts.*"Imported 3 Accounts/);
+  test('and says that all is loaded is unverified, and not imported again, if only the list disagrees', async () => {
+    await stack.sandbox.set({ countLagMs: 600_000 });
+    const { job, task } = await imports.run(book(3));
+    expect(task).toMatchObject({ status: 'FINISHED', output: { verified: false } });
+    expect(job.warnings).toEqual([expect.stringMatching(/unverified.*"Imported 3 Accounts.*0 of 6 locations/)]);
+  });
+
+  test('and claims more than the portfolio holds, but less than the files, is quoted', async () => {
+    await nextImport({ importAccounts: 1, log: { importSummary: 'Imported 2 Accounts and 4 Locations' } });
+    expect((await imports.run(book(3))).task.error.message).toMatch(/1 of 3 accounts.*"Imported 2 Accounts/);
   });
 
   test('with errors, but with everything loaded, passes with the errors as warnings', async () => {
@@ -59,21 +67,43 @@ describe('a job that finishes', () => {
 });
 
 describe("the portfolio's accounts", () => {
-  test('are read past the first hundred', async () => {
+  const pagesRead = async () =>
+    (await stack.sandbox.requests()).flatMap(({ path }) => /accounts\?.*limit=(\d+&offset=\d+)/.exec(path)?.[1] ?? []);
+
+  test('are read a thousand at a time, and a failure costs only its own page', async () => {
     await nextImport(NO_SUMMARY);
-    const { task } = await imports.run(book(230));
-    expect(task.output).toMatchObject({ verified: true, confirmed: { accounts: 230, locations: 460 } });
+    await accountsList({ path: '/accounts\\?.*offset=1000', action: 'respond', times: 2 });
+    const { task } = await imports.run(book(1130));
+    expect(task.output).toMatchObject({ verified: true, confirmed: { accounts: 1130, locations: 2260 } });
+    // The first is the look before the import.
+    expect(await pagesRead()).toEqual([0, 0, 1000, 1000, 1000].map((offset) => `1000&offset=${offset}`));
+  });
+
+  test('are read a hundred at a time if a thousand are refused', async () => {
+    await accountsList({ path: '/accounts\\?.*limit=1000', action: 'respond', status: 400, code: 'CLIENT-034' });
+    expect((await imports.run(book(130))).task.output.verified).toBe(true);
+  });
+
+  test('are read again while their counts lag', async () => {
+    await stack.sandbox.set({ countLagMs: 600_000 });
+    await nextImport(NO_SUMMARY);
+    await accountsList({ action: 'hold', every: 3, times: 1 });
+    const started = await imports.start(book(3));
+    await until(pagesRead, (pages) => pages.length === 3);
+    await stack.sandbox.set({ countLagMs: 0 });
+    await stack.sandbox.release();
+    await imports.expectLoadedOnce(await imports.ended(started), 6);
   });
 
   test.each([
-    ['ignores offset', () => stack.sandbox.set({ listOffset: 'ignore' }), /same rows again at offset 100/],
+    ['ignores offset', () => stack.sandbox.set({ listOffset: 'ignore' }), /same rows again at offset 1000/],
     ['is forbidden', () => accountsList({ action: 'respond', status: 403, message: 'No access' }), /No access/],
     ['keeps failing', () => accountsList({ action: 'respond', html: true }), /500/],
     ['is no list', () => accountsList({ action: 'respond', status: 200, html: true }), /not answer with a list/],
   ])('leave the import unverified, and say why, when their list %s', async (_, arrange, cause) => {
     await arrange();
-    const { job, task } = await imports.run(book(130));
-    expect(task).toMatchObject({ status: 'FINISHED', output: { accounts: 130, verified: false } });
+    const { job, task } = await imports.run(book(1000));
+    expect(task).toMatchObject({ status: 'FINISHED', output: { accounts: 1000, verified: false } });
     expect(task.details.summary).toMatch('unverified');
     expect(job.warnings).toEqual([expect.stringMatching(cause)]);
     expect(job.warnings[0]).toMatch('unverified');

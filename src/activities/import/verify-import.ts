@@ -1,4 +1,6 @@
-import { textAt, valueAt } from '../../batch/json';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { textAt } from '../../batch/json';
+import { says } from '../../batch/operations/common';
 import { count, quote } from '../../batch/problems';
 import type { Outcome } from '../../batch/state';
 import { describeProblems, formatCount } from '../../mri';
@@ -7,11 +9,15 @@ import { finalFailure } from '../failures';
 import type { AfterOrder } from '../services';
 import type { Step } from '../supervise';
 import { readCheck } from './files';
-import { countInPortfolio } from './portfolio';
+import { ACCOUNTS_A_PAGE, countInPortfolio } from './portfolio';
 import { countsIn, loadedBy, type Counts } from './tally';
 import { verifyOwnFolder } from './verify-own-folder';
 
 const MOST_WARNINGS = 10;
+/** Counts may lag behind an import for longer than a job's row does behind its submit. */
+const TIMES_LIST_LAG = 3;
+const MOST_LOOKS = 5;
+const PAGES_READ_AGAIN = 100;
 const NO_PROOF = 'The job gave no counts, and the portfolio does not show which locations are new.';
 const APPENDED =
   'Importing again would add the loaded locations a second time, so a retry only counts again,' +
@@ -27,6 +33,15 @@ function surplusOf({ locations = 0 }: Counts, inFiles: number): string[] {
   return [`${held} in the portfolio. Look for duplicates before you model it.`];
 }
 
+const fallsShort = ({ accounts = Infinity, locations = Infinity }: Counts, inFiles: Required<Counts>) =>
+  accounts < inFiles.accounts || locations < inFiles.locations;
+
+/** The pauses between looks at a list that may lag. They double, and a long list gets fewer over the same time. */
+function pausesFor(accounts: number, totalMs: number): number[] {
+  const looks = Math.min(Math.max(Math.floor(PAGES_READ_AGAIN / Math.ceil(accounts / ACCOUNTS_A_PAGE)), 1), MOST_LOOKS);
+  return Array.from({ length: looks }, (_, look) => (totalMs * 2 ** look) / (2 ** looks - 1));
+}
+
 /** A finished import job proves nothing, so this compares what the platform has with what the files held. */
 export const verifyImport: Step<AfterOrder, Outcome> = async (order, services, attempt) => {
   const { finished, recordedAt } = order;
@@ -34,22 +49,37 @@ export const verifyImport: Step<AfterOrder, Outcome> = async (order, services, a
   if (!order.files) return verifyOwnFolder(order, services, attempt);
   const check = await readCheck(recordedAt, services.documents);
   const { counts, controlTotals, changes } = check;
-  let doubt = NO_PROOF;
-  const after = await countInPortfolio(order, check, services, attempt).catch((error: unknown): Counts => {
-    if (!(error instanceof PlatformFailure) || !attempt.patience.givesUpOn(error)) throw error;
-    doubt = `The portfolio's accounts cannot be read: ${error.message}`;
-    return {};
-  });
   const summary = textAt(finished.output, 'importSummary') ?? finished.summary;
   const reported = countsIn(summary);
-  const appends = /^"?true"?$/i.test(JSON.stringify(valueAt(order.body, 'settings', 'appendLocations') ?? false));
-  const { accounts, locations } = loadedBy({ reported, before: check.before ?? {}, after, appends }, counts);
+  const appends = says('true', order.body, 'settings', 'appendLocations');
+  const loadedWith = (after: Counts) => loadedBy({ reported, before: check.before ?? {}, after, appends }, counts);
+  // A job that adds locations to accounts that exist does not count those accounts.
+  const jobFallsShort = fallsShort({ ...reported, ...(appends && { accounts: undefined }) }, counts);
 
-  const isShort = (accounts ?? Infinity) < counts.accounts || (locations ?? Infinity) < counts.locations;
-  const isUnverified = !isShort && (after.accounts === undefined || locations === undefined);
+  let doubt = NO_PROOF;
+  const look = () =>
+    countInPortfolio(order, check, services, attempt).catch((error: unknown): Counts => {
+      if (!(error instanceof PlatformFailure && error.isFinal)) throw error;
+      doubt = `The portfolio's accounts cannot be read: ${error.message}`;
+      return {};
+    });
+  let after = await look();
+  for (const pauseMs of pausesFor(counts.accounts, TIMES_LIST_LAG * services.poll.listLagMs)) {
+    if (jobFallsShort || !fallsShort(loadedWith(after), counts)) break;
+    attempt.report({ notice: 'The portfolio does not show all of the import yet. Looking again.' });
+    await sleep(pauseMs, undefined, { signal: attempt.signal });
+    after = await look();
+  }
+
+  const { accounts, locations } = loadedWith(after);
+  const tally = `${shareOf(accounts, counts.accounts, 'account')} and ${shareOf(locations, counts.locations, 'location')}`;
+  const isLow = fallsShort({ accounts, locations }, counts);
+  const onlyListDisagrees = isLow && reported.locations !== undefined && !jobFallsShort;
+  if (onlyListDisagrees) doubt = `The job says ${quote(summary ?? '')}, but the portfolio still shows ${tally}.`;
+  const isShort = isLow && !onlyListDisagrees;
+  const isUnverified = !isShort && (onlyListDisagrees || after.accounts === undefined || locations === undefined);
   const verified = !isShort && !isUnverified;
   const facts = { ...counts, controlTotals, changes, verified, confirmed: { accounts, locations, summary } };
-  const tally = `${shareOf(accounts, counts.accounts, 'account')} and ${shareOf(locations, counts.locations, 'location')}`;
   const warnings = [
     ...(isUnverified ? [`The import is unverified. ${doubt}`] : []),
     ...(appends ? [] : surplusOf(after, counts.locations)),

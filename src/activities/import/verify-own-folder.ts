@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { textAt } from '../../batch/json';
 import { count } from '../../batch/problems';
 import type { Outcome } from '../../batch/state';
@@ -15,13 +16,19 @@ export const verifyOwnFolder: Step<AfterOrder, Outcome> = async (order, services
   const { finished } = order;
   const summary = textAt(finished.output, 'importSummary') ?? finished.summary;
   const { accounts, locations } = countsIn(summary);
-  const isEmpty = await accountsOf(order, services, attempt)
-    .next()
-    .then(({ done }) => done)
-    .catch((error: unknown) => {
-      if (!(error instanceof PlatformFailure) || !attempt.patience.givesUpOn(error)) throw error;
-      return false;
-    });
+  const isEmptyNow = () =>
+    accountsOf(order, services, attempt)
+      .next()
+      .then(({ done }) => done === true)
+      .catch((error: unknown) => {
+        if (error instanceof PlatformFailure && error.isFinal) return false;
+        throw error;
+      });
+  // The list may lag, so it counts only where the job is silent, and only if it stays empty.
+  const isEmpty =
+    accounts === undefined &&
+    (await isEmptyNow()) &&
+    (await sleep(services.poll.listLagMs, undefined, { signal: attempt.signal }).then(isEmptyNow));
   const hasCounts = accounts !== undefined && locations !== undefined;
   const confirmed = { ...(hasCounts && { accounts, locations }), ...(summary !== undefined && { summary }) };
   const loaded = hasCounts ? `${count(accounts, 'account')} and ${count(locations, 'location')}` : 'no counts';

@@ -82,11 +82,19 @@ function counted(exchange: Exchange, rows: object[]): Reply {
   return { body: { count: matching.length, items: paged(exchange, matching) } };
 }
 
+/** The vendor's own sample shows no locations for an account that has just been imported. */
+const countsLag = ({ engine, settings: { countLagMs } }: Exchange): boolean =>
+  countLagMs > 0 &&
+  engine.submitted().some(({ type, endedAt = 0 }) => type === 'MRI_IMPORT' && endedAt + countLagMs > Date.now());
+
 const EDM_LISTS: Record<string, (edm: Edm, exchange: Exchange) => object[]> = {
   portfolios: (edm) => edm.portfolios.all().map((portfolio) => portfolioRow(edm, portfolio)),
   accounts: (edm) => edm.accounts.all().map((account) => accountRow(edm, account)),
-  'portfolios/:id/accounts': (edm, { id }) =>
-    edm.accountsIn(edm.scope('portfolio', id('id'))).map((account) => accountRow(edm, account)),
+  'portfolios/:id/accounts': (edm, exchange) => {
+    const lagging = countsLag(exchange) && { locationsCount: 0 };
+    const accounts = edm.accountsIn(edm.scope('portfolio', exchange.id('id')));
+    return accounts.map((account) => ({ ...accountRow(edm, account), ...lagging }));
+  },
   treaties: (edm) => edm.table('treaties').all().map(treatyRow),
 };
 
