@@ -98,7 +98,8 @@ async function search(
     if (match && (knowsUser || now >= listedAt)) return { job: match.job };
     const pauseMs = Math.min(poll.minMs * 2 ** looks, poll.maxMs, now < listedAt ? listedAt - now : Infinity);
     // Counted over all attempts, or two tasks that want the same row could wait for each other for ever.
-    const waitsForOther = () => isContested && attempt.patience.count('contest', pauseMs) < inFlightMs + poll.listLagMs;
+    const roundMs = performance.now() - now + pauseMs;
+    const waitsForOther = () => isContested && attempt.patience.count('contest', roundMs) < inFlightMs + poll.listLagMs;
     if (now >= listedAt && !waitsForOther()) {
       const ids = candidates.map(({ job }) => job.id);
       if (ids.length > 0)
