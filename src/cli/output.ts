@@ -1,4 +1,4 @@
-import { harmless } from '../mri/findings';
+import { harmless } from '../table/findings';
 
 const WIDEST_COLUMN = 40;
 

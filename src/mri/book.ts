@@ -1,4 +1,5 @@
-import type { ControlTotal, Example } from './types';
+import type { Example } from '../table/types';
+import type { ControlTotal } from './types';
 
 /** A currency column full of other things must not make the result large. */
 const MAX_TOTALS = 400;

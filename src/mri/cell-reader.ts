@@ -1,11 +1,11 @@
+import { Convention } from '../table/convention';
+import { readDate, type DateReadings } from '../table/dates';
+import type { Report } from '../table/findings';
+import { readNumber } from '../table/numbers';
+import { CAPITALS, DIGITS } from '../table/shape';
+import type { DateOrder, DecimalMark, Reading, Row } from '../table/types';
 import type { Column } from './columns';
-import { Convention } from './convention';
-import { readDate, type DateReadings } from './dates';
-import type { Report } from './findings';
-import { readNumber } from './numbers';
 import { HOW_TO_SET } from './settings';
-import { CAPITALS, DIGITS } from './shape';
-import type { DateOrder, DecimalMark, Reading, Row } from './types';
 
 const MAX_REMEMBERED_DATES = 20_000;
 /** Needs no mending, and reads one way only because it has other than three decimals. */

@@ -1,17 +1,18 @@
+import { WrongGuessError } from '../table/convention';
+import { NotUtf8Error, STRICT_UTF8, WESTERN } from '../table/encoding';
+import { ContentError, Report } from '../table/findings';
+import type { WatchedFile } from '../table/source';
+import { StrayQuoteError } from '../table/text-rows';
+import type { Layout, Reading } from '../table/types';
 import type { Book } from './book';
 import { findColumn, REQUIRED, type Column } from './columns';
-import { WrongGuessError } from './convention';
 import { isTotalLabel } from './doubts';
-import { NotUtf8Error, STRICT_UTF8, WESTERN } from './encoding';
-import { ContentError, Report } from './findings';
 import type { Context } from './layout';
 import type { Rules } from './rule-context';
 import { rulesFor } from './rules';
 import { TABLES } from './settings';
-import type { WatchedFile } from './source';
 import { Table, type DataRow } from './table';
-import { StrayQuoteError } from './text-rows';
-import type { FileRole, Layout, Reading, TableRole } from './types';
+import type { FileRole, TableRole } from './types';
 
 /** The upload plan lists them, and has to stay small. */
 const MAX_UNNAMED_COLUMNS = 100;

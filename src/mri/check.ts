@@ -1,14 +1,15 @@
+import { Report } from '../table/findings';
+import { watch, type WatchedFile } from '../table/source';
+import type { SourceFile } from '../table/types';
 import { Book } from './book';
 import { checkTable, type CheckedTable } from './check-table';
 import type { Mapping } from './columns';
-import { Report } from './findings';
 import { guessTable } from './layout';
 import { locateTables } from './locate';
 import { readMapping } from './mapping';
 import { planUpload } from './plan';
 import { readStated, TABLE_ROLES, TABLES, type Stated } from './settings';
-import { watch, type WatchedFile } from './source';
-import type { CheckOptions, CheckResult, FileRole, SourceFile, SourceFiles, TableRole } from './types';
+import type { CheckOptions, CheckResult, FileRole, SourceFiles, TableRole } from './types';
 
 /** Cessions come first, so that only their keys are held while the other tables go by. */
 const READING_ORDER: TableRole[] = ['reinsuranceFile', 'accountsFile', 'locationsFile'];

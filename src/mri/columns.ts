@@ -1,3 +1,4 @@
+import { tidy } from '../table/shape';
 import type { TableRole } from './types';
 
 /**
@@ -58,11 +59,6 @@ export const REQUIRED: Record<TableRole, [string, ...string[]]> = {
 
 function kindOf(field: string): Kind | undefined {
   return KINDS.find(([, pattern]) => pattern.test(field))?.[0];
-}
-
-/** Text without padding, in which each run of control characters (line breaks and tabs too) is one space. */
-export function tidy(text: string): string {
-  return text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ').replace(/^[\s\u200b]+|(?<![\s\u200b])[\s\u200b]+$/g, '');
 }
 
 /** A column's name as it is compared. A Mac may store an accent apart from its letter. */

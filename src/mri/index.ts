@@ -1,16 +1,6 @@
+export { describeProblems, formatCount, harmless } from '../table/findings';
+export { localFile } from '../table/source';
+export type { ProblemGroup, Reading, ReadProgress, SourceFile } from '../table/types';
 export { checkImport, guessRole } from './check';
-export { describeProblems, formatCount, harmless } from './findings';
-export { localFile } from './source';
-export type {
-  CheckOptions,
-  CheckProgress,
-  CheckResult,
-  ControlTotal,
-  FileRole,
-  ProblemGroup,
-  Reading,
-  SourceFile,
-  SourceFiles,
-  UploadPlan,
-} from './types';
+export type { CheckOptions, CheckResult, ControlTotal, FileRole, SourceFiles, UploadPlan } from './types';
 export { openUpload, readAccountNumbers } from './upload';

@@ -1,25 +1,15 @@
-import { isUtf8 } from 'node:buffer';
-import { describeColumns, REQUIRED, roleOfColumns, tidy, type Mapping, type Pairs } from './columns';
-import { decodeLoosely, detectEncoding, STRICT_UTF8, WESTERN } from './encoding';
-import { Changes, ContentError, quote } from './findings';
-import { DELIMITERS, TABLE_ROLES, TABLES, type Stated } from './settings';
-import { readSheetRows } from './sheet-rows';
-import { readSlice, type WatchedFile } from './source';
-import { previewRows, readTextRows, type TextTraits } from './text-rows';
-import type { Layout, Row, SheetLayout, TableRole, TextLayout } from './types';
-import { openWorkbook } from './workbook';
+import { ContentError, quote } from '../table/findings';
+import { HEAD_ROWS, isWorkbook, previewSheet, previewText } from '../table/open';
+import { tidy } from '../table/shape';
+import type { WatchedFile } from '../table/source';
+import type { Layout, Row, SheetLayout, TextLayout } from '../table/types';
+import { openWorkbook } from '../table/workbook';
+import { describeColumns, REQUIRED, roleOfColumns, type Mapping, type Pairs } from './columns';
+import { TABLE_ROLES, TABLES, type Stated } from './settings';
+import type { TableRole } from './types';
 
-const HEAD_BYTES = 128 * 1024;
-/** How far down a header is looked for. */
-const HEAD_ROWS = 100;
 /** Fewer are found in any summary or pivot table. */
 const MIN_KNOWN_COLUMNS = 3;
-
-const OTHER_FORMATS = [
-  ['d0cf11e0', 'an old .xls workbook, or one with a password. Save it as XLSX without a password, or as CSV'],
-  ['1f8b', 'compressed with gzip. Unpack it first'],
-  ['25504446', 'a PDF document. Export the table as CSV or XLSX'],
-] as const;
 
 interface Header {
   line: number;
@@ -33,23 +23,6 @@ interface Header {
 export interface Context {
   stated: Stated;
   mapping: Mapping;
-}
-
-export function readRows(
-  file: WatchedFile,
-  layout: Layout,
-  traits: TextTraits,
-  changes: Changes,
-): AsyncGenerator<Row[]> {
-  return layout.kind === 'text' ? readTextRows(file, layout, traits) : readSheetRows(file, layout, changes);
-}
-
-/** Goes by content, never by the file's name. */
-export async function isWorkbook(file: WatchedFile): Promise<boolean> {
-  const start = (await readSlice(file, 0, 4)).toString('hex');
-  const other = OTHER_FORMATS.find(([magic]) => start.startsWith(magic));
-  if (other) throw new ContentError('unsupported-format', `The file is ${other[1]}.`);
-  return start === '504b0304';
 }
 
 /** The first row that names the table's key and another column, or else the row with the most known names. */
@@ -85,17 +58,10 @@ export async function findTextLayout(
   role: TableRole,
   { stated, mapping }: Context,
 ): Promise<{ layout: TextLayout; looksLike?: TableRole; misplaced: boolean }> {
-  const head = await readSlice(file, 0, HEAD_BYTES);
-  const encoding = detectEncoding(head);
-  const isCodePage = encoding === STRICT_UTF8 && !isUtf8(head.subarray(0, head.lastIndexOf('\n') + 1));
-  const text = decodeLoosely(head, isCodePage ? (stated.encoding ?? WESTERN) : encoding);
-  const lines = text.split(/\r\n?|\n/, HEAD_ROWS);
-  const declared = /^"?sep=(.)/i.exec(text)?.[1];
-
+  const { encoding, lines, splits } = await previewText(file, stated);
   let best: (Header & { delimiter: string }) | undefined;
-  for (const delimiter of new Set([stated.delimiter, declared, ...Object.values(DELIMITERS), '|'])) {
-    if (!delimiter || delimiter === '"') continue;
-    const header = findHeader(await previewRows(lines.join('\n'), delimiter), role, mapping[role]);
+  for (const { delimiter, rows } of splits) {
+    const header = findHeader(rows, role, mapping[role]);
     if (header && header.score > (best?.score ?? 0)) best = { ...header, delimiter };
   }
   if (!best) {
@@ -113,14 +79,6 @@ export async function findTextLayout(
     looseQuotes: false,
   };
   return { layout, looksLike: best.role, misplaced: best.misplaced };
-}
-
-async function previewSheet(file: WatchedFile, index: number): Promise<Row[]> {
-  const rows: Row[] = [];
-  for await (const batch of readSheetRows(file, { index, headerLine: 1 }, new Changes())) {
-    if (rows.push(...batch) >= HEAD_ROWS) break;
-  }
-  return rows.slice(0, HEAD_ROWS);
 }
 
 /** The sheet that the user named, or else the one whose header fits the role. Undefined if none does. */

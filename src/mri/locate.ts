@@ -1,9 +1,11 @@
+import { ContentError, quote, Report } from '../table/findings';
+import { isWorkbook } from '../table/open';
+import type { WatchedFile } from '../table/source';
+import type { Layout } from '../table/types';
 import type { LocatedTable } from './check-table';
-import { ContentError, quote, Report } from './findings';
-import { findSheetLayout, findSheetsLeftOut, findTextLayout, isWorkbook, sheetProblem, type Context } from './layout';
+import { findSheetLayout, findSheetsLeftOut, findTextLayout, sheetProblem, type Context } from './layout';
 import { delimiterName, TABLE_ROLES, TABLES, type Stated } from './settings';
-import type { WatchedFile } from './source';
-import type { FileRole, Layout, TableRole } from './types';
+import type { FileRole, TableRole } from './types';
 
 type Files = Partial<Record<FileRole, WatchedFile>>;
 

@@ -1,7 +1,8 @@
+import { decodeLoosely, encodingOf, garbledTextMessage, garbledTextPattern } from '../table/encoding';
+import { ContentError } from '../table/findings';
+import { readSlice, type WatchedFile } from '../table/source';
 import { foldName, type Mapping } from './columns';
-import { decodeLoosely, encodingOf, garbledTextMessage, garbledTextPattern } from './encoding';
-import { ContentError } from './findings';
-import { readSlice, type WatchedFile } from './source';
+import { HOW_TO_SET } from './settings';
 import type { TableRole } from './types';
 
 const MAX_BYTES = 2 * 1024 * 1024;
@@ -30,7 +31,10 @@ export async function readMapping(file: WatchedFile, codePage?: string): Promise
     const [left, right] = line.split('=').map((name) => foldName(name.replaceAll('"', '').trim()));
     if (!role || !left || !right || /^[;#]/.test(left)) continue;
     if (garbledTextPattern(encoding)?.test(line)) {
-      throw new ContentError('unclear-encoding', garbledTextMessage(encoding), { line: index + 1, value: line });
+      throw new ContentError('unclear-encoding', garbledTextMessage(encoding, HOW_TO_SET.encoding), {
+        line: index + 1,
+        value: line,
+      });
     }
     const pairs = (mapping[role] ??= new Map<string, string[]>());
     const pair = (name: string, other: string) => pairs.get(name)?.push(other) ?? pairs.set(name, [other]);

@@ -1,7 +1,8 @@
+import { STRICT_UTF8 } from '../table/encoding';
+import type { TextLayout } from '../table/types';
 import { uploadedHeader, type CheckedTable } from './check-table';
-import { STRICT_UTF8 } from './encoding';
 import { delimiterName, TABLES } from './settings';
-import type { CheckResult, TablePlan, TextLayout, UploadPlan } from './types';
+import type { CheckResult, TablePlan, UploadPlan } from './types';
 
 /** Decides what goes up as it is and what as a copy, and says how each copy differs. */
 export function planUpload(

@@ -1,6 +1,6 @@
+import type { Place, Report } from '../table/findings';
 import type { Book } from './book';
 import type { Column, Pairs } from './columns';
-import type { Place, Report } from './findings';
 import type { DataRow } from './table';
 
 export interface RuleContext {

@@ -1,7 +1,7 @@
+import { Findings, formatCount } from '../table/findings';
 import { Totals, type Book, type Sum } from './book';
 import { currencyFieldOf, findColumn, REQUIRED, VALUE_FIELD, type Column } from './columns';
 import { doubts } from './doubts';
-import { Findings, formatCount } from './findings';
 import { placeOf, valueOf, type RuleContext, type Rules } from './rule-context';
 import type { TableRole } from './types';
 

@@ -1,6 +1,7 @@
 import { encodingExists } from 'iconv-lite';
-import { quote, type Findings } from './findings';
-import type { CheckOptions, DelimiterName, Reading, TableRole } from './types';
+import { quote, type Findings } from '../table/findings';
+import type { Reading } from '../table/types';
+import type { CheckOptions, DelimiterName, TableRole } from './types';
 
 export const DELIMITERS: Record<DelimiterName, string> = { COMMA: ',', TAB: '\t', SEMICOLON: ';' };
 

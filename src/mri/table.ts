@@ -1,12 +1,13 @@
+import { garbledTextMessage, garbledTextPattern } from '../table/encoding';
+import { Findings, type Report } from '../table/findings';
+import { readRows } from '../table/open';
+import { shapeOf, tidy, UNUSUAL } from '../table/shape';
+import type { WatchedFile } from '../table/source';
+import { newTraits, unclosedQuote } from '../table/text-rows';
+import type { Layout, Row } from '../table/types';
 import { CellReader, type CellOptions } from './cell-reader';
-import { describeColumns, tidy, type Column, type Pairs } from './columns';
-import { garbledTextMessage, garbledTextPattern } from './encoding';
-import { Findings, type Report } from './findings';
-import { readRows } from './layout';
-import { shapeOf, UNUSUAL } from './shape';
-import type { WatchedFile } from './source';
-import { newTraits, unclosedQuote } from './text-rows';
-import type { Layout, Row } from './types';
+import { describeColumns, type Column, type Pairs } from './columns';
+import { HOW_TO_SET } from './settings';
 
 export interface TableOptions extends Omit<CellOptions, 'datesFrom1904'> {
   layout: Layout;
@@ -180,7 +181,7 @@ export class Table {
       this.report.warnings.add('comma-in-unknown-column', message, place);
     }
     if (layout.kind === 'text' && this.garbled?.test(value)) {
-      this.report.problems.add('unclear-encoding', garbledTextMessage(layout.encoding), place);
+      this.report.problems.add('unclear-encoding', garbledTextMessage(layout.encoding, HOW_TO_SET.encoding), place);
     }
   }
 }

@@ -1,12 +1,13 @@
 import { Readable } from 'node:stream';
+import { describeProblems, Report } from '../table/findings';
+import { readBytes, watch } from '../table/source';
+import type { SourceFile } from '../table/types';
 import { uploadedHeader } from './check-table';
 import { findColumn, type Column } from './columns';
-import { describeProblems, Report } from './findings';
 import { readMapping } from './mapping';
 import { DELIMITERS } from './settings';
-import { readBytes, watch } from './source';
 import { Table } from './table';
-import type { FileRole, SourceFile, SourceFiles, TablePlan, TableRole, UploadPlan } from './types';
+import type { FileRole, SourceFiles, TablePlan, TableRole, UploadPlan } from './types';
 
 /** The bytes to upload for one of the plan's roles. If the source fails or ends early, so does the stream, with an error. */
 export async function openUpload(files: SourceFiles, plan: UploadPlan, role: FileRole): Promise<Readable> {

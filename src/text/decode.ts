@@ -1,5 +1,5 @@
 import { isUtf8 } from 'node:buffer';
-import { decodeLoosely, detectEncoding, garbledTextPattern, STRICT_UTF8, WESTERN } from '../mri/encoding';
+import { decodeLoosely, detectEncoding, garbledTextPattern, STRICT_UTF8, WESTERN } from '../table/encoding';
 import { TextFault } from './source';
 
 /** Gives the text with `\n` for every line end, and a fault if some of it is in another encoding than the rest. */

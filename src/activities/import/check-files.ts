@@ -1,5 +1,5 @@
 import { isObject, valueAt } from '../../batch/json';
-import { checkImport, describeProblems, type CheckProgress } from '../../mri';
+import { checkImport, describeProblems, type ReadProgress } from '../../mri';
 import { layout } from '../../store/layout';
 import { finalFailure } from '../failures';
 import type { StepOrder } from '../services';
@@ -17,7 +17,7 @@ export const checkFiles: Step<StepOrder, undefined> = async (order, { documents 
   if (await documents.store.head(key)) return;
   const files = await sourcesOf(order, documents);
   const settings = valueAt(order.body, 'settings');
-  const onProgress = ({ file, bytesRead, bytes }: CheckProgress) =>
+  const onProgress = ({ file, bytesRead, bytes }: ReadProgress) =>
     attempt.report({ notice: `Checking ${file}: ${Math.floor((100 * bytesRead) / Math.max(bytes, 1))}%` });
   const options = {
     settings: isObject(settings) ? settings : {},

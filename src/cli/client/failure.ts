@@ -1,5 +1,5 @@
 import { PerilflowError, type Refusal } from '../../client';
-import { harmless } from '../../mri/findings';
+import { harmless } from '../../table/findings';
 import { printJson } from '../output';
 import { EXIT, UserError } from '../user-error';
 

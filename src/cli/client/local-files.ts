@@ -11,8 +11,8 @@ import { fillTask } from '../../batch/run/prepare';
 import { unknownOutputs } from '../../batch/run/rehearsal';
 import { standInVariables } from '../../batch/variables/lookups';
 import { soleVariable } from '../../batch/variables/syntax';
-import { localFile } from '../../mri/source';
-import type { SourceFile } from '../../mri/types';
+import { localFile } from '../../table/source';
+import type { SourceFile } from '../../table/types';
 import { refuse } from './document';
 import type { CheckedRequest } from './request-file';
 

@@ -1,6 +1,6 @@
 import { Console } from 'node:console';
 import { styleText } from 'node:util';
-import { harmless } from '../../mri/findings';
+import { harmless } from '../../table/findings';
 
 const COLOURS = {
   FINISHED: 'green',

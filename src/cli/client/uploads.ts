@@ -1,5 +1,5 @@
 import { CODES } from '../../batch/problems';
-import type { SourceFile } from '../../mri/types';
+import type { SourceFile } from '../../table/types';
 import { Failure } from './failure';
 import type { Session } from './follow';
 import type { Terminal } from './terminal';

@@ -2,12 +2,11 @@ import { createReadStream } from 'node:fs';
 import { access, constants, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
 import { addAbortSignal } from 'node:stream';
-import type { ByteRange, CheckOptions, SourceFile } from './types';
+import type { ByteRange, SourceFile, Watcher } from './types';
 
 const CHUNK_BYTES = 64 * 1024;
 
-/** A source file, and who wants to hear of its reading or to stop it. */
-export type WatchedFile = SourceFile & Pick<CheckOptions, 'signal' | 'onProgress'>;
+export type WatchedFile = SourceFile & Watcher;
 
 export async function localFile(path: string): Promise<SourceFile> {
   const stats = await access(path, constants.R_OK)
@@ -21,7 +20,7 @@ export async function localFile(path: string): Promise<SourceFile> {
   return { name: basename(path), bytes: stats.size, open: (range) => Promise.resolve(createReadStream(path, range)) };
 }
 
-export function watch(file: SourceFile, { signal, onProgress }: CheckOptions): WatchedFile {
+export function watch(file: SourceFile, { signal, onProgress }: Watcher): WatchedFile {
   return { name: file.name, bytes: file.bytes, open: (range) => file.open(range), signal, onProgress };
 }
 

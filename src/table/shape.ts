@@ -23,3 +23,8 @@ export function shapeOf(cell: string): number {
   }
   return shape;
 }
+
+/** Text without padding, in which each run of control characters (line breaks and tabs too) is one space. */
+export function tidy(text: string): string {
+  return text.replace(/[\p{Cc}\u2028\u2029]+/gu, ' ').replace(/^[\s\u200b]+|(?<![\s\u200b])[\s\u200b]+$/g, '');
+}

@@ -1,6 +1,5 @@
 import { isUtf8 } from 'node:buffer';
 import { getDecoder } from 'iconv-lite';
-import { HOW_TO_SET } from './settings';
 
 /** UTF-8 that is checked as it is read. Any other name goes to iconv-lite, which puts U+FFFD for a bad byte. */
 export const STRICT_UTF8 = 'UTF-8';
@@ -81,10 +80,10 @@ export function garbledTextPattern(encoding: string): RegExp | undefined {
   return encoding === WESTERN ? NOT_WESTERN : /\ufffd/;
 }
 
-export function garbledTextMessage(encoding: string): string {
+export function garbledTextMessage(encoding: string, setting: string): string {
   const cause = encoding === WESTERN ? 'neither UTF-8 nor, by its look, Windows-1252' : `not ${encoding}`;
   return (
     `The text is ${cause}: it is in another encoding, or the file mixes two. ` +
-    `Save the file as UTF-8, or set ${HOW_TO_SET.encoding} to its code page, such as windows-1250 or gbk.`
+    `Save the file as UTF-8, or set ${setting} to its code page, such as windows-1250 or gbk.`
   );
 }

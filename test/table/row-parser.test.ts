@@ -1,6 +1,6 @@
 import { parse } from 'csv-parse/sync';
 import fc from 'fast-check';
-import { RowParser } from '../../src/mri/row-parser';
+import { RowParser } from '../../src/table/row-parser';
 
 async function readInChunks(text, size) {
   const parser = new RowParser({ delimiter: ',', looseQuotes: false }, 1);
