@@ -1,6 +1,14 @@
 # Debian rather than Alpine: Temporal's native core needs glibc.
-FROM node:20.20.2-bookworm-slim AS base
+FROM node:24-bookworm-slim AS base
 WORKDIR /app
+# The worker's connection to Temporal trusts the system's authorities, of which the slim image has none.
+# Installing them also adds those of this folder. Node and npm are then pointed at the whole set.
+COPY docker/certificates /usr/local/share/ca-certificates
+RUN apt-get update \
+  && apt-get install --yes --no-install-recommends ca-certificates \
+  && update-ca-certificates \
+  && rm -rf /var/lib/apt/lists/*
+ENV NODE_EXTRA_CA_CERTS=/etc/ssl/certs/ca-certificates.crt
 
 FROM base AS build
 COPY package.json package-lock.json .npmrc ./
@@ -13,12 +21,8 @@ COPY examples examples
 RUN node scripts/build.mjs && npm prune --omit=dev --ignore-scripts --no-audit --no-fund
 
 FROM base
-# The worker's TLS connection to Temporal trusts the system's certificates, and the slim image has none.
 # A new volume takes the owner of the folder that it is mounted on.
-RUN apt-get update \
-  && apt-get install --yes --no-install-recommends ca-certificates \
-  && rm -rf /var/lib/apt/lists/* \
-  && install -d -o node -g node -m 700 /data \
+RUN install -d -o node -g node -m 700 /data \
   && ln -s /app/dist/cli/main.js /usr/local/bin/perilflow
 COPY --from=build /app/node_modules node_modules
 COPY --from=build /app/dist dist

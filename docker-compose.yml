@@ -8,7 +8,18 @@ x-perilflow: &perilflow
   volumes:
     - data:/data
 
-x-platform-url: &platform-url ${RISK_MODELER_BASE_URL:-http://sandbox:8090}
+# The sandbox serves while no tenant is set. It is sent no key or login, and never through a proxy.
+x-platform: &platform
+  RISK_MODELER_BASE_URL:
+  PERILFLOW_SANDBOX_URL: http://sandbox:8090
+
+# Docker passes its proxy to every container that does not set these, and Temporal's programs would call each other by it.
+x-no-proxy: &no-proxy
+  HTTP_PROXY: ''
+  HTTPS_PROXY: ''
+  http_proxy: ''
+  https_proxy: ''
+
 x-postgres-password: &postgres-password ${POSTGRES_PASSWORD:-temporal}
 
 x-health: &health
@@ -40,6 +51,7 @@ services:
     <<: *temporal-tools
     command: [sh, /scripts/temporal-schema.sh]
     environment:
+      <<: *no-proxy
       SQL_PASSWORD: *postgres-password
     depends_on:
       postgres: { condition: service_healthy }
@@ -48,6 +60,7 @@ services:
     image: temporalio/server:1.32.0
     restart: unless-stopped
     environment:
+      <<: *no-proxy
       DB: postgres12
       POSTGRES_SEEDS: postgres
       POSTGRES_USER: temporal
@@ -69,6 +82,7 @@ services:
     <<: *temporal-tools
     command: [sh, /scripts/temporal-namespace.sh]
     environment:
+      <<: *no-proxy
       TEMPORAL_ADDRESS: temporal:7233
     depends_on:
       temporal: { condition: service_healthy }
@@ -77,6 +91,7 @@ services:
     image: temporalio/ui:2.54.1
     restart: unless-stopped
     environment:
+      <<: *no-proxy
       TEMPORAL_ADDRESS: temporal:7233
       TEMPORAL_CORS_ORIGINS: http://127.0.0.1:8233
       TEMPORAL_CSRF_COOKIE_INSECURE: 'true'
@@ -103,10 +118,10 @@ services:
     command: [api]
     # The tenant's key or login stays with the workers.
     environment:
+      <<: *platform
       TEMPORAL_ADDRESS: temporal:7233
       PERILFLOW_HOST: 0.0.0.0
       PERILFLOW_TEMPORAL_UI_URL: http://127.0.0.1:8233
-      RISK_MODELER_BASE_URL: *platform-url
     ports:
       - '127.0.0.1:8080:8080'
     healthcheck:
@@ -123,9 +138,9 @@ services:
     command: [worker]
     stop_grace_period: 30s
     environment:
+      <<: *platform
       TEMPORAL_ADDRESS: temporal:7233
       PERILFLOW_METRICS_PORT: '9464'
-      RISK_MODELER_BASE_URL: *platform-url
       RISK_MODELER_API_KEY:
       RISK_MODELER_TENANT_NAME:
       RISK_MODELER_USERNAME:

@@ -1,6 +1,8 @@
 #!/bin/sh
 # Creates the default namespace unless it exists, and ends once it can be used.
 set -eu
+# Temporal is a neighbour, which a proxy could not find.
+unset HTTPS_PROXY https_proxy
 
 for _ in $(seq 60); do
   # Counting goes through the server's cache of namespaces, which learns of a new one some seconds late.

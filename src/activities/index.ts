@@ -6,8 +6,9 @@ import type { Registry } from 'prom-client';
 import type { AfterStep, BeforeStep } from '../batch/catalogue';
 import type { Json } from '../batch/json';
 import type { Cause, Outcome, Steering } from '../batch/state';
+import { Unreachable } from '../network/unreachable';
 import { PlatformClient, type Tenant } from '../platform/client';
-import { PlatformFailure } from '../platform/failure';
+import { failureOfConnection, PlatformFailure } from '../platform/failure';
 import type { PollBounds } from '../platform/poll-lane';
 import { Poller } from '../platform/poller';
 import type { SandboxProbe } from '../platform/sandbox-probe';
@@ -106,8 +107,10 @@ function servicesFor(options: ActivityOptions): Services {
 
   // The same ids name different things on the sandbox and on a tenant, so such a batch waits for the right worker.
   async function checkPlatformOf({ sandbox }: BatchRef): Promise<void> {
-    const own = sandbox === undefined ? undefined : await isSandbox();
+    let trouble: unknown;
+    const own = sandbox === undefined ? undefined : await isSandbox((error) => (trouble = error));
     if (own === sandbox) return;
+    if (trouble instanceof Unreachable) throw failureOfConnection(trouble, platform.origin, 'RISK_MODELER_BASE_URL');
     if (own === undefined) {
       throw new PlatformFailure('outage', { code: 'UNREACHABLE', message: `${platform.origin} cannot be reached.` });
     }

@@ -1,4 +1,6 @@
 import { Webhook } from 'standardwebhooks';
+import { fetchOut } from '../network/http';
+import { Unreachable, unreachableBy } from '../network/unreachable';
 import { retryAfterOf } from '../platform/failure';
 import { summaryOf, type BatchSummary } from '../batch/summary';
 import { addPostscript, readEndingAsShown, readInput, readPostscript } from '../records/batch-records';
@@ -58,12 +60,13 @@ async function post(
   // A redirect could lead to an origin that is not allowed.
   const call = { method: 'POST', headers, body, redirect: 'manual', signal: AbortSignal.timeout(TIMEOUT_MS) } as const;
   try {
-    const reply = await fetch(url, call);
+    const reply = await fetchOut(url, call);
     await reply.body?.cancel().catch(() => undefined);
     if (reply.ok) return undefined;
     const retryAfterMs = retryAfterOf(reply.headers.get('retry-after') ?? undefined, Infinity);
     return { what: `answered ${reply.status}`, isFinal: reply.status === GONE, retryAfterMs };
   } catch (error) {
+    if (error instanceof Unreachable) return { what: unreachableBy(error.diagnosis).replace(/\.$/, '') };
     const { cause, message } = error as Error;
     return { what: `did not answer (${(cause as Error | undefined)?.message || message})` };
   }

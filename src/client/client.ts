@@ -16,6 +16,8 @@ export interface ClientOptions {
   /** Default `http://127.0.0.1:8080`. */
   url?: string;
   apiKey?: string;
+  /** In place of the global `fetch`, for instance to go through a proxy. */
+  fetch?: (url: string, init: RequestInit) => Promise<Response>;
 }
 
 export interface ListQuery {
@@ -80,10 +82,12 @@ function newRequestId(): string {
 export class PerilflowClient {
   readonly url: string;
   private readonly apiKey: string | undefined;
+  private readonly fetch: ClientOptions['fetch'];
 
-  constructor({ url = 'http://127.0.0.1:8080', apiKey }: ClientOptions = {}) {
+  constructor({ url = 'http://127.0.0.1:8080', apiKey, fetch }: ClientOptions = {}) {
     this.url = url.replace(/\/+$/, '');
     this.apiKey = apiKey;
+    this.fetch = fetch;
   }
 
   service({ signal }: { signal?: AbortSignal } = {}): Promise<ServiceInfo> {
@@ -191,11 +195,14 @@ export class PerilflowClient {
     let status: number, text: string, retryAfter: string | null;
     try {
       const init = { method, body, signal, duplex: 'half' as const, headers: { ...headers, ...authorization } };
-      const response = await fetch(this.url + path, { ...init, redirect: 'error' });
+      const response = await (this.fetch ?? fetch)(this.url + path, { ...init, redirect: 'error' });
       [status, text, retryAfter] = [response.status, await response.text(), response.headers.get('retry-after')];
     } catch (error) {
       const reason = (error as { cause?: { code?: string } }).cause?.code ?? 'no answer';
-      throw new PerilflowError(0, { code: 'UNREACHABLE', message: `${this.url} cannot be reached (${reason}).` });
+      const refusal = { code: 'UNREACHABLE', message: `${this.url} cannot be reached (${reason}).` };
+      // A `fetch` that knows the cause says so under this code.
+      if ((error as { code?: unknown }).code === refusal.code) refusal.message = (error as Error).message;
+      throw Object.assign(new PerilflowError(0, refusal), { cause: error });
     }
     let reply: unknown;
     try {

@@ -1,4 +1,5 @@
 import { listAt, textAt, valueAt } from '../batch/json';
+import { Unreachable, unreachableBy } from '../network/unreachable';
 import { LOGIN_SETTINGS } from '../platform/access';
 import { KEY_PROBES, type Tenant } from '../platform/client';
 import type { PlatformClock } from '../platform/clock';
@@ -13,17 +14,10 @@ import type { Findings } from './findings';
 /** Webhook receivers refuse a time that is off by more, and S3 one that is off by 15 minutes. */
 const MOST_SKEW_MS = 5 * 60_000;
 const CHECK_ADDRESS = 'Check that RISK_MODELER_BASE_URL is the address of the API, such as https://api-euw1.rms.com.';
+const CHECK_WAY = 'Check its scheme, host and port, HTTPS_PROXY, and that no firewall is in the way.';
 const SET_GROUP = "Set RISK_MODELER_RESOURCE_GROUP_ID to the id of a group that your tenant's administrator names.";
 
 const isAboutGroup = (failure?: PlatformFailure) => failure?.reason.code.startsWith('RG-');
-
-function adviceOn(detail: string): string {
-  if (/ENOTFOUND|EAI_AGAIN/.test(detail)) return "Check the host's spelling, and this machine's DNS.";
-  if (/CERT|SIGNATURE/.test(detail)) {
-    return "If your network has a certificate authority of its own, set NODE_EXTRA_CA_CERTS to that authority's PEM file.";
-  }
-  return 'Check its scheme, host and port, and that no firewall stands between this machine and it.';
-}
 
 /** Sends no key, so that it needs none. Being turned away is an answer. */
 export async function checkWay(wire: Wire, timeoutMs: number): Promise<Check> {
@@ -32,9 +26,12 @@ export async function checkWay(wire: Wire, timeoutMs: number): Promise<Check> {
     await wire.exchange(KEY_PROBES[0], { method: 'GET', timeoutMs, signal: AbortSignal.timeout(timeoutMs) });
   } catch (error) {
     const failure = error instanceof PlatformFailure ? error : undefined;
+    if (failure?.cause instanceof Unreachable)
+      return failed(name, `RISK_MODELER_BASE_URL ${unreachableBy(failure.cause.diagnosis)}`);
+    if (failure?.status === 407) return failed(name, failure.message);
     if (failure?.status === undefined) {
       const detail = /\(([^()]+)\)\.$/.exec(failure?.message ?? '')?.[1] ?? 'no answer in time';
-      return failed(name, `RISK_MODELER_BASE_URL cannot be reached (${detail}). ${adviceOn(detail)}`);
+      return failed(name, `RISK_MODELER_BASE_URL cannot be reached (${detail}). ${CHECK_WAY}`);
     }
     const answer = `RISK_MODELER_BASE_URL answers with ${describeFailure(failure)}.`;
     if (failure.status >= 500)

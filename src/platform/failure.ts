@@ -1,5 +1,6 @@
 import { textAt, type Json } from '../batch/json';
 import type { Cause } from '../batch/state';
+import { adviceOnLogin, Unreachable } from '../network/unreachable';
 
 export const FAILURE_KINDS = [
   /** The platform read the request and said no. It created nothing. */
@@ -50,9 +51,10 @@ export class PlatformFailure extends Error {
 }
 
 const MOST_RETRY_AFTER_MS = 15 * 60_000;
-/** Failures to connect, or to agree on TLS. Another error of TLS can come after the request has gone out. */
-const NEVER_SENT =
-  /^(ECONNREFUSED|ENOTFOUND|EAI_AGAIN|UND_ERR_CONNECT_TIMEOUT)$|CERT|HANDSHAKE|_VERSION|UNSUPPORTED_PROTOCOL/;
+const PROXY_WANTS_LOGIN = {
+  code: 'UNREACHABLE',
+  message: `A proxy on the way wants a login (status 407). ${adviceOnLogin('HTTPS_PROXY')}`,
+};
 
 export const MISSING_RESOURCE_GROUP = 'RG-004';
 const BAD_RESOURCE_GROUP = ['RG-003', MISSING_RESOURCE_GROUP];
@@ -90,6 +92,8 @@ function wordsOf(text: string): string {
 }
 
 export function failureOfReply(status: number, text = '', body?: Json, retryAfter?: string): PlatformFailure {
+  // Only a proxy answers so, and it has passed nothing on. Its page may quote what it was sent.
+  if (status === 407) return new PlatformFailure('outage', PROXY_WANTS_LOGIN, status);
   const ownCode = textAt(body, 'code');
   const code = ownCode ?? `HTTP-${status}`;
   const message = textAt(body, 'message')?.slice(0, 2000) ?? `The platform answered ${status}. ${wordsOf(text)}`.trim();
@@ -99,7 +103,12 @@ export function failureOfReply(status: number, text = '', body?: Json, retryAfte
   return asDenial(failure, 'the resource group', 'RISK_MODELER_RESOURCE_GROUP_ID');
 }
 
-export function failureOfConnection(error: unknown, origin: string): PlatformFailure {
+/** Only a call that got no connection is known not to have been sent. No error's code can show that. */
+export function failureOfConnection(error: unknown, origin: string, addressSetting?: string): PlatformFailure {
+  if (error instanceof Unreachable) {
+    const message = addressSetting ? error.messageFor(addressSetting) : error.message;
+    return Object.assign(new PlatformFailure('outage', { code: error.code, message }), { cause: error });
+  }
   const { name, code, cause } = error as { name?: string; code?: unknown; cause?: { code?: string } };
   const isLate = /^(Headers|Body)?TimeoutError$/.test(name ?? '');
   const detail = isLate
@@ -107,7 +116,5 @@ export function failureOfConnection(error: unknown, origin: string): PlatformFai
     : typeof code === 'string'
       ? code
       : (cause?.code ?? 'the connection broke');
-  return NEVER_SENT.test(detail)
-    ? new PlatformFailure('outage', { code: 'UNREACHABLE', message: `${origin} cannot be reached (${detail}).` })
-    : new PlatformFailure('lost', { code: 'NO-ANSWER', message: `${origin} did not answer (${detail}).` });
+  return new PlatformFailure('lost', { code: 'NO-ANSWER', message: `${origin} did not answer (${detail}).` });
 }

@@ -1,6 +1,7 @@
 import { gunzipSync } from 'node:zlib';
 import type { Operation } from '../batch/catalogue';
 import { asId, isObject, textAt, valueAt, type Json, type JsonObject } from '../batch/json';
+import { fetchOut } from '../network/http';
 import type { PlatformClient } from './client';
 import { failureOfConnection, failureOfReply } from './failure';
 import { realText, stepsOf } from './job-status';
@@ -69,7 +70,7 @@ async function download(client: PlatformClient, link: string): Promise<Json | un
   const path = client.pathOf(link, '/');
   if (path !== undefined && !/X-Amz-Signature/i.test(link)) return client.get(path);
   const origin = new URL(link).origin;
-  const { reply, bytes } = await fetch(link, { redirect: 'manual', signal: AbortSignal.timeout(120_000) })
+  const { reply, bytes } = await fetchOut(link, { redirect: 'manual', signal: AbortSignal.timeout(120_000) })
     .then(async (answer) => ({ reply: answer, bytes: Buffer.from(await answer.arrayBuffer()) }))
     .catch((error: unknown) => Promise.reject(failureOfConnection(error, origin)));
   // The link carries no key of ours, so its 401 is no more than a refusal.

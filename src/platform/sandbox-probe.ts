@@ -1,21 +1,24 @@
-/** Says whether a platform is Perilflow's sandbox, or nothing while it cannot be asked. */
-export type SandboxProbe = () => Promise<boolean | undefined>;
+import { fetchOut } from '../network/http';
+
+/** Says whether a platform is Perilflow's sandbox, or nothing while it cannot be asked. `onFailure` is told why not. */
+export type SandboxProbe = (onFailure?: (error: unknown) => void) => Promise<boolean | undefined>;
 
 /** A real tenant is always behind https, and is not asked. The first clear answer is kept. */
 export function sandboxProbe(baseUrl: string): SandboxProbe {
   let known = new URL(baseUrl).protocol === 'https:' ? false : undefined;
-  return async () => {
+  return async (onFailure) => {
     if (known !== undefined) return known;
     try {
-      const reply = await fetch(new URL('/sandbox', baseUrl), {
+      const reply = await fetchOut(new URL('/sandbox', baseUrl), {
         redirect: 'manual',
         signal: AbortSignal.timeout(3000),
       });
       await reply.arrayBuffer();
       // A proxy answers for a sandbox that is down.
       if (reply.status < 502) known = reply.headers.get('x-perilflow-sandbox') === 'true';
-    } catch {
+    } catch (error) {
       // Unreachable for now: the next caller asks again.
+      onFailure?.(error);
     }
     return known;
   };

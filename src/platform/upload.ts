@@ -2,6 +2,8 @@ import { Transform, pipeline, type Readable } from 'node:stream';
 import type { S3ServiceException } from '@aws-sdk/client-s3';
 import { textAt, type Json } from '../batch/json';
 import { FOLDER_UNUSABLE } from '../batch/records';
+import { awsHandlerOptions } from '../network/aws';
+import { Unreachable } from '../network/unreachable';
 import { PlatformFailure, type FailureKind } from './failure';
 
 /** Where one file of an import goes, with the temporary credentials for it. Never log or return this. */
@@ -18,6 +20,7 @@ export interface UploadTarget {
 const AMAZON_HOST = /^(?:(.+)\.)?s3(?:[.-]dualstack)?(?:[.-]([a-z]{2}(?:-[a-z]+)+-\d))?\.amazonaws\.com(?:\.cn)?$/;
 const EXPIRED =
   /^(ExpiredToken|ExpiredTokenException|TokenRefreshRequired|InvalidToken|InvalidAccessKeyId|AccessDenied)$/;
+const SILENCE_TIMEOUT_MS = 120_000;
 const PART_BYTES = 8 * 1024 * 1024;
 
 function decodedPath(pathname: string): string {
@@ -62,6 +65,10 @@ function kindOf(status: number, name: string): FailureKind {
 
 /** S3's errors can quote the request, credentials included, so only their name and status are passed on. */
 function failureOfUpload(error: unknown, file: string, { endpoint, region }: UploadTarget): PlatformFailure {
+  if (error instanceof Unreachable) {
+    const message = `${file} could not be uploaded: ${error.message}`;
+    return new PlatformFailure('outage', { code: error.code, message });
+  }
   const { name = 'Error', code, $metadata } = error as Partial<S3ServiceException> & { code?: string };
   const status = $metadata?.httpStatusCode;
   const because = (cause: string) => `${file} could not be uploaded: ${endpoint ?? `Amazon S3 in ${region}`} ${cause}`;
@@ -102,7 +109,7 @@ export async function upload(
     // With the default, some S3-compatible servers store the chunk framing as part of the object.
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
-    requestHandler: { connectionTimeout: 15_000, socketTimeout: 120_000 },
+    requestHandler: awsHandlerOptions(SILENCE_TIMEOUT_MS),
   });
   let bytes = 0;
   let sourceError: Error | undefined;

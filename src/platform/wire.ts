@@ -1,5 +1,6 @@
-import { Agent, request } from 'undici';
+import { request } from 'undici';
 import type { Json } from '../batch/json';
+import { wayOut } from '../network/http';
 import { PlatformClock } from './clock';
 import { failureOfConnection, failureOfReply, PlatformFailure } from './failure';
 
@@ -45,7 +46,6 @@ export class Wire {
   readonly origin: string;
   readonly clock = new PlatformClock();
   private readonly prefix: string;
-  private readonly agent = new Agent();
 
   constructor(baseUrl: string) {
     const { origin, pathname } = new URL(baseUrl);
@@ -101,7 +101,7 @@ export class Wire {
         headersTimeout: timeoutMs,
         bodyTimeout: timeoutMs,
         signal,
-        dispatcher: this.agent,
+        dispatcher: wayOut(),
       });
       const header = (name: string) => [reply.headers[name]].flat()[0];
       this.clock.observe(header('date'), sentAt, Date.now());
@@ -109,7 +109,7 @@ export class Wire {
       return { status: reply.statusCode, location: header('location'), retryAfter: header('retry-after'), raw };
     } catch (error) {
       signal?.throwIfAborted();
-      throw failureOfConnection(error, this.origin);
+      throw failureOfConnection(error, this.origin, 'RISK_MODELER_BASE_URL');
     }
   }
 }

@@ -1,4 +1,4 @@
-import { randomBytes } from 'node:crypto';
+import { createHash, randomBytes } from 'node:crypto';
 import type { Journal, Table } from './journal';
 import { checked, refuse } from './refusal';
 import { loginSchema, type SandboxSettings } from './settings';
@@ -7,6 +7,10 @@ import { loginSchema, type SandboxSettings } from './settings';
 const TOKEN_PREFIX = 'sandbox-token-';
 
 const turnAway = (message: string): never => refuse('AUTHORIZATION-401', message, 401);
+
+/** Tells one secret from another, and gives neither away. */
+export const masked = (secret: string): string =>
+  `(hidden ${createHash('sha256').update(secret).digest('hex').slice(0, 8)})`;
 
 /** Who may call: keys, and the tokens that logins were given. */
 export class Access {
@@ -39,7 +43,7 @@ export class Access {
     const isKnown = token.startsWith(TOKEN_PREFIX)
       ? token !== authorization && !revokedKeys.includes(token)
       : authorization !== '' && authorization === (this.onlyKey ?? authorization);
-    if (!isKnown || revokedKeys.includes(authorization)) {
+    if (!isKnown || revokedKeys.includes(authorization) || revokedKeys.includes(masked(authorization))) {
       turnAway('The Authorization header does not hold a key that the sandbox accepts.');
     }
     if (token.startsWith(TOKEN_PREFIX) && (this.tokens.get(token)?.expiresAt ?? 0) <= Date.now()) {

@@ -3,10 +3,10 @@ import type { Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PutObjectCommandInput, S3, S3ServiceException } from '@aws-sdk/client-s3';
+import type * as aws from '../network/aws';
 import { checkKey, checkPrefix, consuming, missingKey, SCRATCH, unusable } from './store';
 import type { Store, StoredObject } from './store';
 
-const CONNECT_TIMEOUT_MS = 5_000;
 const SILENCE_TIMEOUT_MS = 60_000;
 const CHECK_TIMEOUT_MS = 5_000;
 const CONFLICT_ATTEMPTS = 5;
@@ -170,7 +170,13 @@ async function createClient(): Promise<S3> {
   const { S3 } = await import('@aws-sdk/client-s3');
   const { AWS_ENDPOINT_URL_S3, AWS_ENDPOINT_URL, AWS_REGION, AWS_DEFAULT_REGION } = process.env;
   const endpoint = AWS_ENDPOINT_URL_S3 || AWS_ENDPOINT_URL || undefined;
+  const { awsHandlerOptions } = require('../network/aws') as typeof aws;
+  const handler = () => ({ requestHandler: awsHandlerOptions(SILENCE_TIMEOUT_MS) });
+  // The SDK hands these options on to its providers of credentials. That for SSO would not use the client's handler.
+  const forCredentials = { clientConfig: handler() };
   return new S3({
+    ...handler(),
+    ...forCredentials,
     endpoint,
     forcePathStyle: endpoint !== undefined,
     // Compatible servers mostly have no regions, but a signature needs one.
@@ -178,7 +184,6 @@ async function createClient(): Promise<S3> {
     // With the default checksums, some compatible servers store the chunk framing as part of the object.
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
-    requestHandler: { connectionTimeout: CONNECT_TIMEOUT_MS, socketTimeout: SILENCE_TIMEOUT_MS },
   });
 }
 

@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { createServer } from 'node:http';
 import { text } from 'node:stream/consumers';
+import { masked } from '../../src/sandbox/access';
 import { JOBS, WORKFLOWS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
 import { bulkEdit, model } from '../support/requests.mjs';
@@ -35,9 +36,10 @@ test("the tenant's default resource group is looked up once, and sent with each 
   const submits = requests.filter(({ method }) => method === 'POST');
   const group = '00000000-0000-4000-8000-000000000001';
   expect(submits.map(({ headers }) => [headers.authorization, headers['x-rms-resource-group-id']])).toEqual([
-    [TENANT_KEY, group],
-    [TENANT_KEY, group],
+    [masked(TENANT_KEY), group],
+    [masked(TENANT_KEY), group],
   ]);
+  expect(JSON.stringify(requests)).not.toContain(TENANT_KEY);
 });
 
 /** Runs one task to its webhook, and gives all that the service has shown, sent or kept, by where. */

@@ -1,45 +1,17 @@
-import { execFileSync } from 'node:child_process';
 import { once } from 'node:events';
 import { readFileSync } from 'node:fs';
 import http2 from 'node:http2';
-import path from 'node:path';
-import { tempDir } from '../support/processes.mjs';
+import { makeCertificates } from '../support/certificates.mjs';
 
 const GRPC = { denied: '7', unavailable: '14', unauthenticated: '16' };
 const SERVER_NAME = 'temporal.test';
-
-function makeCertificates() {
-  const folder = tempDir();
-  const make = (name, extensions, ...flags) => {
-    const key = `-newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -keyout ${name}.key`.split(' ');
-    const added = extensions.flatMap((extension) => ['-addext', extension]);
-    const args = [
-      'req',
-      '-x509',
-      '-days',
-      '2',
-      '-subj',
-      `/CN=${name}`,
-      '-out',
-      `${name}.pem`,
-      ...key,
-      ...added,
-      ...flags,
-    ];
-    execFileSync('openssl', args, { cwd: folder, stdio: 'pipe' });
-  };
-  make('ca', []);
-  const leaf = ['basicConstraints=CA:FALSE', `subjectAltName=DNS:${SERVER_NAME}`];
-  for (const name of ['server', 'client']) make(name, leaf, '-CA', 'ca.pem', '-CAkey', 'ca.key');
-  return (file) => path.join(folder, file);
-}
 
 /**
  * Makes a Temporal server look like a guarded cluster: it wants TLS, a client certificate and one of `apiKeys`,
  * and lets nobody add a search attribute. `env` holds the settings that reach it, but for the key.
  */
 export async function guardTemporal(address, apiKeys) {
-  const fileOf = makeCertificates();
+  const fileOf = makeCertificates(SERVER_NAME);
   const [ca, cert, key] = ['ca.pem', 'server.pem', 'server.key'].map((file) => readFileSync(fileOf(file)));
   const server = http2.createSecureServer({ ca, cert, key, requestCert: true });
   const calls = new Set();

@@ -85,8 +85,8 @@ test('under a new token, an upload goes on in its folder, and the sender is the 
 
 test('neither password nor token is in a history, the store, a log or a reply, although the platform echoes both', async () => {
   await runOne('earlier');
-  const { authorization } = (await submits())[0].headers;
-  const echo = `echo ${authorization} ${login.password} end`;
+  const journal = readFileSync(path.join(stack.dataDir, 'sandbox/journal.jsonl'), 'utf8');
+  const echo = `echo Bearer ${journal.match(/sandbox-token-\w+/g).at(-1)} ${login.password} end`;
   await stack.sandbox.fault(
     { on: 'job', body: 'logged', log: { echo } },
     { on: 'job', body: 'failing', fail: { code: 'ENGINE-400', message: echo } },

@@ -1,5 +1,15 @@
 import { PerilflowClient } from '../../client';
+import type * as http from '../../network/http';
+import { networkProblem } from '../../network/settings';
 import { Failure } from './failure';
+
+/** Loaded by the first call, which a command that needs no server never makes. */
+const fetchOut: typeof http.fetchOut = (url, init) =>
+  (require('../../network/http') as typeof http).fetchOut(url, init);
+
+/** Then Node's own `fetch`, which loads sooner, does the same. Node can be told to send even that to HTTP_PROXY. */
+const isPlainlyLocal = (url: string | undefined): boolean =>
+  (!url || /^http:\/\/(localhost|127\.0\.0\.1):/.test(url)) && !process.env.HTTP_PROXY && !process.env.http_proxy;
 
 /** Neither value is quoted in a message, since either may hold a secret. */
 export function connect(): PerilflowClient {
@@ -13,5 +23,7 @@ export function connect(): PerilflowClient {
     const message = 'PERILFLOW_API_KEY holds a space, a quote or another character that no key has. Copy it again.';
     throw new Failure('BAD-SETTING', message);
   }
-  return new PerilflowClient({ url, apiKey });
+  const problem = networkProblem();
+  if (problem) throw new Failure('BAD-SETTING', problem);
+  return new PerilflowClient({ url, apiKey, fetch: isPlainlyLocal(url) ? undefined : fetchOut });
 }

@@ -1,4 +1,5 @@
 import { PerilflowError, type Refusal } from '../../client';
+import { Unreachable } from '../../network/unreachable';
 import { harmless } from '../../table/findings';
 import { printJson } from '../output';
 import { EXIT, UserError } from '../user-error';
@@ -29,8 +30,16 @@ function exitCodeOf({ status, code }: PerilflowError): number {
   return isRefusal ? EXIT.badInput : EXIT.failed;
 }
 
-function adviceOn({ status, logId }: PerilflowError): string[] {
-  if (status === 0) return ['Start the service with "perilflow serve", or set PERILFLOW_URL to its address.'];
+/** The message of a connection that was not made has its own advice. */
+function adviceOnSilence(error: unknown): string[] {
+  if (error instanceof Unreachable && !error.diagnosis.doubtsAddress) return [];
+  return (error as { cause?: { code?: string } } | undefined)?.cause?.code === 'ECONNREFUSED'
+    ? ['Start the service with "perilflow serve", or set PERILFLOW_URL to its address.']
+    : ['Check that PERILFLOW_URL is the address of a running service.'];
+}
+
+function adviceOn({ status, logId, cause }: PerilflowError): string[] {
+  if (status === 0) return adviceOnSilence(cause);
   if (status === 401) return ['Set PERILFLOW_API_KEY to a key from "perilflow keys add".'];
   return status >= 500 && logId ? [`The service's log has more under ${logId}.`] : [];
 }

@@ -6,6 +6,7 @@ import { homedir } from 'node:os';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { onceFree } from '../../store/busy-files';
+import { fetchOut } from '../../network/http';
 import { UserError } from '../user-error';
 import { extractFile } from './archives';
 
@@ -163,7 +164,7 @@ async function fetchWheel(
 
 async function download(url: string, stop?: AbortSignal): Promise<Buffer> {
   const signal = AbortSignal.any([AbortSignal.timeout(DOWNLOAD_TIMEOUT_MS), ...(stop ? [stop] : [])]);
-  const response = await fetch(url, { signal });
+  const response = await fetchOut(url, { signal });
   const body = Buffer.from(await response.arrayBuffer());
   if (!response.ok) throw new Error(`HTTP ${response.status}`);
   return body;

@@ -17,7 +17,7 @@ import { UserError } from '../user-error';
 import { VERSION } from '../version';
 import type { Lifetime } from './lifetime';
 import type { Listener } from './listen';
-import { credentialOf, openDocuments, type Settings } from './settings';
+import { credentialOf, openDocuments, platformUrlOf, unusedCredential, type Settings } from './settings';
 import { CONNECTION_SETTINGS, connectionTo, type TemporalTarget } from './temporal';
 
 /** Wires the settings into the API and the worker. */
@@ -50,10 +50,15 @@ export async function share(settings: Settings, lifetime: Lifetime, logLevel: 'i
 }
 
 export async function configuredPlatform({ settings, log }: Shared): Promise<Platform> {
-  const { RISK_MODELER_BASE_URL: baseUrl, RISK_MODELER_RESOURCE_GROUP_ID: resourceGroupId } = settings;
+  const [baseUrl, resourceGroupId] = [platformUrlOf(settings), settings.RISK_MODELER_RESOURCE_GROUP_ID];
   if (!baseUrl)
     throw new UserError('Set RISK_MODELER_BASE_URL to your tenant, or to the address of "perilflow sandbox".');
   const isSandbox = sandboxProbe(baseUrl);
+  if (!settings.RISK_MODELER_BASE_URL) {
+    const warning = unusedCredential(settings);
+    if (warning) log.warn(warning);
+    return { tenant: { baseUrl, ...SANDBOX_CREDENTIAL }, isSandbox };
+  }
   const credential = credentialOf(settings) ?? ((await isSandbox()) ? SANDBOX_CREDENTIAL : undefined);
   if (!credential) throw new UserError(NO_CREDENTIAL);
   const { protocol, hostname } = new URL(baseUrl);

@@ -12,7 +12,7 @@ import { runUntilStopped } from './lifetime';
 import { listen, type Listener } from './listen';
 import { configuredPlatform, runApi, runWorker, share, type Platform, type Shared } from './parts';
 import { runSandbox } from './sandbox';
-import { checkWebhookSettings, readSettings, unusedCredential, type Settings } from './settings';
+import { checkWebhookSettings, platformUrlOf, readSettings, unusedCredential, type Settings } from './settings';
 import { configuredTemporal, embeddedTemporal, temporalIsSet, type TemporalTarget } from './temporal';
 
 const USUAL_PORT = 8080;
@@ -64,7 +64,7 @@ export function serve({ demo }: { demo?: boolean }): Promise<never> {
     if (!external) await lockDataDir(settings.PERILFLOW_DATA_DIR);
     const listener = await listenForApi(settings);
     const shared = await share(settings, lifetime, 'warn');
-    const baseUrl = settings.RISK_MODELER_BASE_URL;
+    const baseUrl = platformUrlOf(settings);
     if (demo && baseUrl && !(await sandboxProbe(baseUrl)())) {
       throw new UserError(
         'The demo runs on the sandbox only. Unset RISK_MODELER_BASE_URL, in the environment and in perilflow.env, ' +
@@ -100,7 +100,7 @@ export function serveApi(): Promise<never> {
     const temporal = configuredTemporal(settings);
     const listener = await listenForApi(settings);
     // Without the address it cannot know what the workers call, and so asks for keys.
-    const { RISK_MODELER_BASE_URL: baseUrl } = settings;
+    const baseUrl = platformUrlOf(settings);
     const isSandbox = baseUrl ? sandboxProbe(baseUrl) : () => Promise.resolve(undefined);
     runApi(await share(settings, lifetime, 'info'), listener, temporal, isSandbox);
     console.log(`The API is at ${listener.url}.`);

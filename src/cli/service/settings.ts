@@ -1,6 +1,7 @@
 import path from 'node:path';
 import { z } from 'zod';
 import { PATH_PREFIX } from '../../api/http/prefix';
+import { networkProblem } from '../../network/settings';
 import type { Credential } from '../../platform/access';
 import { Documents } from '../../store/documents';
 import { openStore } from '../../store/open-store';
@@ -72,6 +73,7 @@ const schema = z.object({
     .toLowerCase()
     .pipe(z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`))
     .optional(),
+  PERILFLOW_SANDBOX_URL: url('http://127.0.0.1:8090').optional(),
   RISK_MODELER_BASE_URL: url('https://api-euw1.rms.com').optional(),
   RISK_MODELER_API_KEY: headerValue.optional(),
   RISK_MODELER_TENANT_NAME: z.string().optional(),
@@ -106,6 +108,8 @@ export function examineSettings(env = process.env): { settings: Settings; proble
   if (least > most) {
     problems.set('PERILFLOW_POLL_MIN_MS', `PERILFLOW_POLL_MIN_MS (${least}) is above PERILFLOW_POLL_MAX_MS (${most}).`);
   }
+  const wayOut = networkProblem(env);
+  if (wayOut) problems.set('network', wayOut);
   return { settings: { ...good, PERILFLOW_DATA_DIR: path.resolve(good.PERILFLOW_DATA_DIR) }, problems };
 }
 
@@ -117,8 +121,12 @@ export function readSettings(env = process.env): Settings {
 
 const LOGIN_NAMES = ['RISK_MODELER_TENANT_NAME', 'RISK_MODELER_USERNAME', 'RISK_MODELER_PASSWORD'] as const;
 
-/** The API key, or else the login. Throws if only a part of the login is set. */
+export const platformUrlOf = (settings: Settings): string | undefined =>
+  settings.RISK_MODELER_BASE_URL ?? settings.PERILFLOW_SANDBOX_URL;
+
+/** The API key, or else the login, which are for RISK_MODELER_BASE_URL alone. Throws if only a part of the login is set. */
 export function credentialOf(settings: Settings): Credential | undefined {
+  if (!settings.RISK_MODELER_BASE_URL) return undefined;
   if (settings.RISK_MODELER_API_KEY) return { apiKey: settings.RISK_MODELER_API_KEY };
   const [tenantName, username, password] = LOGIN_NAMES.map((name) => settings[name]);
   if (tenantName && username && password) return { login: { tenantName, username, password } };

@@ -1,7 +1,6 @@
 import { Connection, type ConnectionOptions } from '@temporalio/client';
 import { loadClientConnectConfig } from '@temporalio/envconfig';
 import type { NativeConnectionOptions } from '@temporalio/worker';
-import { isLoopback } from '../../api/http/gate';
 import { NAME_ATTRIBUTE } from '../../batch/contract';
 import { startTemporal } from '../embedded/temporal-server';
 import { UserError } from '../user-error';
@@ -42,7 +41,8 @@ export function connectionTo({ connection }: TemporalTarget, options: Connection
     // By default the pause grows to two minutes, during which a Temporal that is back would still be a 503.
     'grpc.initial_reconnect_backoff_ms': 100,
     'grpc.max_reconnect_backoff_ms': 500,
-    ...(isLoopback(connection.address.replace(/:\d+$/, '')) && { 'grpc.enable_http_proxy': 0 }),
+    // Direct, as the worker's own connection is. This client alone would follow `https_proxy`.
+    'grpc.enable_http_proxy': 0,
   };
   return Connection.lazy({ ...connection, ...options, channelArgs });
 }

@@ -1,4 +1,5 @@
 import type { ErrorRequestHandler, Request, RequestHandler, Response } from 'express';
+import { masked } from '../access';
 import type { RequestRule } from '../faults';
 import { findOperation } from '../jobs/job';
 import { isRecord, refuse, Refusal } from '../refusal';
@@ -10,11 +11,14 @@ import { errorReply, queryOf, textOf } from './route';
 const RECENT_REQUESTS = 5000;
 /** A filter shares its budget with the Authorization header. */
 const FILTER_BUDGET = 4850;
+const SECRET_HEADERS = ['authorization', 'proxy-authorization', 'cookie', 'x-amz-security-token'];
 const STATUS_PATH = /^\/(platform\/\w+\/v1\/jobs|riskmodeler\/v1\/workflows)\b/;
 
 export function recordTraffic({ traffic, operations }: State): RequestHandler {
   return (request, response, next) => {
-    const { method, originalUrl: path, headers } = request;
+    const { method, originalUrl: path } = request;
+    const headers = { ...request.headers };
+    for (const name of SECRET_HEADERS) if (headers[name]) headers[name] = masked(String(headers[name]));
     const record: RecordedRequest = { method, path, headers, status: null };
     if (traffic.recent.push(record) > RECENT_REQUESTS) traffic.recent.shift();
     response.on('finish', () => (record.status = response.statusCode));

@@ -4,7 +4,7 @@ import type { Credential } from '../../../platform/access';
 import { printJson } from '../../output';
 import { EXIT, UserError } from '../../user-error';
 import { VERSION } from '../../version';
-import { checkWebhookSettings, credentialOf, examineSettings, unusedCredential, type Settings } from '../settings';
+import { checkWebhookSettings, credentialOf, examineSettings, platformUrlOf, unusedCredential, type Settings } from '../settings';
 import { configuredTemporal, temporalIsSet, type TemporalTarget } from '../temporal';
 import { checkStore } from './store';
 import { checkCluster, checkEmbedded } from './temporal';
@@ -19,7 +19,7 @@ export interface DoctorOptions {
   probeStore?: boolean;
 }
 
-/** The settings as far as they are good. The problems are by the name of a setting, or `login` or `temporal`. */
+/** The settings as far as they are good. The problems are by the name of a setting, or `login`, `network` or `temporal`. */
 interface Setup {
   settings: Settings;
   problems: Map<string, string>;
@@ -45,7 +45,7 @@ function readSetup(): Setup {
   return {
     settings,
     problems,
-    credential: settings.RISK_MODELER_BASE_URL ? tolerate('login', () => credentialOf(settings)) : undefined,
+    credential: tolerate('login', () => credentialOf(settings)),
     cluster: temporalIsSet() ? tolerate('temporal', () => configuredTemporal(settings)) : undefined,
   };
 }
@@ -60,8 +60,8 @@ async function checkPlatform(
   { settings, problems, credential }: Setup,
   options: DoctorOptions,
 ): Promise<PlatformReport> {
-  const { RISK_MODELER_BASE_URL: baseUrl, RISK_MODELER_RESOURCE_GROUP_ID: resourceGroupId } = settings;
-  if (problems.has('RISK_MODELER_BASE_URL')) return unexamined((name) => skipped(name, 'settings'));
+  const [baseUrl, resourceGroupId] = [platformUrlOf(settings), settings.RISK_MODELER_RESOURCE_GROUP_ID];
+  if (problems.has('RISK_MODELER_BASE_URL') || problems.has('network')) return unexamined((name) => skipped(name, 'settings'));
   if (!baseUrl) {
     const noTenant =
       'No tenant is set, so "perilflow serve" would use its sandbox.' +

@@ -3,6 +3,7 @@ import fs from 'node:fs/promises';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { failed, passed, type Check } from '../../../doctor/check';
+import { Unreachable, unreachableBy } from '../../../network/unreachable';
 import { FolderStore } from '../../../store/folder-store';
 import { openStore } from '../../../store/open-store';
 import { checkCreatesOnce, type Store } from '../../../store/store';
@@ -51,7 +52,8 @@ export async function checkStore(settings: Settings, timeoutMs: number, mayWrite
   return Promise.race([
     tryStore(store, mayWrite).then(
       (message) => passed(name, message),
-      (error: Error) => unusable(reasonOf(error)),
+      (error: Error) =>
+ error.cause instanceof Unreachable ? failed(name, `The store ${unreachableBy(error.cause.diagnosis)}`) : unusable(reasonOf(error)),
     ),
     sleep(timeoutMs, unusable('no answer in time')),
   ]);
