@@ -41,9 +41,9 @@ function run(step, ...command) {
 
 /** Done here so that no worker has to run webpack as it starts. */
 async function bundleWorkflows() {
-  const { bundleWorkflowCode, DefaultLogger } = require('@temporalio/worker');
   const log = [];
   try {
+    const { bundleWorkflowCode, DefaultLogger } = require('@temporalio/worker');
     const { code } = await bundleWorkflowCode({
       workflowsPath: path.resolve(DIST, 'workflows/index.js'),
       preloadModules: [path.resolve(DIST, 'workflows/no-stacks.js')],
@@ -51,7 +51,8 @@ async function bundleWorkflows() {
     });
     fs.writeFileSync(BUNDLE, code);
   } catch (error) {
-    console.error([...log, error.message].join('\n'));
+    for (const line of log) console.error(line);
+    require(path.resolve(DIST, 'cli/user-error.js')).reportFailure(error);
     fail('bundling the workflows');
   }
 }

@@ -12,8 +12,14 @@ export class UserError extends Error {
   }
 }
 
+/** Windows says "module not found" of Temporal's native module when it misses VCRUNTIME140.dll, which Node does not bring. */
+const MISSING_RUNTIME =
+  "Temporal's native module could not be loaded. Install the Microsoft Visual C++ Redistributable (x64), which it needs.";
+
 /** Prints what ended a command, and sets the exit code. */
 export function reportFailure(error: unknown): void {
   console.error(error instanceof UserError ? error.message : error);
+  const isUnloadable = (error as NodeJS.ErrnoException | undefined)?.code === 'ERR_DLOPEN_FAILED';
+  if (isUnloadable && process.platform === 'win32') console.error(MISSING_RUNTIME);
   process.exitCode = error instanceof UserError ? error.exitCode : EXIT.failed;
 }

@@ -6,7 +6,7 @@ import { gzipSync } from 'node:zlib';
 import { JOBS, WORKFLOWS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
 import { DEMO, example, model } from '../support/requests.mjs';
-import { ON_WINDOWS } from '../support/windows.mjs';
+import { needing } from '../support/windows.mjs';
 import { codeOf, legacyModel, openRequest, useService } from './support';
 
 const MB = 1024 ** 2;
@@ -160,13 +160,15 @@ except web.HTTPError as refusal: print(refusal.read().decode())`;
     };
     beforeAll(() => writeFileSync(file(), body));
 
-    // Windows comes without Python.
-    test.each(Object.keys(CLIENTS).filter((name) => !(ON_WINDOWS && name === 'Python')))('%s', async (name) => {
+    const expectRefusals = async (name) => {
       expect(await CLIENTS[name](JOBS)).toBe('OVER-LIMIT');
       expect(await CLIENTS[name]('/v1/files')).toBe('CLIENT-034');
-    });
+    };
+    const withPython = needing('python3 --version');
+    test.each(['fetch', 'curl'])('%s', expectRefusals);
+    withPython('Python', () => expectRefusals('Python'));
 
-    test('when the store fails, and says to try again', async () => {
+    withPython('when the store fails, and says to try again', async () => {
       const store = path.join(stack.dataDir, 'store');
       rmSync(store, { recursive: true });
       writeFileSync(store, 'Not a folder.');

@@ -6,7 +6,7 @@ import { parseSettings } from '../../src/cli/settings-file/parse';
 import { perilflow, startPart, tempDir } from '../support/processes.mjs';
 
 const parse = (text) => parseSettings(Buffer.from(text));
-const PASSWORD = 'PERILFLOW_WEBHOOK_SECRET';
+const PASSWORD = 'RISK_MODELER_PASSWORD';
 
 test.each([
   ['utf8', false],

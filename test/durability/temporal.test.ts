@@ -4,10 +4,12 @@ import { killableTemporal } from '../support/own-temporal.mjs';
 import { launch, until } from '../support/processes.mjs';
 import { model } from '../support/requests.mjs';
 import { startStack } from '../support/stack.mjs';
+import { needing } from '../support/windows.mjs';
 import { guardTemporal } from './temporal-proxy.mjs';
 
 const [API_KEY, WORKER_KEY] = ['secret-of-the-api', 'secret-of-the-worker'];
 const request = { tasks: [model('quake')] };
+const withOpenssl = needing('openssl version');
 let temporal, guard, stack;
 
 beforeAll(async () => {
@@ -24,7 +26,7 @@ afterAll(async () => {
   guard?.close();
 });
 
-test('the API and the worker each reach Temporal with TLS, a client certificate and their API key', async () => {
+withOpenssl('the API and the worker each reach Temporal with TLS, a client certificate and their API key', async () => {
   expect((await stack.api.run(request)).status).toBe('FINISHED');
   expect([...guard.calls]).toEqual(
     expect.arrayContaining([`${API_KEY} StartWorkflowExecution`, `${WORKER_KEY} RespondWorkflowTaskCompleted`]),
@@ -32,7 +34,7 @@ test('the API and the worker each reach Temporal with TLS, a client certificate 
   expect(stack.output()).not.toContain('secret-of');
 });
 
-test('a cluster that forbids adding the search attribute runs batches, and its operator is told what to do', async () => {
+withOpenssl('a cluster that forbids adding the search attribute runs batches, and its operator is told what to do', async () => {
   expect((await stack.api.run(request)).status).toBe('FINISHED');
   expect(guard.calls).toContain(`${API_KEY} AddSearchAttributes`);
   expect(stack.parts.api.stderr).toContain(
@@ -40,7 +42,7 @@ test('a cluster that forbids adding the search attribute runs batches, and its o
   );
 });
 
-test('a worker with the wrong API key names the setting, and not the key, and answers its probe meanwhile', async () => {
+withOpenssl('a worker with the wrong API key names the setting, and not the key, and answers its probe meanwhile', async () => {
   const port = await pickPort('127.0.0.1', 0);
   const env = { ...stack.env, TEMPORAL_API_KEY: 'secret-of-nobody', PERILFLOW_METRICS_PORT: String(port) };
   const worker = launch(['worker'], env);
@@ -53,7 +55,7 @@ test('a worker with the wrong API key names the setting, and not the key, and an
   expect(worker.stdout + worker.stderr).not.toContain('secret-of');
 });
 
-test('while Temporal is down a start is a prompt 503, /readyz fails, and records still read', async () => {
+withOpenssl('while Temporal is down a start is a prompt 503, /readyz fails, and records still read', async () => {
   const { api, sandbox } = stack;
   const direct = await stack.start('api', {
     ...Object.fromEntries(Object.keys(guard.env).map((name) => [name, undefined])),

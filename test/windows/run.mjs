@@ -12,7 +12,7 @@ const [, , keptFolder] = process.argv;
 const folder = path.resolve(keptFolder ?? tempDir());
 const wine = setUpWine(folder);
 const PATIENCE = { timeoutMs: 600_000 };
-const JEST_FILES = ['store/', 'embedded/(data-lock|ports|tied|windows)', 'cli/', 'sandbox/(restart|s3)', 'mri/command'];
+const JEST_FILES = ['store/', 'cli/', 'mri/command', 'sandbox/restart', 'sandbox/s3', 'api/planners', ...['data-lock', 'ports', 'tied', 'windows'].map((name) => `embedded/${name}`)];
 
 async function succeeds(command) {
   assert.equal(await command.exited, 0, command.output());
@@ -32,7 +32,7 @@ const isServing = (url) => fetch(`${url}/healthz`).then(Boolean, () => false);
 describe('under Wine', () => {
   let removeTemporal;
   before(async () => {
-    if (wine.install()) await succeeds(wine.npm(['rebuild', '--ignore-scripts']));
+    wine.install();
     removeTemporal = await startSharedTemporal();
   });
   after(async () => {
@@ -62,7 +62,7 @@ describe('under Wine', () => {
     assert.match(await succeeds(wine.perilflow(['plan', 'examples\\renewal.yaml'], { env })), /geocode/);
     assert.match(await succeeds(wine.perilflow(['run', 'examples\\import-to-export.yaml'], { env })), /FINISHED/);
 
-    // Wine makes a Ctrl-C of it. Each of its processes has a session of its own, so the lock has to say who got it.
+    // Wine makes a Ctrl-C of it. Only an orderly end removes the lock.
     process.kill(-demo.child.pid, 'SIGINT');
     await until(async () => !(await isServing(url)));
     await until(() => !fs.existsSync(path.join(dataDir, 'sandbox/serve.lock')));
@@ -75,7 +75,9 @@ describe('under Wine', () => {
 
   it('npm test passes the files on the store, locks, processes, the command line and the sandbox', async (t) => {
     const output = await succeeds(wine.npm(['test', '--', '--runInBand', ...JEST_FILES.map((file) => `test/${file}`)]));
-    t.diagnostic(/^Tests: .* passed.*/m.exec(output)[0]);
+    // Wine's cmd.exe may lose an exit code.
+    const [totals] = /^Tests: +(\d+ skipped, )?\d+ passed.*/m.exec(output) ?? assert.fail(output);
+    t.diagnostic(totals);
   });
 
   it('the scripts that hold a pattern pass it on through cmd.exe', async () => {
