@@ -85,7 +85,9 @@ function readRetry(earlier: Ledger, request: Json): RetryRequest | Refusal {
     const at = correctedAt.get(problem.path[1]);
     return { ...problem, path: at === undefined ? [] : ['tasks', at, ...problem.path.slice(2)] };
   };
-  const checked = checkPlan(plan, graph.variables, findings);
+  // What was accepted is not refused afterwards, for a rule that is newer or an id that is now known.
+  const strict = correctedAt.size > 0 ? plan.strict : undefined;
+  const checked = checkPlan({ ...plan, strict }, graph.variables, findings);
   if (checked.problems) return { problems: checked.problems.map(inRetry) };
   // A correction may have mended what a tenant would refuse, or added to it.
   const warnings = [...plan.warnings.filter((one) => !isObjection(one)), ...checked.plan.warnings.filter(isObjection)];

@@ -38,9 +38,6 @@ function agentOn(connector: Connector, protocol: 'http:' | 'https:'): http.Agent
 }
 
 /** The `requestHandler` of one AWS client. Its agents are its own, since destroying a client destroys them. */
-export function awsHandlerOptions(
-  silenceMs: number,
-  connector = sharedConnector(),
-): AwsHandlerOptions {
+export function awsHandlerOptions(silenceMs: number, connector = sharedConnector()): AwsHandlerOptions {
   return { httpAgent: agentOn(connector, 'http:'), httpsAgent: agentOn(connector, 'https:'), socketTimeout: silenceMs };
 }

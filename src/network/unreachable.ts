@@ -96,5 +96,8 @@ export function diagnoseRefusal(status: number, proxy: Proxy): Diagnosis {
     return { detail, advice: `${cause} ${adviceOnLogin(setting)}` };
   }
   if (status >= 500) return { detail, advice: `The proxy cannot reach it. ${orDirect(proxy)}`, doubtsAddress: true };
-  return { detail, advice: `The proxy does not allow it. Ask its administrator to allow this host and port. ${orDirect(proxy)}` };
+  return {
+    detail,
+    advice: `The proxy does not allow it. Ask its administrator to allow this host and port. ${orDirect(proxy)}`,
+  };
 }

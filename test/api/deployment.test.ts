@@ -29,6 +29,11 @@ describe('under a path prefix', () => {
     await checkAt(`${proxy.url}/tools/cat`).finally(proxy.close);
   });
 
+  test('that starts like a route, it is taken off only once', async () => {
+    const proxy = await underPath(stack.url, '/platform', { 'x-forwarded-prefix': '/platform' });
+    await checkAt(`${proxy.url}/platform`).finally(proxy.close);
+  });
+
   test('that is set, and left on, every address leads somewhere', async () => {
     const usual = stack.parts.api;
     const api = await stack.start('api', { PERILFLOW_PATH_PREFIX: '/flow/' });

@@ -1,5 +1,6 @@
 import { previewOf } from '../../src/batch/preview';
 import { planRetry } from '../../src/batch/retry';
+import { Ledger } from '../../src/batch/run/ledger';
 import {
   analysesOf,
   analysisOf,
@@ -72,6 +73,21 @@ const strictly = (request) => ({
 test.each([
   ['a geohaz', [geohaz([layer, { ...layer, type: 'hazard', name: 'flood', layerOptions: undefined }])]],
   ['unknown fields, and null for an optional one', [model('a', 'portfolios/1', { newSetting: 1, tagIds: null })]],
+  [
+    'a group of two labels, where one is of an update',
+    [
+      task('load', `${EDM}/bulk-edit`, {
+        accounts: ['x', 'y'].map((label) => ({ label, operationType: 'UPDATE', accountId: 1 })),
+      }),
+      model('a', `accounts/${idOf('x')}`),
+      model('b', `accounts/${idOf('y')}`),
+      group([A, B]),
+    ],
+  ],
+  [
+    "an account's path from an output",
+    [load, model('a', 'accounts/1', {}, { resourceUri: '{{$.load.output.accounts[0].uri}}' })],
+  ],
   ['an HD model without rates', [model('a', 'portfolios/1', { eventRateSchemeId: undefined }, { type: 'HD' })]],
   [
     'a value that an output will give',
@@ -192,6 +208,13 @@ test.each([
   ],
   [[convert(BASE, {})], 'tasks[0].requestBody', 'CONVERT-EVENT-008', 'eventRateSchemeIds'],
   [[model('a'), marginal(BASE, 'a')], 'tasks[1].requestBody.marginalImpactAnalysisIds', 'MARGINAL-IMPACT-011', '"a"'],
+  [
+    [model('a'), model('b', 'portfolios/1', {}, { type: 'HD' }), exportOf('RDM', { rdmName: 'R' }, [A, B])],
+    'tasks[2].requestBody.resourceUris',
+    'ANALYSIS-033',
+    '"b" is HD',
+  ],
+  [[model('a', 'portfolios/1', {}, { type: { toString: 1 } })], 'tasks[0].requestBody.type', 'CLIENT-034', 'DLM'],
   [[exportOf('RDM', {})], `${SETTINGS}.rdmName`, 'WORKFLOW-407', 'for RDM'],
   [[exportOf('RDM', { rdmName: 'R', sqlVersion: 2014 })], `${SETTINGS}.sqlVersion`, 'CLIENT-034', '2019'],
   [[task('book', `${EDM}/portfolios`, {})], 'tasks[0].requestBody.portfolioName', 'WORKFLOW-407', 'is required'],
@@ -229,6 +252,7 @@ test.each([
 test.each([
   ['a name on the Platform', withSettings({ name: 'Mill & Co. (Q1)' })],
   ['an export type that is not known', [exportOf('PARQUET_RDM', {})]],
+  ['a field that is much like an optional one', [pate('p', BASE, { update: [{ treatyTypeId: 1 }] })]],
   ['a treaty without a type', [pate('p', BASE, { insert: [{ ...treaty, treatyType: undefined }] })]],
 ])('%s is only a guess, and does not stop a strict request', (_, request) => {
   expect(planOf(strictly(request)).warnings).toEqual(containing('A tenant may refuse this'));
@@ -253,6 +277,12 @@ test("a retry's warnings are those of its corrected bodies, and a strict batch r
   expect(correct([bad], good).plan.warnings).toEqual([]);
   expect(correct([good], bad).plan.warnings).toEqual(containing('"currency" is required'));
   expect(correct(strictly([good]), bad).problems).toMatchObject([{ code: 'WORKFLOW-407' }]);
+});
+
+test('a plain retry of a strict batch is not refused for what was accepted', () => {
+  const { ledger } = runOf(withSettings({ currency: null })).toEnd({ a: FAILURE });
+  const { plan } = planRetry(new Ledger({ ...ledger.plan, strict: true }, ledger.state), '1', {});
+  expect(plan).toMatchObject({ strict: true, warnings: containing('"currency" is required') });
 });
 
 describe('a group that may skip missing members', () => {

@@ -21,7 +21,9 @@ let s3, proxy, stack, client;
 
 /** The sandbox names itself by plain http, and as its own bucket. */
 const asTenant = (words) =>
-  words.replace(/(?<="uploadUrl":")http:\/\/platform/g, 'https://uploads').replaceAll('http://platform', 'https://platform');
+  words
+    .replace(/(?<="uploadUrl":")http:\/\/platform/g, 'https://uploads')
+    .replaceAll('http://platform', 'https://platform');
 
 function passTo(urlOf, rewrite?) {
   return (call, reply) => {
@@ -111,7 +113,10 @@ test('an import with a webhook runs where everything is behind a proxy that insp
 
 test('the command line names an authority that is not trusted, and does not advise starting the service', async () => {
   const { code, stderr } = await client(['list'], { NODE_EXTRA_CA_CERTS: '' });
-  expect([code, stderr]).toEqual([1, expect.stringMatching(/^https:\/\/perilflow.test cannot be .*NODE_EXTRA_CA_CERTS.*\n$/)]);
+  expect([code, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^https:\/\/perilflow.test cannot be .*NODE_EXTRA_CA_CERTS.*\n$/),
+  ]);
 });
 
 test("the doctor names the proxy's refusal for the platform and the store, and nothing of its address", async () => {

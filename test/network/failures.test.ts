@@ -82,7 +82,9 @@ describe('a call that got no connection was not sent, and names its cause', () =
     expectUnsent(/not trusted.*Set NODE_EXTRA_CA_CERTS/, 'https://up.test', { NODE_EXTRA_CA_CERTS: '' }));
 
   test('a proxy that is down', () =>
-    expectUnsent(/ECONNREFUSED.*port in HTTPS_PROXY\.$/, 'https://up.test', { HTTPS_PROXY: `127.0.0.1:${closedPort}` }));
+    expectUnsent(/ECONNREFUSED.*port in HTTPS_PROXY\.$/, 'https://up.test', {
+      HTTPS_PROXY: `127.0.0.1:${closedPort}`,
+    }));
 
   test.each([
     ['', /407.*wants a login.*NTLM or Kerberos/],

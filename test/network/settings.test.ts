@@ -6,15 +6,17 @@ import { makeCertificates } from '../support/certificates.mjs';
 const proxyFor = (url, env) => readNetworkSettings(env).proxyFor(endpointOf(new URL(url)));
 const TENANT = 'https://api.tenant.test';
 
-test.each([
-  ['proxy.test:8080', 'http://proxy.test:8080'],
-  [' HTTP://proxy.test:80/ ', 'http://proxy.test'],
-  ['proxy.test', 'http://proxy.test:1080'],
-  ['https://[fd00::1]', 'https://[fd00::1]'],
-  ['http://me:p%40ss%C3%A9@proxy.test:1', 'http://proxy.test:1', 'me:p@ssé'],
-  ['CORP\\me:100%/a@b#c@proxy.test:1', 'http://proxy.test:1', 'CORP\\me:100%/a@b#c'],
-  ['me@proxy.test:1', 'http://proxy.test:1', 'me:'],
-].map(([text, origin, login]) => ({ text, origin, login })))('reads the proxy $text', ({ text, origin, login }) => {
+test.each(
+  [
+    ['proxy.test:8080', 'http://proxy.test:8080'],
+    [' HTTP://proxy.test:80/ ', 'http://proxy.test'],
+    ['proxy.test', 'http://proxy.test:1080'],
+    ['https://[fd00::1]', 'https://[fd00::1]'],
+    ['http://me:p%40ss%C3%A9@proxy.test:1', 'http://proxy.test:1', 'me:p@ssé'],
+    ['CORP\\me:100%/a@b#c@proxy.test:1', 'http://proxy.test:1', 'CORP\\me:100%/a@b#c'],
+    ['me@proxy.test:1', 'http://proxy.test:1', 'me:'],
+  ].map(([text, origin, login]) => ({ text, origin, login })),
+)('reads the proxy $text', ({ text, origin, login }) => {
   const { url, authorization } = proxyFor(TENANT, { HTTPS_PROXY: text });
   expect([url.href, authorization]).toEqual([`${origin}/`, login && `Basic ${Buffer.from(login).toString('base64')}`]);
 });

@@ -27,6 +27,8 @@ export const HARD_REQUESTS = {
   'Geohaz of one account, each after the next': (size) =>
     backwards(size, (label, fields) => geohaz(label, { subject: 'accounts/1', ...fields })),
   'PATE of one analysis, each after the next': (size) => backwards(size, pate),
+  'PATE of one analysis, after a forEach of them': (size) =>
+    asJson({ tasks: [pate('last', { dependsOn: ['each'] }), pate('each', { forEach: { item: times(size - 1) } })] }),
   'Geohaz of one account, in list order': (size) =>
     asJson({ tasks: times(size, (n) => geohaz(`t${n}`, { subject: 'accounts/1' })) }),
   'A YAML list of 130 numbers a task': (size) => ({

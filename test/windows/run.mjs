@@ -12,7 +12,15 @@ const [, , keptFolder] = process.argv;
 const folder = path.resolve(keptFolder ?? tempDir());
 const wine = setUpWine(folder);
 const PATIENCE = { timeoutMs: 600_000 };
-const JEST_FILES = ['store/', 'cli/', 'mri/command', 'sandbox/restart', 'sandbox/s3', 'api/planners', ...['data-lock', 'ports', 'tied', 'windows'].map((name) => `embedded/${name}`)];
+const JEST_FILES = [
+  'store/',
+  'cli/',
+  'mri/command',
+  'sandbox/restart',
+  'sandbox/s3',
+  'api/planners',
+  ...['data-lock', 'ports', 'tied', 'windows'].map((name) => `embedded/${name}`),
+];
 
 async function succeeds(command) {
   assert.equal(await command.exited, 0, command.output());

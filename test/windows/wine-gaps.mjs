@@ -2,7 +2,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 
-const COUNTER_CALLS = 'PdhRemoveCounter PdhCloseQuery PdhGetFormattedCounterValue PdhAddEnglishCounterW PdhCollectQueryData PdhEnumObjectsW PdhOpenQueryW';
+const COUNTER_CALLS =
+  'PdhRemoveCounter PdhCloseQuery PdhGetFormattedCounterValue PdhAddEnglishCounterW PdhCollectQueryData PdhEnumObjectsW PdhOpenQueryW';
 
 const LIBRARIES = {
   // Rust, and so Temporal's native module, takes its random bytes from here.

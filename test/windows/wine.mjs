@@ -61,7 +61,8 @@ export function setUpWine(folder) {
         onLinux('npm', ['install', '--prefix', tools, '--force', ...forWindows, NODE_PACKAGE, 'npm@10']);
       const files = execFileSync('git', ['ls-files', '-z'], { cwd: ROOT, encoding: 'utf8' }).split('\0');
       for (const file of files.filter(Boolean)) fs.cpSync(path.join(ROOT, file), path.join(checkout, file));
-      if (!fs.existsSync(path.join(checkout, 'node_modules'))) onLinux('npm', ['ci', '--prefer-offline', '--no-bin-links', ...forWindows], checkout);
+      if (!fs.existsSync(path.join(checkout, 'node_modules')))
+        onLinux('npm', ['ci', '--prefer-offline', '--no-bin-links', ...forWindows], checkout);
       addJestCommand(checkout);
     },
   };

@@ -11,6 +11,8 @@ import { sourcesOf, type PassedCheck } from './files';
 import type { Counts } from './tally';
 
 export const ACCOUNTS_A_PAGE = 1000;
+/** Counts may lag behind an import for longer than a job's row does behind its submit. */
+export const TIMES_LIST_LAG = 3;
 const PORTFOLIO = /\/exposures\/\d+\/portfolios\/\d+/;
 
 const unreadable = (message: string) => new PlatformFailure('refused', { code: 'UNREADABLE-LIST', message });

@@ -9,13 +9,11 @@ import { finalFailure } from '../failures';
 import type { AfterOrder } from '../services';
 import type { Step } from '../supervise';
 import { readCheck } from './files';
-import { ACCOUNTS_A_PAGE, countInPortfolio } from './portfolio';
+import { ACCOUNTS_A_PAGE, countInPortfolio, TIMES_LIST_LAG } from './portfolio';
 import { countsIn, loadedBy, type Counts } from './tally';
 import { verifyOwnFolder } from './verify-own-folder';
 
 const MOST_WARNINGS = 10;
-/** Counts may lag behind an import for longer than a job's row does behind its submit. */
-const TIMES_LIST_LAG = 3;
 const MOST_LOOKS = 5;
 const PAGES_READ_AGAIN = 100;
 const NO_PROOF = 'The job gave no counts, and the portfolio does not show which locations are new.';

@@ -6,7 +6,7 @@ import { PlatformFailure } from '../../platform/failure';
 import { finalFailure } from '../failures';
 import type { AfterOrder } from '../services';
 import type { Step } from '../supervise';
-import { accountsOf } from './portfolio';
+import { accountsOf, TIMES_LIST_LAG } from './portfolio';
 import { countsIn } from './tally';
 
 const UNVERIFIED = 'The import is unverified: Perilflow has not seen the files in its folder.';
@@ -28,7 +28,7 @@ export const verifyOwnFolder: Step<AfterOrder, Outcome> = async (order, services
   const isEmpty =
     accounts === undefined &&
     (await isEmptyNow()) &&
-    (await sleep(services.poll.listLagMs, undefined, { signal: attempt.signal }).then(isEmptyNow));
+    (await sleep(TIMES_LIST_LAG * services.poll.listLagMs, undefined, { signal: attempt.signal }).then(isEmptyNow));
   const hasCounts = accounts !== undefined && locations !== undefined;
   const confirmed = { ...(hasCounts && { accounts, locations }), ...(summary !== undefined && { summary }) };
   const loaded = hasCounts ? `${count(accounts, 'account')} and ${count(locations, 'location')}` : 'no counts';

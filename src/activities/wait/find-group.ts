@@ -3,9 +3,6 @@ import { some } from '../../batch/problems';
 import { groupsNamed } from '../../platform/lists';
 import type { Services } from '../services';
 
-/** A list may show a new row late. */
-const LOOKS = 4;
-
 /**
  * Finds the group that a job has made, by its name. `namesakes` had that name before the job was sent.
  * Gives the words for the task's warning too.
@@ -15,7 +12,9 @@ export async function findGroup(
   namesakes: string[] | undefined,
   { platform, poll }: Services,
 ): Promise<{ analysisId?: number; words: string }> {
+  const listedBy = performance.now() + poll.listLagMs;
   for (let look = 1; ; look++) {
+    const leftMs = listedBy - performance.now();
     const [analysisId, ...others] = (await groupsNamed(platform, name)).filter(
       (id) => !namesakes?.includes(String(id)),
     );
@@ -25,9 +24,10 @@ export async function findGroup(
         words: `Several groups have its name, and none was taken: ${some([analysisId, ...others].map(String))}.`,
       };
     }
-    if (analysisId)
+    // Where the older ones are not known, a sole one may be older, until the new one has had time to be listed.
+    if (analysisId && (namesakes || leftMs <= 0))
       return { analysisId, words: `Analysis ${analysisId} is the only ${which} with its name, and was taken.` };
-    if (look === LOOKS) return { words: 'The platform lists no new group with its name.' };
-    await sleep(look * poll.minMs);
+    if (leftMs <= 0) return { words: 'The platform lists no new group with its name.' };
+    await sleep(Math.min(look * poll.minMs, leftMs));
   }
 }

@@ -2,7 +2,7 @@ import type { Dialect } from '../../batch/plan';
 import { Findings, quote } from '../../batch/problems';
 import { isUnderwriteIq, type Caller } from '../access';
 import { orRefuse, type Planners } from '../planning/planners';
-import { WORK, type Prepared, type RequestText, type Unfinished } from '../planning/work';
+import { WORK, type Identity, type Prepared, type RequestText, type Unfinished } from '../planning/work';
 import type { JobChange } from '../requests';
 import type { Uploads } from '../uploads';
 
@@ -23,20 +23,11 @@ export class RequestChecker {
     return preview.reply;
   }
 
-  /** `prepare` refuses the request for all its problems at once. */
-  async read(
-    text: RequestText,
-    dialect: Dialect,
-    caller: Caller,
-  ): Promise<{ digest: string; prepare(): Promise<Prepared> }> {
-    const terms = { ...this.termsFor(caller), dialect };
-    const { digest, outcome } = orRefuse(await this.planners.run(caller, 'submit', text, terms));
-    const prepare = async () => {
-      const prepared = orRefuse(outcome);
-      await this.finish(prepared, text, caller);
-      return prepared;
-    };
-    return { digest, prepare };
+  /** Refuses the request for all its problems at once. */
+  async prepare(text: RequestText, dialect: Dialect, caller: Caller): Promise<Identity & Prepared> {
+    const prepared = orRefuse(await this.planners.run(caller, 'submit', text, { ...this.termsFor(caller), dialect }));
+    await this.finish(prepared, text, caller);
+    return prepared;
   }
 
   /** A cancel does not wait behind requests that are being planned. */

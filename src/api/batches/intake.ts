@@ -18,16 +18,25 @@ export class Intake {
 
   async submit({ caller, requestId, readBody }: Call, dialect: Dialect): Promise<Batch> {
     checkMayStart(caller, dialect);
-    return this.starter.start({ caller, requestId, ...(await this.checker.read(await readBody(), dialect, caller)) });
+    const text = await readBody();
+    return this.starter.start({
+      caller,
+      requestId,
+      identify: async () => orRefuse(await this.planners.run(caller, 'identify', text, [dialect])),
+      prepare: () => this.checker.prepare(text, dialect, caller),
+    });
   }
 
   async retry({ caller, requestId, readBody }: Call, earlier: Batch): Promise<Batch> {
     const { header } = earlier;
     const text = await readBody();
     const { plan, state } = (await this.steerer.settled(earlier)).ledger;
-    const { digest, reruns, outcome } = orRefuse(
-      await this.planners.run(caller, 'retry', text, header.id, { plan, state }),
-    );
-    return this.starter.start({ caller, requestId, digest, retryOf: header, reruns, prepare: () => orRefuse(outcome) });
+    return this.starter.start({
+      caller,
+      requestId,
+      retryOf: header,
+      identify: async () => orRefuse(await this.planners.run(caller, 'identify', text, ['retry', header.id])),
+      prepare: async () => orRefuse(await this.planners.run(caller, 'retry', text, header.id, { plan, state })),
+    });
   }
 }

@@ -6,7 +6,7 @@ import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
 import { entitlementOf, type Caller } from '../access';
 import { Refused } from '../http/refusal';
-import type { Prepared } from '../planning/work';
+import type { Identity, Prepared } from '../planning/work';
 import type { Batch, BatchReader } from './reader';
 import type { RetryClaims } from './retry-claims';
 import type { TemporalGateway } from './temporal';
@@ -14,12 +14,11 @@ import type { TemporalGateway } from './temporal';
 interface StartOrder {
   caller: Caller;
   requestId: string | undefined;
-  /** Of what was asked for, to tell a repeat from another request under the same request id. */
-  digest: string;
   retryOf?: BatchHeader;
-  reruns?: boolean;
-  /** Not called for a repeat. */
-  prepare(): Prepared | Promise<Prepared>;
+  /** Called for a repeat. */
+  identify(): Promise<Identity>;
+  /** Called for a new request. */
+  prepare(): Promise<Identity & Prepared>;
 }
 
 export interface StarterOptions {
@@ -56,7 +55,7 @@ export class BatchStarter {
   }
 
   async start(order: StartOrder): Promise<Batch> {
-    const { caller, requestId, digest, retryOf, reruns } = order;
+    const { caller, requestId, retryOf } = order;
     const id = idFrom(requestId ? sha256(`${caller.id} ${requestId}`) : randomBytes(8));
     if (requestId && (await this.documents.store.head(layout.pruned(id)))) {
       const message = `This X-RMS-RequestId started batch ${id}, which has been pruned. Send a new one for a new batch.`;
@@ -64,7 +63,9 @@ export class BatchStarter {
     }
     const stored = () => this.documents.read<BatchInput>(layout.input(id));
     const earlier = requestId ? await stored() : undefined;
-    const own = earlier ? undefined : await this.inputFor(id, order);
+    const { digest, reruns, own } = earlier
+      ? { ...(await order.identify()), own: undefined }
+      : await this.inputFor(id, order);
     const isNew = own !== undefined && (await this.documents.create(layout.input(id), own));
     const input = isNew ? own : (earlier ?? (await stored()));
     if (input?.header.digest !== digest) {
@@ -82,14 +83,14 @@ export class BatchStarter {
     return isNew ? fresh : ((await this.reader.read(id)) ?? fresh);
   }
 
-  private async inputFor(id: string, order: StartOrder): Promise<BatchInput> {
-    const { caller, digest, retryOf, reruns } = order;
+  private async inputFor(id: string, order: StartOrder): Promise<Identity & { own: BatchInput }> {
+    const { caller, retryOf } = order;
     const sandbox = await this.options.isSandbox();
     if (sandbox !== undefined && sandbox !== (retryOf?.sandbox ?? sandbox)) {
       const message = `Batch ${retryOf?.id} ran on another platform than this service now has, so its ids mean nothing here.`;
       throw new Refused(409, 'WRONG-PLATFORM', message);
     }
-    const { plan, state } = await order.prepare();
+    const { digest, reruns, plan, state } = await order.prepare();
     const warnings = retryOf === undefined ? [] : await this.claims.claim({ retryOf, retryId: id, reruns });
     const header = {
       id,
@@ -102,6 +103,10 @@ export class BatchStarter {
       sandbox: sandbox ?? retryOf?.sandbox,
     };
     const { historyLimit } = this.options;
-    return { version: BATCH_FORMAT, header, plan, state: { ...state, warnings }, historyLimit };
+    return {
+      digest,
+      reruns,
+      own: { version: BATCH_FORMAT, header, plan, state: { ...state, warnings }, historyLimit },
+    };
   }
 }

@@ -4,6 +4,8 @@ import type { Request, RequestHandler } from 'express';
 
 /** Nothing that could end an attribute, or make a path another host's. */
 export const PATH_PREFIX = /^(\/(?!\.\.?(\/|$))[\w.~-]+)+$/;
+/** A prefix that starts like one of the API's own paths cannot be told from it, and must come off at the proxy. */
+const OWN_PATH = /^\/(platform|riskmodeler|v1|batches|assets|docs|new|metrics|healthz|readyz)(\/|$)/;
 
 export const prefixOf = ({ res }: Request): string => (res?.locals.prefix as string | undefined) ?? '';
 
@@ -13,7 +15,7 @@ export function underPrefix(setting: string | undefined): RequestHandler {
     const told = request.get('x-forwarded-prefix')?.replace(/\/$/, '') ?? '';
     const prefix = setting ?? (PATH_PREFIX.test(told) ? told : '');
     response.locals.prefix = prefix;
-    const rest = request.url.startsWith(prefix) && request.url.slice(prefix.length);
+    const rest = !OWN_PATH.test(prefix) && request.url.startsWith(prefix) && request.url.slice(prefix.length);
     // A base URL that ends in a slash doubles it.
     request.url = (rest !== false && /^($|[/?])/.test(rest) ? rest : request.url).replace(/^\/*/, '/');
     next();

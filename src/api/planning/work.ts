@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { listAt, textAt, type Json } from '../../batch/json';
+import { listAt, textAt } from '../../batch/json';
 import type { Dialect, Plan } from '../../batch/plan';
 import { previewOf } from '../../batch/preview';
 import { Findings, type Problem } from '../../batch/problems';
@@ -34,12 +34,23 @@ export interface Prepared {
   state: BatchState;
 }
 
-/** A text that can be read has a digest, which tells a repeat from another request, even if it would be refused today. */
-export type Asked<Result> = Checked<{ digest: string; reruns?: boolean; outcome: Checked<Result> }>;
+export interface Identity {
+  /** Of what was asked for, to tell a repeat from another request under the same request id. */
+  digest: string;
+  reruns: boolean;
+}
+
+/** What a text is sent to: a dialect's route, or the retry of a batch. */
+export type Target = [Dialect] | ['retry', string];
 
 type Read = Exclude<TextReading, { problems: unknown[] }>;
 
-const digestOf = (asked: Json) => createHash('sha256').update(JSON.stringify(asked)).digest('hex');
+const identityOf = ({ value }: Read, target: Target): Identity => ({
+  digest: createHash('sha256')
+    .update(JSON.stringify([...target, value]))
+    .digest('hex'),
+  reruns: listAt(value, 'rerun').length > 0 || textAt(value, 'rerun') !== undefined,
+});
 const placed = (problems: Problem[], { locate }: Read) => problems.map((one) => ({ ...locate(one.path), ...one }));
 
 function checkWebhook(url: string, origins: string[], findings: Findings): void {
@@ -85,22 +96,20 @@ export const WORK = {
     return { ...unfinished, reply: Buffer.from(JSON.stringify(previewOf(plan))) };
   }),
 
-  submit: withText((read, terms: Required<Terms>): Asked<Prepared & Unfinished> => {
+  /** All that a repeat needs, so it is answered even if planning would refuse it today. */
+  identify: withText((read, target: Target): Checked<Identity> => identityOf(read, target)),
+
+  submit: withText((read, terms: Required<Terms>): Checked<Identity & Prepared & Unfinished> => {
     const checked = planOf(read, terms);
-    const outcome = checked.problems ? checked : { ...checked, state: new Ledger(checked.plan, newState()).state };
-    return { digest: digestOf([terms.dialect, read.value]), outcome };
+    if (checked.problems) return checked;
+    return { ...identityOf(read, [terms.dialect]), ...checked, state: new Ledger(checked.plan, newState()).state };
   }),
 
-  retry: withText((read, batchId: string, earlier: Prepared): Asked<Prepared> => {
-    const { value, repeats } = read;
-    const retry = planRetry(new Ledger(earlier.plan, earlier.state), batchId, value);
-    return {
-      digest: digestOf(['retry', batchId, value]),
-      reruns: listAt(value, 'rerun').length > 0 || textAt(value, 'rerun') !== undefined,
-      outcome: retry.problems
-        ? { problems: placed(retry.problems, read) }
-        : { state: retry.state, plan: warnOfRepeats(retry.plan, repeats, 'In a retry, ') },
-    };
+  retry: withText((read, batchId: string, earlier: Prepared): Checked<Identity & Prepared> => {
+    const retry = planRetry(new Ledger(earlier.plan, earlier.state), batchId, read.value);
+    if (retry.problems) return { problems: placed(retry.problems, read) };
+    const plan = warnOfRepeats(retry.plan, read.repeats, 'In a retry, ');
+    return { ...identityOf(read, ['retry', batchId]), state: retry.state, plan };
   }),
 
   change: withText((read): Checked<{ change: JobChange }> => {

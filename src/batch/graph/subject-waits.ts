@@ -10,6 +10,8 @@ import type { Task, Tasks } from './task';
 interface Turn {
   task: Task;
   group: Task[];
+  /** It has taken its place among all that are ahead of it, which one that only reads has not. */
+  isPlaced: boolean;
   /** Whoever comes after this one comes after all that are ahead of it too. */
   followsAll: boolean;
   /** The request itself puts all that are ahead of it after it, and so after whoever it comes after. */
@@ -32,6 +34,8 @@ function waitInLine(task: Task, line: Turn[], order: StepOrder): Pick<Turn, 'fol
     const said = stated.some(({ tasks }) => tasks[0]?.step === source.step && tasks.includes(source));
     if (!said && !waitedFor.has(group)) task.waits.push({ reason: 'sameSubject', tasks: group });
     if (other.followsAll) break;
+    // An earlier item of the same step already waits for all that this one could.
+    if (other.isPlaced && source.step === task.step) return { ...place, followsAll: false };
   }
   return place;
 }
@@ -44,7 +48,7 @@ function addExposureWaits(graph: Tasks, order: StepOrder): void {
     const key = task.unexpanded || (!preparesExposure && lines.size === 0) ? undefined : exposureOf(task, graph)?.key;
     if (key === undefined) continue;
     const place = waitInLine(task, lines.get(key) ?? [], order);
-    if (preparesExposure) append(lines, key, { task, group: [task], ...place });
+    if (preparesExposure) append(lines, key, { task, group: [task], isPlaced: true, ...place });
   }
 }
 
@@ -63,8 +67,13 @@ function addAnalysisWaits(graph: Tasks, order: StepOrder): void {
     const [group, holds] = [[task], keys.size > 0 && holdsAnalyses(task, graph)];
     for (const key of keys) {
       const place = waitInLine(task, (holds ? users : holders).get(key) ?? [], order);
-      // One that only reads has not been placed among the other readers.
-      const turn = { task, group, followsAll: holds && place.followsAll, precedesAll: holds && place.precedesAll };
+      const turn = {
+        task,
+        group,
+        isPlaced: holds,
+        followsAll: holds && place.followsAll,
+        precedesAll: holds && place.precedesAll,
+      };
       for (const lines of holds ? [users, holders] : [users]) append(lines, key, turn);
     }
   }

@@ -1,5 +1,5 @@
 import { memoize, textAt, type Json } from '../json';
-import { entitiesIn } from '../operations/bulk-edit';
+import { entitiesIn, isInsert } from '../operations/bulk-edit';
 import type { Step } from '../plan';
 
 /** The account or portfolio that a request works on. */
@@ -32,6 +32,8 @@ export function subjectOf(uri: string, body: Json): Subject | undefined {
 export const entityLabelsOf = memoize((step: Step) =>
   entitiesIn(step.body).map(({ entity }) => textAt(entity, 'label') ?? ''),
 );
+
+export const onlyInserts = memoize((step: Step) => entitiesIn(step.body).every(({ entity }) => isInsert(entity)));
 
 /** EDM names are database names, which ignore case. */
 export function subjectKey({ edm, kind, id }: Subject): string {

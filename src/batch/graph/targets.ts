@@ -1,10 +1,11 @@
+import { CATALOGUE } from '../catalogue';
 import { asId, listAt, textAt, valueAt, type Json, type JsonPath } from '../json';
 import { encodeUriPart, expand, Unknown } from '../variables/expand';
 import { namesIn, resolverFor, type OutputResolver, type OutputVariable } from '../variables/named';
 import { gathers } from '../variables/select';
 import { sourcesOf } from './sources';
 import { templatesOf } from './step-order';
-import { entityLabelsOf, subjectKey, subjectOf, type Subject } from './subject';
+import { entityLabelsOf, onlyInserts, subjectKey, subjectOf, type Subject } from './subject';
 import type { Task, Tasks } from './task';
 
 /** What a task will work on, told before any task has run. An id that an output will give is written `@...`. */
@@ -16,12 +17,13 @@ function sketch(task: Task, fields: string[], { variables }: Tasks, outputs: Out
   return expand(template, resolverFor(namesIn(task.item, variables), { outputs })).value ?? null;
 }
 
+const originOf = (variable: OutputVariable, task: Task, graph: Tasks) =>
+  variable.source === 'task'
+    ? sourcesOf(variable, task, graph)
+    : { sources: task.waits.flatMap(({ tasks }) => tasks[0] ?? []), selectors: variable.selectors };
+
 /** Names the entity that a variable will give the id of, alike for the several ways of writing it. */
-function entityOf(variable: OutputVariable, task: Task, graph: Tasks): string {
-  const { sources, selectors } =
-    variable.source === 'task'
-      ? sourcesOf(variable, task, graph)
-      : { sources: task.waits.flatMap(({ tasks }) => tasks[0] ?? []), selectors: variable.selectors };
+function entityOf(variable: OutputVariable, { sources, selectors }: ReturnType<typeof originOf>): string {
   const filter = selectors.findLast((selector) => selector.kind === 'filter');
   if (!filter) return JSON.stringify([variable.source === 'task' && sources[0]?.name, selectors.slice(0, -1)]);
   // A label without a variable stands for another entity in each item of a fanned-out bulk edit.
@@ -31,23 +33,33 @@ function entityOf(variable: OutputVariable, task: Task, graph: Tasks): string {
   return `${filter.comparisons.map(({ field }) => field).join('-')}:${JSON.stringify([owner?.name, filter.comparisons])}`;
 }
 
-/** The account or portfolio of a task. Two keys of one `form` that differ stand for two entities. */
+/**
+ * The account or portfolio of a task, and its `kind` if that is sure. Two keys of one `form` that differ stand for two
+ * entities.
+ */
 export function exposureOf(
   task: Task,
   graph: Tasks,
-): { kind: Subject['kind']; key: string; form?: string } | undefined {
+): { kind?: Subject['kind']; key: string; form?: string } | undefined {
+  let [isKindSure, isNew] = [true, true];
   const value = sketch(task, ['resourceUri', 'edm'], graph, (variable) => {
-    const entity = encodeUriPart(entityOf(variable, task, graph));
+    const origin = originOf(variable, task, graph);
+    const entity = encodeUriPart(entityOf(variable, origin));
+    const makers = variable.source === 'task' ? origin.sources.slice(0, 1) : origin.sources;
     const last = variable.selectors.at(-1);
     const isUri = last?.kind === 'field' && last.name === 'uri';
+    isKindSure &&= !isUri || makers.every(({ step }) => CATALOGUE[step.operation].makes?.noun === 'portfolio');
+    // Two labels of updates may name one account.
+    isNew &&= makers.every(({ step }) => onlyInserts(step));
     return { matches: [new Unknown(isUri ? `/portfolios/@${entity}` : `@${entity}`)], many: false };
   });
   const subject = subjectOf(textAt(value, 'uri') ?? '', value);
   if (!subject) return undefined;
   const { kind, id, edm } = subject;
   if (!id.startsWith('@')) return { kind, key: subjectKey(subject), form: asId(id) ? `id in ${edm}` : undefined };
+  const form = isNew && id.startsWith('@label%3A') ? 'label' : undefined;
   // An entity that a task of this batch gives is known by that alone, however its EDM is written.
-  return { kind, key: subjectKey({ kind, id }), form: id.startsWith('@label%3A') ? 'label' : undefined };
+  return { kind: isKindSure ? kind : undefined, key: subjectKey({ kind, id }), form };
 }
 
 export interface NamedAnalysis {

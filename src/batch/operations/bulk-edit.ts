@@ -53,11 +53,12 @@ function ifEmpty(body: Json): Objection[] {
   return [{ code: 'EXP-528', path: ['body'], message: 'It has nothing to insert, update or delete.' }];
 }
 
+export const isInsert = (entity: Json): boolean =>
+  isObject(entity) && (lacks(entity, 'operationType') || says('INSERT', entity, 'operationType'));
+
 function ofNewEntities(body: Json, fields: Partial<Record<EntityList, string[]>>): Objection[] {
   return entitiesIn(body)
-    .filter(
-      ({ entity }) => isObject(entity) && (lacks(entity, 'operationType') || says('INSERT', entity, 'operationType')),
-    )
+    .filter(({ entity }) => isInsert(entity))
     .flatMap(({ list, entity, path }) => required(entity, fields[list] ?? [], 'in an insert', path));
 }
 

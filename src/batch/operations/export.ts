@@ -1,9 +1,9 @@
 import type { ZodType } from 'zod';
 import { listAt, textAt, type Json } from '../json';
 import { CODES } from '../problems';
-import { lacks, listedByResources, overLimit, required, says } from './common';
+import { against, lacks, listedByResources, overLimit, required, says } from './common';
 import type { FieldKinds } from './field-kinds';
-import { LEGACY, type Objection, type Operation, type Rule } from './operation';
+import { LEGACY, type Context, type Objection, type Operation, type Rule } from './operation';
 
 const ANALYSES_IN_RDM = 100;
 
@@ -45,6 +45,18 @@ function ofTarget(body: Json): Objection[] {
   return [{ code: CODES.invalid, path: ['body', 'resourceUris'], message, isGuess: true }];
 }
 
+/** A simulated group may count as either kind, so only the analyses of models are compared. */
+function ofMixedRdm({ body, listed }: Context): Objection[] {
+  const models = isToRdm(body) ? listed.filter(({ isGroup }) => !isGroup) : [];
+  const [dlm, hd] = ['ELT', 'PLT'].map((kind) => models.find(({ losses }) => losses === kind));
+  return against(
+    hd,
+    dlm !== undefined,
+    'ANALYSIS-033',
+    `is HD, and cannot share an export with that of ${dlm?.maker}.`,
+  );
+}
+
 const shared = {
   kind: 'export',
   type: (body) => `DOWNLOAD_${(textAt(body, 'exportType') ?? 'RDM').split('_DATABRIDGE')[0]}`,
@@ -76,10 +88,11 @@ export const exportJob: Operation = {
       { resourceUri, resourceUris: list(resourceUri) },
     );
   },
-  objections: ({ body }) => [
-    ...required(body, REQUIRED.get(exportTypeOf(body)) ?? [], `for ${exportTypeOf(body)}`),
-    ...ofTarget(body),
-  ],
+  objections(context) {
+    const { body } = context;
+    const type = exportTypeOf(body);
+    return [...required(body, REQUIRED.get(type) ?? [], `for ${type}`), ...ofTarget(body), ...ofMixedRdm(context)];
+  },
   rules: [fitsInRdm('resourceUris')],
   listedAs: listedByResources,
 };

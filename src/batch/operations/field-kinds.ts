@@ -31,7 +31,7 @@ function date(form: string, pattern: RegExp) {
 
 /** Whether the platform minds the case of a word is not known. */
 const isAmong = (words: string[], value: unknown) =>
-  words.some((word) => word.toLowerCase() === String(value).toLowerCase());
+  isScalar(value) && words.some((word) => word.toLowerCase() === String(value).toLowerCase());
 
 function oneOf(...words: string[]) {
   const error = `Use ${words.length > 1 ? 'one of ' : ''}${some(words, 20)}.`;

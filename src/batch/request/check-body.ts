@@ -71,10 +71,13 @@ export function objectionsTo(operation: Operation, context: Context): Objection[
       const place = describePath(path.slice(0, at + 1));
       return misspelt.has(place) || (at + 1 < path.length && absent.has(place));
     });
-  const spellings = misses.map(({ path, meant }) => ({
-    code: CODES.unknownField,
-    path,
-    message: `There is no field ${quote(String(path.at(-1)))}. Did you mean ${quote(String(meant.at(-1)))}?`,
-  }));
+  const needed = new Set(found.filter(({ isGuess }) => !isGuess).map(({ path }) => describePath(path)));
+  const spellings = misses.map(({ path, meant }) => {
+    const [written, known] = [String(path.at(-1)), String(meant.at(-1))];
+    // Where the known field is optional, the other may be one that no source shows.
+    const isGuess = !needed.has(describePath(meant)) && written.toLowerCase() !== known.toLowerCase();
+    const message = `${quote(written)} is no known field. Did you mean ${quote(known)}?`;
+    return { code: CODES.unknownField, path, message, isGuess };
+  });
   return [...spellings, ...found.filter((objection) => !isSaid(objection))];
 }

@@ -4,7 +4,14 @@ import type { Credential } from '../../../platform/access';
 import { printJson } from '../../output';
 import { EXIT, UserError } from '../../user-error';
 import { VERSION } from '../../version';
-import { checkWebhookSettings, credentialOf, examineSettings, platformUrlOf, unusedCredential, type Settings } from '../settings';
+import {
+  checkWebhookSettings,
+  credentialOf,
+  examineSettings,
+  platformUrlOf,
+  unusedCredential,
+  type Settings,
+} from '../settings';
 import { configuredTemporal, temporalIsSet, type TemporalTarget } from '../temporal';
 import { checkStore } from './store';
 import { checkCluster, checkEmbedded } from './temporal';
@@ -61,7 +68,8 @@ async function checkPlatform(
   options: DoctorOptions,
 ): Promise<PlatformReport> {
   const [baseUrl, resourceGroupId] = [platformUrlOf(settings), settings.RISK_MODELER_RESOURCE_GROUP_ID];
-  if (problems.has('RISK_MODELER_BASE_URL') || problems.has('network')) return unexamined((name) => skipped(name, 'settings'));
+  if (problems.has('RISK_MODELER_BASE_URL') || problems.has('network'))
+    return unexamined((name) => skipped(name, 'settings'));
   if (!baseUrl) {
     const noTenant =
       'No tenant is set, so "perilflow serve" would use its sandbox.' +

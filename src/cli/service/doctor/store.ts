@@ -53,7 +53,9 @@ export async function checkStore(settings: Settings, timeoutMs: number, mayWrite
     tryStore(store, mayWrite).then(
       (message) => passed(name, message),
       (error: Error) =>
- error.cause instanceof Unreachable ? failed(name, `The store ${unreachableBy(error.cause.diagnosis)}`) : unusable(reasonOf(error)),
+        error.cause instanceof Unreachable
+          ? failed(name, `The store ${unreachableBy(error.cause.diagnosis)}`)
+          : unusable(reasonOf(error)),
     ),
     sleep(timeoutMs, unusable('no answer in time')),
   ]);
