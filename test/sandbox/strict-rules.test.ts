@@ -120,7 +120,6 @@ const REFUSED = [
   ['PLATFORM-019', 'RL1', legacy.impact(inCurrency({ vintage: 'RL1' }))],
   ['CLIENT-034', 'exportFormat', legacy.export(['wind'], { exportFormat: 'ZIP' })],
   ['CLIENT-034', 'rdmName', legacy.export(['wind'], { rdmName: 'Q1: RDM' })],
-  ['CLIENT-034', 'analysisIds', legacy.export(Array(51).fill('wind'))],
   ['CLIENT-034', 'type', legacy.workflow(legacy.process(), { type: 'BookWorkflow' })],
 ];
 

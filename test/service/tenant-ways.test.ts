@@ -1,4 +1,6 @@
 import { Readable } from 'node:stream';
+import { findGroup } from '../../src/activities/wait/find-group';
+import { PlatformClient } from '../../src/platform/client';
 import { upload, uploadTargetOf } from '../../src/platform/upload';
 import { importsOn, importTask, SAMPLES } from '../import/support';
 import { JOBS } from '../support/http.mjs';
@@ -46,6 +48,17 @@ describe('a group', () => {
     expect(groups[1].warnings).toEqual([expect.stringContaining('is the only new one with its name')]);
     const rows = await stack.sandbox.send('GET', `${RISK_DATA}/analyses?filter=analysisName="Twice"`);
     expect(ids).toEqual(rows.map(({ analysisId }) => analysisId).sort());
+  });
+
+  test('is not mistaken for an older one of its name while it is not listed yet', async () => {
+    await grouped('Again');
+    const platform = new PlatformClient(
+      { baseUrl: stack.env.RISK_MODELER_BASE_URL, apiKey: 'k' },
+      { call() {}, lag() {} },
+    );
+    const finding = findGroup('Again', undefined, { platform, poll: { minMs: 20, listLagMs: 60_000 } });
+    await grouped('Again');
+    expect(await finding).toEqual({ words: expect.stringContaining('Several groups') });
   });
 
   test('whose log has both ids is known by the platform-wide one', async () => {

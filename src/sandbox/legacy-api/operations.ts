@@ -19,7 +19,6 @@ import type { Analysis, Edm, Scope } from '../tenant/tenant';
 import { entityCheck } from './entities';
 
 const BASE = '/riskmodeler';
-const MAX_RDM_ANALYSES = 50;
 
 /** Of a job, a group, a file or a workflow. */
 const nameSchema = analysisNameSchema.regex(
@@ -156,7 +155,6 @@ function exportData(call: Call): Order {
   const { exportType, analysisIds } = request;
   if (exportType === 'LOCATION_RESULTS') return locationResultsOrder(objections, analysesOf(call, analysisIds));
   checkRdmSize(analysisIds);
-  objections.check(idsSchema.max(MAX_RDM_ANALYSES), analysisIds, 'analysisIds');
   return rdmOrder(objections, analysesOf(call, analysisIds), options?.exportHdLossesAs);
 }
 
