@@ -4,6 +4,16 @@ import type { ControlTotal } from './types';
 /** A currency column full of other things must not make the result large. */
 const MAX_TOTALS = 400;
 
+const UNITED_STATES = /^(U\.?S\.?(A\.?)?|840|United States( of America)?)$/i;
+/** By ISO 3166 code or name. They have ZIP codes, and write dates and numbers as the states do. */
+const US_TERRITORIES = [
+  ['PR', 'PRI', '630', 'PUERTO RICO'],
+  ['VI', 'VIR', '850', 'US VIRGIN ISLANDS', 'U.S. VIRGIN ISLANDS'],
+  ['GU', 'GUM', '316', 'GUAM'],
+  ['AS', 'ASM', '016', 'AMERICAN SAMOA'],
+  ['MP', 'MNP', '580', 'NORTHERN MARIANA ISLANDS'],
+].flat();
+
 /** A sum that carries its rounding error along (Neumaier), so that millions of values still add up to the cent. */
 export class Sum {
   private sum = 0;
@@ -56,6 +66,9 @@ export class Book {
   /** The cessions whose exposure has not been met yet. */
   unmatchedCessions = new Map<string, Example>();
   totals = new Totals();
+  /** Empty if the accounts have no POLICYTYPE. */
+  policyTypes = new Set<number>();
+  hasWorkforce = false;
   hasAmericanSigns = false;
   hasForeignSigns = false;
 
@@ -64,9 +77,13 @@ export class Book {
     else this.hasForeignSigns = true;
   }
 
-  /** Returns whether it is the United States. */
-  noteCountry(name: string): boolean {
-    const isAmerican = name === 'US' || /^(U\.?S\.?(A\.?)?|840|United States( of America)?)$/i.test(name);
+  /** Returns whether it is the United States or one of its territories. */
+  noteCountry(name: string, scheme = ''): boolean {
+    // FIPS gives some of the territories' letters to other countries: there, AS is Australia.
+    const isAmerican =
+      name === 'US' ||
+      UNITED_STATES.test(name) ||
+      (US_TERRITORIES.includes(name.toUpperCase()) && !/FIPS/i.test(scheme));
     if (isAmerican) this.hasAmericanSigns = true;
     else this.hasForeignSigns = true;
     return isAmerican;

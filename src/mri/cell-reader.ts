@@ -35,6 +35,8 @@ export interface CellOptions {
 export class CellReader {
   readonly numbers: Convention<DecimalMark>;
   readonly dates: Convention<DateOrder>;
+  /** Some number is not spelled as the platform reads it. */
+  mendedNumbers = false;
   /** Some date is not spelled as the platform reads it. */
   mendedDates = false;
   /** Some date that reads two ways is not in the vendor's M/D/YYYY form. */
@@ -54,9 +56,9 @@ export class CellReader {
   /** Undefined if the text is not what its column holds. */
   read(text: string, shape: number, column: Column, row: Row): string | undefined {
     if (column.kind === undefined || column.kind === 'text') return text;
-    // Database tools write this for a missing value. Only in a text column could it be meant.
-    if (shape === CAPITALS && text === 'NULL') {
-      this.report.changes.note('NULL written as a blank', row.line);
+    // Databases and R write these for a missing value. Among codes, NA could be meant.
+    if (shape === CAPITALS && (text === 'NULL' || (text === 'NA' && column.kind !== 'class'))) {
+      this.report.changes.note(`${text} written as a blank`, row.line);
       return '';
     }
     switch (column.kind) {
@@ -64,9 +66,12 @@ export class CellReader {
         return shape === CAPITALS ? text : this.currency(text, row);
       case 'class':
         return shape === DIGITS ? text : this.classCode(text, row);
+      case 'term':
+        return this.date(text, 'date', column, row);
       case 'date':
+        return text === '0' ? text : this.date(text, 'date', column, row);
       case 'year':
-        return this.date(text, column.kind, column, row);
+        return this.date(text, 'year', column, row);
       default:
         return shape === DIGITS && text.length < 30 && !row.stored ? text : this.number(text, column, row);
     }
@@ -88,7 +93,7 @@ export class CellReader {
 
   private number(text: string, { kind, header, index }: Column, { line, stored }: Row): string | undefined {
     let plain: string | undefined;
-    if (stored?.[index]) {
+    if (stored?.[index] === 'number' || stored?.[index] === 'percent') {
       // A cell that shows 25% stores 0.25, and the column wants 25.
       plain = kind === 'percent' && stored[index] === 'percent' ? String(+(Number(text) * 100).toPrecision(15)) : text;
     } else if (kind === 'code') {
@@ -98,7 +103,7 @@ export class CellReader {
       const readings = PLAIN_DECIMAL.test(text)
         ? { '.': text }
         : readNumber(kind === 'percent' ? text.replace(/\s?%$/, '') : text, small);
-      plain = this.numbers.pick(readings, header, line, text, small);
+      plain = this.numbers.pick(readings, header, line, text, small || kind === 'distance');
     }
     if (plain === undefined) {
       const advice = text.startsWith('=')
@@ -107,6 +112,7 @@ export class CellReader {
       const message = `The value is not a ${kind === 'code' ? 'whole ' : ''}number.${advice}`;
       this.report.problems.add('not-a-number', message, { column: header, line, value: text });
     } else if (plain !== text) {
+      this.mendedNumbers = true;
       this.report.changes.note('Numbers written with a decimal point and no separators', line, text, plain);
     }
     return plain;
@@ -125,7 +131,7 @@ export class CellReader {
       return readings.year;
     }
     if (this.options.keepDates) return text;
-    const date = this.dates.pick(readings, header, line, text);
+    const date = this.dates.pick(readings, header, line, text, readings.placeholder);
     if (date === undefined) {
       const message = 'The value is not a date that exists, in a form such as 2027-03-31 or 3/31/2027, nor a year.';
       this.report.problems.add('not-a-date', message, { column: header, line, value: text });

@@ -5,14 +5,15 @@ import type { WatchedFile } from '../table/source';
 import { StrayQuoteError } from '../table/text-rows';
 import type { Layout, Reading } from '../table/types';
 import type { Book } from './book';
+import { isNotData } from './broken-rows';
 import { findColumn, REQUIRED, type Column } from './columns';
-import { isTotalLabel } from './doubts';
 import type { Context } from './layout';
-import type { Rules } from './rule-context';
+import { isWhole, type Rules } from './rule-context';
 import { rulesFor } from './rules';
 import { TABLES } from './settings';
 import { Table, type DataRow } from './table';
 import type { FileRole, TableRole } from './types';
+import { UnknownColumns } from './unknown-columns';
 
 /** The upload plan lists them, and has to stay small. */
 const MAX_UNNAMED_COLUMNS = 100;
@@ -28,6 +29,8 @@ export interface LocatedTable {
 export interface CheckedTable extends LocatedTable {
   table: Table;
   report: Report;
+  /** Absent if not even the header could be read. */
+  unknown?: UnknownColumns;
   rows: number;
   /** Every row was read and understood well enough to be counted. */
   complete: boolean;
@@ -68,30 +71,26 @@ export async function checkTable(located: LocatedTable, context: Context, book: 
 
 async function checkRows(checked: CheckedTable, { stated, mapping }: Context, book: Book): Promise<void> {
   const { role, table, layout, report } = checked;
-  let rules: Rules[] | undefined;
-  let key: Column | undefined;
+  let checkRow: ((row: DataRow) => void) | undefined;
+  let rules: Rules[] = [];
   for await (const rows of table.batches()) {
-    if (!rules) {
+    if (!checkRow) {
       checkHeader(checked);
-      key = findColumn(table.columns, REQUIRED[role][0]);
-      rules = rulesFor(role, {
-        columns: table.columns,
-        headerLine: layout.headerLine,
-        pairs: mapping[role],
-        book,
-        report,
-        currency: stated.currency,
-      });
+      const { columns } = table;
+      const context = { columns, layout, pairs: mapping[role], book, report, currency: stated.currency };
+      const key = findColumn(columns, REQUIRED[role][0]);
+      checked.unknown = new UnknownColumns(columns, report);
+      rules = [...rulesFor(role, context), checked.unknown];
+      checkRow = (row) => {
+        if (key && isNotData(row, key, context)) return;
+        checked.rows++;
+        if (isWhole(row)) for (const rule of rules) rule.check(row);
+        else checked.complete = false;
+      };
     }
-    for (const row of rows) {
-      const { line, cells, values } = row;
-      if (key && isNotData(row, key, checked)) continue;
-      checked.rows++;
-      if (values) for (const rule of rules) rule.check({ line, cells, values });
-      else checked.complete = false;
-    }
+    rows.forEach(checkRow);
   }
-  for (const rule of rules ?? []) rule.finish?.();
+  for (const rule of rules) rule.finish?.();
   if (table.unnamedWithValues.size > MAX_UNNAMED_COLUMNS) {
     const message = `More than ${MAX_UNNAMED_COLUMNS} columns have values but no name. Name or remove them.`;
     report.problems.add('unnamed-columns', message, { line: layout.headerLine });
@@ -125,28 +124,4 @@ function checkHeader({ role, table: { columns }, layout, report }: CheckedTable)
     line,
     value: columns.map((c) => c.header).join(),
   });
-}
-
-/** Names the rows that people leave in a table, whose other problems would only hide the cause. */
-function isNotData({ line, cells }: DataRow, key: Column, { report, layout }: CheckedTable): boolean {
-  const keyValue = cells[key.index] ?? '';
-  if (keyValue.length === key.header.length && keyValue.toUpperCase() === key.header.toUpperCase()) {
-    report.problems.add('repeated-header', 'The header is repeated among the data. Remove the row.', { line });
-    return true;
-  }
-  if (keyValue !== '' && !isTotalLabel(keyValue)) return false;
-  // A sum of every numeric column leaves one word in the row. An account called Total has a policy or a place too.
-  const texts = cells.filter((cell) => /\p{L}/u.test(cell));
-  const [label = ''] = texts;
-  if (texts.length === 1 && isTotalLabel(label) && cells.includes('')) {
-    const message = 'This looks like a row of totals. Remove it.';
-    report.problems.add('totals-row', message, { line, value: label });
-    return true;
-  }
-  if (keyValue === '' && line === layout.headerLine + 1 && !cells.some((cell) => /\d/.test(cell))) {
-    const message = `This looks like a second header row or a row of units. Remove it, or set skipLines (--skip-lines) to ${line}.`;
-    report.problems.add('units-row', message, { line });
-    return true;
-  }
-  return false;
 }

@@ -4,11 +4,13 @@ import type { SourceFile } from '../table/types';
 import { Book } from './book';
 import { checkTable, type CheckedTable } from './check-table';
 import type { Mapping } from './columns';
+import { POLICY_TYPES } from './known-columns';
 import { guessTable } from './layout';
 import { locateTables } from './locate';
 import { readMapping } from './mapping';
 import { planUpload } from './plan';
 import { readStated, TABLE_ROLES, TABLES, type Stated } from './settings';
+import { findSheetsLeftOut, warnOfMergedCells } from './sheet-doubts';
 import type { CheckOptions, CheckResult, FileRole, SourceFiles, TableRole } from './types';
 
 /** Cessions come first, so that only their keys are held while the other tables go by. */
@@ -39,6 +41,8 @@ export async function checkImport(sources: SourceFiles, options: CheckOptions = 
   const tables = TABLE_ROLES.flatMap((role) => checked[role] ?? []);
   reports.push(...tables.map(({ report }) => report));
   concludeConventions(tables, book, stated);
+  tables.forEach(warnOfMergedCells);
+  if (tables.length > 1) reports.push(...(await findSheetsLeftOut(tables, mapping, book)));
   if (!hasProblems(reports)) warnOfLooseEnds(checked, book);
 
   const ok = !hasProblems(reports);
@@ -109,18 +113,35 @@ function concludeConventions(tables: CheckedTable[], book: Book, stated: Stated)
   const isForeign =
     book.hasForeignSigns ||
     tables.some(({ table: { cells } }) => cells.numbers.choice === ',' || cells.dates.choice === 'DMY');
-  for (const { table, layout, report } of tables) {
+  for (const { table, layout, report, unknown } of tables) {
+    const { numbers, dates, mendedNumbers, mendedDates, unusualTwoWayDates } = table.cells;
     const delimiter = layout.kind === 'text' ? layout.delimiter : undefined;
     const isAmerican = !isForeign && (delimiter !== ';' || book.hasAmericanSigns);
     // A wrong guess here is a factor of a thousand, so only the delimiter that decimal-comma countries avoid allows one.
-    table.cells.numbers.conclude(isAmerican && delimiter === ',');
-    if (!table.cells.dates.conclude(isAmerican && !table.cells.unusualTwoWayDates)) {
-      report.problems.remove('dates-out-of-order');
-    }
+    const mayAssumePoint = isAmerican && delimiter === ',';
+    numbers.conclude(mayAssumePoint);
+    if (!dates.conclude(isAmerican && !unusualTwoWayDates)) report.problems.remove('dates-out-of-order');
+    unknown?.conclude('number', numbers.isNative(mayAssumePoint), mendedNumbers);
+    unknown?.conclude('date', dates.isNative(isAmerican), mendedDates);
+  }
+}
+
+function warnOfNothingToModel({ warnings }: Report, { totals, policyTypes, hasWorkforce }: Book): void {
+  const perils = new Set(totals.list().map(({ peril }) => peril));
+  if (perils.size === 0 && !hasWorkforce) {
+    const message =
+      'No location has an insured value in a column such as EQCV1VAL or WSCV1VAL, so a model finds no loss.';
+    warnings.add('no-insured-value', message);
+  }
+  const uncovered = Object.entries(POLICY_TYPES).filter(([peril, type]) => perils.has(peril) && !policyTypes.has(type));
+  if (policyTypes.size > 0 && uncovered.length > 0) {
+    const list = uncovered.map(([peril, type]) => `${peril} (POLICYTYPE ${type})`).join(', ');
+    warnings.add('peril-without-policy', `The locations have insured values that no policy covers: ${list}.`);
   }
 }
 
 function warnOfLooseEnds(checked: Partial<Record<TableRole, CheckedTable>>, book: Book): void {
+  if (checked.locationsFile) warnOfNothingToModel(checked.locationsFile.report, book);
   for (const [value, line] of book.accountsWithoutLocations) {
     const place = { column: 'ACCNTNUM', line, value };
     checked.accountsFile?.report.warnings.add('account-without-locations', 'The account has no locations.', place);

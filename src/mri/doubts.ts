@@ -2,6 +2,7 @@ import { currencyFieldOf, findColumn, foldName, nearestAmountField, type Column 
 import { placeOf, valueOf, type RuleContext, type Rules, type WholeRow } from './rule-context';
 
 const LEFTOVER = /^(NULL|#N\/A|#NAME\?|#[A-Z/0]+!|#{3,}|=.+)$/;
+const NUMBERED = { ACCNTNUM: 'account', POLICYNUM: 'policy', LOCNUM: 'location' };
 const CURRENCIES_OF_SIGN: Record<string, RegExp> = {
   $: /^(?!EUR|GBP|JPY|CNY|CHF)/,
   '€': /^EUR$/,
@@ -12,9 +13,7 @@ const CURRENCIES_OF_SIGN: Record<string, RegExp> = {
 /** Warns of what may be meant as it stands, but is more often an accident that changes the book. */
 export function doubts(context: RuleContext): Rules {
   doubtColumnNames(context);
-  const checks = [doubtLeftovers, doubtSigns, doubtYears, doubtAccountNumbers, doubtSubtotals].map((make) =>
-    make(context),
-  );
+  const checks = [doubtLeftovers, doubtSigns, doubtYears, doubtRoundedNumbers].map((make) => make(context));
   return {
     check(row) {
       for (const check of checks) check(row);
@@ -22,11 +21,8 @@ export function doubts(context: RuleContext): Rules {
   };
 }
 
-export function isTotalLabel(text: string): boolean {
-  return /^(grand |sub-?)?(totals?|sum|summe|gesamt):?$/i.test(text);
-}
-
-function doubtColumnNames({ columns, headerLine: line, pairs, report: { warnings } }: RuleContext): void {
+function doubtColumnNames({ columns, layout, pairs, report: { warnings } }: RuleContext): void {
+  const line = layout.headerLine;
   for (const { header, fields } of columns) {
     const meant = fields.length === 0 && nearestAmountField(header);
     if (meant) {
@@ -50,24 +46,26 @@ function doubtLeftovers({ columns, report }: RuleContext): Rules['check'] {
   };
 }
 
-/** A copy drops the sign from an amount, so it must not be the only thing that tells the currency. */
+/** The platform sees neither an amount's sign nor its cell's format, so they must not be the only thing that tells the currency. */
 function doubtSigns({ columns, book, report, currency }: RuleContext): Rules['check'] {
   const amounts = columns
     .filter(({ kind }) => kind === 'amount')
     .map((column) => ({ column, unit: findColumn(columns, currencyFieldOf(column.fields[0] ?? '')) }));
   const message =
-    "The amount's currency sign is dropped, and neither its currency column nor the currency setting (--currency) agrees with it.";
-  const signOf = ({ cells, values }: WholeRow, { index }: Column) =>
-    cells[index] === values[index] ? undefined : /[$€£¥]/.exec(cells[index] ?? '')?.[0];
+    'The currency that the amount shows is not imported, and neither its currency column nor the currency setting (--currency) agrees with it.';
+  const signOf = ({ cells, values, currencies }: WholeRow, { index }: Column) =>
+    currencies?.[index] ?? (cells[index] === values[index] ? undefined : /[$€£¥]/.exec(cells[index] ?? '')?.[0]);
   return (row) => {
-    if (row.values === row.cells) return;
+    if (row.values === row.cells && !row.currencies?.length) return;
     for (const { column, unit } of amounts) {
       const sign = signOf(row, column);
       if (!sign) continue;
-      book.hasForeignSigns ||= sign !== '$';
-      if (!CURRENCIES_OF_SIGN[sign]?.test(valueOf(row, unit) || (currency ?? ''))) {
-        report.warnings.add('currency-sign', message, placeOf(row, column));
-      }
+      book.hasForeignSigns ||= sign !== '$' && sign !== 'USD';
+      const code = valueOf(row, unit) || (currency ?? '');
+      if (code === sign || CURRENCIES_OF_SIGN[sign]?.test(code)) continue;
+      const place = placeOf(row, column);
+      if (row.currencies?.[column.index]) place.value = `${sign} ${place.value}`;
+      report.warnings.add('currency-sign', message, place);
     }
   };
 }
@@ -84,21 +82,19 @@ function doubtYears({ columns, report }: RuleContext): Rules['check'] {
   };
 }
 
-function doubtAccountNumbers({ columns, report }: RuleContext): Rules['check'] {
-  const account = findColumn(columns, 'ACCNTNUM');
-  const message = 'A spreadsheet seems to have rounded this number, which can make several accounts into one.';
+/** A spreadsheet keeps 15 digits of a number, and writes fewer still to a text file. */
+function doubtRoundedNumbers({ columns, report }: RuleContext): Rules['check'] {
+  const numbers = Object.entries(NUMBERED).flatMap(([field, noun]) => {
+    const column = findColumn(columns, field);
+    const message = `A spreadsheet seems to have rounded this number, which can give more than one ${noun} the same. Store it as text.`;
+    return column ? { column, code: `rounded-${noun}`, message } : [];
+  });
   return (row) => {
-    if (/^\d[.,]\d+E\+\d\d$/.test(valueOf(row, account) ?? ''))
-      report.warnings.add('rounded-account', message, placeOf(row, account));
-  };
-}
-
-/** A subtotal that carries its account's number passes every rule, and doubles the account's value. */
-function doubtSubtotals({ columns, report }: RuleContext): Rules['check'] {
-  const labels = ['LOCNUM', 'LOCNAME'].flatMap((field) => findColumn(columns, field) ?? []);
-  const message = 'This may be a row of totals. It is counted as a location.';
-  return (row) => {
-    const label = labels.find((column) => isTotalLabel(valueOf(row, column) ?? ''));
-    if (label) report.warnings.add('possible-totals-row', message, placeOf(row, label));
+    for (const { column, code, message } of numbers) {
+      const number = valueOf(row, column) ?? '';
+      if (/^\d([.,]\d+)?E\+\d\d$/i.test(number) || (row.stored?.[column.index] && /^\d{16}/.test(number))) {
+        report.warnings.add(code, message, placeOf(row, column));
+      }
+    }
   };
 }

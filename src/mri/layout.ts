@@ -2,14 +2,11 @@ import { ContentError, quote } from '../table/findings';
 import { HEAD_ROWS, isWorkbook, previewSheet, previewText } from '../table/open';
 import { tidy } from '../table/shape';
 import type { WatchedFile } from '../table/source';
-import type { Layout, Row, SheetLayout, TextLayout } from '../table/types';
+import type { Row, SheetLayout, TextLayout } from '../table/types';
 import { openWorkbook } from '../table/workbook';
 import { describeColumns, REQUIRED, roleOfColumns, type Mapping, type Pairs } from './columns';
 import { TABLE_ROLES, TABLES, type Stated } from './settings';
 import type { TableRole } from './types';
-
-/** Fewer are found in any summary or pivot table. */
-const MIN_KNOWN_COLUMNS = 3;
 
 interface Header {
   line: number;
@@ -105,20 +102,6 @@ export async function findSheetLayout(
   if (chosen !== undefined && fitting.length === 0)
     throw await sheetProblem(file, role, `Sheet ${chosen} does not have`);
   return fitting[0];
-}
-
-/** The names of the sheets that are not read although they look like exposure data. */
-export async function findSheetsLeftOut(file: WatchedFile, read: Layout[], { mapping }: Context): Promise<string[]> {
-  const looksLikeHeader = ({ cells }: Row) =>
-    TABLE_ROLES.some(
-      (role) => describeColumns(cells, mapping[role]).filter(({ kind }) => kind).length >= MIN_KNOWN_COLUMNS,
-    );
-  const names: string[] = [];
-  for (const [index, { name }] of (await openWorkbook(file)).sheets.entries()) {
-    if (read.some((layout) => layout.kind === 'sheet' && layout.index === index)) continue;
-    if ((await previewSheet(file, index)).some(looksLikeHeader)) names.push(name);
-  }
-  return names;
 }
 
 export async function sheetProblem(

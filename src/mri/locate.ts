@@ -1,9 +1,9 @@
-import { ContentError, quote, Report } from '../table/findings';
+import { ContentError, Report } from '../table/findings';
 import { isWorkbook } from '../table/open';
 import type { WatchedFile } from '../table/source';
 import type { Layout } from '../table/types';
 import type { LocatedTable } from './check-table';
-import { findSheetLayout, findSheetsLeftOut, findTextLayout, sheetProblem, type Context } from './layout';
+import { findSheetLayout, findTextLayout, sheetProblem, type Context } from './layout';
 import { delimiterName, TABLE_ROLES, TABLES, type Stated } from './settings';
 import type { FileRole, TableRole } from './types';
 
@@ -30,10 +30,6 @@ export async function locateTables(
     } catch (error) {
       report.refuse(error);
     }
-  }
-  const workbookReport = reports.get('spreadsheet');
-  if (files.spreadsheet && workbookReport?.problems.groups.length === 0) {
-    await warnOfSheetsLeftOut(files.spreadsheet, tables, context, workbookReport);
   }
   // One skipLines serves all files. If it fits any file's header it describes that file, and must cost the others no rows.
   const { skipLines = 0 } = context.stated;
@@ -67,22 +63,6 @@ async function findLayout(
     throw new ContentError('wrong-file', message, { line: layout.headerLine });
   }
   return layout;
-}
-
-async function warnOfSheetsLeftOut(
-  file: WatchedFile,
-  tables: LocatedTable[],
-  context: Context,
-  report: Report,
-): Promise<void> {
-  const read = tables.filter(({ source }) => source === 'spreadsheet').map(({ layout }) => layout);
-  try {
-    const names = (await findSheetsLeftOut(file, read, context)).slice(0, 10).map(quote).join(', ');
-    if (names)
-      report.warnings.add('sheet-left-out', `These sheets have exposure columns, but are not imported: ${names}.`);
-  } catch (error) {
-    report.refuse(error);
-  }
 }
 
 function warnOfContradictions({ layout, skipThroughLine }: LocatedTable, stated: Stated, { warnings }: Report): void {

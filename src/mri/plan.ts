@@ -18,14 +18,14 @@ export function planUpload(
   const delimiter = chooseDelimiter(tables);
   const upload: UploadPlan = asWorkbook
     ? {
-        version: 1,
+        version: 2,
         fileExtension: 'xlsx',
         roles: ['spreadsheet'],
         settings: { skipLines: 1, sheets: sheetIndexes(tables) },
         tables: {},
       }
     : {
-        version: 1,
+        version: 2,
         fileExtension: delimiter === '\t' ? 'txt' : 'csv',
         roles: [...tables.map(({ role }) => role), ...(hasMapping ? (['mappingFile'] as const) : [])],
         settings: { delimiter: delimiterName(delimiter), skipLines: 1 },

@@ -1,11 +1,12 @@
 import type { Place, Report } from '../table/findings';
+import type { Layout } from '../table/types';
 import type { Book } from './book';
 import type { Column, Pairs } from './columns';
 import type { DataRow } from './table';
 
 export interface RuleContext {
   columns: Column[];
-  headerLine: number;
+  layout: Layout;
   /** The mapping's section for this table. */
   pairs?: Pairs;
   book: Book;
@@ -14,7 +15,11 @@ export interface RuleContext {
   currency?: string;
 }
 
-export type WholeRow = Required<Pick<DataRow, 'line' | 'cells' | 'values'>>;
+export type WholeRow = DataRow & Required<Pick<DataRow, 'values'>>;
+
+export function isWhole(row: DataRow): row is WholeRow {
+  return row.values !== undefined;
+}
 
 export interface Rules {
   check(row: WholeRow): void;

@@ -1,8 +1,12 @@
 import { Findings, formatCount } from '../table/findings';
 import { Totals, type Book, type Sum } from './book';
-import { currencyFieldOf, findColumn, REQUIRED, VALUE_FIELD, type Column } from './columns';
+import { refuseSplitNumbers } from './broken-rows';
+import { currencyFieldOf, findColumn, REQUIRED, type Column } from './columns';
+import { doubtRepeatedRows, doubtTotals } from './double-counting';
 import { doubts } from './doubts';
+import { VALUE_FIELD, WORKFORCE_FIELD } from './known-columns';
 import { placeOf, valueOf, type RuleContext, type Rules } from './rule-context';
+import { doubtSwappedDates } from './sheet-doubts';
 import type { TableRole } from './types';
 
 const MAX_UNKNOWN_ACCOUNTS = 10_000;
@@ -25,7 +29,8 @@ interface Coverage {
 /** The rules for one reading of a table. Each starts its share of the book afresh. */
 export function rulesFor(role: TableRole, context: RuleContext): Rules[] {
   const own = { accountsFile: accountRules, locationsFile: locationRules, reinsuranceFile: reinsuranceRules }[role];
-  return [commonRules(role, context), own(context), doubts(context)];
+  const ofFormat = context.layout.kind === 'sheet' ? doubtSwappedDates : refuseSplitNumbers;
+  return [commonRules(role, context), own(context), ofFormat(context), doubts(context), doubtRepeatedRows(context)];
 }
 
 function commonRules(role: TableRole, { columns, book, report: { problems, warnings } }: RuleContext): Rules {
@@ -75,6 +80,7 @@ function accountRules({ columns, book, report }: RuleContext): Rules {
     'The policy type must be 1 (earthquake), 2 (windstorm), 3 (winterstorm), 4 (flood), 5 (fire), ' +
     "6 (terrorism) or 7 (workers' compensation).";
   book.accounts = new Map();
+  book.policyTypes = new Set();
   return {
     check(row) {
       const number = valueOf(row, account) ?? '';
@@ -82,14 +88,20 @@ function accountRules({ columns, book, report }: RuleContext): Rules {
       book.unmatchedCessions.delete(number);
       book.unmatchedCessions.delete(valueOf(row, policy) ?? '');
       const code = valueOf(row, type);
-      if (code && !/^0*[1-7]$/.test(code)) report.problems.add('bad-policy-type', message, placeOf(row, type));
+      if (!code) return;
+      if (/^0*[1-7]$/.test(code)) book.policyTypes.add(Number(code));
+      else report.problems.add('bad-policy-type', message, placeOf(row, type));
     },
   };
 }
 
-function locationRules({ columns, book, report, currency = 'unspecified' }: RuleContext): Rules {
+function locationRules(context: RuleContext): Rules {
+  const { columns, book, report, currency = 'unspecified' } = context;
   const [account, location, postcode] = ['ACCNTNUM', 'LOCNUM', 'POSTALCODE'].map((field) => findColumn(columns, field));
   const country = findColumn(columns, 'CNTRYCODE') ?? findColumn(columns, 'COUNTRY');
+  const scheme = findColumn(columns, 'CNTRYSCHEME');
+  const workforce = columns.filter(({ fields }) => fields.some((field) => WORKFORCE_FIELD.test(field)));
+  const doubtTotal = doubtTotals(context);
   const insured: Coverage[] = columns.flatMap((column) =>
     column.fields
       .filter((field) => VALUE_FIELD.test(field))
@@ -110,10 +122,13 @@ function locationRules({ columns, book, report, currency = 'unspecified' }: Rule
       }
       if (book.unmatchedCessions.size > 0) book.unmatchedCessions.delete(valueOf(row, location) ?? '');
       const countryName = valueOf(row, country);
-      if (countryName && book.noteCountry(countryName) && /^\d{3,4}$/.test(valueOf(row, postcode) ?? '')) {
+      const isAmerican = countryName && book.noteCountry(countryName, valueOf(row, scheme));
+      if (isAmerican && /^\d{3,4}$/.test(valueOf(row, postcode) ?? '')) {
         const message = 'A US postcode has five digits. A spreadsheet may have dropped its leading zeros.';
         report.warnings.add('short-postcode', message, placeOf(row, postcode));
       }
+      book.hasWorkforce ||= workforce.some((column) => Number(valueOf(row, column)) > 0);
+      let insuredValue = 0;
       for (const coverage of insured) {
         const value = Number(valueOf(row, coverage.column));
         if (!(value > 0)) continue;
@@ -125,7 +140,9 @@ function locationRules({ columns, book, report, currency = 'unspecified' }: Rule
         if (coverage.last?.code !== code)
           coverage.last = { code, sum: book.totals.sumFor(coverage.peril, code.slice(0, 20)) };
         coverage.last.sum.add(value);
+        insuredValue += value;
       }
+      doubtTotal(row, insuredValue);
     },
     finish() {
       const count = orphans.groups[0]?.count;

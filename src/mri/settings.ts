@@ -5,6 +5,19 @@ import type { CheckOptions, DelimiterName, TableRole } from './types';
 
 export const DELIMITERS: Record<DelimiterName, string> = { COMMA: ',', TAB: '\t', SEMICOLON: ';' };
 
+/** What each value of the import job's `locale` says about a file. */
+const LOCALES = {
+  'en-US': { decimalMark: '.', dateOrder: 'MDY' },
+  'en-GB': { decimalMark: '.', dateOrder: 'DMY' },
+  'de-DE': { decimalMark: ',', dateOrder: 'DMY' },
+  'fr-FR': { decimalMark: ',', dateOrder: 'DMY' },
+} satisfies Record<string, Reading>;
+
+type Locale = keyof typeof LOCALES;
+
+/** Whatever goes up has decimal points, and dates that are month-first or ISO. */
+export const UPLOADED_LOCALE: Locale = 'en-US';
+
 export const TABLES = {
   accountsFile: { noun: 'account', sheetSetting: 'accountsSheetIndex', sheetFlag: '--accounts-sheet' },
   locationsFile: { noun: 'location', sheetSetting: 'locationsSheetIndex', sheetFlag: '--locations-sheet' },
@@ -44,7 +57,9 @@ export function readStated({ settings = {}, reading = {} }: CheckOptions, proble
   const count = (name: string, value: unknown) =>
     read(name, value, 'a whole number from 0', (text) => (/^\d{1,9}$/.test(text) ? Number(text) : undefined));
   const oneOf = <T extends string>(name: string, value: unknown, choices: T[]) =>
-    read(name, value, choices.map(quote).join(' or '), (text) => choices.find((one) => one === text.toUpperCase()));
+    read(name, value, choices.map(quote).join(' or '), (text) =>
+      choices.find((one) => one.toUpperCase() === text.toUpperCase()),
+    );
 
   const given = read('sheets', settings.sheets, 'an object of sheet indexes', (text) =>
     typeof settings.sheets === 'object' && text.startsWith('{')
@@ -54,6 +69,8 @@ export function readStated({ settings = {}, reading = {} }: CheckOptions, proble
   // The vendor's guide prints this name with a letter missing.
   const sheets: Record<string, unknown> = { reinsuranceSheetIndex: given?.reinsurnceSheetIndex, ...given };
   const delimiter = oneOf('delimiter', settings.delimiter, Object.keys(DELIMITERS) as DelimiterName[]);
+  const locale = oneOf('locale', settings.locale, Object.keys(LOCALES) as Locale[]);
+  const ofLocale: Reading = locale ? LOCALES[locale] : {};
   return {
     delimiter: delimiter && DELIMITERS[delimiter],
     skipLines: count('skipLines', settings.skipLines),
@@ -63,8 +80,8 @@ export function readStated({ settings = {}, reading = {} }: CheckOptions, proble
     sheets: Object.fromEntries(
       TABLE_ROLES.map((role) => [role, count(TABLES[role].sheetSetting, sheets[TABLES[role].sheetSetting])]),
     ),
-    dateOrder: oneOf('dateOrder', reading.dateOrder, ['MDY', 'DMY']),
-    decimalMark: oneOf('decimalMark', reading.decimalMark, ['.', ',']),
+    dateOrder: oneOf('dateOrder', reading.dateOrder, ['MDY', 'DMY']) ?? ofLocale.dateOrder,
+    decimalMark: oneOf('decimalMark', reading.decimalMark, ['.', ',']) ?? ofLocale.decimalMark,
     encoding: read(
       'encoding',
       reading.encoding,

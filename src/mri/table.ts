@@ -1,9 +1,9 @@
 import { garbledTextMessage, garbledTextPattern } from '../table/encoding';
 import { Findings, type Report } from '../table/findings';
-import { readRows } from '../table/open';
+import { newTraits, readRows } from '../table/open';
 import { shapeOf, tidy, UNUSUAL } from '../table/shape';
 import type { WatchedFile } from '../table/source';
-import { newTraits, unclosedQuote } from '../table/text-rows';
+import { unclosedQuote } from '../table/text-rows';
 import type { Layout, Row } from '../table/types';
 import { CellReader, type CellOptions } from './cell-reader';
 import { describeColumns, type Column, type Pairs } from './columns';
@@ -176,10 +176,6 @@ export class Table {
     for (const character of ',;"') if (value.includes(character)) this.held.add(character);
     const { layout } = this.options;
     const place = { column: column.header, line, value };
-    if (!column.kind && /^-?[\d. ]+,\d+$/.test(value)) {
-      const message = 'This is not a known column, so what looks like a number with a comma is left as it is.';
-      this.report.warnings.add('comma-in-unknown-column', message, place);
-    }
     if (layout.kind === 'text' && this.garbled?.test(value)) {
       this.report.problems.add('unclear-encoding', garbledTextMessage(layout.encoding, HOW_TO_SET.encoding), place);
     }

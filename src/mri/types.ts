@@ -47,7 +47,8 @@ export interface TablePlan {
 }
 
 export interface UploadPlan {
-  version: 1;
+  /** A plan of version 1 comes from a check that knew fewer columns. */
+  version: 1 | 2;
   fileExtension: 'csv' | 'txt' | 'xlsx';
   roles: FileRole[];
   /** These describe the uploaded bytes, and replace all of the user's `delimiter`, `skipLines` and `sheets`. */

@@ -16,9 +16,7 @@ export async function openUpload(files: SourceFiles, plan: UploadPlan, role: Fil
     return Readable.from(readBytes(sourceOf(files, role)), { objectMode: false });
   }
   const { table, report } = await reopen(files, plan, role);
-  const delimiter = DELIMITERS[plan.settings.delimiter ?? 'TAB'];
-  const hasMapping = plan.roles.includes('mappingFile');
-  return Readable.from(writeCopy(table, report, tablePlan(plan, role), delimiter, hasMapping), { objectMode: false });
+  return Readable.from(writeCopy(table, report, plan, role), { objectMode: false });
 }
 
 /** The account numbers as they were uploaded. */
@@ -38,7 +36,7 @@ export async function readAccountNumbers(
 }
 
 function tablePlan(plan: UploadPlan, role: TableRole): TablePlan {
-  if (plan.version !== 1)
+  if (plan.version !== 1 && plan.version !== 2)
     throw new Error(`This release cannot read an upload plan of version ${String(plan.version)}.`);
   const table = plan.tables[role];
   if (!table) throw new Error(`The upload plan has no ${role}.`);
@@ -72,28 +70,26 @@ async function reopen(
   return { table: new Table(file, options, report), report };
 }
 
-async function* writeCopy(
-  table: Table,
-  report: Report,
-  plan: TablePlan,
-  delimiter: string,
-  hasMapping: boolean,
-): AsyncGenerator<Buffer> {
+async function* writeCopy(table: Table, report: Report, plan: UploadPlan, role: TableRole): AsyncGenerator<Buffer> {
+  const delimiter = DELIMITERS[plan.settings.delimiter ?? 'TAB'];
+  const hasMapping = plan.roles.includes('mappingFile');
+  // An older check passed any value in a column that it did not know. One that cannot be read goes up as it stands.
+  const excused = plan.version === 1 ? ['not-a-number', 'not-a-date'] : [];
   const line = (values: string[]) => `${values.map(quoteIfNeeded).join(delimiter)}\r\n`;
   let kept: Column[] | undefined;
   for await (const rows of table.batches()) {
     let text = '';
     if (!kept) {
       const named = table.columns.filter(({ header }) => header !== '').map(({ index }) => index);
-      kept = [...named, ...plan.unnamedColumns]
+      kept = [...named, ...tablePlan(plan, role).unnamedColumns]
         .sort((a, b) => a - b)
         .map((index) => table.columns[index] ?? { index, header: '', fields: [] });
       text = line(kept.map((column) => uploadedHeader(column, hasMapping)));
     }
-    const [problem] = describeProblems(report.problems.groups);
+    const [problem] = describeProblems(report.problems.groups.filter(({ code }) => !excused.includes(code)));
     if (problem) throw new RangeError(`The file has changed since it was checked. ${problem}`);
     for (const { cells, values = cells } of rows) {
-      text += line(kept.map(({ index }) => values[index] ?? ''));
+      text += line(kept.map(({ index }) => values[index] ?? cells[index] ?? ''));
     }
     if (text !== '') yield Buffer.from(text);
   }

@@ -22,7 +22,9 @@ export class Convention<T extends string> {
   private readonly evidence = new Map<T, Sighting>();
   private readonly twoWay: Findings;
   private readonly used = new Set<T>();
-  private hint?: T;
+  /** For each way, the first weak value of each column. */
+  private readonly hints = new Map<T, Map<string, Sighting>>();
+  private readonly twoWayColumns = new Set<string>();
 
   constructor(
     private readonly ways: readonly [native: T, other: T],
@@ -41,11 +43,16 @@ export class Convention<T extends string> {
 
   /** What the file itself shows, so far. */
   get found(): T | undefined {
-    return this.evidence.keys().next().value ?? this.known ?? this.hint;
+    return this.evidence.keys().next().value ?? this.known ?? this.hints.keys().next().value;
   }
 
   get hasTwoWayValues(): boolean {
     return this.used.size > 0;
+  }
+
+  /** Whether values that read two ways can be left as they are. */
+  isNative(mayAssumeNative: boolean): boolean {
+    return this.choice === this.ways[0] && (mayAssumeNative || (this.stated ?? this.found) !== undefined);
   }
 
   /** A `weak` value counts only if nothing else does: coordinates are often pasted in from another program. */
@@ -60,12 +67,15 @@ export class Convention<T extends string> {
     if (native === other) return native;
     if (native !== undefined && other !== undefined) {
       this.twoWay.add('', '', { column, line, value });
+      this.twoWayColumns.add(column);
       this.used.add(this.choice);
       return readings[this.choice];
     }
     const way = this.ways[native === undefined ? 1 : 0];
-    if (weak) this.hint ??= way;
-    else if (!this.evidence.has(way)) this.evidence.set(way, { column, line, value });
+    if (weak) {
+      const hints = this.hints.get(way) ?? new Map<string, Sighting>();
+      if (!hints.has(column)) this.hints.set(way, hints.set(column, { column, line, value }));
+    } else if (!this.evidence.has(way)) this.evidence.set(way, { column, line, value });
     return native ?? other;
   }
 
@@ -88,6 +98,15 @@ export class Convention<T extends string> {
       problems.add(`mixed-${subject}s`, message, second[1]);
       return false;
     }
+    const otherWay = this.ways[this.choice === this.ways[0] ? 1 : 0];
+    const odd = [...(this.hints.get(otherWay)?.values() ?? [])].find(({ column }) => this.twoWayColumns.has(column));
+    if (odd) {
+      const message =
+        `This ${subject} is written with ${choices[otherWay]}, but others in its column would be read with ` +
+        `${choices[this.choice]}, as the rest of the file is. Write them all in one way.`;
+      problems.add(`mixed-${subject}s`, message, odd);
+      return false;
+    }
     if (first && this.stated !== undefined && first[0] !== this.stated) {
       const message =
         `The setting says ${choices[this.stated]}, but this ${subject} can only be read with ${choices[first[0]]}. ` +
@@ -98,7 +117,8 @@ export class Convention<T extends string> {
     if (first || this.stated !== undefined || !this.hasTwoWayValues) return true;
 
     const either = `The ${subject} can be read with ${choices[this.ways[0]]} or with ${choices[this.ways[1]]}`;
-    if (this.hint === undefined && !mayAssumeNative) {
+    const [hint] = this.hints.get(this.choice)?.values() ?? [];
+    if (!hint && !mayAssumeNative) {
       problems.adopt(
         this.twoWay,
         `ambiguous-${subject}`,
@@ -106,7 +126,7 @@ export class Convention<T extends string> {
       );
       return false;
     }
-    const reason = this.hint === undefined ? 'as in an American file' : 'like the coordinates and percentages';
+    const reason = hint ? `like ${quote(hint.value)} on line ${hint.line}` : 'as in an American file';
     const message = `${either}. It was read with ${choices[this.choice]}, ${reason}. To be sure, set ${howToSet}.`;
     warnings.adopt(this.twoWay, `assumed-${subject}`, message);
     return true;

@@ -9,6 +9,8 @@ const TIME =
 export interface DateReadings extends Partial<Record<DateOrder, string>> {
   /** Spelled as the platform is known to read it: M/D/YYYY or YYYY-MM-DD. */
   native?: boolean;
+  /** In the year 9999, which stands for "unknown", and is often filled in by another program than the rest. */
+  placeholder?: boolean;
   /** Set instead when the text is a bare year. */
   year?: string;
 }
@@ -50,9 +52,9 @@ function readFullDate(text: string, recent: boolean): DateReadings {
     const [first, second, year] = [Number(parts[1]), Number(parts[3]), fullYear(parts[4])];
     const readings = { MDY: isoDate(year, first, second), DMY: isoDate(year, second, first) };
     const native = /^\d+\/\d+\/\d{4}$/.test(text);
-    // 12/31/9999 stands for "unknown" in files of every country, so it says nothing about their order.
-    if (year === 9999) return eitherWay(readings.MDY ?? readings.DMY, native && readings.MDY !== undefined);
-    return { ...readings, native };
+    // Files of every country have 12/31/9999, so it says nothing about their order. Only day-first ones have 31/12/9999.
+    if (year === 9999 && readings.MDY) return eitherWay(readings.MDY, native);
+    return { ...readings, native, placeholder: year === 9999 };
   }
   parts = /^(\d{4})[/.年-](\d{1,2})[/.月-](\d{1,2})日?$/.exec(day) ?? /^(\d{4})(\d\d)(\d\d)$/.exec(day);
   if (parts) {

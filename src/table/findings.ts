@@ -45,7 +45,12 @@ export class Findings {
 
   /** Takes over what was held back until the end of the file showed that it matters. */
   adopt(held: Findings, code: string, message: string): void {
-    for (const group of held.groups) this.byKey.set(`${code} ${group.column ?? ''}`, { ...group, code, message });
+    for (const group of held.groups) {
+      const key = `${code} ${group.column ?? ''}`;
+      const { count = 0, examples = [] } = this.byKey.get(key) ?? {};
+      const first = [...examples, ...group.examples].sort((a, b) => a.line - b.line).slice(0, MAX_EXAMPLES);
+      this.byKey.set(key, { ...group, code, message, count: count + group.count, examples: first });
+    }
   }
 
   remove(code: string): void {

@@ -1,10 +1,11 @@
 import { isUtf8 } from 'node:buffer';
 import { decodeLoosely, detectEncoding, STRICT_UTF8, WESTERN } from './encoding';
-import { Changes, ContentError } from './findings';
+import { Changes } from './findings';
 import { readSheetRows } from './sheet-rows';
 import { readSlice, type WatchedFile } from './source';
-import { previewRows, readTextRows, type TextTraits } from './text-rows';
-import type { Layout, Row } from './types';
+import { previewRows, readTextRows } from './text-rows';
+import type { Layout, Row, Traits } from './types';
+import { unsupportedFormat } from './workbook';
 
 const HEAD_BYTES = 128 * 1024;
 /** How far down a header is looked for. */
@@ -24,20 +25,20 @@ interface TextPreview {
   splits: { delimiter: string; rows: Row[] }[];
 }
 
-export function readRows(
-  file: WatchedFile,
-  layout: Layout,
-  traits: TextTraits,
-  changes: Changes,
-): AsyncGenerator<Row[]> {
-  return layout.kind === 'text' ? readTextRows(file, layout, traits) : readSheetRows(file, layout, changes);
+export function newTraits(): Traits {
+  return { lineEnds: new Set(), hasQuotes: false, merged: [] };
+}
+
+/** A table's rows in batches, starting with its header. */
+export function readRows(file: WatchedFile, layout: Layout, traits: Traits, changes: Changes): AsyncGenerator<Row[]> {
+  return layout.kind === 'text' ? readTextRows(file, layout, traits) : readSheetRows(file, layout, traits, changes);
 }
 
 /** Goes by content, never by the file's name. */
 export async function isWorkbook(file: WatchedFile): Promise<boolean> {
   const start = (await readSlice(file, 0, 4)).toString('hex');
   const other = OTHER_FORMATS.find(([magic]) => start.startsWith(magic));
-  if (other) throw new ContentError('unsupported-format', `The file is ${other[1]}.`);
+  if (other) throw unsupportedFormat(other[1]);
   return start === '504b0304';
 }
 
@@ -63,7 +64,7 @@ export async function previewText(
 /** The top of a workbook's sheet. */
 export async function previewSheet(file: WatchedFile, index: number): Promise<Row[]> {
   const rows: Row[] = [];
-  for await (const batch of readSheetRows(file, { index, headerLine: 1 }, new Changes())) {
+  for await (const batch of readSheetRows(file, { index, headerLine: 1 }, newTraits(), new Changes())) {
     if (rows.push(...batch) >= HEAD_ROWS) break;
   }
   return rows.slice(0, HEAD_ROWS);

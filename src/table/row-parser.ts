@@ -16,15 +16,42 @@ class RecordParser extends Parser {
   }
 }
 
+/** The cells of a row that is whole and on one line. Undefined if its quotation marks break the rules. */
+function splitRow(row: string, delimiter: string): string[] | undefined {
+  let open = row.indexOf('"');
+  if (open < 0) return row.split(delimiter);
+  if (row.includes('\n')) return undefined;
+  const cells: string[] = [];
+  for (let start = 0; start <= row.length;) {
+    let end: number;
+    if (start === open) {
+      let close = row.indexOf('"', open + 1);
+      let hasQuote = false;
+      for (; close > 0 && row[close + 1] === '"'; hasQuote = true) close = row.indexOf('"', close + 2);
+      end = close + 1;
+      if (close < 0 || (end < row.length && row[end] !== delimiter)) return undefined;
+      const cell = row.slice(open + 1, close);
+      cells.push(hasQuote ? cell.replaceAll('""', '"') : cell);
+      open = row.indexOf('"', end);
+    } else {
+      end = row.indexOf(delimiter, start);
+      if (end < 0) end = row.length;
+      if (open >= 0 && open < end) return undefined;
+      cells.push(row.slice(start, end));
+    }
+    start = end + 1;
+  }
+  return cells;
+}
+
 /**
  * Turns a text that has only LF for line ends into numbered rows, a chunk at a time. csv-parse reads every row that
- * needs its quotation marks or crosses a chunk's edge. The others are simply split, which is several times as fast.
+ * spans lines, breaks the rules or crosses a chunk's edge. The others are simply split, which is several times as fast.
  */
 export class RowParser {
   private readonly parser: RecordParser;
   /** Rows that have ended but were not handed over yet, in order. `undefined` stands for one that csv-parse has. */
-  private readonly waiting: (string | undefined)[] = [];
-  private readonly needlesslyQuoted: RegExp;
+  private readonly waiting: (string[] | undefined)[] = [];
   private inQuotes = false;
 
   constructor(
@@ -39,9 +66,6 @@ export class RowParser {
       relax_quotes: layout.looseQuotes,
       ltrim: layout.looseQuotes,
     });
-    const delimiter = `\\u${layout.delimiter.charCodeAt(0).toString(16).padStart(4, '0')}`;
-    const cell = `(?:"[^"\\n${delimiter}]*"|[^"${delimiter}]*)`;
-    this.needlesslyQuoted = new RegExp(`^${cell}(?:${delimiter}${cell})*$`);
     // Errors arrive through feed().
     this.parser.on('error', () => undefined);
   }
@@ -60,30 +84,19 @@ export class RowParser {
   private setPlainRowsAside(bytes: Buffer): Buffer {
     const rest: Buffer[] = [];
     let restStart = 0;
-    let hasQuote = false;
     for (let at = 0, start = 0; at < bytes.length; at++) {
       const byte = bytes[at];
-      if (byte === QUOTE) {
-        this.inQuotes = !this.inQuotes;
-        hasQuote = true;
-      }
+      if (byte === QUOTE) this.inQuotes = !this.inQuotes;
       if (byte !== LINE_FEED || this.inQuotes) continue;
-      const plain = start === 0 ? undefined : this.withoutQuotes(bytes.toString('utf8', start, at), hasQuote);
+      const plain = start === 0 ? undefined : splitRow(bytes.toString('utf8', start, at), this.layout.delimiter);
       this.waiting.push(plain);
       if (plain !== undefined) {
         if (start > restStart) rest.push(bytes.subarray(restStart, start));
         restStart = at + 1;
       }
       start = at + 1;
-      hasQuote = false;
     }
     return Buffer.concat([...rest, bytes.subarray(restStart)]);
-  }
-
-  /** Undefined if the row needs its quotes. */
-  private withoutQuotes(row: string, hasQuote: boolean): string | undefined {
-    if (!hasQuote) return row;
-    return this.needlesslyQuoted.test(row) ? row.replaceAll('"', '') : undefined;
   }
 
   private takeRows(): Row[] {
@@ -92,7 +105,7 @@ export class RowParser {
     for (let next = 0; ;) {
       const plain = this.waiting[rows.length];
       if (plain !== undefined) {
-        rows.push({ line: this.line++, cells: plain.split(this.layout.delimiter) });
+        rows.push({ line: this.line++, cells: plain });
         continue;
       }
       // csv-parse may hold a record back until it has seen the next chunk.

@@ -2,11 +2,12 @@ import { format as formatNumber } from 'numfmt';
 import { dateOfSerial } from './dates';
 import type { Changes } from './findings';
 import type { WatchedFile } from './source';
-import type { Row, SheetLayout } from './types';
+import type { Row, SheetLayout, Traits } from './types';
 import { openWorkbook, RichText, scanXml, unescapeText, type Workbook } from './workbook';
 import { damagedWorkbook } from './zip';
 
 const MAX_COLUMNS = 16_384;
+const MAX_MERGED_RANGES = 10_000;
 
 interface Cell {
   column: number;
@@ -20,22 +21,28 @@ interface Cell {
 export async function* readSheetRows(
   file: WatchedFile,
   { index, headerLine }: Pick<SheetLayout, 'index' | 'headerLine'>,
+  { merged }: Traits,
   changes: Changes,
 ): AsyncGenerator<Row[]> {
   const workbook = await openWorkbook(file);
   const rows: Row[] = [];
   const inline = new RichText();
   let nextLine = headerLine;
-  let row: Required<Row> = { line: 0, cells: [], stored: [] };
+  let row: Required<Row> = { line: 0, cells: [], stored: [], currencies: [] };
   let cell: Cell = { column: -1, type: 'n', style: 0, value: '' };
 
   const scan = scanXml(workbook.archive, workbook.sheets[index]?.path ?? '', {
-    open(name, { r, t = 'n', s }) {
+    open(name, { r, t = 'n', s, ref = '' }) {
       if (name === 'row') {
-        row = { line: Number(r) || row.line + 1, cells: [], stored: [] };
+        row = { line: Number(r) || row.line + 1, cells: [], stored: [], currencies: [] };
         cell.column = -1;
       } else if (name === 'c') {
         cell = { column: r ? columnIndex(r) : cell.column + 1, type: t, style: Number(s ?? 0), value: '' };
+      } else if (name === 'mergeCell') {
+        const [first = '', last = ''] = ref.split(':');
+        if (lineOf(last) > headerLine && merged.length < MAX_MERGED_RANGES) {
+          merged.push({ line: lineOf(first), index: columnIndex(first), reference: ref });
+        }
       } else inline.open(name);
     },
     close(name, text) {
@@ -56,6 +63,10 @@ export async function* readSheetRows(
   } finally {
     await scan.return(undefined);
   }
+}
+
+function lineOf(reference: string): number {
+  return Number(reference.replace(/^\D+/, ''));
 }
 
 function columnIndex(reference: string): number {
@@ -89,13 +100,19 @@ function numberText(cell: Cell, row: Required<Row>, workbook: Workbook, changes:
   const date = format === 'date' && dateOfSerial(Number(cell.value), workbook.datesFrom1904);
   if (date) {
     if (workbook.datesFrom1904) changes.note('Dates of the 1904 system written as YYYY-MM-DD');
+    row.stored[cell.column] = 'date';
     return date;
   }
   row.stored[cell.column] = format === 'percent' ? 'percent' : 'number';
   // Spreadsheets store 17 digits and mean 15.
   const isWhole = /^\d+$/.test(cell.value);
   const text = isWhole ? cell.value : String(Number(Number(cell.value).toPrecision(15)));
-  if (typeof format === 'string' || !/^\d{1,15}$/.test(text)) return text;
+  if (typeof format === 'string') return text;
+  if ('currency' in format) {
+    row.currencies[cell.column] = format.currency;
+    return text;
+  }
+  if (!/^\d{1,15}$/.test(text)) return text;
   const shown = formatNumber(format.mask, Number(text));
   if (shown === text || !/^\d/.test(shown)) return text;
   row.stored[cell.column] = undefined;

@@ -3,22 +3,12 @@ import { decode } from './encoding';
 import { ContentError } from './findings';
 import { RowParser } from './row-parser';
 import { readBytes, type WatchedFile } from './source';
-import type { Row, TextLayout } from './types';
+import type { Row, TextLayout, Traits } from './types';
 
 const MAX_ROW_LENGTH = 1024 * 1024;
 
 /** The file has to be read again with `looseQuotes`. */
 export class StrayQuoteError extends Error {}
-
-/** What the text showed that the cells no longer do. */
-export interface TextTraits {
-  lineEnds: Set<string>;
-  hasQuotes: boolean;
-}
-
-export function newTraits(): TextTraits {
-  return { lineEnds: new Set(), hasQuotes: false };
-}
 
 export function unclosedQuote(line: number, value?: string): ContentError {
   const message =
@@ -34,7 +24,7 @@ export async function previewRows(text: string, delimiter: string): Promise<Row[
 }
 
 /** A text file's rows in batches, starting with its header. */
-export async function* readTextRows(file: WatchedFile, layout: TextLayout, traits: TextTraits): AsyncGenerator<Row[]> {
+export async function* readTextRows(file: WatchedFile, layout: TextLayout, traits: Traits): AsyncGenerator<Row[]> {
   const parser = new RowParser(layout, layout.headerLine);
   let sinceLastRow = 0;
   async function* parseNext(text?: string): AsyncGenerator<Row[]> {

@@ -77,5 +77,15 @@ export interface Row {
   line: number;
   cells: string[];
   /** Workbooks only: the cells that are stored as numbers, and so can be read in one way only. */
-  stored?: ('number' | 'percent' | undefined)[];
+  stored?: ('number' | 'percent' | 'date' | undefined)[];
+  /** Workbooks only: the sign or code of a currency that a cell's format shows beside its number. */
+  currencies?: (string | undefined)[];
+}
+
+/** What the file showed that the cells no longer do. Complete when the last row has been read. */
+export interface Traits {
+  lineEnds: Set<string>;
+  hasQuotes: boolean;
+  /** The first cell of each merged range that reaches below the header. */
+  merged: { line: number; index: number; reference: string }[];
 }

@@ -1,7 +1,8 @@
 import { posix } from 'node:path';
-import { isDateFormat, isPercentFormat, isValidFormat } from 'numfmt';
+import { format as formatNumber, isDateFormat, isPercentFormat, isValidFormat } from 'numfmt';
 import { parser as createParser } from 'sax';
 import { decode, MARKED_UTF8 } from './encoding';
+import { ContentError } from './findings';
 import type { WatchedFile } from './source';
 import { Archive, damagedWorkbook } from './zip';
 
@@ -9,7 +10,7 @@ import { Archive, damagedWorkbook } from './zip';
 const MAX_HELD_BYTES = 256 * 1024 * 1024;
 
 /** What a cell's number format says about its value. A `mask` shows it as a code, such as 00000-0000. */
-export type CellFormat = 'date' | 'percent' | 'plain' | { mask: string };
+export type CellFormat = 'date' | 'percent' | 'plain' | { mask: string } | { currency: string };
 
 export interface Workbook {
   archive: Archive;
@@ -87,6 +88,10 @@ export function unescapeText(text: string): string {
   return text.replace(/_x([\da-f]{4})_/gi, (_, code: string) => String.fromCharCode(parseInt(code, 16)));
 }
 
+export function unsupportedFormat(description: string): ContentError {
+  return new ContentError('unsupported-format', `The file is ${description}.`);
+}
+
 const opened = new WeakMap<WatchedFile, Workbook>();
 
 /** Reads all but the sheets, once for each file object. */
@@ -98,6 +103,10 @@ export async function openWorkbook(file: WatchedFile): Promise<Workbook> {
 
 async function readWorkbook(archive: Archive): Promise<Workbook> {
   const main = archive.sizeOf('_rels/.rels') && (await readLinks(archive, '')).get('officeDocument');
+  if (archive.sizeOf('mimetype') && archive.sizeOf('content.xml')) {
+    throw unsupportedFormat('an OpenDocument file, such as .ods. Save it as XLSX or CSV');
+  }
+  if (main && /workbook\.bin$/i.test(main)) throw unsupportedFormat('a binary .xlsb workbook. Save it as XLSX or CSV');
   if (!main || !/workbook[^/]*\.xml$/i.test(main)) {
     throw damagedWorkbook('it is another kind of ZIP archive. Unpack it, or save it as XLSX or CSV');
   }
@@ -178,5 +187,7 @@ function classifyFormat(id: number, code?: string): CellFormat {
   }
   if (/^00[0\\\-"; ]*$/.test(code.replace(/\[[^[\]]*\]/g, '')) && isValidFormat(code)) return { mask: code };
   if (isDateFormat(code)) return 'date';
-  return isPercentFormat(code) ? 'percent' : 'plain';
+  if (isPercentFormat(code)) return 'percent';
+  const currency = isValidFormat(code) && /[$€£¥]|\b[A-Z]{3}\b/.exec(formatNumber(code, 1))?.[0];
+  return currency ? { currency } : 'plain';
 }

@@ -1,6 +1,6 @@
 import { isObject, textAt, valueAt, type Json, type JsonObject } from '../../batch/json';
 import { FOLDER_UNUSABLE } from '../../batch/records';
-import { openUpload, type FileRole } from '../../mri';
+import { openUpload, UPLOADED_LOCALE, type FileRole } from '../../mri';
 import { PlatformFailure } from '../../platform/failure';
 import { upload, uploadTargetOf, type UploadTarget } from '../../platform/upload';
 import { layout } from '../../store/layout';
@@ -24,7 +24,7 @@ export interface ImportFolder {
 const MOST_FOLDERS = 5;
 
 /** They describe the files as the user has them, and the uploaded copies may differ. */
-const REPLACED_SETTINGS = ['delimiter', 'skipLines', 'sheets'];
+const REPLACED_SETTINGS = ['delimiter', 'locale', 'skipLines', 'sheets'];
 
 /** Each holds a few parts of its file in memory. */
 const inTurn = inTurns(4, 'Waiting for the uploads of other imports');
@@ -66,7 +66,8 @@ async function createFolder(
     .filter(([role]) => role !== 'spreadsheet')
     .map(([role, { fileId }]) => [`${role}Id`, fileId] as const);
   const importFiles = fileIds.length > 0 && { importFiles: Object.fromEntries(fileIds) };
-  return { targets, settings: { ...Object.fromEntries(kept), folderId, ...settings, ...importFiles } };
+  const locale = textAt(given, 'locale') !== undefined && { locale: UPLOADED_LOCALE };
+  return { targets, settings: { ...Object.fromEntries(kept), folderId, ...settings, ...locale, ...importFiles } };
 }
 
 /** Goes on with the folder that an earlier attempt left, if there is one. */

@@ -43,6 +43,7 @@ export const mriImport: Operation = {
             importFiles: object({}),
             sheets: object({}),
             delimiter: usually('TAB', 'COMMA', 'SEMICOLON'),
+            locale: usually('en-US', 'en-GB', 'de-DE', 'fr-FR'),
             skipLines: number,
             currency: text,
             appendLocations: flag,

@@ -9,6 +9,7 @@ export interface FileOptions extends Reading {
   reinsurance?: string;
   mapping?: string;
   delimiter?: string;
+  locale?: string;
   skipLines?: number;
   currency?: string;
   accountsSheet?: number;
@@ -44,6 +45,7 @@ export function withFileOptions(command: Command): Command {
     .option('--accounts-sheet <index>', "the accounts' sheet, from 0 (default: detected)", wholeNumber)
     .option('--locations-sheet <index>', "the locations' sheet, from 0 (default: detected)", wholeNumber)
     .option('--reinsurance-sheet <index>', "the cessions' sheet, from 0 (default: detected)", wholeNumber)
+    .option('--locale <name>', 'en-US, en-GB, de-DE or fr-FR: how the files write dates and numbers')
     .option('--date-order <order>', 'MDY or DMY, for dates such as 01/02/2027', oneOf(['MDY', 'DMY']))
     .option('--decimal-mark <mark>', '"." or ",", for numbers such as 1.234', oneOf(['.', ','], ['POINT', 'COMMA']))
     .option('--encoding <name>', 'the code page of files that are not Unicode (default: windows-1252)');

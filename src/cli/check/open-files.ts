@@ -13,7 +13,7 @@ export async function openFiles(
   args: string[],
   options: FileOptions,
 ): Promise<{ files: SourceFiles; settings: Record<string, unknown>; reading: Reading }> {
-  const { delimiter, skipLines, currency, dateOrder, decimalMark, encoding } = options;
+  const { delimiter, locale, skipLines, currency, dateOrder, decimalMark, encoding } = options;
   const sheets = defined({
     accountsSheetIndex: options.accountsSheet,
     locationsSheetIndex: options.locationsSheet,
@@ -24,7 +24,13 @@ export async function openFiles(
   for (const [role, path] of Object.entries(paths)) files[role as FileRole] = await localFile(path);
   return {
     files,
-    settings: defined({ delimiter, skipLines, currency, sheets: Object.keys(sheets).length > 0 ? sheets : undefined }),
+    settings: defined({
+      delimiter,
+      locale,
+      skipLines,
+      currency,
+      sheets: Object.keys(sheets).length > 0 ? sheets : undefined,
+    }),
     reading: defined({ dateOrder, decimalMark, encoding }),
   };
 }

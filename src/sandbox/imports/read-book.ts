@@ -7,9 +7,17 @@ import { textRows, type Row } from './text-rows';
 
 const DELIMITERS = { TAB: '\t', COMMA: ',', SEMICOLON: ';' };
 const REQUIRED = { accounts: ['ACCNTNUM', 'POLICYNUM'], locations: ['ACCNTNUM'], reinsurance: ['EXPOSRNUM'] };
-const VALUE_COLUMN = /^(EQ|WS|TO|FL|FR|TR)CV\dVAL$/;
-const NUMBER_COLUMN =
-  /^((EQ|WS|TO|FL|FR|TR)(CV\d(VAL|LIMIT|DED)|SITE(LIM|DED))|(UNDCOV|BLAN(LIM|DED|PRE)|M(IN|AX)DED|LAYER|EXCESS)AMT|PARTOF|PCNTREINS|LATITUDE|LONGITUDE)$/;
+const PERIL = '(EQ|WS|TO|FL|FR|TR)';
+const VALUE_COLUMN = new RegExp(`^${PERIL}CV\\d+VAL$`);
+const NUMBER_COLUMN = new RegExp(
+  `^(${[
+    `${PERIL}CV\\d+(VAL|LIMIT|LMT|DED)`,
+    `${PERIL}(SITE|COMBINED)(LIM|DED)`,
+    'COV\\d+(LIMIT|DED|PREM)|COMBINED(LIM|DED|PREM)',
+    '(UNDCOV|BLAN(LIM|DED|PRE)|M(IN|AX)DED|PAYOUT|LAYER|EXCESS)AMT',
+    'PARTOF|PCNTREINS|LATITUDE|LONGITUDE',
+  ].join('|')})$`,
+);
 const DECIMAL = /^[+-]?(\d+(\.\d*)?|\.\d+)(e[+-]?\d+)?$/i;
 
 type Part = keyof typeof REQUIRED;
@@ -46,6 +54,7 @@ interface Source {
   rows: AsyncIterable<Row[]>;
   /** A workbook leaves out empty cells, so its rows have no width to check. */
   delimited: boolean;
+  decimalComma: boolean;
 }
 
 interface Entry {
@@ -56,7 +65,7 @@ interface Entry {
 }
 
 async function readPart(
-  { part, rows, delimited }: Source,
+  { part, rows, delimited, decimalComma }: Source,
   headerLine: number,
   mapping: Mapping,
   take: (entry: Entry) => void,
@@ -88,9 +97,12 @@ async function readPart(
       let value = 0;
       for (const { field, index, insured } of numbers) {
         const cell = cells[index]?.trim() || '0';
-        if (!DECIMAL.test(cell))
-          refuse('ENGINE-019', `${place}: ${field} is "${cell}", not a number with a decimal point.`);
-        if (insured) value += Number(cell);
+        const plain = decimalComma ? cell.replaceAll('.', '').replace(',', '.') : cell;
+        if (!DECIMAL.test(plain)) {
+          const mark = decimalComma ? 'comma' : 'point';
+          refuse('ENGINE-019', `${place}: ${field} is "${cell}", not a number with a decimal ${mark}.`);
+        }
+        if (insured) value += Number(plain);
       }
       take({ place, value, cell: (field) => cells[fields.indexOf(field)]?.trim() ?? '' });
     }
@@ -101,7 +113,7 @@ async function readPart(
 /** Reads the uploads of a folder as a strict platform would. Memory grows only with the number of accounts. */
 export async function readBook(
   folders: Folders,
-  { folderId, delimiter, skipLines, sheets }: ImportSettings,
+  { folderId, delimiter, locale, skipLines, sheets }: ImportSettings,
 ): Promise<Book> {
   const openMapping = folders.opener(folderId, 'mappingFile');
   const mapping = openMapping ? readMapping(await text(openMapping())) : new Map<string, string[][]>();
@@ -111,7 +123,9 @@ export async function readBook(
     const rows = openText
       ? textRows(openText(), DELIMITERS[delimiter], part)
       : openWorkbook && sheet !== undefined && sheetRows(openWorkbook, sheet);
-    if (rows) await readPart({ part, rows, delimited: openText !== undefined }, skipLines, mapping, take);
+    const delimited = openText !== undefined;
+    const decimalComma = delimited && (locale === 'de-DE' || locale === 'fr-FR');
+    if (rows) await readPart({ part, rows, delimited, decimalComma }, skipLines, mapping, take);
   };
 
   const accounts = new Map<string, Book[number]>();

@@ -6,6 +6,7 @@ const fileId = idSchema.nullish();
 export const importSettingsSchema = z.object({
   folderId: idSchema,
   delimiter: z.enum(['TAB', 'COMMA', 'SEMICOLON']).default('COMMA'),
+  locale: z.enum(['en-US', 'en-GB', 'de-DE', 'fr-FR']).default('en-US'),
   /** The last line that is skipped is the header. */
   skipLines: idSchema.default(1),
   importFiles: z

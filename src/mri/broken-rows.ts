@@ -1,0 +1,54 @@
+import type { Column } from './columns';
+import { isTotalLabel } from './double-counting';
+import type { Kind } from './known-columns';
+import type { RuleContext, Rules } from './rule-context';
+import type { DataRow } from './table';
+
+/** Names the rows that people leave in a table, whose other problems would only hide the cause. */
+export function isNotData({ line, cells }: DataRow, key: Column, { columns, report, layout }: RuleContext): boolean {
+  const keyValue = cells[key.index] ?? '';
+  if (keyValue.length === key.header.length && keyValue.toUpperCase() === key.header.toUpperCase()) {
+    report.problems.add('repeated-header', 'The header is repeated among the data. Remove the row.', { line });
+    return true;
+  }
+  if (keyValue !== '' && !isTotalLabel(keyValue)) return false;
+  // A sum of every numeric column leaves one word in the row. An account called Total has a policy or a place too.
+  const texts = cells.filter((cell) => /\p{L}/u.test(cell));
+  const [label = ''] = texts;
+  const isLabelled = texts.length === 1 && isTotalLabel(label) && cells.includes('');
+  const has = (wanted: Kind) => columns.some(({ kind, index }) => kind === wanted && cells[index]);
+  if (isLabelled || (line > layout.headerLine + 1 && has('amount') && !has('text'))) {
+    const message = 'This looks like a totals row. Remove it.';
+    report.problems.add('totals-row', message, { line, value: isLabelled ? label : cells.join() });
+    return true;
+  }
+  if (keyValue === '' && line === layout.headerLine + 1 && !cells.some((cell) => /\d/.test(cell))) {
+    const message = `This looks like a second header row or a row of units. Remove it, or set skipLines (--skip-lines) to ${line}.`;
+    report.problems.add('units-row', message, { line });
+    return true;
+  }
+  return false;
+}
+
+/** An unquoted 250,000 moves the rest of its row along, and a column without a name hides that the row is too long. */
+export function refuseSplitNumbers({ columns, layout, report }: RuleContext): Rules {
+  const spare = columns.findLastIndex(({ header }) => header !== '') + 1;
+  const mayHide = layout.kind === 'text' && layout.delimiter === ',' && columns.some(({ header }) => header === '');
+  const numbers = mayHide ? columns.filter(({ kind }) => kind === 'amount' || kind === 'measure') : [];
+  const message = 'A comma seems to have split this number in two. Remove the comma, or put the number in quotes.';
+  return {
+    check({ line, cells }) {
+      for (const { header, index, kind } of numbers) {
+        const [rest = '', spilled, next] = [cells[index + 1], cells[spare], columns[index + 1]];
+        if (!spilled && next?.header !== '') continue;
+        const value = `${cells[index]},${rest}`;
+        if (!/^\$?[1-9]\d{0,2},\d{3}(\.\d+)?$/.test(value)) continue;
+        // Two small numbers side by side, and a note at the end of the row, are no sign of it.
+        const isOutOfPlace = next?.header === '' || next?.kind === 'currency' || rest.startsWith('0');
+        if (isOutOfPlace || (kind === 'amount' && Number.isFinite(Number(spilled)))) {
+          report.problems.add('split-number', message, { column: header, line, value });
+        }
+      }
+    },
+  };
+}

@@ -1,0 +1,69 @@
+import { readDate } from '../table/dates';
+import { Findings, type Report } from '../table/findings';
+import { readNumber } from '../table/numbers';
+import type { Column } from './columns';
+import { placeOf, type Rules, type WholeRow } from './rule-context';
+
+/**
+ * Why a value may not mean to the platform what it means in the file:
+ * - `foreign`: it cannot be read in the platform's way, as `1,5` or `31/01/2027`.
+ * - `twoWay`: it reads well in the platform's way, but differently in the other, as `750.000` or `01/02/2027`.
+ * - `dressed`: it reads one way only, but a known column would be respelt, as `1 250` or `31-Mar-27`.
+ */
+type Risk = 'foreign' | 'twoWay' | 'dressed';
+type Subject = 'number' | 'date';
+
+/** Most cells are a number that no mark can change, or a text that does not even end like a number or a date. */
+const WORTH_READING = /^(?!-?\d+(?:\.(?:\d\d?|\d{4,}))?$).{2,60}[\d$€£¥)mZ-]$/i;
+
+const MESSAGES = {
+  number:
+    'This is not a known column, so its numbers go up as they are, and the platform expects a decimal point and ' +
+    'no separators. If it imports the column, write them so.',
+  date:
+    'This is not a known column, so its dates go up as they are, and the platform expects the month first. ' +
+    'If it imports the column, write them as YYYY-MM-DD.',
+};
+
+function riskOf(text: string): [Subject, Risk] | undefined {
+  const { '.': withPoint, ',': withComma } = readNumber(text, false);
+  if (withPoint === text) return withComma === undefined || withComma === text ? undefined : ['number', 'twoWay'];
+  if (withPoint !== undefined) return ['number', text.includes(',') ? 'foreign' : 'dressed'];
+  if (withComma !== undefined) return ['number', 'foreign'];
+  const { MDY, DMY, native } = readDate(text, 'date', false);
+  if (MDY === undefined) return DMY === undefined ? undefined : ['date', 'foreign'];
+  if (DMY !== undefined && DMY !== MDY) return ['date', 'twoWay'];
+  return native ? undefined : ['date', 'dressed'];
+}
+
+/** Unknown columns are never converted. This warns of those that would have been, had they been known. */
+export class UnknownColumns implements Rules {
+  private readonly columns: Column[];
+  private readonly held: Record<Subject, Record<Risk, Findings>>;
+
+  constructor(
+    columns: Column[],
+    private readonly report: Report,
+  ) {
+    this.columns = columns.filter(({ kind, header }) => !kind && header !== '');
+    const empty = () => new Findings(report.file);
+    const byRisk = () => ({ foreign: empty(), twoWay: empty(), dressed: empty() });
+    this.held = { number: byRisk(), date: byRisk() };
+  }
+
+  check(row: WholeRow): void {
+    for (const column of this.columns) {
+      const text = row.cells[column.index] ?? '';
+      if (text.length < 3 || row.stored?.[column.index] || !WORTH_READING.test(text)) continue;
+      const found = riskOf(text);
+      if (found) this.held[found[0]][found[1]].add('', '', placeOf(row, column));
+    }
+  }
+
+  /** `isNative`: the file writes them in the platform's way. `isRespelt`: the copy changes those of known columns. */
+  conclude(subject: Subject, isNative: boolean, isRespelt: boolean): void {
+    const { foreign, twoWay, dressed } = this.held[subject];
+    const matter = [foreign, ...(isNative ? [] : [twoWay]), ...(isRespelt || !isNative ? [dressed] : [])];
+    for (const held of matter) this.report.warnings.adopt(held, `unconverted-${subject}`, MESSAGES[subject]);
+  }
+}
