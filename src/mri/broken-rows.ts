@@ -4,6 +4,8 @@ import type { Kind } from './known-columns';
 import type { RuleContext, Rules } from './rule-context';
 import type { DataRow } from './table';
 
+const KEEP_ZEROS: Kind[] = ['text', 'class', 'code'];
+
 /** Names the rows that people leave in a table, whose other problems would only hide the cause. */
 export function isNotData({ line, cells }: DataRow, key: Column, { columns, report, layout }: RuleContext): boolean {
   const keyValue = cells[key.index] ?? '';
@@ -30,22 +32,28 @@ export function isNotData({ line, cells }: DataRow, key: Column, { columns, repo
   return false;
 }
 
-/** An unquoted 250,000 moves the rest of its row along, and a column without a name hides that the row is too long. */
+/**
+ * An unquoted 250,000 moves the rest of its row along. A column without a name, or a last column that is blank, hides
+ * that the row is too long.
+ */
 export function refuseSplitNumbers({ columns, layout, report }: RuleContext): Rules {
   const spare = columns.findLastIndex(({ header }) => header !== '') + 1;
-  const mayHide = layout.kind === 'text' && layout.delimiter === ',' && columns.some(({ header }) => header === '');
-  const numbers = mayHide ? columns.filter(({ kind }) => kind === 'amount' || kind === 'measure') : [];
+  const hasCommas = layout.kind === 'text' && layout.delimiter === ',';
+  const hasUnnamed = columns.some(({ header }) => header === '');
+  const numbers = hasCommas ? columns.filter(({ kind }) => kind === 'amount' || kind === 'measure') : [];
   const message = 'A comma seems to have split this number in two. Remove the comma, or put the number in quotes.';
   return {
     check({ line, cells }) {
+      if (!hasUnnamed && cells.length <= spare) return;
       for (const { header, index, kind } of numbers) {
         const [rest = '', spilled, next] = [cells[index + 1], cells[spare], columns[index + 1]];
-        if (!spilled && next?.header !== '') continue;
+        if (rest.length < 3) continue;
         const value = `${cells[index]},${rest}`;
         if (!/^\$?[1-9]\d{0,2},\d{3}(\.\d+)?$/.test(value)) continue;
-        // Two small numbers side by side, and a note at the end of the row, are no sign of it.
-        const isOutOfPlace = next?.header === '' || next?.kind === 'currency' || rest.startsWith('0');
-        if (isOutOfPlace || (kind === 'amount' && Number.isFinite(Number(spilled)))) {
+        // Two small numbers side by side are no sign of it, nor is a code with a leading zero.
+        const hasNoPlace = !next?.header || next.kind === 'currency';
+        const hasOddZero = rest.startsWith('0') && (spilled || (next?.kind && !KEEP_ZEROS.includes(next.kind)));
+        if (hasNoPlace || hasOddZero || (kind === 'amount' && spilled && Number.isFinite(Number(spilled)))) {
           report.problems.add('split-number', message, { column: header, line, value });
         }
       }

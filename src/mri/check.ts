@@ -4,9 +4,9 @@ import type { SourceFile } from '../table/types';
 import { Book } from './book';
 import { checkTable, type CheckedTable } from './check-table';
 import type { Mapping } from './columns';
-import { POLICY_TYPES } from './known-columns';
 import { guessTable } from './layout';
 import { locateTables } from './locate';
+import { warnOfLooseEnds } from './loose-ends';
 import { readMapping } from './mapping';
 import { planUpload } from './plan';
 import { readStated, TABLE_ROLES, TABLES, type Stated } from './settings';
@@ -118,37 +118,9 @@ function concludeConventions(tables: CheckedTable[], book: Book, stated: Stated)
     const delimiter = layout.kind === 'text' ? layout.delimiter : undefined;
     const isAmerican = !isForeign && (delimiter !== ';' || book.hasAmericanSigns);
     // A wrong guess here is a factor of a thousand, so only the delimiter that decimal-comma countries avoid allows one.
-    const mayAssumePoint = isAmerican && delimiter === ',';
-    numbers.conclude(mayAssumePoint);
+    numbers.conclude(isAmerican && delimiter === ',');
     if (!dates.conclude(isAmerican && !unusualTwoWayDates)) report.problems.remove('dates-out-of-order');
-    unknown?.conclude('number', numbers.isNative(mayAssumePoint), mendedNumbers);
-    unknown?.conclude('date', dates.isNative(isAmerican), mendedDates);
-  }
-}
-
-function warnOfNothingToModel({ warnings }: Report, { totals, policyTypes, hasWorkforce }: Book): void {
-  const perils = new Set(totals.list().map(({ peril }) => peril));
-  if (perils.size === 0 && !hasWorkforce) {
-    const message =
-      'No location has an insured value in a column such as EQCV1VAL or WSCV1VAL, so a model finds no loss.';
-    warnings.add('no-insured-value', message);
-  }
-  const uncovered = Object.entries(POLICY_TYPES).filter(([peril, type]) => perils.has(peril) && !policyTypes.has(type));
-  if (policyTypes.size > 0 && uncovered.length > 0) {
-    const list = uncovered.map(([peril, type]) => `${peril} (POLICYTYPE ${type})`).join(', ');
-    warnings.add('peril-without-policy', `The locations have insured values that no policy covers: ${list}.`);
-  }
-}
-
-function warnOfLooseEnds(checked: Partial<Record<TableRole, CheckedTable>>, book: Book): void {
-  if (checked.locationsFile) warnOfNothingToModel(checked.locationsFile.report, book);
-  for (const [value, line] of book.accountsWithoutLocations) {
-    const place = { column: 'ACCNTNUM', line, value };
-    checked.accountsFile?.report.warnings.add('account-without-locations', 'The account has no locations.', place);
-  }
-  // Only a warning: the vendor does not say what EXPOSRNUM refers to, and its own samples match nothing.
-  for (const place of book.unmatchedCessions.values()) {
-    const message = 'No account, policy or location in these files has this number.';
-    checked.reinsuranceFile?.report.warnings.add('unmatched-cession', message, { ...place, column: 'EXPOSRNUM' });
+    unknown?.conclude('number', numbers.isSurelyNative, mendedNumbers);
+    unknown?.conclude('date', dates.isSurelyNative, mendedDates);
   }
 }

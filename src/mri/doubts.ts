@@ -46,7 +46,7 @@ function doubtLeftovers({ columns, report }: RuleContext): Rules['check'] {
   };
 }
 
-/** The platform sees neither an amount's sign nor its cell's format, so they must not be the only thing that tells the currency. */
+/** The platform sees neither an amount's sign nor its cell's format, so something else must tell the currency. */
 function doubtSigns({ columns, book, report, currency }: RuleContext): Rules['check'] {
   const amounts = columns
     .filter(({ kind }) => kind === 'amount')

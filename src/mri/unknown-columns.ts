@@ -14,20 +14,21 @@ type Risk = 'foreign' | 'twoWay' | 'dressed';
 type Subject = 'number' | 'date';
 
 /** Most cells are a number that no mark can change, or a text that does not even end like a number or a date. */
-const WORTH_READING = /^(?!-?\d+(?:\.(?:\d\d?|\d{4,}))?$).{2,60}[\d$€£¥)mZ-]$/i;
+const WORTH_READING = /^(?!-?\d+(?:\.(?:\d\d?|\d{4,}))?$).{2,60}[\d$€£¥%)mZ-]$/i;
 
 const MESSAGES = {
   number:
     'This is not a known column, so its numbers go up as they are, and the platform expects a decimal point and ' +
-    'no separators. If it imports the column, write them so.',
+    'no separators. If it imports the column, see that they are written so.',
   date:
     'This is not a known column, so its dates go up as they are, and the platform expects the month first. ' +
     'If it imports the column, write them as YYYY-MM-DD.',
 };
 
 function riskOf(text: string): [Subject, Risk] | undefined {
-  const { '.': withPoint, ',': withComma } = readNumber(text, false);
-  if (withPoint === text) return withComma === undefined || withComma === text ? undefined : ['number', 'twoWay'];
+  const number = text.replace(/\s?%$/, '');
+  const { '.': withPoint, ',': withComma } = readNumber(number, false);
+  if (withPoint === number) return withComma === undefined || withComma === number ? undefined : ['number', 'twoWay'];
   if (withPoint !== undefined) return ['number', text.includes(',') ? 'foreign' : 'dressed'];
   if (withComma !== undefined) return ['number', 'foreign'];
   const { MDY, DMY, native } = readDate(text, 'date', false);
@@ -39,7 +40,7 @@ function riskOf(text: string): [Subject, Risk] | undefined {
 /** Unknown columns are never converted. This warns of those that would have been, had they been known. */
 export class UnknownColumns implements Rules {
   private readonly columns: Column[];
-  private readonly held: Record<Subject, Record<Risk, Findings>>;
+  private readonly held: Record<Subject, Record<Exclude<Risk, 'foreign'>, Findings>>;
 
   constructor(
     columns: Column[],
@@ -47,7 +48,7 @@ export class UnknownColumns implements Rules {
   ) {
     this.columns = columns.filter(({ kind, header }) => !kind && header !== '');
     const empty = () => new Findings(report.file);
-    const byRisk = () => ({ foreign: empty(), twoWay: empty(), dressed: empty() });
+    const byRisk = () => ({ twoWay: empty(), dressed: empty() });
     this.held = { number: byRisk(), date: byRisk() };
   }
 
@@ -56,14 +57,19 @@ export class UnknownColumns implements Rules {
       const text = row.cells[column.index] ?? '';
       if (text.length < 3 || row.stored?.[column.index] || !WORTH_READING.test(text)) continue;
       const found = riskOf(text);
-      if (found) this.held[found[0]][found[1]].add('', '', placeOf(row, column));
+      if (!found) continue;
+      const [subject, risk] = found;
+      const code = subject === 'number' && text.includes(',') ? 'comma-in-unknown-column' : `unconverted-${subject}`;
+      const findings = risk === 'foreign' ? this.report.warnings : this.held[subject][risk];
+      findings.add(code, MESSAGES[subject], placeOf(row, column));
     }
   }
 
   /** `isNative`: the file writes them in the platform's way. `isRespelt`: the copy changes those of known columns. */
   conclude(subject: Subject, isNative: boolean, isRespelt: boolean): void {
-    const { foreign, twoWay, dressed } = this.held[subject];
-    const matter = [foreign, ...(isNative ? [] : [twoWay]), ...(isRespelt || !isNative ? [dressed] : [])];
-    for (const held of matter) this.report.warnings.adopt(held, `unconverted-${subject}`, MESSAGES[subject]);
+    const { twoWay, dressed } = this.held[subject];
+    const warnOf = (held: Findings) => this.report.warnings.adopt(held, `unconverted-${subject}`, MESSAGES[subject]);
+    if (!isNative) warnOf(twoWay);
+    if (!isNative || isRespelt) warnOf(dressed);
   }
 }

@@ -75,7 +75,7 @@ async function* writeCopy(table: Table, report: Report, plan: UploadPlan, role: 
   const hasMapping = plan.roles.includes('mappingFile');
   // An older check passed any value in a column that it did not know. One that cannot be read goes up as it stands.
   const excused = plan.version === 1 ? ['not-a-number', 'not-a-date'] : [];
-  const line = (values: string[]) => `${values.map(quoteIfNeeded).join(delimiter)}\r\n`;
+  const line = (values: string[]) => `${values.map((value) => quoteIfNeeded(value, delimiter)).join(delimiter)}\r\n`;
   let kept: Column[] | undefined;
   for await (const rows of table.batches()) {
     let text = '';
@@ -95,6 +95,6 @@ async function* writeCopy(table: Table, report: Report, plan: UploadPlan, role: 
   }
 }
 
-function quoteIfNeeded(value: string): string {
-  return value.includes('"') ? `"${value.replaceAll('"', '""')}"` : value;
+function quoteIfNeeded(value: string, delimiter: string): string {
+  return value.includes('"') || value.includes(delimiter) ? `"${value.replaceAll('"', '""')}"` : value;
 }

@@ -50,9 +50,10 @@ export class Convention<T extends string> {
     return this.used.size > 0;
   }
 
-  /** Whether values that read two ways can be left as they are. */
-  isNative(mayAssumeNative: boolean): boolean {
-    return this.choice === this.ways[0] && (mayAssumeNative || (this.stated ?? this.found) !== undefined);
+  /** The setting or a value shows the native way, and neither shows the other. */
+  get isSurelyNative(): boolean {
+    const shown = new Set([this.stated, ...this.evidence.keys()]);
+    return shown.has(this.ways[0]) && !shown.has(this.ways[1]);
   }
 
   /** A `weak` value counts only if nothing else does: coordinates are often pasted in from another program. */

@@ -187,3 +187,13 @@ test('forEach imports each pair of files into its own portfolio, more of them th
   expect(await Promise.all(books.map(({ uri }) => imports.locationsIn(uri)))).toEqual([2, 4, 6, 8, 10, 12]);
   expect(await imports.jobs()).toHaveLength(6);
 });
+
+test('a locale says how to read the files, and the job is told that of the copy', async () => {
+  const locationsFile = 'ACCNTNUM;EQCV1VAL;EQCV10VAL\nA1;6.400;1.100\n';
+  const contents = { accountsFile: 'ACCNTNUM;POLICYNUM\nA1;P1\n', locationsFile };
+  const { task, portfolio } = await imports.run(contents, { settings: { locale: 'de-DE' } });
+  expect(await sentSettings()).toMatchObject([{ locale: 'en-US', delimiter: 'SEMICOLON' }]);
+  expect((await imports.hashes()).locationsFile).toBe(sha256('ACCNTNUM;EQCV1VAL;EQCV10VAL\r\nA1;6400;1100\r\n'));
+  expect(task.output).toMatchObject({ verified: true, controlTotals: [{ insuredValue: 7500 }] });
+  expect(await valueIn(portfolio)).toBe(7500);
+});

@@ -3,15 +3,16 @@ import { strToU8, zipSync } from 'fflate';
 const LINK = 'http://schemas.openxmlformats.org/officeDocument/2006/relationships';
 const escape = (text) => text.replaceAll('&', '&amp;').replaceAll('<', '&lt;');
 
-export const STYLE = { date: 1, customDate: 2, percent: 3, fiveDigits: 4, zipCode: 5 };
+export const STYLE = { date: 1, customDate: 2, percent: 3, fiveDigits: 4, zipCode: 5, pounds: 6, francs: 7 };
 const STYLES =
   '<styleSheet><numFmts><numFmt numFmtId="164" formatCode="dd\\.mm\\.yyyy"/><numFmt numFmtId="165" formatCode="00000"/>' +
-  '<numFmt numFmtId="166" formatCode="[&lt;=99999]00000;00000\\-0000"/></numFmts>' +
+  '<numFmt numFmtId="166" formatCode="[&lt;=99999]00000;00000\\-0000"/>' +
+  '<numFmt numFmtId="167" formatCode="[$£-809]#,##0.00"/><numFmt numFmtId="168" formatCode="#,##0\\ [$CHF]"/></numFmts>' +
   '<cellStyleXfs><xf numFmtId="14"/></cellStyleXfs>' +
-  `<cellXfs>${[0, 14, 164, 9, 165, 166].map((id) => `<xf numFmtId="${id}"/>`).join('')}</cellXfs></styleSheet>`;
+  `<cellXfs>${[0, 14, 164, 9, 165, 166, 167, 168].map((id) => `<xf numFmtId="${id}"/>`).join('')}</cellXfs></styleSheet>`;
 
-/** A cell is a string, a number, `{value, style}`, or `{type, xml}` to spell it out. */
-export function makeWorkbook(sheets, { date1904 = false, fullCalcOnLoad = false, level = 6 } = {}) {
+/** A cell is a string, a number, `{value, style}`, or `{type, xml}` to spell it out. `merged` has a range by sheet. */
+export function makeWorkbook(sheets, { date1904 = false, fullCalcOnLoad = false, level = 6, merged = {} } = {}) {
   const strings = [];
   const cellXml = (cell, reference) => {
     if (cell === '') return '';
@@ -21,6 +22,7 @@ export function makeWorkbook(sheets, { date1904 = false, fullCalcOnLoad = false,
   };
   const rowXml = (row, index) =>
     `<row r="${index + 1}">${row.map((cell, n) => cellXml(cell, String.fromCharCode(65 + n) + (index + 1))).join('')}</row>`;
+  const mergedXml = (range) => (range ? `<mergeCells><mergeCell ref="${range}"/></mergeCells>` : '');
   const link = (id, type, target) => `<Relationship Id="${id}" Type="${LINK}/${type}" Target="${target}"/>`;
   const names = Object.keys(sheets);
 
@@ -29,7 +31,7 @@ export function makeWorkbook(sheets, { date1904 = false, fullCalcOnLoad = false,
     ...Object.fromEntries(
       names.map((name, n) => [
         `xl/worksheets/s${n}.xml`,
-        `<worksheet><sheetData>${sheets[name].map(rowXml).join('')}</sheetData></worksheet>`,
+        `<worksheet><sheetData>${sheets[name].map(rowXml).join('')}</sheetData>${mergedXml(merged[name])}</worksheet>`,
       ]),
     ),
     'xl/workbook.xml':

@@ -95,7 +95,7 @@ test.each([
   ['SEMICOLON', 'csv', FORMS.semicolons],
 ])('clean files with %s go up byte for byte, whatever their name', async (delimiter, fileExtension, save) => {
   const { plan, bytes } = await upload(filesOf({ accountsFile: save(ACCOUNTS), locationsFile: save(LOCATIONS) }));
-  expect(plan).toMatchObject({ version: 1, fileExtension, settings: { delimiter, skipLines: 1 } });
+  expect(plan).toMatchObject({ version: 2, fileExtension, settings: { delimiter, skipLines: 1 } });
   expect([String(bytes.accountsFile), String(bytes.locationsFile)]).toEqual([save(ACCOUNTS), save(LOCATIONS)]);
 });
 

@@ -88,7 +88,7 @@ test.each([
   ['unclosed-quote', /line 2/, location('LOCNUM,LOCNAME', '1,"Depot\nA1,2,Yard')],
   ['unclosed-quote', /line 2/, location('LOCNUM,LOCNAME', '1,"Depot\nA1,2,Yard\nA1,3,"Pier')],
   ['row-too-long', /line 3/, location('LOCNUM', `1\n${','.repeat(1_300_000)}`)],
-  ['totals-row', /row of totals.*line 3/, location('LOCNUM,CITY,EQCV1VAL', '1,Tampa,5\nTotal,1,,5')],
+  ['totals-row', /totals row.*line 3/, location('LOCNUM,CITY,EQCV1VAL', '1,Tampa,5\nTotal,1,,5')],
   ['units-row', /skipLines.* to 2/, { locationsFile: 'ACCNTNUM,EQCV1VAL\n,-\nA1,5\n' }],
   ['repeated-header', /line 3/, location('LOCNUM', '1\nACCNTNUM,LOCNUM\nA1,2')],
   ['unsupported-format', /old \.xls/, { locationsFile: Buffer.from('d0cf11e0a1b11ae1', 'hex') }],

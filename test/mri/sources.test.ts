@@ -72,7 +72,7 @@ test('a copy is refused if the file no longer reads as it did', async () => {
 
 test('a plan of another version is refused', async () => {
   const { upload } = await checkImport(TEXT);
-  await expect(openUpload(TEXT, { ...upload, version: 2 }, 'accountsFile')).rejects.toThrow(/version 2/);
+  await expect(openUpload(TEXT, { ...upload, version: 3 }, 'accountsFile')).rejects.toThrow(/version 3/);
 });
 
 test('progress reaches the end of each file, and an abort stops the check and closes the stream', async () => {

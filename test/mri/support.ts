@@ -51,11 +51,17 @@ export function smallFiles(contents = {}) {
   });
 }
 
-export const check = (contents, options?) => checkImport(smallFiles(contents), options);
+/** Most small files have no values. The warning of that has tests of its own, and would only crowd the others. */
+async function checkSmall(files, options) {
+  const result = await checkImport(files, options);
+  return { ...result, warnings: result.warnings.filter(({ code }) => code !== 'no-insured-value') };
+}
+
+export const check = (contents, options?) => checkSmall(smallFiles(contents), options);
 
 /** Checks, then gives the bytes that would be uploaded. The plan goes through JSON, as it does in a workflow. */
 export async function upload(files, options?) {
-  const result = await checkImport(files, options);
+  const result = await checkSmall(files, options);
   expect(result.problems).toEqual([]);
   const plan = JSON.parse(JSON.stringify(result.upload));
   const bytes: Record<string, Buffer> = {};

@@ -94,6 +94,19 @@ test('reads a mapping from either side, after a title line', async () => {
   expect(await imported()).toEqual([['A', 'A', 1, 9]]);
 });
 
+test('reads numbers with the decimal mark of the locale, in any coverage', async () => {
+  const withValue = (value) => ({
+    accountsFile: 'ACCNTNUM;POLICYNUM\nA;P',
+    locationsFile: `ACCNTNUM;FRCV10VAL\nA;${value}`,
+  });
+  const settings = { delimiter: 'SEMICOLON', locale: 'de-DE' };
+  expect((await runImport(withValue('8.5'), settings)).errors).toMatchObject([
+    { message: expect.stringMatching(/decimal comma/) },
+  ]);
+  await runImport(withValue('8,5'), settings);
+  expect(await imported()).toEqual([['A', 'A', 1, 8.5]]);
+});
+
 test('reads the chosen sheets of a workbook', async () => {
   const inline = (text) => `<c t="inlineStr"><is><t>${text}</t></is></c>`;
   const parts = {

@@ -97,7 +97,7 @@ async function readPart(
       let value = 0;
       for (const { field, index, insured } of numbers) {
         const cell = cells[index]?.trim() || '0';
-        const plain = decimalComma ? cell.replaceAll('.', '').replace(',', '.') : cell;
+        const plain = decimalComma ? cell.replace(/[.,]/g, (mark) => (mark === ',' ? '.' : ',')) : cell;
         if (!DECIMAL.test(plain)) {
           const mark = decimalComma ? 'comma' : 'point';
           refuse('ENGINE-019', `${place}: ${field} is "${cell}", not a number with a decimal ${mark}.`);
