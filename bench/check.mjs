@@ -12,7 +12,7 @@ const require = createRequire(import.meta.url);
 const script = fileURLToPath(import.meta.url);
 const dist = resolve(process.env.PERILFLOW_DIST ?? join(script, '../../dist'));
 
-const LIMITS = { timeOverBaseline: 1.5, megabytes: 300, timeForTenTimesTheRows: 12, growthMegabytes: 30 };
+const LIMITS = { overBaseline: 1, quotedOverBaseline: 1.5, megabytes: 200, tenTimesTheRows: 12, growthMegabytes: 30 };
 const PLACE = 'ACCNTNUM,LOCNUM,LOCNAME,STREETNAME,CITY,STATECODE,POSTALCODE,CNTRYSCHEME,CNTRYCODE,LATITUDE,LONGITUDE';
 const BUILDING = 'BLDGSCHEME,BLDGCLASS,OCCSCHEME,OCCTYPE,YEARBUILT,NUMSTORIES,NUMBLDGS,FLOORAREA,COUNTY,CRESTA,USERID1';
 const COVERAGES = ['EQ', 'WS', 'FL', 'FR'].flatMap((peril) => [1, 2, 3].map((n) => `${peril}CV${n}`));
@@ -83,7 +83,7 @@ async function measure(folder, locations, accounts, works, quoting = 'none') {
 }
 
 function report(runs) {
-  const [, small, baseline, full, manyAccounts, ...quoted] = runs;
+  const [, small, baseline, full, commaBaseline, comma, manyAccounts, ...quoted] = runs;
   const round = (value, digits) => Number(value.toFixed(digits));
   console.log(
     `${HEADER.split(',').length} columns; Node ${process.version}; ${availableParallelism()} x ${cpus()[0]?.model}`,
@@ -102,9 +102,10 @@ function report(runs) {
   );
   // CPU time, because other work on the machine stretches the clock.
   const targets = [
-    ['CPU time of the check over that of csv-parse', full.cpu / baseline.cpu, LIMITS.timeOverBaseline],
-    ['Peak memory in MB', full.megabytes, LIMITS.megabytes],
-    ['CPU time for ten times the rows', full.cpu / small.cpu, LIMITS.timeForTenTimesTheRows],
+    ['CPU time of the check over that of csv-parse', full.cpu / baseline.cpu, LIMITS.overBaseline],
+    ['The same with a quoted comma in every row', comma.cpu / commaBaseline.cpu, LIMITS.quotedOverBaseline],
+    ['Peak memory in MB', Math.max(full.megabytes, comma.megabytes), LIMITS.megabytes],
+    ['CPU time for ten times the rows', full.cpu / small.cpu, LIMITS.tenTimesTheRows],
     ['More MB for ten times the rows', full.megabytes - small.megabytes, LIMITS.growthMegabytes],
   ];
   for (const [name, value, limit] of targets) {
@@ -129,9 +130,10 @@ async function main(size = '1000000') {
     const runs = [
       ...(await measure(folder, locations / 10, 1000, ['csv-parse', 'check'])),
       ...(await measure(folder, locations, 1000, ['csv-parse', 'check'])),
+      ...(await measure(folder, locations, 1000, ['csv-parse', 'check'], 'a comma in every row')),
       ...(await measure(folder, locations / 10, locations / 10, ['check'])),
     ];
-    for (const quoting of Object.keys(QUOTING).slice(1)) {
+    for (const quoting of ['every value', 'a comma in 1 row of 10']) {
       runs.push(...(await measure(folder, locations / 10, 1000, ['csv-parse', 'check'], quoting)));
     }
     report(runs);

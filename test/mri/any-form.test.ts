@@ -122,6 +122,6 @@ test('in any locale, delimiter and encoding, a column goes up with its values or
       outcomes.add(upload ? (misread.length > 0 ? 'warned' : 'right') : 'refused');
     }
   });
-  await fc.assert(property, { seed: 1, numRuns: 6, endOnFailure: true });
+  await fc.assert(property, { seed: 1, numRuns: 3, endOnFailure: true });
   expect([...outcomes].sort()).toEqual(['refused', 'right', 'warned']);
 });

@@ -49,7 +49,7 @@ describe('known columns', () => {
   });
 
   test('a height below the sea is no negative amount', async () => {
-    expect(await check(location({ ELEVATION: '-2.5', BFE: '-999' }))).toMatchObject({ ok: true, changes: [] });
+    expect(await check(location({ ELEVATION: '-2.5', BFE: '-999' }))).toMatchObject({ ok: true, warnings: [] });
   });
 
   test('every date of a British book goes up in the one order', async () => {
