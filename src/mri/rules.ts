@@ -6,7 +6,7 @@ import { doubtRepeatedRows, doubtTotals } from './double-counting';
 import { doubts } from './doubts';
 import { VALUE_FIELD, WORKFORCE_FIELD } from './known-columns';
 import { placeOf, valueOf, type RuleContext, type Rules } from './rule-context';
-import { doubtSwappedDates } from './sheet-doubts';
+import { doubtSwappedDates } from './swapped-dates';
 import type { TableRole } from './types';
 
 const MAX_UNKNOWN_ACCOUNTS = 10_000;
