@@ -13,8 +13,13 @@ import { placeOf, type Rules, type WholeRow } from './rule-context';
 type Risk = 'foreign' | 'twoWay' | 'dressed';
 type Subject = 'number' | 'date';
 
-/** Most cells are a number that no mark can change, or a text that does not even end like a number or a date. */
-const WORTH_READING = /^(?!-?\d+(?:\.(?:\d\d?|\d{4,}))?$).{2,60}[\d$€£¥%)mZ-]$/i;
+/** No decimal mark changes these, and most cells are one. */
+const SURE_NUMBER = /^-?\d+(?:\.(?:\d\d?|\d{4,}))?$|^-?0\.\d+$/;
+const TWO_WAY_NUMBER = /^-?[1-9]\d{0,2}\.\d{3}$/;
+/** A number or a date has a digit, and starts with no letter unless that is of a month or a weekday. */
+const WORTH_READING = /^(?=.{0,60}$)(?:\P{L}|\p{L}{3,10}[ .,/-]).*\d/u;
+/** Reading is slow, and the values of a column often repeat. */
+const MAX_REMEMBERED = 2000;
 
 const MESSAGES = {
   number:
@@ -25,7 +30,7 @@ const MESSAGES = {
     'If it imports the column, write them as YYYY-MM-DD.',
 };
 
-function riskOf(text: string): [Subject, Risk] | undefined {
+function readRisk(text: string): [Subject, Risk] | undefined {
   const number = text.replace(/\s?%$/, '');
   const { '.': withPoint, ',': withComma } = readNumber(number, false);
   if (withPoint === number) return withComma === undefined || withComma === number ? undefined : ['number', 'twoWay'];
@@ -41,6 +46,7 @@ function riskOf(text: string): [Subject, Risk] | undefined {
 export class UnknownColumns implements Rules {
   private readonly columns: Column[];
   private readonly held: Record<Subject, Record<Exclude<Risk, 'foreign'>, Findings>>;
+  private readonly remembered = new Map<string, [Subject, Risk] | undefined>();
 
   constructor(
     columns: Column[],
@@ -55,8 +61,7 @@ export class UnknownColumns implements Rules {
   check(row: WholeRow): void {
     for (const column of this.columns) {
       const text = row.cells[column.index] ?? '';
-      if (text.length < 3 || row.stored?.[column.index] || !WORTH_READING.test(text)) continue;
-      const found = riskOf(text);
+      const found = text.length < 3 || row.stored?.[column.index] ? undefined : this.riskOf(text);
       if (!found) continue;
       const [subject, risk] = found;
       const code = subject === 'number' && text.includes(',') ? 'comma-in-unknown-column' : `unconverted-${subject}`;
@@ -71,5 +76,14 @@ export class UnknownColumns implements Rules {
     const warnOf = (held: Findings) => this.report.warnings.adopt(held, `unconverted-${subject}`, MESSAGES[subject]);
     if (!isNative) warnOf(twoWay);
     if (!isNative || isRespelt) warnOf(dressed);
+  }
+
+  private riskOf(text: string): [Subject, Risk] | undefined {
+    if (SURE_NUMBER.test(text) || !WORTH_READING.test(text)) return undefined;
+    if (TWO_WAY_NUMBER.test(text)) return ['number', 'twoWay'];
+    const { remembered } = this;
+    if (remembered.size === MAX_REMEMBERED) remembered.clear();
+    if (!remembered.has(text)) remembered.set(text, readRisk(text));
+    return remembered.get(text);
   }
 }

@@ -100,6 +100,7 @@ describe('unknown columns', () => {
     ['7,25', 'comma-in-unknown-column', GERMAN],
     ['7,25%', 'comma-in-unknown-column', GERMAN],
     ['05/11/2026', 'unconverted-date', GERMAN],
+    ['Nov 5, 2026', 'unconverted-date', GERMAN],
     ['5.11.26', 'unconverted-date', GERMAN],
     ['05/11/2026 09:30', 'unconverted-date', GERMAN],
     ['4,500', 'comma-in-unknown-column', AMERICAN],
