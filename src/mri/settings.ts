@@ -15,6 +15,8 @@ const LOCALES = {
 
 type Locale = keyof typeof LOCALES;
 
+export const LOCALE_NAMES = Object.keys(LOCALES) as Locale[];
+
 /** Whatever goes up has decimal points, and dates that are month-first or ISO. */
 export const UPLOADED_LOCALE: Locale = 'en-US';
 
@@ -69,7 +71,8 @@ export function readStated({ settings = {}, reading = {} }: CheckOptions, proble
   // The vendor's guide prints this name with a letter missing.
   const sheets: Record<string, unknown> = { reinsuranceSheetIndex: given?.reinsurnceSheetIndex, ...given };
   const delimiter = oneOf('delimiter', settings.delimiter, Object.keys(DELIMITERS) as DelimiterName[]);
-  const locale = oneOf('locale', settings.locale, Object.keys(LOCALES) as Locale[]);
+  // Any other locale settles nothing. The plan warns of it, since a request that has one must still run.
+  const locale = LOCALE_NAMES.find((name) => name.toLowerCase() === String(settings.locale).trim().toLowerCase());
   const ofLocale: Reading = locale ? LOCALES[locale] : {};
   return {
     delimiter: delimiter && DELIMITERS[delimiter],

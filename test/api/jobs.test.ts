@@ -150,7 +150,7 @@ describe('a request that was typed by hand runs', () => {
       { "label": "geo", "operationUri": " /plaform/geohaz/v1/jobs/ ", "continuedOnFailure": "true",
         "requestBody": ${JSON.stringify(geohaz('geo').requestBody)} },
       { "label": "wind", "operationUri": "platform/model/v1/v1/jobs", "dependsOn": "geo",
-        "requestBody": ${JSON.stringify(model('wind').requestBody).replace('31', '{{ profile }}')} },
+        "requestBody": ${JSON.stringify(model('wind').requestBody).replace('31', '{{ profile }}').replace('90', '91')} },
     ],
   }`;
 

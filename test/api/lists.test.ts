@@ -29,7 +29,13 @@ describe('the list of jobs', () => {
   test('is a bare array, newest first, of jobs without their tasks', async () => {
     const { body } = await get(JOBS, {});
     expect(body.map(({ status }) => status)).toEqual(['RUNNING', 'FINISHED', 'FAILED', 'FINISHED']);
-    expect(body[2]).toEqual({ ...jobs.B, tasks: undefined, criticalPath: undefined, temporalUrl: undefined });
+    expect(body[2]).toEqual({
+      ...jobs.B,
+      tasks: undefined,
+      changes: undefined,
+      criticalPath: undefined,
+      temporalUrl: undefined,
+    });
   });
 
   test.each([

@@ -154,9 +154,10 @@ describe('locale', () => {
     expect(records('locationsFile')).toMatchObject([{ EQCV1VAL, STARTDATE }]);
   });
 
-  test('one that the platform does not have is refused, with those that it has', async () => {
-    const { problems } = await check(twoWay, { settings: { locale: 'nl-NL' } });
-    expect(problems).toMatchObject([{ code: 'bad-locale', message: expect.stringMatching(/en-GB.*not "nl-NL"/) }]);
+  test('one that the platform does not have settles nothing', async () => {
+    const { problems, warnings } = await check(twoWay, { settings: { locale: 'nl-NL' } });
+    expect([...problems, ...warnings]).not.toEqual([]);
+    expect(await check(twoWay)).toMatchObject({ problems, warnings });
   });
 
   test('one that the file contradicts is refused', async () => {

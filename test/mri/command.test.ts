@@ -87,6 +87,7 @@ test('the flags reach the check', async () => {
   expect(out).toMatch(/EQ {2}EUR {2}1,500\.00[^]*"1\.2\.2027" to "2027-02-01"/);
   expect((await run(...files, '--locale', 'de-DE')).out).toMatch(/1,500\.00[^]*"2027-02-01"/);
   await expect(run(...files, '--date-order', 'ymd')).rejects.toThrow(/"MDY" or "DMY"/);
+  await expect(run(...files, '--locale', 'nl-NL')).rejects.toThrow(/"en-US" or "en-GB"/);
 });
 
 test('mapped files are told apart too, and only the given settings are passed on', async () => {

@@ -1,5 +1,5 @@
 import { InvalidArgumentError, type Command } from 'commander';
-import type { Reading } from '../../mri';
+import { LOCALE_NAMES, type Reading } from '../../mri';
 import { wholeNumber } from '../options';
 
 /** What commander makes of the flags that `withFileOptions` adds. */
@@ -21,7 +21,7 @@ export interface FileOptions extends Reading {
 function oneOf(values: string[], spellings: string[] = []): (text: string) => string {
   return (text) => {
     const given = text.toUpperCase();
-    const value = values.includes(given) ? given : values[spellings.indexOf(given)];
+    const value = values.find((one) => one.toUpperCase() === given) ?? values[spellings.indexOf(given)];
     if (value === undefined) throw new InvalidArgumentError(`Give "${values.join('" or "')}".`);
     return value;
   };
@@ -45,7 +45,11 @@ export function withFileOptions(command: Command): Command {
     .option('--accounts-sheet <index>', "the accounts' sheet, from 0 (default: detected)", wholeNumber)
     .option('--locations-sheet <index>', "the locations' sheet, from 0 (default: detected)", wholeNumber)
     .option('--reinsurance-sheet <index>', "the cessions' sheet, from 0 (default: detected)", wholeNumber)
-    .option('--locale <name>', 'en-US, en-GB, de-DE or fr-FR: how the files write dates and numbers')
+    .option(
+      '--locale <name>',
+      'en-US, en-GB, de-DE or fr-FR: how the files write dates and numbers',
+      oneOf(LOCALE_NAMES),
+    )
     .option('--date-order <order>', 'MDY or DMY, for dates such as 01/02/2027', oneOf(['MDY', 'DMY']))
     .option('--decimal-mark <mark>', '"." or ",", for numbers such as 1.234', oneOf(['.', ','], ['POINT', 'COMMA']))
     .option('--encoding <name>', 'the code page of files that are not Unicode (default: windows-1252)');
