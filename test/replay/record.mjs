@@ -1,6 +1,8 @@
 // Records the scenarios' histories under test/histories/VERSION, which the replay tests read. Names as arguments
 // choose some of them. The folder of a version that has been released must stay as it is: its batches may be open.
+import { once } from 'node:events';
 import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
 import { hostname } from 'node:os';
 import path from 'node:path';
 import { historyToJSON } from '@temporalio/common/lib/proto-utils.js';
@@ -26,13 +28,16 @@ function textOf(history) {
 
 async function record(name) {
   const stack = await startStack({ parts: [] });
+  const receiver = createServer((_, response) => response.writeHead(204).end());
   try {
+    await once(receiver.listen(0, '127.0.0.1'), 'listening');
+    const receiverUrl = `http://127.0.0.1:${receiver.address().port}`;
     const webhooks = {
-      PERILFLOW_WEBHOOK_ORIGINS: stack.parts.sandbox.url,
+      PERILFLOW_WEBHOOK_ORIGINS: receiverUrl,
       PERILFLOW_WEBHOOK_SECRET: 'for the recording',
     };
     await stack.start('serve', name === 'webhook' ? webhooks : {});
-    const id = await SCENARIOS[name](stack);
+    const id = await SCENARIOS[name](stack, receiverUrl);
     const { status, details } = await stack.api.ended(id);
     await until(
       () => describeWorkflow(id),
@@ -45,6 +50,7 @@ async function record(name) {
     });
     console.log(`${name}: ${status}. ${details.summary}`);
   } finally {
+    receiver.close();
     await stack.stop();
   }
 }

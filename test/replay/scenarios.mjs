@@ -97,7 +97,7 @@ export const SCENARIOS = {
   },
 
   /** The sandbox is no receiver, so the delivery fails. */
-  webhook: ({ api, parts }) => api.submit({ notify: { url: `${parts.sandbox.url}/hook` }, tasks: [model('m')] }),
+  webhook: ({ api }, receiverUrl) => api.submit({ notify: { url: `${receiverUrl}/hook` }, tasks: [model('m')] }),
 
   async 'continue-as-new'(stack) {
     const { api, sandbox } = stack;
