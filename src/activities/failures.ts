@@ -31,6 +31,6 @@ export function storeTrouble(error: unknown, location: string): Cause {
   const advice = 'The batch goes on once the workers can read and write it again.';
   return {
     code: 'STORE-UNAVAILABLE',
-    message: `The store at ${location} cannot be used (${message || code}). ${advice}`,
+    message: `The store at ${location} cannot be used: ${(message || String(code)).replace(/\.$/, '')}. ${advice}`,
   };
 }

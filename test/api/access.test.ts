@@ -100,7 +100,7 @@ test('an open batch is changed by its own key or a manager, and not by a key of 
   expect((await namesake.send('DELETE', `${WORKFLOWS}/${id}`)).status).toBe(403);
 
   expect((await owner.send('PATCH', `${JOBS}/${id}`, { priority: 'low' })).status).toBe(202);
-  expect((await owner.waitFor(id, ({ priority }) => priority === 'low')).status).toBe('RUNNING');
+  await owner.waitFor(id, ({ priority, status }) => priority === 'low' && status === 'RUNNING');
   await holderNamed('Cat Modeler, undefined').cancel(id);
   expect(await owner.ended(id)).toMatchObject({ status: 'CANCELLED', userName: 'owner' });
 });

@@ -75,7 +75,9 @@ test.each([
   ['192.0.2.7', true],
   ['::1', false],
 ])('with the sandbox and PERILFLOW_HOST=%s, keys are required: %s', async (host, expected) => {
-  expect(await new Gate(service.keys(), { host, isSandbox: async () => true }).keysRequired()).toBe(expected);
+  expect(await new Gate(service.keys(), { host, rateLimit: 0, isSandbox: async () => true }).keysRequired()).toBe(
+    expected,
+  );
 });
 
 test('the first key ends keyless mode, and revoking the last does not bring it back', async () => {

@@ -64,9 +64,14 @@ test('bounds of polling that cross are refused, and a blank setting is unset', (
 });
 
 test('an API key wins over a login, whole or not, and a password is taken as it is', () => {
-  const login = { RISK_MODELER_TENANT_NAME: ' t ', RISK_MODELER_USERNAME: 'u', RISK_MODELER_PASSWORD: ' p\n' };
+  const login = {
+    RISK_MODELER_BASE_URL: 'https://tenant.example',
+    RISK_MODELER_TENANT_NAME: ' t ',
+    RISK_MODELER_USERNAME: 'u',
+    RISK_MODELER_PASSWORD: ' p\n',
+  };
   expect(credentialOf(readSettings(login))).toEqual({ login: { tenantName: 't', username: 'u', password: ' p\n' } });
-  for (const others of [login, { RISK_MODELER_USERNAME: 'u' }]) {
+  for (const others of [login, { ...login, RISK_MODELER_PASSWORD: '' }]) {
     expect(credentialOf(readSettings({ ...others, RISK_MODELER_API_KEY: 'key' }))).toEqual({ apiKey: 'key' });
   }
 });

@@ -31,7 +31,7 @@ test('a store that cannot be written holds its batches, which say so, and no job
   await sandbox.release();
 
   for (const id of [waiting, submitting]) {
-    const message = expect.stringMatching(/store at s3:\/\/store cannot be used \(The bucket is full\)/);
+    const message = expect.stringMatching(/store at s3:\/\/store cannot be used: .*\(The bucket is full\)/);
     expect(await api.waitFor(id, ({ hold }) => hold)).toMatchObject({
       hold: { code: 'STORE-UNAVAILABLE' },
       notice: message,
