@@ -1,4 +1,4 @@
-import { Agent, fetch as undiciFetch, type Dispatcher, type RequestInit as UndiciInit } from 'undici';
+import { Agent, fetch as undiciFetch, type Dispatcher } from 'undici';
 import { sharedConnector, type Connector } from './connector';
 import { endpointOf } from './settings';
 import { Unreachable } from './unreachable';
@@ -21,7 +21,7 @@ export const wayOut = (): Dispatcher => (ofProcess ??= dispatcherOn(sharedConnec
 /** `fetch` by the way out. Undici's own, since that of a newer Node need not fit this dispatcher. */
 export async function fetchOut(url: string | URL, init: RequestInit = {}): Promise<Response> {
   try {
-    return (await undiciFetch(url, { ...(init as UndiciInit), dispatcher: wayOut() })) as Response;
+    return await undiciFetch(url, { ...init, dispatcher: wayOut() });
   } catch (error) {
     const { cause } = error as Error;
     throw cause instanceof Unreachable ? cause : error;

@@ -5,7 +5,7 @@ import workerpool from 'workerpool';
 import { CODES } from '../../batch/problems';
 import type { Caller } from '../access';
 import { badRequest, Refused } from '../http/refusal';
-import type { Checked, RequestText, WORK } from './work';
+import type { Checked, WORK } from './work';
 
 type Work = typeof WORK;
 
@@ -49,7 +49,7 @@ export class Planners {
     name: Name,
     ...given: Parameters<Work[Name]>
   ): Promise<ReturnType<Work[Name]>> {
-    const bytes = Math.max((given[0] as RequestText).bytes.length, WAITING.leastBytes);
+    const bytes = Math.max(given[0].bytes.length, WAITING.leastBytes);
     const line = this.byKey.get(id) ?? { bytes: 0, inTurn: pLimit(PROCESSES_A_KEY) };
     if (line.bytes + bytes > WAITING.mostBytes) {
       throw Refused.forNow('Too many requests of this key are waiting to be checked.', 5);

@@ -18,7 +18,7 @@ const flag = typed('Use true or false.', (value) => /^"?(true|false)"?$/i.test(J
 const id = typed('Use an id: a whole number from 1.', (value) => asId(value) !== undefined);
 
 /** A variable inside the text is judged as though it gave an id. */
-const matching = (pattern: RegExp, error: string) =>
+const matching = (pattern: RegExp, error: string): z.ZodType =>
   typed(error, (value) => typeof value === 'string' && pattern.test(withStandInIds(value)));
 
 function date(form: string, pattern: RegExp) {
@@ -33,13 +33,13 @@ function date(form: string, pattern: RegExp) {
 const isAmong = (words: string[], value: unknown) =>
   isScalar(value) && words.some((word) => word.toLowerCase() === String(value).toLowerCase());
 
-function oneOf(...words: string[]) {
+function oneOf(...words: string[]): z.ZodType {
   const error = `Use ${words.length > 1 ? 'one of ' : ''}${some(words, 20)}.`;
   return typed(error, (value) => isAmong(words, value)).meta({ examples: words });
 }
 
 /** For a list of words that the platform may have added to: only a slip for one of them is surely wrong. */
-function usually(...words: string[]) {
+function usually(...words: string[]): z.ZodType {
   const known = text.superRefine((value, context) => {
     if (isAmong(words, value)) return;
     const meant = slipFor(String(value), words);
@@ -55,12 +55,12 @@ const NAME_RULE =
 const isName = (value: unknown) => NAME.test(withStandInIds(String(value)));
 
 /** Fields that a schema does not know pass. Those of the second list may be left out, or be null. */
-function object(required: z.ZodRawShape, optional: z.ZodRawShape = {}) {
+function object(required: z.ZodRawShape, optional: z.ZodRawShape = {}): z.ZodObject<z.ZodRawShape, z.core.$loose> {
   const rest = Object.entries(optional).map(([name, field]) => [name, z.optional(z.nullable(field))] as const);
   return z.looseObject({ ...required, ...Object.fromEntries(rest) }, { error: 'Use an object.' });
 }
 
-function list(item: z.ZodType, least = 0) {
+function list(item: z.ZodType, least = 0): z.ZodArray<z.ZodType> {
   return z.array(item, { error: 'Use a list.' }).min(least, { error: `List at least ${least}.` });
 }
 
