@@ -90,6 +90,8 @@ export class FolderStore implements Store {
   }
 
   async delete(key: string): Promise<void> {
+    // A folder is no key, and Windows and macOS refuse to unlink one in the words that they use for a busy file.
+    if (!(await this.head(key))) return;
     const file = this.fileOf(key);
     if (await unlessMissing(() => fs.unlink(file).then(yes))) await unlessMissing(() => syncFolder(path.dirname(file)));
   }

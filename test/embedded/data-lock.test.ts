@@ -1,7 +1,8 @@
 import fs from 'node:fs';
 import path from 'node:path';
 import { lockDataDir } from '../../src/cli/embedded/data-lock';
-import { NO_UNIX_TOOLS, notOnWindows } from '../support/windows.mjs';
+import { askPowerShell } from '../../src/cli/embedded/windows-process';
+import { NO_UNIX_TOOLS, notOnWindows, ON_WINDOWS } from '../support/windows.mjs';
 import { afterTest, newFolder, scriptFile, startProcess } from './support';
 
 const holderScript = () =>
@@ -67,15 +68,20 @@ notOnWindows(NO_UNIX_TOOLS)("a zombie's lock is taken over", async () => {
   expect(process.kill(Number(line), 0)).toBe(true);
 });
 
-test.each([
-  ['whose pid now belongs to another process', (text) => text.replace(/"started":"/, '$&earlier ')],
-  ['that a power cut left empty', () => ''],
-])('a lock %s is taken over', async (_, change) => {
+async function expectTakeoverOnceChanged(change) {
   const dataDir = newFolder();
   await startHolder(dataDir);
   fs.writeFileSync(recordFile(dataDir), change(fs.readFileSync(recordFile(dataDir), 'utf8')));
   await expectTakeover(dataDir);
-});
+}
+
+const knowingStarts = ON_WINDOWS && !askPowerShell(process.pid) ? notOnWindows('PowerShell does not answer') : test;
+
+knowingStarts('a lock whose pid now belongs to another process is taken over', () =>
+  expectTakeoverOnceChanged((text) => text.replace(/"started":"/, '$&earlier ')),
+);
+
+test('a lock that a power cut left empty is taken over', () => expectTakeoverOnceChanged(() => ''));
 
 test('a copy of a directory in use is free', async () => {
   const [original, copy] = [newFolder(), newFolder()];

@@ -9,7 +9,7 @@ import { startS3 } from '../../src/sandbox';
 import { openStore } from '../../src/store/open-store';
 import { tempDir } from '../support/processes.mjs';
 import { sha256 } from '../support/values.mjs';
-import { notOnWindows } from '../support/windows.mjs';
+import { notOnWindows, ON_WINDOWS } from '../support/windows.mjs';
 
 const MB = 1024 * 1024;
 const parent = tempDir();
@@ -116,7 +116,9 @@ describe.each([
   });
 
   test('lists one prefix at every depth, in the order of the keys', async () => {
-    const keys = ['p/B', 'p/a-b', 'p/a.json', 'p/a/deep/z', 'p/a0', 'p/m[0] 5%+&<.csv', 'p/é'];
+    // Windows allows no "<" in a file's name.
+    const awkward = `p/m[0] 5%+&${ON_WINDOWS ? '' : '<'}.csv`;
+    const keys = ['p/B', 'p/a-b', 'p/a.json', 'p/a/deep/z', 'p/a0', awkward, 'p/é'];
     for (const key of [...keys].reverse().concat('p2/x', 'o')) await store.put(key, 'x');
     expect(await keysOf(store, 'p/')).toEqual(keys);
     expect(await keysOf(store, 'none/')).toEqual([]);
