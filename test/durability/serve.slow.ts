@@ -100,8 +100,11 @@ notOnWindows(NO_SIGNALS, test.concurrent)(
       const env = { PERILFLOW_DATA_DIR: dataDir, PERILFLOW_PORT: '0' };
       const demo = tracked(launch(['serve', '--demo'], env, { detached: true }));
       await moment(demo);
-      const children = startedBy(demo);
-      expect(children).not.toEqual([]);
+      // A Temporal server that loses its port to another test's ends at once, and for a moment there is none.
+      const children = await until(
+        () => startedBy(demo),
+        (found) => found.length > 0,
+      );
       // A terminal signals the whole group, and npm then passes the signal on once more.
       process.kill(-demo.child.pid, 'SIGINT');
       expect([await demo.stop('SIGINT'), demo.stderr]).toEqual([0, '']);
