@@ -34,6 +34,10 @@ export const problemReply = z.object({
   path: z.string().describe('The place in the request, such as tasks[2].dependsOn[0].'),
   line: z.int().optional(),
   column: z.int().optional(),
+  sheet: z.string().optional(),
+  cell: z.string().optional().describe('Such as D4.'),
+  place: z.string().optional().describe('In a cycle: its place in words, such as Analyses!D4.'),
+  file: z.string().optional().describe('With UNKNOWN-FILE in a cycle: the name as it is written there.'),
 });
 
 export const refusalReply = z.object({
@@ -42,6 +46,27 @@ export const refusalReply = z.object({
   logId: z.string().describe("Finds this refusal in the service's log."),
   errors: z.array(problemReply).describe('Every problem found.'),
 });
+
+const approval = z
+  .object({
+    message: z.string(),
+    waiting: z.boolean().describe('True while it can be answered.'),
+    approved: z.boolean().optional(),
+    comment: z.string().optional(),
+    by: z.string().optional().describe('The name of the key that answered.'),
+    at: time.optional(),
+  })
+  .optional()
+  .describe('Of a task that waits for a person or a script.');
+
+export const supersededReply = z
+  .object({
+    task: z.string(),
+    batchId: batchId.describe('The batch that made it.'),
+    analysisId: z.int().optional(),
+    name: z.string().optional(),
+  })
+  .describe('A result of an earlier run that this one does not keep. It stays on the platform.');
 
 const taskFields = {
   name: z.string().describe('The label, with the number of its item if it has forEach.'),
@@ -59,7 +84,8 @@ const taskFields = {
   warnings: z.array(z.string()).optional(),
   dropped: z.array(z.string()).optional().describe('What skipMissingVariables left out.'),
   fusedWith: z.string().optional().describe('The task with which it shares one platform job.'),
-  keptFrom: batchId.optional().describe('In a retry: the batch that ran this task.'),
+  keptFrom: batchId.optional().describe('In a retry, or with `from`: the batch that ran this task.'),
+  approval,
   jobGoesOn: z.boolean().optional().describe('The task has ended, but its platform job may not have.'),
   inDoubt: z.boolean().optional().describe('The task has ended, and nothing has settled whether it has a job.'),
   notice: z.string().optional().describe('What an open task is doing, or what holds it up.'),
@@ -102,6 +128,9 @@ const batchFields = {
   dialect,
   sandbox: z.boolean().describe('True if it was accepted for the sandbox, and not for a real tenant.'),
   retryOf: batchId.optional(),
+  from: batchId.optional().describe('The batch whose unchanged tasks this one keeps.'),
+  cycle: z.boolean().optional().describe('True if it was compiled from a cycle.'),
+  awaitsApproval: z.boolean().optional().describe('True while one of its approvals can be answered.'),
 };
 
 const notice = z.string().optional().describe('Why the batch is on hold, or why this is only its last known state.');
@@ -133,6 +162,7 @@ export const jobReply = jobRowReply.extend({
   changes,
   temporalUrl: z.string().optional().describe("The batch's workflow in Temporal's Web UI."),
   criticalPath: z.array(z.string()).describe("The chain of tasks that sets the batch's length."),
+  superseded: z.array(supersededReply).optional(),
   tasks: z.array(taskReply),
 });
 
@@ -206,6 +236,7 @@ const pair = z
 export const planReply = z.object({
   name: z.string(),
   dialect,
+  cycle: z.boolean().optional().describe('True if the request is a cycle.'),
   jobs: z.int().describe('The paid jobs that will start.'),
   jobsAreExact: z.boolean().describe('False if a forEach takes its list from an output, and so counts as one job.'),
   lookups: z.array(z.object({ kind: z.string(), name: z.string() })),
@@ -220,10 +251,13 @@ export const planReply = z.object({
       item,
       fansOutLater: z.boolean().optional(),
       fusedWith: z.string().optional(),
+      kept: z.boolean().optional().describe("With `from`: the earlier batch's result stands, and nothing is sent."),
+      why: z.string().optional().describe('With `from`: why it runs.'),
       waitsFor: z.array(z.object({ task: z.string(), reason: z.string(), why: z.string() })),
       request: z.object({ path: z.string(), body: anyJson.optional() }).optional(),
     }),
   ),
+  superseded: z.array(supersededReply).optional(),
   warnings: z.array(z.string()),
 });
 

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import type { Json } from '../batch/json';
+import { isObject, type Json, type JsonObject } from '../batch/json';
 import { Findings, type Problem } from '../batch/problems';
 import { readFields } from '../batch/request/fields';
 import { batchRequestSchema, legacyRequestSchema } from '../batch/request/schemas';
@@ -34,3 +34,26 @@ export function readJobChange(value: Json): { change: JobChange; problems?: unde
   const change = given.status ?? given.priority;
   return change ? { change } : refusal('JOB-608', 'Give "status": "CANCELLED", or a "priority".');
 }
+
+export const storedCycleSchema = z
+  .strictObject({
+    cycleFile: z.string().describe('The id of the uploaded cycle: YAML, JSON or a workbook.'),
+    files: z
+      .record(z.string(), z.string())
+      .optional()
+      .describe('The id of each file that it names, by the name as it is written there.'),
+  })
+  .describe('A cycle that was uploaded, with its files.');
+
+export type StoredCycle = z.input<typeof storedCycleSchema>;
+
+export const approvalSchema = z.strictObject({
+  approved: z.boolean({ error: 'Give true to approve, or false to reject.' }),
+  output: z
+    .custom<JsonObject>((value) => isObject(value as Json), 'Use an object, such as {"rows": 12}.')
+    .meta({ type: 'object', description: "Becomes the task's output, for later tasks to read." })
+    .optional(),
+  comment: z.string().max(2000, 'A comment has 2,000 characters at most.').optional(),
+});
+
+export type ApprovalRequest = z.input<typeof approvalSchema>;

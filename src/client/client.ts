@@ -8,6 +8,7 @@ import type {
   ServiceInfo,
   UploadedFile,
 } from '../api/replies';
+import type { ApprovalRequest, StoredCycle } from '../api/requests';
 import type { BatchRequest, LegacyRequest, RetryRequest } from '../batch/request/schemas';
 import type { Priority } from '../batch/state';
 import { PerilflowError } from './error';
@@ -39,6 +40,21 @@ export interface WatchOptions {
 /** A request as an object, or as JSON or YAML text, whose problems then come with line numbers. */
 type AnyRequest = BatchRequest | LegacyRequest | string;
 
+/** A cycle that was uploaded with its files; or one as an object, as text or as a workbook, whose files are ids. */
+export type CycleRequest = StoredCycle | { cycle: string; [section: string]: unknown } | string | Uint8Array;
+
+export interface PlanOptions {
+  /** An ended batch, of which each unchanged task is kept. */
+  from?: string;
+  /** Refuses the request for whatever a tenant would refuse of its tasks. */
+  strict?: boolean;
+}
+
+export interface SubmitOptions extends PlanOptions {
+  /** The same one always gives the same batch. */
+  requestId?: string;
+}
+
 interface Call {
   body?: RequestInit['body'];
   headers?: Record<string, string>;
@@ -47,14 +63,23 @@ interface Call {
 
 const JOBS = '/platform/batch/v1/jobs';
 const WORKFLOWS = '/riskmodeler/v1/workflows';
+const WORKBOOK = 'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet';
 const START_PAUSES_MS = [250, 1000, 2000];
 
 export const hasEnded = ({ status }: Pick<Job, 'status'>): boolean =>
   status === 'FINISHED' || status === 'FAILED' || status === 'CANCELLED';
 
 const jobPath = (jobId: string): string => `${JOBS}/${encodeURIComponent(jobId)}`;
+const taskPath = (jobId: string, task: string): string => `${jobPath(jobId)}/tasks/${encodeURIComponent(task)}`;
+
+function withQuery(path: string, query: object): string {
+  const given = Object.entries(query).filter(([, value]) => value !== undefined);
+  const search = new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]));
+  return given.length > 0 ? `${path}?${search.toString()}` : path;
+}
 
 function withBody(request: object | string): Call {
+  if (ArrayBuffer.isView(request)) return { body: request as Call['body'], headers: { 'content-type': WORKBOOK } };
   const body = typeof request === 'string' ? request : JSON.stringify(request);
   // What opens with a brace, comments apart, is JSON.
   const isJson = /^\s*(\{|\[|\/[/*])/.test(body);
@@ -94,18 +119,24 @@ export class PerilflowClient {
     return this.call('GET', '/v1/service', { signal });
   }
 
-  /** Checks a request, and starts nothing. */
-  plan(request: AnyRequest): Promise<BatchPlan> {
-    return this.call('POST', '/v1/plans', withBody(request));
+  /** Checks a request or a cycle, and starts nothing. */
+  plan(request: AnyRequest | CycleRequest, { from, strict }: PlanOptions = {}): Promise<BatchPlan> {
+    return this.call('POST', withQuery('/v1/plans', { from, strict }), withBody(request));
   }
 
-  /** Starts a batch of either dialect. The same `requestId` always gives the same batch. */
-  async submit(request: AnyRequest, { requestId }: { requestId?: string } = {}): Promise<Job> {
+  /** Starts a batch of either dialect. */
+  async submit(request: AnyRequest, { requestId, from, strict }: SubmitOptions = {}): Promise<Job> {
     const isLegacy =
       typeof request === 'string' ? (await this.plan(request)).dialect === 'legacy' : 'operations' in request;
-    if (!isLegacy) return this.start<Job>(JOBS, request, requestId);
-    const { id } = await this.start<{ id: number }>(WORKFLOWS, request, requestId);
+    const path = withQuery(isLegacy ? WORKFLOWS : JOBS, { from, strict });
+    if (!isLegacy) return this.start<Job>(path, request, requestId);
+    const { id } = await this.start<{ id: number }>(path, request, requestId);
     return this.get(String(id));
+  }
+
+  /** Starts the batch that a cycle compiles to. */
+  submitCycle(cycle: CycleRequest, { requestId, from, strict }: SubmitOptions = {}): Promise<Job> {
+    return this.start(withQuery('/v1/cycles', { from, strict }), cycle, requestId);
   }
 
   /** Starts a batch that does what an ended one left undone. */
@@ -114,9 +145,7 @@ export class PerilflowClient {
   }
 
   list(query: ListQuery = {}): Promise<JobRow[]> {
-    const given = Object.entries(query).filter(([, value]) => value !== undefined);
-    const search = new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]));
-    return this.call('GET', `${JOBS}?${search.toString()}`);
+    return this.call('GET', withQuery(JOBS, query));
   }
 
   get(jobId: string, { signal }: { signal?: AbortSignal } = {}): Promise<Job> {
@@ -125,7 +154,12 @@ export class PerilflowClient {
 
   /** One task, by its id or its name, with the request as it was sent. */
   task(jobId: string, task: string): Promise<JobTaskDetail> {
-    return this.call('GET', `${jobPath(jobId)}/tasks/${encodeURIComponent(task)}`);
+    return this.call('GET', taskPath(jobId, task));
+  }
+
+  /** Approves or rejects a task that waits, by its id or its name. The same answer may be given again. */
+  answerApproval(jobId: string, task: string, answer: ApprovalRequest): Promise<void> {
+    return this.call('POST', `${taskPath(jobId, task)}/approval`, withBody(answer));
   }
 
   reportViews(jobId: string): Promise<ReportView[]> {

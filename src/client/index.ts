@@ -10,7 +10,17 @@ export type {
   ServiceInfo,
   UploadedFile,
 } from '../api/replies';
+export type { ApprovalRequest, StoredCycle } from '../api/requests';
 export type { BatchRequest, LegacyRequest, RetryRequest } from '../batch/request/schemas';
 export type { Priority } from '../batch/state';
-export { hasEnded, PerilflowClient, type ClientOptions, type ListQuery, type WatchOptions } from './client';
+export {
+  hasEnded,
+  PerilflowClient,
+  type ClientOptions,
+  type CycleRequest,
+  type ListQuery,
+  type PlanOptions,
+  type SubmitOptions,
+  type WatchOptions,
+} from './client';
 export { PerilflowError } from './error';

@@ -26,6 +26,7 @@ const REPLIES: Named = {
   TaskDetail: replies.taskDetailReply,
   TaskStatus: replies.taskStatus,
   SentRequest: replies.sentRequestReply,
+  Superseded: replies.supersededReply,
   Cause: replies.causeReply,
   ReportView: replies.reportViewReply,
   ReportViewList: replies.reportViewListReply,
