@@ -3,9 +3,7 @@ import type { Client } from '@temporalio/client';
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
-import type { AfterStep, BeforeStep } from '../batch/catalogue';
-import type { Json } from '../batch/json';
-import type { Cause, Outcome, Steering } from '../batch/state';
+import type { Cause, Steering } from '../batch/state';
 import { Unreachable } from '../network/unreachable';
 import { PlatformClient, type Tenant } from '../platform/client';
 import { failureOfConnection, PlatformFailure } from '../platform/failure';
@@ -15,21 +13,18 @@ import type { SandboxProbe } from '../platform/sandbox-probe';
 import { readSteering } from '../records/steering';
 import { TaskRecords } from '../records/task-records';
 import type { Documents } from '../store/documents';
+import { askForApproval } from './approvals';
 import { cancelJob, setJobPriority } from './change-job';
 import { cancelLeftovers, saveEndingWith } from './close-batch';
-import { checkFiles } from './import/check-files';
-import { uploadFilesWith } from './import/upload-files';
-import { Vault } from './import/vault';
-import { verifyImport } from './import/verify-import';
 import { lookUpNames } from './look-up-names';
 import { createMetrics, type Metrics } from './metrics';
-import { notifyWith, type WebhookSettings } from './notify';
-import type { AfterOrder, BatchCall, BatchRef, Services, StepOrder } from './services';
+import { notifyOfApprovalWith, notifyWith, type WebhookSettings } from './notify';
+import { operationSteps } from './operation-steps';
+import type { BatchCall, BatchRef, Services } from './services';
 import { Snapshots } from './snapshots';
 import { senderOf } from './submit/senders';
 import { settleSubmit, submitJob } from './submit/submit-job';
 import { supervise, type Step } from './supervise';
-import { recordOutcome } from './wait/outcomes';
 import { Watches } from './wait/watch-batch';
 
 export type { Closed } from './close-batch';
@@ -50,37 +45,21 @@ export interface ActivityOptions extends Pick<Services, 'outageMs' | 'inFlightMs
 
 const HOLD_LOGGED_EVERY_MS = 5 * 60_000;
 
-const recorded =
-  (step: Step<AfterOrder, Outcome>): Step<AfterOrder, Outcome> =>
-  async (order, services, attempt) => {
-    const outcome = await step(order, services, attempt);
-    await recordOutcome(services, order.batch.id, order.taskId, {
-      ...outcome,
-      job: order.job,
-      recordedAt: order.recordedAt,
-    });
-    return outcome;
-  };
-
 /** Histories name activities by these keys: never rename one. */
 function stepsFor({ documents, tenant, webhooks }: ActivityOptions, watches: Watches, snapshots: Snapshots) {
-  const before: Record<BeforeStep, Step<StepOrder, Json | undefined>> = {
-    checkFiles,
-    uploadFiles: uploadFilesWith(new Vault(documents, tenant)),
-  };
-  const after: Record<AfterStep, Step<AfterOrder, Outcome>> = { verifyImport: recorded(verifyImport) };
   const steering: Step<BatchCall, Steering> = ({ batch }) => readSteering(documents, batch.id);
   return {
     lookUpNames,
     readSteering: steering,
     watchBatch: watches.watchBatch,
-    ...before,
     submitJob,
     settleSubmit,
     waitForJob: watches.waitForJob,
     cancelJob,
     setJobPriority,
-    ...after,
+    ...operationSteps(documents, tenant),
+    askForApproval,
+    notifyOfApproval: notifyOfApprovalWith(webhooks),
     saveEnding: saveEndingWith(snapshots),
     cancelLeftovers,
     notify: notifyWith(webhooks),

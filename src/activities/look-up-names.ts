@@ -2,7 +2,7 @@ import { describeProblem } from '../batch/problems';
 import type { Cause } from '../batch/state';
 import type { FoundIds, Lookup } from '../batch/variables/lookups';
 import { PlatformFailure } from '../platform/failure';
-import { findByName } from '../platform/lists';
+import { findByName, type NamedKind } from '../platform/names';
 import { layout } from '../store/layout';
 import { finalFailure, holdIfAway } from './failures';
 import type { BatchCall, Services } from './services';
@@ -18,14 +18,16 @@ async function findAll(order: LookupOrder, services: Services): Promise<FoundIds
   await services.checkPlatformOf(order.batch);
   const exposures = new Map<string, Promise<number>>();
   const findExposure = (name: string) => {
-    const found = exposures.get(name) ?? findByName(services.platform, { kind: 'exposure', name });
+    const found = exposures.get(name) ?? findByName(services.platform, { kind: 'exposure', name }).then(({ id }) => id);
     exposures.set(name, found);
     return found;
   };
   const find = async ({ exposure, ...wanted }: Lookup) => {
     if (wanted.kind === 'exposure') return findExposure(wanted.name);
     const exposureId = typeof exposure === 'string' ? await findExposure(exposure) : exposure;
-    return findByName(services.platform, { ...wanted, exposureId });
+    const { kind, name, perilCode, modelRegionCode } = wanted;
+    const scope = { perilCode, modelRegionCode };
+    return (await findByName(services.platform, { kind: kind as NamedKind, name, exposureId, scope })).id;
   };
 
   const found: FoundIds = {};

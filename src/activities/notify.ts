@@ -2,11 +2,14 @@ import { Webhook } from 'standardwebhooks';
 import { fetchOut } from '../network/http';
 import { Unreachable, unreachableBy } from '../network/unreachable';
 import { retryAfterOf } from '../platform/failure';
+import type { Cause } from '../batch/state';
 import { summaryOf, type BatchSummary } from '../batch/summary';
+import type { Question } from '../records/approvals';
 import { addPostscript, readEndingAsShown, readInput, readPostscript } from '../records/batch-records';
+import { layout } from '../store/layout';
 import { finalFailure, tryAgain } from './failures';
-import type { BatchCall } from './services';
-import type { Step } from './supervise';
+import type { BatchCall, Services, TaskCall } from './services';
+import type { Attempt, Step } from './supervise';
 
 export interface WebhookSettings {
   origins: string[];
@@ -27,12 +30,20 @@ function signerOf(secret: string): Webhook {
   return isBase64 ? new Webhook(secret) : new Webhook(Buffer.from(secret), { format: 'raw' });
 }
 
-function eventOf({ id, name, status, summary, firstCause, counts, warnings, sandbox, retryOf, endedAt }: BatchSummary) {
-  return {
+interface Event {
+  /** The same in every attempt, so that a receiver can drop a repeat. */
+  id: string;
+  body: { type: string; timestamp: string; data: { jobId: string } };
+}
+
+function eventOfEnding(ended: BatchSummary): Event {
+  const { id, name, status, summary, firstCause, counts, warnings, sandbox, retryOf, endedAt } = ended;
+  const body = {
     type: `batch.${status.toLowerCase()}`,
     timestamp: new Date(endedAt ?? 0).toISOString(),
     data: { jobId: id, name, status, summary, error: firstCause, counts, warnings, sandbox: sandbox === true, retryOf },
   };
+  return { id: `batch_${id}`, body };
 }
 
 interface Miss {
@@ -42,15 +53,11 @@ interface Miss {
   retryAfterMs?: number;
 }
 
-async function post(
-  url: string,
-  summary: BatchSummary,
-  { origins, secret }: WebhookSettings,
-): Promise<Miss | undefined> {
+async function post(url: string, event: Event, { origins, secret }: WebhookSettings): Promise<Miss | undefined> {
   if (!origins.includes(new URL(url).origin) || !secret) {
     return { what: "is not in the worker's PERILFLOW_WEBHOOK_ORIGINS", isFinal: true };
   }
-  const [id, now, body] = [`batch_${summary.id}`, new Date(), JSON.stringify(eventOf(summary))];
+  const [id, now, body] = [event.id, new Date(), JSON.stringify(event.body)];
   const headers = {
     'content-type': 'application/json',
     'webhook-id': id,
@@ -72,30 +79,57 @@ async function post(
   }
 }
 
+/** Gives the cause once it has given up, and rejects while the event should be posted again. */
+async function deliver(
+  url: string,
+  event: Event,
+  settings: WebhookSettings,
+  { log }: Services,
+  { patience, shutdown }: Attempt,
+): Promise<Cause | undefined> {
+  const failure = await post(url, event, settings);
+  if (!failure) return undefined;
+  shutdown.throwIfAborted();
+  const cause = { code: 'WEBHOOK', message: `${new URL(url).origin} ${failure.what}.` };
+  // The pauses are counted and not the time, so that a night without a worker uses none of it up.
+  const leftMs = settings.patienceMs - patience.count('webhook pauses', 0);
+  if (leftMs <= 0 || failure.isFinal) return cause;
+  const usualMs = Math.min(settings.firstPauseMs * 2 ** (patience.count('webhook') - 1), LONGEST_PAUSE_MS);
+  // Batches that ended together do not all come back together.
+  const pauseMs = Math.min(Math.max(usualMs * (1 + Math.random() / 5), failure.retryAfterMs ?? 0), leftMs);
+  patience.count('webhook pauses', Math.ceil(pauseMs));
+  const words = `The webhook is tried again in ${Math.ceil(pauseMs / 1000)} s: ${cause.message}`;
+  log.warn({ batchId: event.body.data.jobId }, words);
+  throw tryAgain(cause, pauseMs);
+}
+
 /** Posts an ended batch's summary, signed as Standard Webhooks specifies. A failure becomes a warning on the batch. */
 export function notifyWith(settings: WebhookSettings): Step<BatchCall, void> {
-  return async ({ batch }, { documents, log }, { patience, shutdown }) => {
+  return async ({ batch }, services, attempt) => {
+    const { documents } = services;
     const [input, ending] = await Promise.all([readInput(documents, batch.id), readEndingAsShown(documents, batch.id)]);
     if (!input?.plan.notify || !ending || (await readPostscript(documents, batch.id)).notified) return;
-    const { url } = input.plan.notify;
-    const failure = await post(url, summaryOf(input.header, input.plan, ending), settings);
-    if (!failure) return addPostscript(documents, input, { notified: true });
-    shutdown.throwIfAborted();
-    const cause = { code: 'WEBHOOK', message: `${new URL(url).origin} ${failure.what}.` };
-    // The pauses are counted and not the time, so that a night without a worker uses none of it up.
-    const leftMs = settings.patienceMs - patience.count('webhook pauses', 0);
-    if (leftMs > 0 && !failure.isFinal) {
-      const usualMs = Math.min(settings.firstPauseMs * 2 ** (patience.count('webhook') - 1), LONGEST_PAUSE_MS);
-      // Batches that ended together do not all come back together.
-      const pauseMs = Math.min(Math.max(usualMs * (1 + Math.random() / 5), failure.retryAfterMs ?? 0), leftMs);
-      patience.count('webhook pauses', Math.ceil(pauseMs));
-      log.warn({ batchId: batch.id }, `The webhook is tried again in ${Math.ceil(pauseMs / 1000)} s: ${cause.message}`);
-      throw tryAgain(cause, pauseMs);
-    }
-    await addPostscript(documents, input, {
-      notified: true,
-      warnings: [`The webhook was not delivered: ${cause.message}`],
-    });
-    throw finalFailure(cause);
+    const event = eventOfEnding(summaryOf(input.header, input.plan, ending));
+    const cause = await deliver(input.plan.notify.url, event, settings, services, attempt);
+    const warnings = cause && [`The webhook was not delivered: ${cause.message}`];
+    await addPostscript(documents, input, { notified: true, ...(warnings && { warnings }) });
+    if (cause) throw finalFailure(cause);
+  };
+}
+
+/** Tells the webhook that a task waits for an approval. */
+export function notifyOfApprovalWith(settings: WebhookSettings): Step<TaskCall & { id: number }, void> {
+  return async ({ batch, taskId, id }, services, attempt) => {
+    const { documents } = services;
+    const key = layout.question(batch.id, taskId);
+    const [input, question] = await Promise.all([readInput(documents, batch.id), documents.read<Question>(key)]);
+    if (!input?.plan.notify || !question || question.notified) return;
+    const { task, message, askedAt } = question;
+    const data = { jobId: batch.id, name: input.plan.name, taskId: id, task, message, sandbox: batch.sandbox === true };
+    const body = { type: 'batch.approval', timestamp: new Date(askedAt).toISOString(), data };
+    const event = { id: `batch_${batch.id}_task_${String(taskId).replace('.', '_')}`, body };
+    const cause = await deliver(input.plan.notify.url, event, settings, services, attempt);
+    await documents.write(key, { ...question, notified: true });
+    if (cause) throw finalFailure(cause);
   };
 }

@@ -1,4 +1,5 @@
 import type { Json } from './json';
+import { approval } from './operations/approval';
 import { bulkEdit, legacyBulkEdit } from './operations/bulk-edit';
 import { convertEventRates } from './operations/convert-event-rates';
 import { createPortfolio } from './operations/create-portfolio';
@@ -12,7 +13,7 @@ import { LEGACY, type Operation } from './operations/operation';
 import { pate } from './operations/pate';
 import { legacyReport, report, reportJob } from './operations/report';
 
-export { RISK_DATA, type AfterStep, type BeforeStep, type Operation } from './operations/operation';
+export { RISK_DATA, type AfterStep, type BeforeStep, type Operation, type OwnStep } from './operations/operation';
 
 export type Dialect = 'batch' | 'legacy';
 
@@ -30,6 +31,7 @@ const sent = {
   convertEventRates,
   import: mriImport,
   createPortfolio,
+  approval,
   legacyBulkEdit,
   legacyGeohaz,
   legacyModel,
@@ -52,6 +54,11 @@ export function dialectOf(path: string): Dialect {
 export function jobTypeOf(id: OperationId, body: Json): string {
   const { type } = CATALOGUE[id];
   return typeof type === 'string' ? type : type(body);
+}
+
+export function startsJob(id: OperationId): boolean {
+  const { makes, performedBy } = CATALOGUE[id];
+  return !(makes ?? performedBy);
 }
 
 const matchers = (Object.keys(sent) as OperationId[]).map((id) => ({

@@ -5,6 +5,8 @@ import type { Cause } from './state';
 export const WORKFLOW_TYPE = 'runBatch';
 /** Does what is asked of a batch whose own workflow has closed. */
 export const FOLLOW_UP_TYPE = 'followUp';
+/** Looks names up, and makes nothing. */
+export const CHECK_NAMES_TYPE = 'checkNames';
 /** Tells a workflow to read its batch's steering from the store again. */
 export const STEERED_SIGNAL = 'steered';
 export const NAME_ATTRIBUTE = 'PerilflowName';

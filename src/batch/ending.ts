@@ -36,14 +36,14 @@ export const isAccountedFor = ({ status, job, keptFrom }: TaskState): boolean =>
 /** What the records say of a task's job, if they say that it has or may have one. */
 function findingOn(task: Task, state: TaskState, recorded: Recorded | undefined, outcome: RecordedOutcome | undefined) {
   const job = recorded && jobOf(recorded.submission, task.name);
-  const isCurrent = outcome && (outcome.status === 'FINISHED' || outcome.job.id === job?.id);
+  const isCurrent = outcome && (outcome.status === 'FINISHED' || outcome.job?.id === job?.id);
   const settled: Partial<TaskState> = { inDoubt: undefined, earlierJob: undefined };
   // The geohaz of a pair is skipped if its bulk edit failed.
   if (isCurrent) return outcome.status === 'SKIPPED' ? undefined : { ...settled, error: undefined, ...outcome };
   const { operation } = task.step;
   const sentAs = operation === 'fromOutput' ? findOperation(recorded?.submission.request.path ?? '') : undefined;
   const { makes, after } = CATALOGUE[sentAs?.id ?? operation];
-  if (job && makes && !after) {
+  if (job && makes && !after?.(recorded.submission.request)) {
     const made = outcomeOfMade(makes.noun, job, recorded.submission.request.path);
     return { ...settled, error: undefined, ...made, recordedAt: recorded.ref };
   }

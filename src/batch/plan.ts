@@ -13,6 +13,8 @@ export interface Step {
   /** The field of the written input that is sent as the body, where that is not the whole input. */
   bodyField?: string;
   dependsOn: string[];
+  /** Labels that it waits for, but does not build on. */
+  after?: string[];
   continueOnFailure: boolean;
   skipMissingVariables: boolean;
   forEach?: { name: string; list: Json }[];
@@ -21,6 +23,8 @@ export interface Step {
   files?: JsonObject;
   /** How to read an import's files where their content leaves it open. */
   reading?: { dateOrder?: 'MDY' | 'DMY'; decimalMark?: '.' | ','; encoding?: string };
+  /** The task's fields that steer the steps around its submit, such as `groupSettings`. */
+  options?: JsonObject;
   /** Bodies that a retry gave to single items of a `forEach`, by their index. */
   corrections?: Record<number, Json>;
 }
@@ -36,14 +40,16 @@ export interface Plan {
   maxConcurrentTasks?: number;
   /** What a tenant would refuse is a problem, and not a warning. */
   strict?: boolean;
+  /** A failure stops only the tasks that depend on it. */
+  keepGoing?: boolean;
   variables: JsonObject;
-  notify?: { url: string; on: Ending[] };
+  notify?: { url: string; on: (Ending | 'APPROVAL')[] };
   steps: Step[];
   warnings: string[];
 }
 
-export const wantsWebhook = ({ notify }: Plan, status: string): boolean =>
-  notify?.on.some((one) => one === status) ?? false;
+export const wantsWebhook = ({ notify }: Plan, event: string): boolean =>
+  notify?.on.some((one) => one === event) ?? false;
 
 /** What each dialect calls the parts of a task. */
 export const FIELD_NAMES = {
@@ -54,6 +60,7 @@ export const FIELD_NAMES = {
 /** The place of a step's field in the request, in the request's own words. */
 export function placeOf(dialect: Dialect, stepIndex: number, [field, ...rest]: JsonPath = []): JsonPath {
   const names = FIELD_NAMES[dialect];
-  if (field === undefined) return [names.steps, stepIndex];
+  // Options stand in the task itself.
+  if (field === undefined || field === 'options') return [names.steps, stepIndex, ...rest];
   return [names.steps, stepIndex, field === 'uri' || field === 'body' ? names[field] : field, ...rest];
 }

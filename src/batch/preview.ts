@@ -1,4 +1,4 @@
-import { CATALOGUE, jobTypeOf } from './catalogue';
+import { jobTypeOf, startsJob } from './catalogue';
 import { fansOutLate } from './graph/fan-out';
 import { Graph } from './graph/graph';
 import type { Task, WaitReason } from './graph/task';
@@ -15,6 +15,7 @@ import { settleVariables } from './variables/lookups';
 
 const WHY: Record<WaitReason, string> = {
   dependsOn: 'it is named in dependsOn',
+  after: 'it is named in after',
   reads: 'this task reads its output',
   list: 'the forEach list comes from its output',
   searches: 'it is an earlier bulk edit, which a $.. variable searches',
@@ -114,7 +115,7 @@ export function previewOf(plan: Plan): Preview {
     };
   });
   const paid = starts.filter(({ task }) => {
-    return !CATALOGUE[task.step.operation].makes && (!task.unexpanded || fansOutLate(task.step));
+    return startsJob(task.step.operation) && (!task.unexpanded || fansOutLate(task.step));
   });
   const fused = starts.flatMap(({ task, fused: pair }): Preview['fused'] =>
     pair ? [[task.name, pair.geohaz.name]] : [],

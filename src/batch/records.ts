@@ -26,9 +26,10 @@ export interface Submission {
   namesakes?: string[];
 }
 
-/** How a task's job ended, kept for a batch whose workflow did not live to hear it. */
+/** How a task ended, kept for a batch whose workflow did not live to hear it. */
 export interface RecordedOutcome extends Outcome {
-  job: JobRef;
+  /** Unset if Perilflow did the work itself. */
+  job?: JobRef;
   recordedAt: TaskRef;
 }
 

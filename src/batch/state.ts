@@ -52,6 +52,17 @@ export interface Outcome {
   jobGoesOn?: boolean;
   /** A submit that got no clear answer: a retry looks for its job before it sends anything. */
   inDoubt?: TaskRef;
+  /** Of an approval. */
+  answer?: Omit<Answer, 'output'>;
+}
+
+/** What a person or a script has said to an approval. */
+export interface Answer {
+  approved: boolean;
+  output?: JsonObject;
+  comment?: string;
+  by: BatchHeader['startedBy'];
+  at: number;
 }
 
 export interface TaskState extends Omit<Outcome, 'status'> {
@@ -69,6 +80,8 @@ export interface TaskState extends Omit<Outcome, 'status'> {
   priority?: Priority;
   /** The variables that `skipMissingVariables` left out. */
   dropped?: string[];
+  /** The message of an approval, from when it begins to wait. */
+  asks?: string;
   /** The other task of its fused pair. */
   fusedWith?: string;
   /** Where its request is recorded, if not under its own id: with its fused partner, or in a batch that this retries. */
@@ -95,6 +108,21 @@ export interface Setup {
   /** Unset until the names have been looked up. */
   found?: FoundIds;
   lateLists: LateLists[];
+  /** The keys of the lookups whose names an earlier run has taken, and which so need not be free. */
+  ownNames?: string[];
+  /** What the batch that this one runs again had found. */
+  earlierIds?: FoundIds;
+  superseded?: Superseded[];
+}
+
+/** A result of an earlier run that no longer counts, and stays on the platform. */
+export interface Superseded {
+  task: string;
+  batchId: string;
+  /** The kind of its operation. */
+  operation: string;
+  /** What the platform knows it by, such as `analysisId` or `rdmName`. */
+  ids: JsonObject;
 }
 
 export interface BatchProgress {
@@ -123,6 +151,8 @@ export interface Steering {
   cancelled?: boolean;
   /** Its ending is written, or about to be. */
   closed?: boolean;
+  /** The approvals that have an answer in the store. */
+  answered?: Slot[];
 }
 
 /** One thing that a caller has asked of a batch. */
@@ -148,7 +178,12 @@ export interface BatchHeader {
   digest: string;
   /** True if it was accepted for the sandbox, whose ids mean nothing to a real tenant. Unset if the API could not tell. */
   sandbox?: boolean;
+  /** The batch that it retries, or runs again. */
   retryOf?: string;
+  /** It has a request of its own, and keeps what is unchanged of `retryOf`. */
+  isFrom?: true;
+  /** Its request was compiled from a cycle. */
+  cycle?: true;
 }
 
 export interface BatchInput {

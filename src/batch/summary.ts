@@ -76,7 +76,7 @@ export function summaryOf(header: BatchHeader, plan: Plan, state: BatchState): B
     `${paused ? 'Paused. ' : ''}${count(tasks.length, 'task')}: ${describeCounts(counts)}.`,
     error?.message ?? (first && `${quote(first.name)} failed: ${first.error?.message}`),
   ];
-  const { id, submittedAt, startedBy, entitlement, sandbox, retryOf } = header;
+  const { id, submittedAt, startedBy, entitlement, sandbox, retryOf, isFrom, cycle } = header;
   return {
     id,
     submittedAt,
@@ -84,6 +84,8 @@ export function summaryOf(header: BatchHeader, plan: Plan, state: BatchState): B
     entitlement,
     sandbox,
     retryOf,
+    isFrom,
+    cycle,
     revision,
     status,
     priority,

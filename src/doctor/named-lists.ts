@@ -1,7 +1,7 @@
 import { RISK_DATA } from '../batch/catalogue';
 import { asId, textAt, valueAt, type Json } from '../batch/json';
-import type { LookupKind } from '../batch/variables/lookups';
-import { findByName, groupsNamed, rowsOf } from '../platform/lists';
+import { groupsNamed, rowsOf } from '../platform/lists';
+import { findByName, type NamedKind } from '../platform/names';
 import { unlessPassing } from './bounded-client';
 import type { Observation } from './findings';
 import { firstRows, rowsIn, surveyPaging, type Survey } from './paging';
@@ -10,7 +10,7 @@ import { firstRows, rowsIn, surveyPaging, type Survey } from './paging';
 
 interface NamedList {
   subject: string;
-  kind: LookupKind | 'analysis';
+  kind: NamedKind;
   path: string;
   exposureId?: number;
   /** Its rows have `id` and `name`, without the kind before them. */

@@ -1,4 +1,4 @@
-import type { Change, Steering } from '../batch/state';
+import type { Change, Slot, Steering } from '../batch/state';
 import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import { Versions } from '../store/versions';
@@ -23,6 +23,13 @@ export async function readSteering(documents: Documents, batchId: string): Promi
     documents.store.head(layout.ending(batchId)),
   ]);
   return { ...steering, ...(ending && { closed: true }) };
+}
+
+export function noteAnswered(documents: Documents, batchId: string, slot: Slot): Promise<void> {
+  return versionsOf(documents, batchId).update((before) => ({
+    ...before,
+    answered: [...new Set([...(before?.answered ?? []), slot])],
+  }));
 }
 
 /** It binds every submit that has not yet been claimed, whatever Temporal knows of it. `change` says who asked. */

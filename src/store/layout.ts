@@ -33,6 +33,8 @@ export const layout = {
   subTasks: (batchId: string, taskId: number | string, member = 'job'): string =>
     `${task(batchId, taskId)}steps-of-${member}.json`,
   fileCheck: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}check.json`,
+  question: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}question.json`,
+  answer: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}answer.json`,
   credentials: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}credentials.json`,
 
   /** Which batches sent something when, in folders of ten minutes. */

@@ -4,7 +4,7 @@ import { asSummary } from '../batch/contract';
 import { count } from '../batch/problems';
 import { Ledger } from '../batch/run/ledger';
 import { Scheduler, type Start } from '../batch/run/scheduler';
-import { isOpen, type BatchInput, type Outcome } from '../batch/state';
+import { isOpen, type BatchInput, type Outcome, type Slot } from '../batch/state';
 import { describeCounts } from '../batch/summary';
 import { settleVariables } from '../batch/variables/lookups';
 import { call, causeOf, ignoreFailure } from './calls';
@@ -22,6 +22,10 @@ const HISTORY = { events: 10_000, bytes: 8 * 1024 * 1024 };
 const OVERRUN_FOR_STEPS = 1.5;
 
 const CANCELLED: Outcome = { status: 'CANCELLED', error: { code: 'CANCELLED', message: 'The batch was cancelled.' } };
+const NOT_ASKED: Outcome = {
+  status: 'SKIPPED',
+  error: { code: 'SKIPPED', message: 'No longer needed: the batch has failed.' },
+};
 
 /** Runs a batch's tasks as the scheduler releases them, for one run of the workflow. */
 export class BatchRun {
@@ -32,6 +36,7 @@ export class BatchRun {
   private readonly runs = new Set<JobRun>();
   private readonly lookupStopper = new Stopper();
   private steering: 'known' | 'changed' | 'being read' = 'known';
+  private answered = new Set<Slot>();
   private isClosed = false;
   private runsEnded = 0;
   private woken = false;
@@ -69,6 +74,7 @@ export class BatchRun {
       if (this.mustHandOver()) return 'handing over';
       this.startWhatCan();
       this.spreadPriority();
+      this.withdrawQuestions();
       this.show();
       if (runs.size === 0 && !ledger.counts.get('QUEUED')) {
         scheduler.finish(Date.now());
@@ -92,6 +98,7 @@ export class BatchRun {
       if (this.steering === 'being read') this.steering = steering ? 'known' : 'changed';
       const { paused = ledger.state.paused, priority = ledger.state.priority, cancelled, closed } = steering ?? {};
       ledger.changeBatch({ paused, priority });
+      if (steering?.answered) this.answered = new Set(steering.answered);
       this.isClosed ||= closed === true;
       if (closed) this.lookupStopper.stop(CANCELLED);
       else if (cancelled) this.cancel();
@@ -132,10 +139,16 @@ export class BatchRun {
     if (priority) for (const run of this.runs) run.applyPriority(priority);
   }
 
+  /** Nothing starts after a failure, so an answer could change nothing. */
+  private withdrawQuestions(): void {
+    if (this.ledger.state.error) for (const run of this.runs) if (run.stage === 'asking') run.stopper.stop(NOT_ASKED);
+  }
+
   private launch(start: Start): JobRun {
     const { batch, ledger, scheduler } = this;
     const wake = () => void (this.woken = true);
-    const run = new JobRun({ batch, ledger, scheduler, wake, noteSteered: () => this.noteSteered() }, start);
+    const [noteSteered, isAnswered] = [() => this.noteSteered(), (slot: Slot) => this.answered.has(slot)];
+    const run = new JobRun({ batch, ledger, scheduler, wake, noteSteered, isAnswered }, start);
     this.runs.add(run);
     void run.run().then(() => {
       this.runs.delete(run);

@@ -1,12 +1,11 @@
-import type { BatchRef, StepOrder, SubmitOrder, Submitted, WaitOrder } from '../activities';
-import { CATALOGUE, type Operation } from '../batch/catalogue';
+import type { StepOrder, SubmitOrder, Submitted, WaitOrder } from '../activities';
+import { CATALOGUE, type Operation, type OwnStep } from '../batch/catalogue';
 import { activityIdOf } from '../batch/contract';
 import { isDependency, type Task } from '../batch/graph/task';
 import type { Json } from '../batch/json';
 import { count } from '../batch/problems';
 import { jobOf } from '../batch/records';
-import type { Ledger } from '../batch/run/ledger';
-import type { Scheduler, Start } from '../batch/run/scheduler';
+import type { Start } from '../batch/run/scheduler';
 import {
   outcomeOfMade,
   slotOf,
@@ -16,21 +15,13 @@ import {
   type TaskRef,
   type TaskState,
 } from '../batch/state';
+import { awaitAnswer } from './await-answer';
+import type { BatchContext } from './batch-context';
 import { call, causeOf, verdictOf } from './calls';
 import { followJob, waitFor } from './follow-job';
 import { setAlarm, Stopper } from './stopper';
 
-interface BatchContext {
-  batch: BatchRef;
-  ledger: Ledger;
-  scheduler: Scheduler;
-  /** Tells the batch that a run has moved on. */
-  wake(): void;
-  /** Tells it that the store has forbidden a submit. */
-  noteSteered(): void;
-}
-
-type Stage = 'submitting' | 'waiting' | 'in a step';
+type Stage = 'submitting' | 'waiting' | 'in a step' | 'asking';
 
 /** Stands for the outcomes of tasks that have no job, and wait for their turn again. */
 const BACK_IN_LINE: Outcome[] = [];
@@ -127,6 +118,7 @@ export class JobRun {
   }
 
   private async perform(): Promise<Outcome[]> {
+    if (this.operation.performedBy) return [await this.performItself(this.operation.performedBy)];
     if (!this.state.job && !this.state.earlierJob) this.accept(await this.submit(await this.runStepsBefore()));
     const { earlierJob } = this.state;
     if (earlierJob) return this.takeOver(earlierJob);
@@ -136,6 +128,20 @@ export class JobRun {
     if (stopped) return this.tasks.map(() => stopped);
     this.context.noteSteered();
     return BACK_IN_LINE;
+  }
+
+  private async performItself(step: OwnStep): Promise<Outcome> {
+    const { task, context, order } = this;
+    const message = this.operation.asks?.(order.body);
+    if (message !== undefined) {
+      this.enter('asking');
+      await this.stopper.unlessStopped(() => awaitAnswer(task, message, context));
+    }
+    context.ledger.change(task, { status: 'RUNNING', recordedAt: { batchId: order.batch.id, taskId: order.taskId } });
+    this.enter('in a step');
+    return this.stopper.unlessStopped(() =>
+      call(step, order, summaryOf(task, step), activityIdOf(step, this.state.id)),
+    );
   }
 
   /** In a retry: lets the earlier batch's job end first, and takes its result unless the task or its inputs have changed. */
@@ -261,23 +267,20 @@ export class JobRun {
   }
 
   private async runStepAfter(outcomes: Outcome[], job: JobRef, recordedAt: TaskRef): Promise<Outcome[]> {
-    const [{ after }, [finished]] = [this.operation, outcomes];
+    const [after, [finished]] = [this.operation.after?.(this.start.request), outcomes];
     if (!after || finished?.status !== 'FINISHED') return outcomes;
     this.enter('in a step');
     const { step, ifCutShort } = after;
     const order = { ...this.order, finished, job, recordedAt };
     try {
-      return [
-        await this.stopper.unlessStopped(() =>
-          call(step, order, summaryOf(this.task, step), activityIdOf(step, this.state.id)),
-        ),
-      ];
+      const run = () => call(step, order, summaryOf(this.task, step), activityIdOf(step, this.state.id));
+      return [await this.stopper.unlessStopped(run)];
     } catch (error) {
       const failed = this.outcomeOfFailure(error);
       // The job has done its work, so a retry must run this step again, and not the job.
-      return [
-        failed.output ? failed : { ...failed, output: finished.output ?? {}, warnings: [ifCutShort], jobGoesOn: true },
-      ];
+      const cutShort = { output: finished.output ?? {}, warnings: [ifCutShort], jobGoesOn: true };
+      if (!failed.output) this.context.ledger.change(this.task, { job });
+      return [failed.output ? failed : { ...failed, ...cutShort }];
     }
   }
 

@@ -78,10 +78,14 @@ export async function outcomesOf(ended: Json, order: WaitOrder, services: Servic
   const results = await Promise.all(tasks.map(read));
   const [own, ofGeohaz] = results.map(({ outcome }) => outcome);
   const outcomes = own && ofGeohaz ? asPair(own, ofGeohaz) : results.map(({ outcome }) => outcome);
+  const mayHaveStepAfter = tasks.some(({ operation }) => CATALOGUE[operation].after);
+  const sent = mayHaveStepAfter ? (await services.records.read(recordedAt))?.submission.request : undefined;
   const writes = results.flatMap(({ task: { operation, member, slot }, job: ownJob, steps }, at) => {
     const outcome = outcomes[at];
     // The step after the job has the last word.
-    const isFinal = outcome && slot !== undefined && !(outcome.status === 'FINISHED' && CATALOGUE[operation].after);
+    const { after } = CATALOGUE[operation];
+    const hasStepAfter = after !== undefined && (!sent || after(sent) !== undefined);
+    const isFinal = outcome && slot !== undefined && !(outcome.status === 'FINISHED' && hasStepAfter);
     return [
       services.documents.write(layout.subTasks(recordedAt.batchId, recordedAt.taskId, member), steps),
       ...(isFinal ? [recordOutcome(services, batch.id, slot, { ...outcome, job: ownJob, recordedAt })] : []),

@@ -104,6 +104,7 @@ export class Graph implements Tasks {
       const forList = path[0] === 'forEach';
       if (variable.source === 'task') add(variable.label, forList ? 'list' : 'reads', forList || 'member' in variable);
     }
+    for (const label of step.after ?? []) add(label, 'after');
     const searches = variablesOf(step).filter(({ variable }) => variable.source === 'search');
     const listSearches = searches.some(({ path }) => path[0] === 'forEach');
     // A list that is searched for needs all that the search can see.

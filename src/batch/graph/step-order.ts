@@ -5,7 +5,12 @@ import { variablesIn, type PlacedVariable } from '../variables/expand';
 /** The parts of a step that may hold variables, under the step's own field names. */
 export function templatesOf(step: Step, member?: number): JsonObject {
   const body = (member === undefined ? undefined : step.corrections?.[member]) ?? step.body;
-  return { uri: step.uri, body, ...(step.files && { files: step.files }) };
+  return {
+    uri: step.uri,
+    body,
+    ...(step.files && { files: step.files }),
+    ...(step.options && { options: step.options }),
+  };
 }
 
 export const variablesOf = memoize((step: Step): PlacedVariable[] => [
@@ -22,13 +27,14 @@ export class StepOrder {
   /** The search for one step's followers, which goes only as far as it is asked to. */
   private search?: { step: number; isFound: Uint8Array; reached: number[]; next: number };
 
-  /** Starts from `dependsOn` and from the earlier-listed outputs that each step reads. Unknown labels are left out. */
+  /** Starts from `dependsOn`, `after`, and from the earlier-listed outputs that each step reads. Unknown labels are left out. */
   constructor(private readonly steps: Step[]) {
     steps.forEach(({ label }, index) => this.indexOf.has(label) || this.indexOf.set(label, index));
     steps.forEach((step, index) => {
       const reads = variablesOf(step).flatMap(({ variable }) => (variable.source === 'task' ? variable.label : []));
       const earlier = this.indexes(reads).filter((source) => source < index);
-      for (const source of new Set([...this.indexes(step.dependsOn), ...earlier])) this.add(index, source);
+      for (const source of new Set([...this.indexes([...step.dependsOn, ...(step.after ?? [])]), ...earlier]))
+        this.add(index, source);
     });
   }
 

@@ -1,7 +1,7 @@
 import type { JsonObject } from '../json';
 import type { Step } from '../plan';
 
-export type WaitReason = 'dependsOn' | 'reads' | 'list' | 'searches' | 'sameSubject';
+export type WaitReason = 'dependsOn' | 'after' | 'reads' | 'list' | 'searches' | 'sameSubject';
 
 export interface Wait {
   reason: WaitReason;

@@ -56,8 +56,8 @@ export const mriImport: Operation = {
   preparesExposure: true,
   before: ({ files }) => (files ? ['checkFiles', 'uploadFiles'] : []),
   listedAs: listedByResources,
-  after: {
+  after: () => ({
     step: 'verifyImport',
     ifCutShort: 'The import job finished, but was not verified. A retry verifies it, and imports nothing.',
-  },
+  }),
 };

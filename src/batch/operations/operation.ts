@@ -5,15 +5,19 @@ import type { FieldKinds } from './field-kinds';
 
 export const RISK_DATA = '/platform/riskdata/v1';
 export const LEGACY = '/riskmodeler';
+/** The root of the paths that Perilflow serves itself, and never sends. */
+export const OWN = '/perilflow/v1';
 
-export type BeforeStep = 'checkFiles' | 'uploadFiles';
+export type BeforeStep = 'checkFiles' | 'uploadFiles' | 'workOutGroup';
 export type AfterStep = 'verifyImport';
+export type OwnStep = 'readAnswer';
 
 /** A task's request, with its variables filled in as far as they are known. */
 export interface FilledRequest {
   path: string;
   body: Json;
   files?: JsonObject;
+  options?: JsonObject;
 }
 
 /** What Perilflow itself will not send. Paths start at the step, as in `['body', 'name']`. */
@@ -83,6 +87,10 @@ export interface Operation {
   /** The activities that run before the submit, in order. Each may give a body to send in place of the task's own. */
   before?: (request: FilledRequest) => BeforeStep[];
 
+  /** Set if nothing is submitted: this activity, which is safe to repeat, gives the task's outcome. */
+  performedBy?: OwnStep;
+  /** The question that must be answered before that activity runs. */
+  asks?: (body: Json) => string;
   /** Set if no job follows: the submit makes a thing at once, which has the fields `{noun}Id` and `{noun}Name`. */
   makes?: { noun: string };
   /** The APIs whose job lists may show it, where its path does not say. */
@@ -97,7 +105,7 @@ export interface Operation {
   /** What can be told of the analysis that it makes. */
   analysis?: (context: Context) => AnalysisFacts;
   /** The activity that runs once the job has finished, and gives the task's outcome. */
-  after?: { step: AfterStep; ifCutShort: string };
+  after?: (request: Pick<FilledRequest, 'path' | 'body'>) => { step: AfterStep; ifCutShort: string } | undefined;
   /** What it adds to an account's report view. */
   metrics?: (body: Json, ofGroup: boolean) => string[];
 }

@@ -25,6 +25,25 @@ function checkFiles(
   }
 }
 
+/** The operation that each option of a task is for. */
+const OPTIONS = {
+  groupSettings: { operation: 'grouping', noun: 'a grouping' },
+  replaceAccounts: { operation: 'import', noun: 'an import' },
+} as const;
+
+function optionsOf(
+  fields: Partial<Record<keyof typeof OPTIONS, unknown>>,
+  { operation }: DraftStep,
+  path: JsonPath,
+  findings: Findings,
+): Pick<DraftStep, 'options'> {
+  const given = (Object.keys(OPTIONS) as (keyof typeof OPTIONS)[]).filter((name) => fields[name]);
+  for (const name of given.filter((one) => operation !== undefined && OPTIONS[one].operation !== operation)) {
+    findings.problem(CODES.invalid, [...path, name], `Only ${OPTIONS[name].noun} has ${name}.`);
+  }
+  return given.length > 0 ? { options: Object.fromEntries(given.map((name) => [name, fields[name] as Json])) } : {};
+}
+
 const operationOf = (uri: string, path: JsonPath, findings: Findings) =>
   isFromOutput(uri) ? 'fromOutput' : operationAt(uri, 'batch', path, findings);
 
@@ -48,6 +67,6 @@ export function readTasks(tasks: Json[], context: ReadContext): DraftStep[] {
       ...(fields.reading && { reading: fields.reading }),
     };
     checkFiles(step, written as JsonObject, path, findings);
-    return step;
+    return { ...step, ...optionsOf(fields, step, path, findings) };
   });
 }

@@ -52,14 +52,12 @@ export function checkSteps(steps: Step[], dialect: Dialect, variables: JsonObjec
         `${quote(step.label)} is already the label of ${placeOf(dialect, first).join('[')}].`,
       );
     }
-    step.dependsOn.forEach((label, at) => {
-      if (order.indexOf.has(label)) return;
-      refuse(
-        CODES.unknownDependency,
-        ['dependsOn', at],
-        `No task has the label ${quote(label)}.${hint(label, labels)}`,
-      );
-    });
+    for (const field of ['dependsOn', 'after'] as const) {
+      step[field]?.forEach((label, at) => {
+        if (order.indexOf.has(label)) return;
+        refuse(CODES.unknownDependency, [field, at], `No task has the label ${quote(label)}.${hint(label, labels)}`);
+      });
+    }
     const lists = Object.fromEntries((step.forEach ?? []).map(({ name, list }) => [name, list]));
     for (const { path, message } of [...misplacedIn(step.body, ['body']), ...misplacedIn(lists, ['forEach'])]) {
       refuse(CODES.badVariable, path, message);

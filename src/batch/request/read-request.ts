@@ -100,6 +100,7 @@ export function readRequest(
     reportViews: !(noViews && honoured),
     maxConcurrentTasks: settings['max-concurrent-tasks'],
     ...(settings.strict && { strict: true }),
+    ...(settings['keep-going'] && { keepGoing: true }),
     variables: written,
     notify: fields.notify && { url: fields.notify.url, on: fields.notify.on ?? ['FINISHED', 'FAILED', 'CANCELLED'] },
     // A step without an operation has a problem, so this plan will not be used; any operation lets the checks go on.

@@ -27,17 +27,26 @@ const label = z
 
 /** `"a"`, `"a, b"` and `"[a, b]"` all occur. */
 const splitLabels = (text: string) => text.replace(/[[\]"']/g, '').split(',');
-const dependsOn = z
+const labels = z
   .union([z.array(z.string()), z.string().transform(splitLabels)], { error: 'Use a list of labels.' })
-  .transform((labels) => [...new Set(labels.map((one) => one.trim()).filter(Boolean))])
-  .describe('The labels of the tasks that must end first.');
+  .transform((written) => [...new Set(written.map((one) => one.trim()).filter(Boolean))]);
 
 const fileId = z.string({ error: 'Use the fileId that POST /v1/files gave.' }).trim().min(1);
-const FILE_ROLES = ['accountsFile', 'locationsFile', 'reinsuranceFile', 'mappingFile', 'spreadsheet'] as const;
+const FILE_ROLES = [
+  'accountsFile',
+  'locationsFile',
+  'reinsuranceFile',
+  'mappingFile',
+  'spreadsheet',
+  'exposureFile',
+  'resultsFile',
+] as const;
+const names = z.array(z.string({ error: 'Use a name.' }), { error: 'Use a list of names.' });
 
 const stepFields = {
   label,
-  dependsOn: dependsOn.optional(),
+  dependsOn: labels.optional().describe('The labels of the tasks that must end first.'),
+  after: labels.optional().describe('As dependsOn, but this task does not run again because one of them does.'),
   continueOnFailure: flag.optional().describe('Lets the batch go on when this task fails.'),
   skipMissingVariables: flag.optional().describe('Drops an element or field whose variable has no value.'),
   forEach: z
@@ -77,6 +86,13 @@ export const batchTaskSchema = z.strictObject({
     })
     .optional()
     .describe("How to read an import's files, where their content leaves it open."),
+  replaceAccounts: flag.optional().describe("Takes all accounts out of an import's portfolio first."),
+  groupSettings: z
+    .strictObject({ eventRateSchemes: names.optional(), simulationSets: names.optional() })
+    .optional()
+    .describe(
+      "Works a group's simulation settings out from its members. The lists name the choice where there is one.",
+    ),
 });
 
 export const legacyOperationSchema = z.strictObject({
@@ -96,10 +112,10 @@ const name = (most: number) =>
     .min(1, { error: 'The name is blank.' })
     .max(most, { error: `A name has ${most} characters at most.` });
 
-const ending = z
+const event = z
   .string()
   .toUpperCase()
-  .pipe(z.enum(['FINISHED', 'FAILED', 'CANCELLED']));
+  .pipe(z.enum(['FINISHED', 'FAILED', 'CANCELLED', 'APPROVAL']));
 
 const requestFields = {
   $schema: z.string().optional(),
@@ -108,6 +124,7 @@ const requestFields = {
       'combine-batch-edit-and-geohaz': flag.optional().describe('Runs a bulk edit and its geohaz as one job.'),
       'disable-underwriter-reports': flag.optional().describe('Makes no report views.'),
       'max-concurrent-tasks': wholeNumber(LIMITS.tasks).optional().describe('Caps the overlap; 1 gives list order.'),
+      'keep-going': flag.optional().describe('A failure stops only the tasks that depend on it.'),
       strict: flag.optional().describe('Refuses the request for whatever a tenant would refuse of its tasks.'),
     })
     .optional(),
@@ -118,13 +135,13 @@ const requestFields = {
     .strictObject({
       url: z.url({ protocol: /^https?$/, error: 'Use an http or https URL.' }),
       on: z
-        .union([z.array(ending), ending.transform((one) => [one])], {
-          error: 'Use a list of FINISHED, FAILED and CANCELLED.',
+        .union([z.array(event), event.transform((one) => [one])], {
+          error: 'Use a list of FINISHED, FAILED, CANCELLED and APPROVAL.',
         })
         .optional(),
     })
     .optional()
-    .describe('A webhook to call when the batch ends.'),
+    .describe('A webhook to call when the batch ends, or waits for an approval.'),
 };
 
 export const batchRequestSchema = z.strictObject({

@@ -47,7 +47,7 @@ export function mendStep(written: Json, uriField: string, path: JsonPath, contex
     context.findings.problem(CODES.invalid, [...path, 'continuedOnFailure'], 'This contradicts continueOnFailure.');
   }
   const uri = rest[uriField];
-  const fields = ['continueOnFailure', 'skipMissingVariables', 'timeoutSeconds', 'reading'];
+  const fields = ['continueOnFailure', 'skipMissingVariables', 'timeoutSeconds', 'reading', 'replaceAccounts'];
   // Only the Batch API lets an output give a whole URI. Any other variable that gives one is filled in now.
   const waits = uriField === 'operationUri' && typeof uri === 'string' && isFromOutput(uri);
   if (typeof uri === 'string' && soleVariable(uri) && !waits) fields.push(uriField);
@@ -61,7 +61,7 @@ export function mendStep(written: Json, uriField: string, path: JsonPath, contex
 
 type CommonFields = Pick<
   z.output<typeof batchTaskSchema>,
-  'label' | 'dependsOn' | 'continueOnFailure' | 'skipMissingVariables' | 'forEach' | 'timeoutSeconds'
+  'label' | 'dependsOn' | 'after' | 'continueOnFailure' | 'skipMissingVariables' | 'forEach' | 'timeoutSeconds'
 >;
 
 export function commonPartOf(fields: Partial<CommonFields>): Omit<Step, 'operation' | 'uri' | 'body'> {
@@ -69,6 +69,7 @@ export function commonPartOf(fields: Partial<CommonFields>): Omit<Step, 'operati
   return {
     label: fields.label ?? '',
     dependsOn: fields.dependsOn ?? [],
+    ...(fields.after?.length && { after: fields.after }),
     continueOnFailure: fields.continueOnFailure ?? false,
     skipMissingVariables: fields.skipMissingVariables ?? false,
     ...(forEach.length > 0 && { forEach }),

@@ -88,7 +88,9 @@ export function fillTask(
     faults.push({ code: CODES.badVariable, path: ['uri'], message: `${wholeUri.text} must give a path.` });
   }
   const operation = (wholeUri && operationAt(path ?? '')) ?? task.step.operation;
-  const request = { operation, path: path ?? '', body: body ?? null, ...(isObject(files) && { files }) };
+  const options = valueAt(value, 'options');
+  const extras = { ...(isObject(files) && { files }), ...(isObject(options) && { options }) };
+  const request = { operation, path: path ?? '', body: body ?? null, ...extras };
   const broken = body === undefined ? [] : checkRequest(request);
   if (path === undefined || body === undefined || lost !== undefined) {
     // A task that will be skipped breaks no limit. One that will fail should say all that is wrong with it.

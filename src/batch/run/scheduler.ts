@@ -4,6 +4,7 @@ import { LIMITS } from '../limits';
 import { CODES, count, quote } from '../problems';
 import { isOpen, type Cause, type Outcome } from '../state';
 import type { OutputResolver } from '../variables/named';
+import { Blockage, failureOf } from './blockage';
 import { fuse, type FusedPair } from './fusion';
 import type { Ledger } from './ledger';
 import { EMPTY_LIST, outputsFor } from './outputs';
@@ -36,12 +37,14 @@ export class Scheduler {
   private current = new Map<string, Task>();
   /** Late `forEach` steps whose list gave no tasks. */
   private readonly barren = new Set<string>();
+  private readonly blockage: Blockage;
 
   /** With `rehearsal`, outputs come from there and late lists stay folded: a plan is the same run without the jobs. */
   constructor(
     private readonly ledger: Ledger,
     private readonly rehearsal?: (task: Task) => OutputResolver,
   ) {
+    this.blockage = new Blockage(ledger);
     this.rebuild();
   }
 
@@ -51,6 +54,11 @@ export class Scheduler {
       const task = this.queue.take();
       if (!task) return undefined;
       if (this.ledger.stateOf(task).status !== 'QUEUED') continue;
+      const blocked = this.blockage.endOf(this.waitsOf(task));
+      if (blocked) {
+        this.end(task, blocked, now);
+        continue;
+      }
       if (task.unexpanded && !this.rehearsal) {
         this.fanOut(task, now);
         continue;
@@ -73,10 +81,7 @@ export class Scheduler {
     this.queue.markEnded(this.current.get(task.name) ?? task);
     // A failure counts during a cancel too: if nothing was left to cancel, it is how the batch ends.
     const failed = outcome.status === 'FAILED' || (outcome.status === 'CANCELLED' && !this.halted);
-    if (!failed || task.step.continueOnFailure) return;
-    const { code = outcome.status, message = '', logId } = outcome.error ?? {};
-    const verb = outcome.status === 'FAILED' ? 'failed' : 'was cancelled';
-    this.fail({ code, message: `${quote(task.name)} ${verb}: ${message}`, logId });
+    if (failed && !task.step.continueOnFailure && !this.ledger.plan.keepGoing) this.fail(failureOf(task, outcome));
   }
 
   /** What an earlier run of the workflow had under way. */
@@ -119,6 +124,8 @@ export class Scheduler {
   finish(now: number): void {
     const { state, counts } = this.ledger;
     const cancelled = state.status === 'CANCELLING' && Boolean(counts.get('CANCELLED'));
+    const error = cancelled || state.error ? undefined : this.blockage.failure();
+    if (error) this.ledger.changeBatch({ error });
     const status = cancelled ? 'CANCELLED' : state.error ? 'FAILED' : 'FINISHED';
     this.ledger.changeBatch({ status, endedAt: now, paused: false });
   }
@@ -203,7 +210,9 @@ export class Scheduler {
       const direct = task.waits.some(({ reason, tasks }) => reason === 'dependsOn' && tasks.includes(edit));
       return task.kind === 'geohaz' && direct && !task.unexpanded && ledger.stateOf(task).status === 'QUEUED';
     });
-    const pair = geohaz && this.isFresh(geohaz) && fuse(edit, request, geohaz, ledger, this.rehearsal?.(geohaz));
+    const mayStart =
+      geohaz && this.isFresh(geohaz) && !this.blockage.endOf(geohaz.waits.filter(({ tasks }) => !tasks.includes(edit)));
+    const pair = mayStart && fuse(edit, request, geohaz, ledger, this.rehearsal?.(geohaz));
     if (!pair) return undefined;
     ledger.change(edit, { fusedWith: geohaz.name });
     ledger.change(geohaz, { status: 'PENDING', startedAt: now, fusedWith: edit.name, dropped: pair.dropped });

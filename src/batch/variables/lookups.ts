@@ -11,6 +11,13 @@ export const LOOKUP_KINDS = [
   'outputProfile',
   'eventRateScheme',
   'treaty',
+  'analysis',
+  'group',
+  'server',
+  'tag',
+  'currencyVintage',
+  'accumulationProfile',
+  'groupSettings',
 ] as const;
 export type LookupKind = (typeof LOOKUP_KINDS)[number];
 
@@ -20,20 +27,55 @@ export interface Lookup {
   key: string;
   kind: LookupKind;
   name: string;
-  /** The EDM of a portfolio or treaty, by id or by name. */
+  /** The EDM of a portfolio, treaty or analysis, by id or by name. */
   exposure?: number | string;
   perilCode?: string;
   modelRegionCode?: string;
+  /** The name of the model profile whose peril and region an event rate scheme must have. */
+  modelProfile?: string;
+  /** The currency scheme of a vintage. */
+  scheme?: string;
+  /** What a model profile must be: DLM or HD. */
+  type?: string;
+  /** The label of the task that will make a thing of this name, which must then be free. */
+  madeBy?: string;
+  /** Of `groupSettings`: its members and choices, as they are written. */
+  group?: JsonObject;
+  /** The user's words for its place. */
+  at?: string;
   path: JsonPath;
 }
 
-export type FoundIds = Record<string, number>;
+/** By the lookup's key: an id, or an object where there is more or less to say than that. */
+export type FoundIds = Record<string, number | JsonObject>;
+
+/** What a lookup gives beside its id, with the values that stand in until the platform has been asked. */
+function standInFactsOf({ kind, name, type }: Lookup): JsonObject {
+  if (kind === 'modelProfile') return { type: type ?? 'DLM' };
+  return kind === 'currencyVintage' ? { id: name, asOfDate: '2000-01-01' } : {};
+}
+
+/** `found` is a text where a plan is shown, and then stands for itself. */
+function fieldsOf(lookup: Lookup, found: Json): JsonObject {
+  if (typeof found !== 'string') return isObject(found) ? { id: null, ...found } : { id: found };
+  if (lookup.kind === 'modelProfile') return { id: found, type: lookup.type ?? 'DLM or HD' };
+  return lookup.kind === 'currencyVintage'
+    ? { id: lookup.name, asOfDate: `<the date of ${lookup.name}>` }
+    : { id: found };
+}
 
 const EXPOSURE_FIELDS = ['exposure', 'exposureId', 'edm'];
+const GROUP_FIELDS = ['models', 'analyses', 'eventRateSchemes', 'simulationSets'];
 const EXTRA_FIELDS: Partial<Record<LookupKind, string[]>> = {
-  portfolio: EXPOSURE_FIELDS,
-  treaty: EXPOSURE_FIELDS,
-  eventRateScheme: ['perilCode', 'modelRegionCode'],
+  exposure: ['madeBy'],
+  portfolio: [...EXPOSURE_FIELDS, 'madeBy'],
+  treaty: [...EXPOSURE_FIELDS, 'madeBy'],
+  analysis: [...EXPOSURE_FIELDS, 'madeBy'],
+  group: ['madeBy'],
+  modelProfile: ['type'],
+  eventRateScheme: ['perilCode', 'modelRegionCode', 'modelProfile'],
+  currencyVintage: ['scheme'],
+  groupSettings: GROUP_FIELDS,
 };
 
 class LookupReader {
@@ -63,7 +105,7 @@ class LookupReader {
 
   /** Comes last, so that no lookup's key depends on an id, which is a stand-in at first. */
   giveIds(idOf: (lookup: Lookup) => Json): void {
-    for (const [result, lookup] of this.results) result.id = idOf(lookup);
+    for (const [result, lookup] of this.results) Object.assign(result, fieldsOf(lookup, idOf(lookup)));
   }
 
   private settle(value: Json, path: JsonPath): Json {
@@ -85,23 +127,33 @@ class LookupReader {
     const kind = LOOKUP_KINDS.find((known) => known === value.lookup);
     const typed = textAt(value.lookup) ?? '';
     if (!kind) return refuse('lookup', `${quote(typed)} cannot be looked up.${suggest(typed, LOOKUP_KINDS)}`);
-    const fields = ['lookup', 'name', ...(EXTRA_FIELDS[kind] ?? [])];
+    const fields = ['lookup', 'name', 'at', ...(EXTRA_FIELDS[kind] ?? [])];
     for (const field of Object.keys(value).filter((key) => !fields.includes(key))) {
       refuse(field, `This lookup has no field ${quote(field)}.${suggest(field, fields)}`, CODES.unknownField);
     }
     const edm = EXPOSURE_FIELDS.map((field) => value[field]).find((given) => given !== undefined);
     const exposure = asId(edm) ?? textAt(edm) ?? textAt(edm, 'name');
-    if (exposure === undefined && fields.includes('exposure')) {
+    if (exposure === undefined && (kind === 'portfolio' || kind === 'treaty')) {
       return refuse('exposure', `A ${kind} belongs to an EDM. Give it, as in "exposure": "{{edm}}".`);
     }
-    const scope = { exposure, perilCode: textAt(value.perilCode), modelRegionCode: textAt(value.modelRegionCode) };
+    const [type, scheme, madeBy] = [textAt(value.type)?.toUpperCase(), textAt(value.scheme), textAt(value.madeBy)];
+    if (type !== undefined && type !== 'DLM' && type !== 'HD') return refuse('type', 'Use DLM or HD.');
+    if (kind === 'currencyVintage' && scheme === undefined) {
+      return refuse('scheme', 'A vintage belongs to a currency scheme. Give its code, as in "scheme": "RMS".');
+    }
+    const modelProfile = textAt(value.modelProfile) ?? textAt(value.modelProfile, 'name');
+    const codes = { perilCode: textAt(value.perilCode), modelRegionCode: textAt(value.modelRegionCode) };
+    const scope = { exposure, ...codes, modelProfile, scheme, type };
+    const group = Object.fromEntries(Object.entries(value).filter(([field]) => GROUP_FIELDS.includes(field)));
+    const rest = { madeBy, at: textAt(value.at), path, ...(kind === 'groupSettings' && { group }) };
 
     const find = (given: Json | undefined): Json => {
       const name = textAt(given);
       if (name === undefined) return refuse('name', 'Give the name to look up, or a list of names.');
       if (name.includes('{{$')) return refuse('name', 'Names are looked up before any task runs, so none has output.');
       const within = Object.values(scope).flatMap((part) => (part === undefined ? [] : ` in ${JSON.stringify(part)}`));
-      const lookup = { key: `<${kind} ${JSON.stringify(name)}${within.join('')}>`, kind, name, ...scope, path };
+      const key = `<${madeBy === undefined ? '' : 'new '}${kind} ${JSON.stringify(name)}${within.join('')}>`;
+      const lookup = { key, kind, name, ...scope, ...rest };
       if (!this.lookups.has(lookup.key)) this.lookups.set(lookup.key, lookup);
       // To another lookup, `{{edm.id}}` means the same EDM as `{{edm}}`.
       const result = { lookup: kind, name, id: { name } };
@@ -133,10 +185,10 @@ const FIRST_STAND_IN = 900_001;
 /** The variables before the platform has been asked: each lookup has an id of its own, which is made up. */
 export function standInVariables(variables: JsonObject, findings?: Findings): JsonObject {
   const ids = new Map<string, number>();
-  const idOf = ({ key }: Lookup): number => {
-    const id = ids.get(key) ?? FIRST_STAND_IN + ids.size;
-    ids.set(key, id);
-    return id;
+  const idOf = (lookup: Lookup): JsonObject => {
+    const id = ids.get(lookup.key) ?? FIRST_STAND_IN + ids.size;
+    ids.set(lookup.key, id);
+    return { id, ...standInFactsOf(lookup) };
   };
   return settleVariables(variables, idOf, findings).values;
 }

@@ -1,0 +1,32 @@
+import type { Answer, Slot } from '../batch/state';
+import type { Documents } from '../store/documents';
+import { layout } from '../store/layout';
+import { noteAnswered } from './steering';
+
+/** Its existence means that the approval can be answered. */
+export interface Question {
+  task: string;
+  message: string;
+  askedAt: number;
+  /** The webhook has been delivered, or given up. */
+  notified?: boolean;
+}
+
+export const readAnswer = (documents: Documents, batchId: string, slot: Slot): Promise<Answer | undefined> =>
+  documents.read<Answer>(layout.answer(batchId, slot));
+
+/**
+ * Gives the answer that stands, which is the first, or nothing if the approval has not been asked for yet.
+ * A repeat completes what a crash left undone.
+ */
+export async function answerApproval(
+  documents: Documents,
+  batchId: string,
+  slot: Slot,
+  answer: Answer,
+): Promise<Answer | undefined> {
+  if (!(await documents.store.head(layout.question(batchId, slot)))) return undefined;
+  const isFirst = await documents.create(layout.answer(batchId, slot), answer);
+  await noteAnswered(documents, batchId, slot);
+  return isFirst ? answer : readAnswer(documents, batchId, slot);
+}

@@ -1,0 +1,16 @@
+import type { BatchRef } from '../activities';
+import type { Ledger } from '../batch/run/ledger';
+import type { Scheduler } from '../batch/run/scheduler';
+import type { Slot } from '../batch/state';
+
+/** What the run of one task knows of its batch. */
+export interface BatchContext {
+  batch: BatchRef;
+  ledger: Ledger;
+  scheduler: Scheduler;
+  /** Tells the batch that a run has moved on. */
+  wake(): void;
+  /** Tells it that the store has forbidden a submit. */
+  noteSteered(): void;
+  isAnswered(slot: Slot): boolean;
+}
