@@ -2,6 +2,7 @@ import { Router } from 'express';
 import { z } from 'zod';
 import { noSuchRoute } from './http/middleware';
 import type { Exchange, Route } from './http/route';
+import { listMade } from './made';
 import { checked, idSchema } from './refusal';
 import { readSettings } from './settings';
 
@@ -23,6 +24,7 @@ function describe({ settings }: Exchange): object {
 const READS: Record<string, (exchange: Exchange) => object> = {
   '/': describe,
   '/jobs': listJobs,
+  '/made': ({ tenant }) => listMade(tenant),
   '/requests': ({ traffic }) => traffic.recent,
   '/stats': ({ traffic: { submits, statusCalls }, engine }) => ({
     submits,

@@ -43,6 +43,7 @@ const jobRuleSchema = z.strictObject({
   padOutputBytes: count.max(100_000_000).optional(),
   importAccounts: count.optional(),
   importErrors: z.array(z.string()).optional(),
+  exportAnalyses: count.optional(),
 });
 
 const rulesSchema = z.array(z.discriminatedUnion('on', [requestRuleSchema, jobRuleSchema]));
@@ -61,8 +62,12 @@ function seededRandom(seed: number): () => number {
   };
 }
 
-/** The vendor uses both names for a bulk edit. */
-const canonicalType = (type: string): string => (type === 'EXPOSURE_BATCH_EDIT' ? 'BULK_EDIT' : type);
+/** The vendor has two names for each of these. */
+const SYNONYMS = new Map([
+  ['EXPOSURE_BATCH_EDIT', 'BULK_EDIT'],
+  ['PublicLiveEdmAccumulationEngine', 'ACCUMULATION'],
+]);
+const canonicalType = (type: string): string => SYNONYMS.get(type) ?? type;
 
 function spend(rule: { times?: number }): void {
   if (rule.times !== undefined) rule.times--;

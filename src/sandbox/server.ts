@@ -3,14 +3,17 @@ import { controlRoutes } from './control-routes';
 import { downloads, NOTICE } from './downloads';
 import { serve, type RunningServer } from './http/listen';
 import { answerError, applyFaults, checkHeaders, noSuchRoute, recordTraffic, refuseVariables } from './http/middleware';
-import { routeFactory } from './http/route';
+import { routeFactory, routerOf } from './http/route';
 import { submissions } from './http/submit';
 import { UPLOAD_BUCKET } from './imports/folders';
 import { workflowRoutes } from './legacy-api/workflow-routes';
-import { dataRoutes } from './platform-api/data-routes';
-import { groupingRoutes } from './platform-api/grouping-routes';
+import { ANALYSIS_ROUTES } from './platform-api/analysis-routes';
+import { DATABASE_ROUTES } from './platform-api/database-routes';
 import { jobRoutes } from './platform-api/job-routes';
+import { PORTFOLIO_ROUTES } from './platform-api/portfolio-routes';
+import { REFERENCE_ROUTES } from './platform-api/reference-routes';
 import { tenantRoutes } from './platform-api/tenant-routes';
+import { TREATY_ROUTES } from './platform-api/treaty-routes';
 import { s3Endpoint } from './s3/endpoint';
 import { readSettings, type SandboxSettings } from './settings';
 import { openState, type State } from './state';
@@ -59,8 +62,13 @@ function sandboxRouter(state: State): Router {
       submissions(route, state.operations),
       jobRoutes(route),
       workflowRoutes(route),
-      dataRoutes(route),
-      groupingRoutes(route),
+      routerOf(route, {
+        ...DATABASE_ROUTES,
+        ...PORTFOLIO_ROUTES,
+        ...TREATY_ROUTES,
+        ...ANALYSIS_ROUTES,
+        ...REFERENCE_ROUTES,
+      }),
       tenantRoutes(route),
     )
     .post(

@@ -28,12 +28,21 @@ export async function makeAnalyses(api) {
 }
 
 const groupSettings = { currency, numOfSimulations: 1, simulateToPLT: false, propagateDetailedLosses: false };
-export const simulated = (perilCode, fields = {}) => ({
-  perilCode,
-  simulationSetId: 7,
-  simulationPeriods: 50_000,
-  ...fields,
-});
+const MODEL_REGIONS = {
+  EQ: { subRegions: 'AK CA NM WA', eventRateSchemeId: 90, simulationSetId: 713 },
+  WS: {
+    subRegions: 'AL CT DC DE FL GA HI LA MA MD ME MS NC NH NJ NY PA RI SC TX VA VT WV',
+    eventRateSchemeId: 91,
+    simulationSetId: 711,
+  },
+  FL: { subRegions: 'NA', eventRateSchemeId: 0, simulationSetId: 12, engineVersion: 'HDv2.0', modelVersion: '2.0' },
+};
+/** The entries of `regionPerilSimulationSet` for one peril. */
+export function simulated(perilCode, fields = {}) {
+  const { subRegions, ...ofPeril } = MODEL_REGIONS[perilCode];
+  const common = { perilCode, regionCode: 'NA', engineVersion: 'RL25', modelVersion: '25.0', simulationPeriods: 50_000 };
+  return subRegions.split(' ').map((code) => ({ ...common, modelRegionCode: code + perilCode, ...ofPeril, ...fields }));
+}
 export const TREATY = { treatyNumber: 'XL-1', treatyType: 'CATA', occurrenceLimit: 1_000_000 };
 export const RDM = { rdmName: 'Q1_RDM', fileExtension: 'BAK', sqlVersion: '2019' };
 export const LOSSES = {

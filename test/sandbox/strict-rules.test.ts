@@ -7,7 +7,7 @@ const api = client(() => sandbox.url);
 beforeAll(async () => {
   sandbox = await startSandbox({ port: 0, settings: { jobMs: 0 } });
   await makeAnalyses(api);
-  for (const name of ['2', '3', '4']) await api.submit(`${RISK_DATA}/exposuresets`, { exposureSetName: name });
+  for (const name of ['2', '3', '4', '5']) await api.submit(`${RISK_DATA}/exposuresets`, { exposureSetName: name });
 });
 afterAll(() => sandbox.close());
 
@@ -18,7 +18,9 @@ const impactCurrency = {
   currencyVintage: 'RL25',
   currencyAsOfDate: '2026-01-15',
 };
-const sets = (...regionPerilSimulationSet) => ({ regionPerilSimulationSet });
+const sets = (...entries) => ({ regionPerilSimulationSet: entries.flat() });
+const mixed = (wind, flood = simulated('FL'), simulateToPLT = true) =>
+  platform.group(['flood', 'wind'], { simulateToPLT, ...sets(flood, wind) });
 const located = (location) => ({ accounts: [{ number: 'A-1', locations: [location] }] });
 const ACCOUNT = `${DEMO}/accounts/1`;
 const ODD_NAME = 'Mill & Co. (Q1)';
@@ -42,6 +44,8 @@ const REFUSED = [
   ['PLATFORM-017', 'outputProfileId', platform.model({ outputProfileId: undefined })],
   ['CLIENT-034', 'eventRateSchemeId is missing', platform.model({ eventRateSchemeId: undefined })],
   ['CLIENT-034', "profile's peril", platform.model({ eventRateSchemeId: 91 })],
+  ['DATA-TAG-005', 'tag 5', platform.model({ tagIds: [5] })],
+  ['CLIENT-034', 'NAEQ', platform.model({ eventRateSchemeId: 96 })],
   ['PLATFORM-036', 'type is HD', platform.model({}, { type: 'HD' })],
   ['CLIENT-034', 'numMaxLossEvent', platform.model({ numMaxLossEvent: 0 })],
 
@@ -56,6 +60,16 @@ const REFUSED = [
   ['ANALYSIS_GROUP-011', 'two different', platform.group(['quake', 'quake'])],
   ['ANALYSIS_GROUP-014', 'for EQ', platform.group(undefined, { simulateToPLT: true })],
   ['ANALYSIS_GROUP-014', 'for WS', platform.group(['flood', 'wind'], sets(simulated('FL')))],
+  ['ANALYSIS_GROUP-014', 'ALWS', mixed(simulated('WS').slice(1))],
+  ['ANALYSIS_GROUP-014', 'version 25.0', mixed(simulated('WS', { modelVersion: '23.0' }))],
+  ['ANALYSIS_GROUP-014', 'for WS', mixed(simulated('WS', { perilCode: 'Windstorm' }))],
+  ['ANALYSIS_GROUP-008', 'simulationPeriods', mixed(simulated('WS', { simulationPeriods: 0 }))],
+  ['ANALYSIS_GROUP-028', 'engineVersion', mixed(simulated('WS', { engineVersion: undefined }))],
+  ...[12, 701, 702, 703, 704, 713].map((id) => ['PLATFORM-020', `set ${id}`, mixed(simulated('WS', { simulationSetId: id }))]),
+  ['PLATFORM-020', 'set 716', mixed(simulated('WS'), simulated('FL', { simulationSetId: 716 }))],
+  ['CLIENT-034', 'rate scheme 90', mixed(simulated('WS', { eventRateSchemeId: 90 }))],
+  ['CLIENT-034', 'simulateToPLT must be true', mixed(simulated('WS'), simulated('FL'), false)],
+  ['ANALYSIS_GROUP-030', '91 and 94', mixed([...simulated('WS'), ...simulated('WS', { eventRateSchemeId: 94 })])],
   ['ANALYSIS_GROUP-015', 'ALM and HD', platform.group(['flood', 'aggregate'])],
   ['ANALYSIS_GROUP-022', 'portfolio', platform.group(['accountQuake', 'wind'])],
   ['ANALYSIS_GROUP-023', 'HD', platform.group(['accountQuake', 'accountFlood'])],
@@ -88,6 +102,7 @@ const REFUSED = [
   ['ANALYSIS-034', 'PLT', platform.export('RDM', ['wind'], { ...RDM, exportHdLossesAs: 'PLT' })],
   ['CLIENT-034', 'serverId', platform.export('RDM_DATABRIDGE', ['wind'], { rdmName: 'Q1' })],
   ['CLIENT-034', 'rdmName or databaseId', platform.export('RDM_DATABRIDGE', ['wind'], { serverId: 1 })],
+  ['CLIENT-034', 'no RDM 2', platform.export('RDM_DATABRIDGE', ['wind'], { serverId: 2, databaseId: 2 })],
   ['EXPORT-010', 'fileExtension', platform.export('RESULTS', ['wind'], { ...LOSSES, fileExtension: undefined })],
   ['EXPORT-011', 'lossDetails', platform.export('RESULTS', ['wind'], { fileExtension: 'CSV' })],
   ['CLIENT-034', 'one analysis', platform.export('RESULTS', ['wind', 'quake'], LOSSES)],
@@ -99,6 +114,9 @@ const REFUSED = [
   ['CLIENT-034', 'exposureName', platform.edm(2, { exposureName: ODD_NAME })],
   ['CLIENT-034', 'server 9', platform.edm(3, { serverId: 9 })],
   ['EXPOSURE-SET-013', 'set 1', platform.edm(1)],
+  ['DS-507', 'DEMO_EDM', platform.edm(5, { exposureName: 'demo_edm' })],
+  ['CLIENT-034', 'major version', [`${DEMO}/data-upgrade`, { edmDataVersion: '24.0.0' }]],
+  ['CLIENT-034', 'edmDataVersion', [`${DEMO}/data-upgrade`, { edmDataVersion: 24 }]],
 
   ['CLIENT-034', 'portfolios.0.description', legacy.edit({ portfolios: [{ name: 'Book', number: 'B-1' }] })],
   ['CLIENT-034', 'accounts.0.number', legacy.edit({ accounts: [{ name: 'Mill' }] })],
@@ -177,7 +195,7 @@ test.each([
   ['loss tables', platform.export('RESULTS', ['wind'], LOSSES)],
   ['location results', platform.export('LOCATION_RESULTS', ['accountWind', 'accountQuake'], {})],
   ['a summary of an analysis', platform.report('ANALYSIS_SUMMARY', uriOf('wind'), { fileExtension: 'PDF' })],
-  ['an EDM in an empty set', platform.edm(4)],
+  ['an EDM in an empty set, with a name that another server has', platform.edm(4, { serverId: 2 })],
   [
     'legacy entities without labels',
     legacy.edit({ portfolios: [{ name: 'Book', number: 'B', description: '', accounts: [unlabelled] }] }),

@@ -5,7 +5,12 @@ type Value = string | number | undefined;
 export type Fields<Item> = Record<string, (item: Item) => Value>;
 type Test<Item> = (item: Item) => boolean;
 
-const TOKEN = /\s*("(?:[^"\\]|\\.)*"|!=|<=|>=|[=<>(),]|[\w.:-]+)/gy;
+/** Tags are searched with single quotes, and all else with double ones. */
+const QUOTES = {
+  double: { text: /"(?:[^"\\]|\\.)*"/, escape: /\\(.)/g },
+  single: { text: /'(?:[^']|'')*'/, escape: /'(')/g },
+};
+export type Quotes = keyof typeof QUOTES;
 const MAX_DEPTH = 32;
 const COMPARISONS = new Map<string, (order: number) => boolean>([
   ['=', (order) => order === 0],
@@ -40,8 +45,9 @@ function isLike(text: string, pattern: string): boolean {
   return text.endsWith(last) && position <= text.length - last.length;
 }
 
-export function parseFilter<Item>(filter: string, fields: Fields<Item>): Test<Item> {
-  const matches = [...filter.matchAll(TOKEN)];
+export function parseFilter<Item>(filter: string, fields: Fields<Item>, quotes: Quotes = 'double'): Test<Item> {
+  const { text: quoted, escape } = QUOTES[quotes];
+  const matches = [...filter.matchAll(new RegExp(`\\s*(${quoted.source}|!=|<=|>=|[=<>(),]|[\\w.:-]+)`, 'gy'))];
   const tokens = matches.map((match) => match[1] ?? '');
   const bad = (problem: string): never => refuse('CLIENT-027', `Bad filter: ${problem}.`);
   const unread = filter.slice(matches.reduce((length, [text]) => length + text.length, 0)).trim();
@@ -52,9 +58,9 @@ export function parseFilter<Item>(filter: string, fields: Fields<Item>): Test<It
   const expect = (word: string): boolean => take(word) || bad(`expected ${word}`);
   const literal = (): string => {
     const token = next();
-    if (token.startsWith('"')) return token.slice(1, -1).replace(/\\(.)/g, '$1');
+    if (quoted.test(token)) return token.slice(1, -1).replace(escape, '$1');
     if (/^(true|false)$/i.test(token)) return token.toLowerCase();
-    return /^-?\d[\w.:-]*$/.test(token) ? token : bad(`put double quotes round ${token}`);
+    return /^-?\d[\w.:-]*$/.test(token) ? token : bad(`put ${quotes} quotes round ${token}`);
   };
   const series = <Part>(separator: string, part: () => Part): Part[] => {
     const parts = [part()];
@@ -74,11 +80,11 @@ export function parseFilter<Item>(filter: string, fields: Fields<Item>): Test<It
       expect('(');
       const values = new Set(series(',', literal));
       expect(')');
-      return (item) => values.has(String(field(item))) !== negated;
+      return (item) => values.has(String(field(item) ?? '')) !== negated;
     }
     if (take('LIKE')) {
       const pattern = literal().toLowerCase();
-      return (item) => isLike(String(field(item)).toLowerCase(), pattern) !== negated;
+      return (item) => isLike(String(field(item) ?? '').toLowerCase(), pattern) !== negated;
     }
     const holds = (negated ? undefined : COMPARISONS.get(next())) ?? bad('expected an operator');
     const value = literal();

@@ -1,7 +1,8 @@
 import { z } from 'zod';
 import type { Job } from '../jobs/job';
 import { checked, idSchema, refuse } from '../refusal';
-import { compare, fieldNamed, parseFilter, type Fields } from './filter';
+import { compare, fieldNamed, parseFilter, type Fields, type Quotes } from './filter';
+import type { Reply } from './reply';
 import type { Exchange } from './route';
 
 const DEFAULT_LIMIT = 100;
@@ -12,9 +13,10 @@ export function filtered<Item>(
   items: Item[],
   fields: Fields<Item>,
   parameter = 'filter',
+  quotes?: Quotes,
 ): Item[] {
   const filter = query.get(parameter)?.trim();
-  return filter && settings.listFilter === 'honour' ? items.filter(parseFilter(filter, fields)) : items;
+  return filter && settings.listFilter === 'honour' ? items.filter(parseFilter(filter, fields, quotes)) : items;
 }
 
 /** `sort` is `field`, `field ASC` or `field DESC`. */
@@ -38,12 +40,19 @@ export function listed<Item>(exchange: Exchange, items: Item[], fields: Fields<I
   return paged(exchange, sorted(exchange, filtered(exchange, items, fields), fields, exchange.query.get('sort')));
 }
 
+export function fieldsNamed<Row extends object>(names: string[]): Fields<Row> {
+  const valueOf = (value: unknown): string | number | undefined => {
+    if (typeof value === 'boolean') return String(value);
+    return typeof value === 'number' || typeof value === 'string' ? value : undefined;
+  };
+  return Object.fromEntries(names.map((name) => [name, (row: Row) => valueOf(Reflect.get(row, name))]));
+}
+
 /** For flat rows that can be filtered by each of their own fields. */
-export function fieldsOf<Row extends object>(rows: Row[]): Fields<Row> {
-  const valueOf = (value: unknown): string | number => (typeof value === 'number' ? value : String(value));
-  return Object.fromEntries(
-    Object.keys(rows[0] ?? {}).map((name) => [name, (row: Row) => valueOf(Reflect.get(row, name))]),
-  );
+export const fieldsOf = <Row extends object>(rows: Row[]): Fields<Row> => fieldsNamed(Object.keys(rows[0] ?? {}));
+
+export function list(exchange: Exchange, rows: object[]): Reply {
+  return { body: rows.length === 0 ? [] : listed(exchange, rows, fieldsOf(rows)) };
 }
 
 /** A job can be read by its id at once, but gets into the lists only after a while. */

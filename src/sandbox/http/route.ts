@@ -1,7 +1,8 @@
 import { randomBytes } from 'node:crypto';
-import type { Request, RequestHandler, Response } from 'express';
+import { Router, type Request, type RequestHandler, type Response } from 'express';
 import { checked, idSchema, refuse, Refusal } from '../refusal';
 import type { State } from '../state';
+import type { Edm } from '../tenant/edm';
 import { passGate } from './gate';
 import type { Reply } from './reply';
 
@@ -18,9 +19,23 @@ export interface Exchange extends State {
   body: unknown;
   /** A parameter of the route that must be an id. */
   id: (parameter: string, code?: string) => number;
+  /** The EDM of a route that has the parameter `exposureId`. */
+  edm: () => Edm;
 }
 
 export type Route = (handle: (exchange: Exchange) => Reply) => RequestHandler;
+
+/** Handlers by method and path, as in `GET /tags`. */
+export type Routes = Record<`${'GET' | 'POST' | 'PUT' | 'PATCH'} ${string}`, (exchange: Exchange) => Reply>;
+
+export function routerOf(route: Route, routes: Routes): Router {
+  const router = Router();
+  for (const [key, handle] of Object.entries(routes)) {
+    const [method, path] = key.split(' ') as [string, string];
+    router[method.toLowerCase() as 'get' | 'post' | 'put' | 'patch'](path, route(handle));
+  }
+  return router;
+}
 
 export function errorReply(error: unknown): Required<Pick<Reply, 'status' | 'body'>> {
   const { status, code, message } =
@@ -60,7 +75,8 @@ export function routeFactory(state: State): Route {
   function run(handle: (exchange: Exchange) => Reply, request: Request, origin: string): Reply {
     try {
       const id: Exchange['id'] = (name, code) => checked(idSchema, request.params[name], name, code);
-      return handle({ ...state, request, origin, query: queryOf(request), body: jsonOf(request), id });
+      const edm = (): Edm => state.tenant.edm(id('exposureId'));
+      return handle({ ...state, request, origin, query: queryOf(request), body: jsonOf(request), id, edm });
     } catch (error) {
       return errorReply(error);
     }

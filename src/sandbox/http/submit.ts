@@ -25,7 +25,10 @@ function submit({ request, body, engine, settings, access }: Exchange, operation
   const reading = engine.workshop.pending(job.jobId);
   return {
     status: operation.createStatus ?? (legacy ? 202 : settings.createStatus),
-    location: legacy ? `/riskmodeler/v1/workflows/${job.jobId}` : `/platform/${job.api}/v1/jobs/${job.jobId}`,
+    location:
+      dialectOf(job) === 'legacy'
+        ? `/riskmodeler/v1/workflows/${job.jobId}`
+        : `/platform/${job.api}/v1/jobs/${job.jobId}`,
     ready: reading && Promise.race([reading, delay(READING_GRACE_MS, undefined, { ref: false })]),
   };
 }

@@ -13,15 +13,23 @@ const FOLDER_ID_BASE = 6000;
 const FILE_ID_BASE = 70_000;
 
 const fileTypeSchema = z.enum(['accountsFile', 'locationsFile', 'reinsuranceFile', 'mappingFile', 'spreadsheet']);
-const folderSchema = z.object({
-  folderType: z.literal('MRI'),
-  properties: z.object({ fileExtension: z.enum(['csv', 'txt', 'xlsx']), fileTypes: z.array(fileTypeSchema) }),
-});
+const folderSchema = z.discriminatedUnion('folderType', [
+  z.object({
+    folderType: z.literal('MRI'),
+    properties: z.object({ fileExtension: z.enum(['csv', 'txt', 'xlsx']), fileTypes: z.array(fileTypeSchema) }),
+  }),
+  z.object({ folderType: z.enum(['EDM', 'RDM']), properties: z.object({ fileExtension: z.enum(['bak', 'mdf']) }) }),
+]);
+export const DATABASE_FILES = { EDM: 'exposureFile', RDM: 'resultsFile' } as const;
 
-type FileType = z.output<typeof fileTypeSchema>;
+type FolderRequest = z.output<typeof folderSchema>;
+type FolderType = FolderRequest['folderType'];
+type FileType = z.output<typeof fileTypeSchema> | (typeof DATABASE_FILES)[keyof typeof DATABASE_FILES];
 
 interface Folder {
   folderId: string;
+  /** Unset in an older journal, where all are for MRI. */
+  folderType?: FolderType;
   files: { fileType: FileType; fileId: number; key: string }[];
   credentials: { accessKeyId: string; secretAccessKey: string; sessionToken: string };
   /** How many more files the credentials can upload; null for any number. */
@@ -34,8 +42,17 @@ interface Upload extends Pick<StoredObject, 'key' | 'bytes' | 'sha256'> {
   fileType: FileType;
 }
 
-const prefixOf = (folderId: string): string => `import/platform/mri/${folderId}`;
 const base64 = (text: string): string => Buffer.from(text).toString('base64');
+
+function fileTypesOf({ folderType, properties }: FolderRequest): FileType[] {
+  if (folderType !== 'MRI') return [DATABASE_FILES[folderType]];
+  const { fileExtension, fileTypes } = properties;
+  const required: typeof fileTypes = fileExtension === 'xlsx' ? ['spreadsheet'] : ['accountsFile', 'locationsFile'];
+  if (!required.every((type) => fileTypes.includes(type))) {
+    refuse('FILE-017', `With ${fileExtension}, fileTypes must have ${required.join(' and ')}.`);
+  }
+  return [...new Set(fileTypes)];
+}
 
 /** Import folders: their temporary credentials, and the files that were uploaded with them. */
 export class Folders {
@@ -55,16 +72,15 @@ export class Folders {
   }
 
   create(body: unknown, origin: string): Reply {
-    const { fileExtension, fileTypes } = checked(folderSchema, body).properties;
-    const required: FileType[] = fileExtension === 'xlsx' ? ['spreadsheet'] : ['accountsFile', 'locationsFile'];
-    if (!required.every((type) => fileTypes.includes(type))) {
-      refuse('FILE-017', `With ${fileExtension}, fileTypes must have ${required.join(' and ')}.`);
-    }
+    const request = checked(folderSchema, body);
+    const { folderType, properties } = request;
+    const fileTypes = fileTypesOf(request);
     const folderId = String(FOLDER_ID_BASE + this.journal.next('folders'));
-    const files = [...new Set(fileTypes)].map((fileType) => {
+    const prefix = `import/platform/${folderType.toLowerCase()}/${folderId}`;
+    const files = fileTypes.map((fileType) => {
       const fileId = FILE_ID_BASE + this.journal.next('files');
-      const name = `${fileId}-${fileType.toLowerCase()}.${fileType === 'mappingFile' ? 'mff' : fileExtension}`;
-      return { fileType, fileId, key: `${prefixOf(folderId)}/${name}` };
+      const name = `${fileId}-${fileType.toLowerCase()}.${fileType === 'mappingFile' ? 'mff' : properties.fileExtension}`;
+      return { fileType, fileId, key: `${prefix}/${name}` };
     });
     const credentials = {
       accessKeyId: `SANDBOX${randomBytes(7).toString('hex').toUpperCase()}`,
@@ -73,6 +89,7 @@ export class Folders {
     };
     this.folders.put(folderId, {
       folderId,
+      folderType,
       files,
       credentials,
       uploadsLeft: this.settings.credentialUploads,
@@ -80,14 +97,14 @@ export class Folders {
     });
     this.settings.credentialUploads = null;
 
-    const params = { ...credentials, path: `${UPLOAD_BUCKET}/${prefixOf(folderId)}`, region: REGION };
+    const params = { ...credentials, path: `${UPLOAD_BUCKET}/${prefix}`, region: REGION };
     const presignParams = Object.fromEntries(Object.entries(params).map(([name, value]) => [name, base64(value)]));
     const folderUri = `platform/import/v1/folders/${folderId}`;
     const details = files.map(({ fileType, fileId, key }): [string, object] => [
       fileType,
       { fileUri: `${folderUri}/files/${fileId}`, uploadUrl: `${origin}/${UPLOAD_BUCKET}/${key}`, presignParams },
     ]);
-    const reply = { folderType: 'MRI', folderId, uploadDetails: Object.fromEntries(details) };
+    const reply = { folderType, folderId, uploadDetails: Object.fromEntries(details) };
     return { status: 201, location: `/${folderUri}`, body: reply };
   }
 
@@ -115,8 +132,9 @@ export class Folders {
   }
 
   /** Refuses a folder that an import cannot start from. */
-  checkComplete(folderId: number, namedFileIds: (number | null | undefined)[]): void {
-    const { files } = this.live(folderId);
+  checkComplete(folderId: number, type: FolderType, namedFileIds: (number | null | undefined)[] = []): void {
+    const { files, folderType = 'MRI' } = this.live(folderId);
+    if (folderType !== type) refuse('FILE-017', `Folder ${folderId} is for an ${folderType} import, not ${type}.`);
     const missing = files.filter(({ key }) => !this.objects.get(key)).map(({ fileType }) => fileType);
     if (missing.length > 0) refuse('FILE-017', `Folder ${folderId} has no upload for ${missing.join(' and ')}.`);
     const stranger = namedFileIds.find((id) => typeof id === 'number' && !files.some(({ fileId }) => fileId === id));

@@ -1,4 +1,4 @@
-import type { Edm, Scope } from '../tenant/tenant';
+import type { Edm, Scope } from '../tenant/edm';
 import type { Book } from './read-book';
 import type { ImportSettings } from './settings';
 
@@ -6,11 +6,13 @@ import type { ImportSettings } from './settings';
 export function loadBook(edm: Edm, scope: Scope, book: Book, { appendLocations, geohaz }: ImportSettings): string {
   const existing = new Map(edm.accountsIn(scope).map((account) => [account.number, account]));
   let locations = 0;
-  for (const { number, name, locationsCount, totalTIV } of book) {
+  for (const { number, name, locationsCount, totalTIV, lobNames, ...details } of book) {
+    edm.learn(details.cedant, lobNames);
     const account = existing.get(number) ?? edm.addAccount(name, number);
     const kept = appendLocations ? account : { locationsCount: 0, totalTIV: 0, geocoded: false };
     edm.accounts.put(account.id, {
       ...account,
+      ...details,
       locationsCount: kept.locationsCount + locationsCount,
       totalTIV: kept.totalTIV + totalTIV,
       geocoded: kept.geocoded || geohaz,

@@ -1,5 +1,7 @@
 import { text } from 'node:stream/consumers';
 import { refuse } from '../refusal';
+import type { AccountDetails } from '../tenant/edm';
+import { ACCOUNT_COLUMNS, addPolicy, detailsOf } from './account-columns';
 import type { Folders } from './folders';
 import type { ImportSettings } from './settings';
 import { sheetRows } from './sheet-rows';
@@ -25,11 +27,17 @@ type Part = keyof typeof REQUIRED;
 type Mapping = Map<string, string[][]>;
 
 /** The accounts of an import, in the order of the file. */
-export type Book = { number: string; name: string; locationsCount: number; totalTIV: number }[];
+export type Book = (AccountDetails & {
+  number: string;
+  name: string;
+  locationsCount: number;
+  totalTIV: number;
+  lobNames: string[];
+})[];
 
 const normalised = (name: string): string => name.trim().toUpperCase();
 const isField = (name: string): boolean =>
-  name === 'ACCNTNAME' || NUMBER_COLUMN.test(name) || Object.values(REQUIRED).flat().includes(name);
+  ACCOUNT_COLUMNS.has(name) || NUMBER_COLUMN.test(name) || Object.values(REQUIRED).flat().includes(name);
 
 function readMapping(content: string): Mapping {
   const mapping: Mapping = new Map();
@@ -131,8 +139,9 @@ export async function readBook(
   const accounts = new Map<string, Book[number]>();
   await read('accounts', sheets.accountsSheetIndex, ({ place, cell }) => {
     const number = cell('ACCNTNUM') || refuse('ENGINE-019', `${place} has no account number.`);
-    if (!accounts.has(number))
-      accounts.set(number, { number, name: cell('ACCNTNAME') || number, locationsCount: 0, totalTIV: 0 });
+    const account = accounts.get(number) ?? { number, locationsCount: 0, totalTIV: 0, ...detailsOf(cell) };
+    accounts.set(number, account);
+    addPolicy(account, cell);
   });
   await read('locations', sheets.locationsSheetIndex, ({ place, cell, value }) => {
     const number = cell('ACCNTNUM');

@@ -14,7 +14,7 @@ import { Workshop } from './workshop';
 const JOB_ID_BASE = 5_100_000;
 const MAX_CANCEL_MS = 500;
 const READING_RECHECK_MS = 10;
-const CANCELLABLE_WHEN_RUNNING = ['ALM', 'DLM', 'HD', 'BATCH', 'DOWNLOAD_RDM'];
+const CANCELLABLE_WHEN_RUNNING = ['ALM', 'DLM', 'HD', 'BATCH', 'DOWNLOAD_RDM', 'CONVERT_RESULT_CURRENCY'];
 
 interface Surroundings {
   journal: Journal;
@@ -60,7 +60,7 @@ export class Engine {
 
   submit(request: Request, owner: Pick<Job, 'resourceGroupId' | 'userName'>): Job {
     const { operation, order } = this.prepare(request);
-    const common = { api: operation.api, ...owner, createdAt: Date.now() };
+    const common = { api: order.api ?? operation.api, ...owner, createdAt: Date.now() };
     const job = this.create({
       ...common,
       type: operation.type,
@@ -117,7 +117,7 @@ export class Engine {
     const { operation, params, query } =
       findOperation(operations, path) ?? refuse('WORKFLOW-408', `${path} is not a supported operation.`);
     const objections = new Objections(settings.strict);
-    const order = operation.prepare({ tenant, folders, objections, params, query, body });
+    const order = operation.prepare({ tenant, folders, objections, settings, params, query, body });
     this.workshop.admit(order.work, objections);
     return { operation, order: { ...order, warnings: objections.raised } };
   }

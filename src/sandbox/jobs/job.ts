@@ -2,8 +2,11 @@ import type { JobRule } from '../faults';
 import type { Folders } from '../imports/folders';
 import type { ImportSettings } from '../imports/settings';
 import type { Objection, Objections } from '../objections';
+import type { SandboxSettings } from '../settings';
+import type { Analysis, NewAnalysis } from '../tenant/analysis';
 import type { Edit } from '../tenant/bulk-edit';
-import type { Analysis, Dialect, NewAnalysis, Scope, Tenant } from '../tenant/tenant';
+import type { Scope } from '../tenant/edm';
+import type { Dialect, NewEdm, Tenant } from '../tenant/tenant';
 
 export const MODEL_TYPES = ['DLM', 'HD', 'ALM'];
 
@@ -22,14 +25,26 @@ interface Locks {
   locks?: number[];
 }
 
+/** Analyses for a database on a server: the one with `databaseId`, or else a new one. */
+export interface Delivery {
+  serverId: number;
+  rdmName: string;
+  databaseId?: number;
+  analysisIds: number[];
+}
+
 /** What a job does when it ends well, whichever API asked for it. */
 export type Work = Locks &
   (
     | { kind: 'edit'; edmId: number; edits: Edit[] }
     | { kind: 'geohaz'; scope: Scope }
-    | { kind: 'analyse'; analysis: NewAnalysis; scope?: Scope }
-    | { kind: 'export'; file?: string; log?: Record<string, string>; resources?: string[] }
-    | { kind: 'createEdm'; name: string; exposureSetId: number }
+    | { kind: 'analyse'; analysis: NewAnalysis; scope?: Scope; copies?: number }
+    | { kind: 'export'; file?: string; log?: Record<string, string>; resources?: string[]; delivery?: Delivery }
+    | ({ kind: 'createEdm' } & NewEdm)
+    | ({ kind: 'importEdm'; folderId: number } & NewEdm)
+    | { kind: 'importRdm'; folderId: number; name: string; edmId?: number }
+    | { kind: 'upgradeEdm'; edmId: number; dataVersion: string }
+    | { kind: 'convertExposure' }
     | { kind: 'import'; scope: Scope; settings: ImportSettings }
     | { kind: 'batch'; members: (Member & { type: string })[] }
   );
@@ -40,12 +55,15 @@ export interface Order {
   work: Work;
   /** Where the body decides it; otherwise the operation's. */
   type?: string;
+  /** Where a setting decides it; otherwise the operation's. */
+  api?: string;
 }
 
 export interface Call {
   tenant: Tenant;
   folders: Folders;
   objections: Objections;
+  settings: SandboxSettings;
   /** What the operation's path pattern captured. */
   params: string[];
   query: URLSearchParams;

@@ -1,17 +1,14 @@
 import type { Folders } from '../imports/folders';
+import { loadEdm, loadRdm } from '../imports/database-file';
 import { loadBook } from '../imports/load';
-import { readBook, type Book } from '../imports/read-book';
-import type { Objections } from '../objections';
+import { Readings } from '../imports/readings';
+import { Objections } from '../objections';
 import { refuse, Refusal } from '../refusal';
 import type { SandboxSettings } from '../settings';
 import { accountsEdited, applyEdits, describeEdits } from '../tenant/bulk-edit';
+import { checkNewEdm, deliver } from '../tenant/databases';
 import type { Tenant } from '../tenant/tenant';
 import type { Job, Outcome, Work } from './job';
-
-interface Reading {
-  done: Promise<unknown>;
-  result?: Book | Refusal;
-}
 
 /** Does to the tenant's data what jobs ask for, and knows which accounts and analyses the open ones are using. */
 export class Workshop {
@@ -19,13 +16,17 @@ export class Workshop {
   private readonly holders = new Map<string, Set<number>>();
   private readonly held = new Map<number, string[]>();
   private readonly lockers = new Map<number, Work>();
-  private readonly readings = new Map<number, Reading>();
+  /** The open job that upgrades each EDM. */
+  private readonly upgrades = new Map<number, number>();
+  private readonly readings: Readings;
 
   constructor(
     private readonly tenant: Tenant,
-    private readonly folders: Folders,
+    folders: Folders,
     private readonly settings: SandboxSettings,
-  ) {}
+  ) {
+    this.readings = new Readings(folders);
+  }
 
   /** Refuses work that its data is not ready for. Only a request that names an account finds that account busy. */
   admit(work: Work, objections: Objections): void {
@@ -39,20 +40,16 @@ export class Workshop {
       const code = scope.level === 'account' ? 'ACCT-004' : 'PORT-004';
       refuse(code, `The ${scope.level} ${scope.id} has no geocoded locations. Run geohaz on it first.`);
     }
+    if (work.kind === 'upgradeEdm' && this.upgrades.has(work.edmId)) {
+      objections.raise('DS-516', `Job ${this.upgrades.get(work.edmId)} is upgrading this EDM already.`);
+    }
     this.checkLocks(work, objections);
   }
 
   /** Takes on the work of an open job, at its submission and again after a restart. */
   open(jobId: number, work: Work): void {
-    if (work.kind === 'import') {
-      const reading: Reading = {
-        done: readBook(this.folders, work.settings).then(
-          (book) => (reading.result = book),
-          (error) => (reading.result = error instanceof Refusal ? error : new Refusal(400, 'FILE-007', String(error))),
-        ),
-      };
-      this.readings.set(jobId, reading);
-    }
+    this.readings.start(jobId, work);
+    if (work.kind === 'upgradeEdm') this.upgrades.set(work.edmId, jobId);
     if (work.locks) this.lockers.set(jobId, work);
     let keys: string[] = [];
     try {
@@ -67,16 +64,15 @@ export class Workshop {
 
   /** Set while an import's files are still being read. */
   pending(jobId: number): Promise<unknown> | undefined {
-    const reading = this.readings.get(jobId);
-    return reading?.result ? undefined : reading?.done;
+    return this.readings.pending(jobId);
   }
 
   close(jobId: number, work: Work): void {
     for (const key of this.held.get(jobId) ?? []) this.holders.get(key)?.delete(jobId);
     this.held.delete(jobId);
     this.lockers.delete(jobId);
-    this.readings.delete(jobId);
-    if (work.kind === 'import') this.folders.discard(work.settings.folderId);
+    if (work.kind === 'upgradeEdm' && this.upgrades.get(work.edmId) === jobId) this.upgrades.delete(work.edmId);
+    this.readings.end(jobId, work);
   }
 
   /** Throws a refusal, having changed nothing, if the job fails. */
@@ -97,19 +93,36 @@ export class Workshop {
       }
       case 'analyse': {
         const locations = work.scope && tenant.edm(work.scope.edmId).countLocations(work.scope);
-        return { analysis: tenant.addAnalysis(work.analysis, at), locations };
+        const [analysis] = Array.from({ length: work.copies ?? 1 }, () => tenant.addAnalysis(work.analysis, at));
+        return { analysis, locations };
       }
       case 'export':
-        return { file: work.file, log: work.log };
+        return {
+          file: work.file,
+          log: work.delivery ? deliver(tenant, work.delivery, job.rule.exportAnalyses) : work.log,
+        };
       case 'createEdm':
-        return { log: { exposureId: String(tenant.addEdm(work.name, work.exposureSetId).id) } };
+      case 'importEdm': {
+        const contents = work.kind === 'importEdm' ? this.readings.result(job.jobId, 'database') : undefined;
+        // Another job may have taken the set or the name meanwhile.
+        checkNewEdm(tenant, work, new Objections(this.settings.strict));
+        const edm = tenant.addEdm(work, at);
+        if (contents) loadEdm(edm, contents);
+        return {};
+      }
+      case 'importRdm':
+        loadRdm(tenant, work, this.readings.result(job.jobId, 'database'), at);
+        return {};
+      case 'upgradeEdm':
+        tenant.edms.put(work.edmId, { ...tenant.edmRecord(work.edmId), dataVersion: work.dataVersion });
+        return { log: { dataVersion: work.dataVersion } };
       case 'import': {
-        const book = this.readings.get(job.jobId)?.result ?? refuse('INT-999', 'The files were never read.');
-        if (book instanceof Refusal) throw book;
-        const loaded = book.slice(0, job.rule.importAccounts);
+        const loaded = this.readings.result(job.jobId, 'book').slice(0, job.rule.importAccounts);
         const importSummary = loadBook(tenant.edm(work.scope.edmId), work.scope, loaded, work.settings);
         return { log: { importSummary, validationDownloadLink: 'Not Available' }, errors: job.rule.importErrors };
       }
+      // The sandbox keeps no currency with a value.
+      case 'convertExposure':
       case 'batch':
         return {};
     }

@@ -15,7 +15,8 @@ import { groupOrder, readGroupSettings } from '../orders/group';
 import { lossSettingsSchema, modelOrder, profileFields } from '../orders/model';
 import { marginalImpactOrder } from '../orders/post-analysis';
 import { checked, refuse } from '../refusal';
-import type { Analysis, Edm, Scope } from '../tenant/tenant';
+import type { Analysis } from '../tenant/analysis';
+import type { Edm, Scope } from '../tenant/edm';
 import { entityCheck } from './entities';
 
 const BASE = '/riskmodeler';
@@ -132,7 +133,7 @@ function group(call: Call): Order {
   const settings = isV1
     ? { choosesRatesOtherwise: Array.isArray(request.rateSchemes) && request.rateSchemes.length > 0 }
     : readGroupSettings(objections, request);
-  return groupOrder(objections, members, request.name, settings);
+  return groupOrder(call, members, request.name, settings);
 }
 
 function marginalImpact(call: Call): Order {

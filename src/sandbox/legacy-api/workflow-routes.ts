@@ -35,8 +35,9 @@ const SORTS: Fields<Job> = {
 
 /** Here `analysisId` is the application's id. */
 function outputOf(job: Job): Record<string, unknown> {
-  const { edits, analysis } = job.outcome ?? {};
+  const { edits, analysis, log } = job.outcome ?? {};
   return {
+    ...(job.kind === 'upgradeEdm' && log),
     ...(edits && describeEdits(edits, ['legacy'])),
     ...(job.kind === 'analyse' && { analysisId: String(analysis?.appId ?? 0) }),
     ...ruleOutput(job),

@@ -1,7 +1,7 @@
 import type { Order, Work } from '../jobs/job';
 import type { Objections } from '../objections';
 import { refuse } from '../refusal';
-import type { Analysis } from '../tenant/tenant';
+import { ACCUMULATION, type Analysis } from '../tenant/analysis';
 
 const MAX_RDM_ANALYSES = 100;
 
@@ -19,6 +19,9 @@ export function checkRdmSize({ length }: unknown[]): void {
 }
 
 export function rdmOrder(objections: Objections, analyses: Analysis[], hdLossesAs: unknown, details?: Export): Order {
+  if (analyses.some(({ type }) => type === ACCUMULATION)) {
+    objections.raise('ANALYSIS-044', 'The results of an accumulation cannot go into an RDM.');
+  }
   if (new Set(analyses.map(({ type }) => type === 'HD')).size > 1) {
     objections.raise('ANALYSIS-033', 'HD analyses need an RDM export of their own.');
   }

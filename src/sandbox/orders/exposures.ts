@@ -2,7 +2,8 @@ import { z } from 'zod';
 import type { Order } from '../jobs/job';
 import { booleanSchema } from '../refusal';
 import { accountsEdited, readEdits, type EntityCheck } from '../tenant/bulk-edit';
-import type { Edm, Scope, Tenant } from '../tenant/tenant';
+import type { Edm, Scope } from '../tenant/edm';
+import type { Tenant } from '../tenant/tenant';
 import { textSchema } from './fields';
 
 export const layersSchema = z.array(z.looseObject({})).min(1);

@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import type { Objections } from '../objections';
+import { CURRENCIES, CURRENCY_VINTAGES } from '../reference/currencies';
 import { idSchema } from '../refusal';
-import { CURRENCY_VINTAGES } from '../tenant/seed';
 
 // Fields that several operations have, in both APIs.
 
-const CURRENCY_CODES = new Set(Intl.supportedValuesOf('currency'));
+const CURRENCY_CODES = new Set(CURRENCIES.map(({ currencyCode }) => currencyCode));
 
 export const textSchema = z.string().min(1);
 export const idsSchema = z.array(idSchema);
@@ -23,6 +23,20 @@ export const currencySchema = z.object({
   vintage: textSchema,
   asOfDate: textSchema,
 });
+/** A marginal impact and a currency conversion have these names for the same fields. */
+export const prefixedCurrencySchema = z
+  .object({
+    currencyCode: textSchema,
+    currencyScheme: textSchema,
+    currencyVintage: textSchema,
+    currencyAsOfDate: textSchema,
+  })
+  .transform((given) => ({
+    code: given.currencyCode,
+    scheme: given.currencyScheme,
+    vintage: given.currencyVintage,
+    asOfDate: given.currencyAsOfDate,
+  }));
 const asOfDateSchema = z.union(
   [z.iso.date(), z.iso.datetime({ offset: true, local: true })],
   'Expected a date as YYYY-MM-DD',

@@ -1,9 +1,11 @@
 import { z } from 'zod';
-import type { Order } from '../jobs/job';
+import type { Call, Order } from '../jobs/job';
 import type { Objections } from '../objections';
-import { booleanSchema, idSchema, refuse } from '../refusal';
-import type { Analysis, Peril } from '../tenant/tenant';
+import { booleanSchema, refuse } from '../refusal';
+import { ACCUMULATION, type Analysis } from '../tenant/analysis';
+import { distinct, perilsOf } from '../tenant/regions';
 import { checkCurrency } from './fields';
+import { entrySchema, groupedPerils } from './group-entries';
 import { derivedOrder } from './post-analysis';
 
 const windowDateSchema = z
@@ -16,15 +18,9 @@ const windowsSchema = z.object({
   simulationWindowStart: windowDateSchema,
   simulationWindowEnd: windowDateSchema,
 });
-const choiceSchema = z.object({
-  perilCode: z.string().nullish(),
-  eventRateSchemeId: idSchema.nullish(),
-  simulationSetId: idSchema,
-  simulationPeriods: idSchema,
-});
 const simulationSchema = z.object({
   simulateToPLT: booleanSchema.nullish(),
-  regionPerilSimulationSet: z.array(choiceSchema).nullish(),
+  regionPerilSimulationSet: z.array(entrySchema).nullish(),
 });
 
 interface GroupSettings extends z.output<typeof simulationSchema> {
@@ -52,6 +48,10 @@ function checkMembers(objections: Objections, members: Analysis[]): void {
   const raise = (number: string, message: string): void => objections.raise(`ANALYSIS_GROUP-${number}`, message);
 
   if (!differ(({ id }) => id)) raise('011', 'A group needs two different analyses or more.');
+  if (has(ACCUMULATION)) raise('007', 'The results of an accumulation cannot be grouped.');
+  for (const { id } of members.filter(({ perils }) => perils?.length === 0)) {
+    objections.raise('ANALYSIS_REGIONS-005', `Analysis ${id} has no regions, and cannot be grouped.`);
+  }
   if (has('ALM') && has('HD')) raise('015', 'ALM and HD analyses cannot be in one group.');
   if (members.every(({ level }) => level === 'portfolio')) return;
   if (differ(({ level }) => level)) raise('022', "An account's analysis cannot be grouped with a portfolio's.");
@@ -60,56 +60,28 @@ function checkMembers(objections: Objections, members: Analysis[]): void {
   else if (differ(({ type }) => type === 'HD')) raise('023', "An account's HD analyses can be grouped with no others.");
 }
 
-const perilCodesOf = (members: Analysis[]): string[] => [
-  ...new Set(members.flatMap(({ perils = [] }) => perils.map(({ perilCode }) => perilCode))),
-];
-
-/** An entry that names no peril is for all. In each, an id of 0 stands for none. */
-function choicesFor(perilCode: string, { regionPerilSimulationSet }: GroupSettings): z.output<typeof choiceSchema>[] {
-  return (regionPerilSimulationSet ?? []).filter((row) => (row.perilCode ?? perilCode) === perilCode);
-}
-
-function checkSimulationSets(objections: Objections, members: Analysis[], settings: GroupSettings): void {
-  const lacking = perilCodesOf(members).filter(
-    (code) => !choicesFor(code, settings).some((row) => row.simulationSetId),
-  );
-  if (lacking.length === 0) return;
-  const cause = settings.simulateToPLT ? 'simulateToPLT is true' : 'A member has period losses';
-  objections.raise(
-    'ANALYSIS_GROUP-014',
-    `${cause}, so regionPerilSimulationSet needs a set for ${lacking.join(', ')}.`,
-  );
-}
-
-/** Each of the members' perils once, with the rates that the group has for it. */
-function mergePerils(objections: Objections, members: Analysis[], settings: GroupSettings): Peril[] {
-  const rated = members.filter(({ isPlt }) => !isPlt).flatMap(({ perils = [] }) => perils);
-  return perilCodesOf(members).map((perilCode) => {
-    const chosen = choicesFor(perilCode, settings).find((row) => row.eventRateSchemeId)?.eventRateSchemeId;
-    const used = [
-      ...new Set(rated.filter((peril) => peril.perilCode === perilCode).flatMap(({ schemeId }) => schemeId ?? [])),
-    ];
-    if (used.length > 1 && !chosen && !settings.choosesRatesOtherwise) {
-      const conflict = `The members have the rate schemes ${used.join(' and ')} for ${perilCode}`;
-      objections.raise('ANALYSIS_GROUP-030', `${conflict}, and the request chooses none.`);
-    }
-    return { perilCode, schemeId: chosen ?? (used.length === 1 ? used[0] : undefined) };
-  });
-}
-
-export function groupOrder(objections: Objections, members: Analysis[], name: string, settings: GroupSettings): Order {
+export function groupOrder(call: Call, members: Analysis[], name: string, settings: GroupSettings): Order {
+  const { objections } = call;
   const [first = refuse('CLIENT-034', 'A group needs at least one analysis.')] = members;
   checkMembers(objections, members);
-  const isPlt = settings.simulateToPLT === true || members.some((member) => member.isPlt);
-  if (isPlt) checkSimulationSets(objections, members, settings);
+  const hasPltMember = members.some((member) => member.isPlt);
+  const isPlt = settings.simulateToPLT === true || hasPltMember;
+  const memberPerils = distinct(members.flatMap((member) => perilsOf(member, call.settings)));
+  const { regionPerilSimulationSet: entries, choosesRatesOtherwise } = settings;
+  const perils = groupedPerils(objections, memberPerils, { entries: entries ?? [], isPlt, choosesRatesOtherwise });
+  if (hasPltMember && settings.simulateToPLT === false) {
+    objections.raise('CLIENT-034', 'simulateToPLT must be true, since a member has period losses.');
+  }
   const level = members.every((member) => member.level === 'account') ? 'account' : 'portfolio';
   const order = derivedOrder(first, {
     name,
     type: 'GROUP',
     level,
     resourceId: level === first.level ? first.resourceId : undefined,
-    perils: mergePerils(objections, members, settings),
+    perils,
+    memberPerils,
     isPlt,
+    tagIds: undefined,
     currencyCode: settings.currencyCode ?? first.currencyCode,
   });
   return { ...order, name: `Create Group: ${name}` };

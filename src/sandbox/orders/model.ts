@@ -1,8 +1,10 @@
 import { z } from 'zod';
 import type { Call, Order } from '../jobs/job';
+import { EVENT_RATE_SCHEMES, MODEL_PROFILES, OUTPUT_PROFILES } from '../reference/models';
 import { booleanSchema, idSchema, notFound, refuse } from '../refusal';
-import { EVENT_RATE_SCHEMES, MODEL_PROFILES, OUTPUT_PROFILES } from '../tenant/seed';
-import type { NewAnalysis, Scope } from '../tenant/tenant';
+import type { NewAnalysis } from '../tenant/analysis';
+import type { Scope } from '../tenant/edm';
+import { perilOfProfile } from '../tenant/regions';
 
 export const profileFields = {
   modelProfileId: idSchema.nullish(),
@@ -22,6 +24,7 @@ interface ModelRequest extends z.output<z.ZodObject<typeof profileFields>> {
   type?: string;
   name?: string | null;
   treatyIds?: number[] | null;
+  tagIds?: number[] | null;
   currencyCode?: string;
 }
 
@@ -30,7 +33,27 @@ export function rateScheme(id: number): (typeof EVENT_RATE_SCHEMES)[number] {
   return scheme ?? refuse('CLIENT-034', `The sandbox has no event rate scheme ${id}.`);
 }
 
-export function modelOrder({ tenant, objections }: Call, scope: Scope, request: ModelRequest): Order {
+/** The treaties and tags of a model or an accumulation. */
+export function attachments(
+  { tenant, objections }: Call,
+  scope: Scope,
+  { treatyIds, tagIds }: Pick<ModelRequest, 'treatyIds' | 'tagIds'>,
+): Pick<NewAnalysis, 'treatyIds' | 'tagIds'> {
+  const edm = tenant.edm(scope.edmId);
+  for (const id of treatyIds ?? []) {
+    const { terms } = edm.treaties.get(id) ?? notFound('CLIENT-404', `Treaty ${id} of ${edm.name}`);
+    if (scope.level === 'account' && terms?.attachmentLevel === 'PORT') {
+      objections.raise('TREATY-410', `Treaty ${id} attaches to a portfolio, and this analysis is of an account.`);
+    }
+  }
+  for (const id of tagIds ?? []) {
+    if (!tenant.tags.get(id)) objections.raise('DATA-TAG-005', `tagIds: the sandbox has no tag ${id}.`);
+  }
+  return { treatyIds: treatyIds ?? undefined, tagIds: tagIds ?? undefined };
+}
+
+export function modelOrder(call: Call, scope: Scope, request: ModelRequest): Order {
+  const { tenant, objections } = call;
   const { modelProfileId, outputProfileId, currencyCode } = request;
   const edm = tenant.edm(scope.edmId);
   const profile =
@@ -39,16 +62,14 @@ export function modelOrder({ tenant, objections }: Call, scope: Scope, request: 
   if (typeof outputProfileId === 'number' && !OUTPUT_PROFILES.some(({ id }) => id === outputProfileId)) {
     refuse('PLATFORM-017', `outputProfileId: the sandbox has no output profile ${outputProfileId}.`);
   }
-  for (const id of request.treatyIds ?? []) {
-    if (!edm.table('treaties').get(id)) notFound('CLIENT-404', `Treaty ${id} of ${edm.name}`);
-  }
+  const attached = attachments(call, scope, request);
 
-  const { perilCode, softwareVersionCode: engineVersion } = profile;
+  const { modelRegionCode, softwareVersionCode: engineVersion } = profile;
   const schemeId = request.eventRateSchemeId ?? undefined;
-  if (schemeId !== undefined && rateScheme(schemeId).perilCode !== perilCode) {
+  if (schemeId !== undefined && rateScheme(schemeId).modelRegionCode !== modelRegionCode) {
     objections.raise(
       'CLIENT-034',
-      `eventRateSchemeId: scheme ${schemeId} is not of the profile's peril, ${perilCode}.`,
+      `eventRateSchemeId: scheme ${schemeId} is not of the profile's peril and region, ${modelRegionCode}.`,
     );
   }
   const engine = engineVersion.includes('HD') ? 'HD' : 'DLM';
@@ -64,11 +85,11 @@ export function modelOrder({ tenant, objections }: Call, scope: Scope, request: 
     level: scope.level,
     edmId: edm.id,
     resourceId: scope.id,
-    perils: [{ perilCode, schemeId }],
+    perils: [perilOfProfile(profile, schemeId)],
     isPlt: type === 'HD',
     engineVersion,
     currencyCode,
-    treatyIds: request.treatyIds ?? undefined,
+    ...attached,
   };
   return { name, type, work: { kind: 'analyse', scope, analysis } };
 }

@@ -1,10 +1,10 @@
 import type { Order } from '../jobs/job';
 import { refuse } from '../refusal';
-import type { Analysis, NewAnalysis } from '../tenant/tenant';
+import type { Analysis, NewAnalysis } from '../tenant/analysis';
 
 /** An order for an analysis that is made from another, and is like it but for the changes. */
 export function derivedOrder(base: Analysis, changes: Partial<NewAnalysis> & { name: string }): Order {
-  return { name: changes.name, work: { kind: 'analyse', analysis: { ...base, ...changes } } };
+  return { name: changes.name, work: { kind: 'analyse', analysis: { ...base, sourceRdmName: undefined, ...changes } } };
 }
 
 export function marginalImpactOrder(

@@ -1,13 +1,13 @@
 import { z } from 'zod';
 import type { Call, Order } from '../jobs/job';
 import { treatyNamesSchema } from '../orders/exposures';
-import { analysisNameSchema, checkCurrency, idsSchema, textSchema } from '../orders/fields';
+import { analysisNameSchema, checkCurrency, idsSchema, prefixedCurrencySchema, textSchema } from '../orders/fields';
 import { groupOrder, readGroupSettings } from '../orders/group';
 import { lossSettingsSchema, modelOrder, profileFields, rateScheme } from '../orders/model';
 import { derivedOrder, marginalImpactOrder } from '../orders/post-analysis';
+import { EVENT_RATE_SCHEMES } from '../reference/models';
 import { booleanSchema, checked, idSchema, refuse } from '../refusal';
-import { EVENT_RATE_SCHEMES } from '../tenant/seed';
-import type { Analysis } from '../tenant/tenant';
+import type { Analysis } from '../tenant/analysis';
 import { analysisAt, resourceFields, scopeAt, urisSchema } from './uris';
 
 const modelSchema = z.object({
@@ -49,20 +49,6 @@ const marginalOptionsSchema = z.object({
     .array(idSchema.refine((id) => EVENT_RATE_SCHEMES.some((row) => row.eventRateSchemeId === id), 'No such scheme'))
     .nullish(),
 });
-/** This one operation has other names for the fields of a currency. */
-const marginalCurrencySchema = z
-  .object({
-    currencyCode: textSchema,
-    currencyScheme: textSchema,
-    currencyVintage: textSchema,
-    currencyAsOfDate: textSchema,
-  })
-  .transform((given) => ({
-    code: given.currencyCode,
-    scheme: given.currencyScheme,
-    vintage: given.currencyVintage,
-    asOfDate: given.currencyAsOfDate,
-  }));
 
 const convertSchema = z.object({
   analysisName: analysisNameSchema.optional(),
@@ -77,21 +63,22 @@ export function model(call: Call): Order {
   const { resourceUri, resourceType, type, settings } = checked(modelSchema, body);
   const scope = scopeAt(tenant, resourceUri, resourceType);
   const currencyCode = checkCurrency(objections, settings.currency, 'settings.currency');
-  const order = modelOrder(call, scope, { ...settings, type, currencyCode });
+  const tagIds = objections.check(modelOptionsSchema, settings, 'settings')?.tagIds;
+  const order = modelOrder(call, scope, { ...settings, type, tagIds, currencyCode });
   if (!settings.outputProfileId) objections.raise('PLATFORM-017', 'settings.outputProfileId is missing.');
   if (type === 'DLM' && !settings.eventRateSchemeId) {
     objections.raise('CLIENT-034', 'settings.eventRateSchemeId is missing, and a DLM job needs it.');
   }
-  objections.check(modelOptionsSchema, settings, 'settings');
   return order;
 }
 
-export function grouping({ tenant, objections, body }: Call): Order {
+export function grouping(call: Call): Order {
+  const { tenant, objections, body } = call;
   const { resourceUris, settings } = checked(groupingSchema, body);
   const members = resourceUris.map((uri) => analysisAt(tenant, uri));
   objections.check(requiredGroupSettingsSchema, settings, 'settings');
   const name = settings.analysisName ?? 'Group';
-  return groupOrder(objections, members, name, readGroupSettings(objections, settings, 'settings'));
+  return groupOrder(call, members, name, readGroupSettings(objections, settings, 'settings'));
 }
 
 /** Which terms a treaty needs is not published, so only those that are given are checked, and its id. */
@@ -132,7 +119,7 @@ export function marginalImpact(call: Call): Order {
   const { marginalImpactAnalysisIds, jobName, currency } = checked(marginalImpactSchema, body);
   const accounts = marginalImpactAnalysisIds.map((id) => tenant.analysis('platform', id));
   objections.check(marginalOptionsSchema, body);
-  const currencyCode = currency ? checkCurrency(objections, currency, 'currency', marginalCurrencySchema) : undefined;
+  const currencyCode = currency ? checkCurrency(objections, currency, 'currency', prefixedCurrencySchema) : undefined;
   return marginalImpactOrder(analysisInPath(call), accounts, jobName, currencyCode);
 }
 
@@ -157,9 +144,9 @@ export function convertRates(call: Call): Order {
       objections.raise('CONVERT-EVENT-011', `Scheme ${id} is for ${perilCode}, which analysis ${base.id} is not.`);
     }
   }
-  const perils = base.perils?.map(({ perilCode, schemeId }) => ({
-    perilCode,
-    schemeId: schemes.find((scheme) => scheme.perilCode === perilCode)?.eventRateSchemeId ?? schemeId,
+  const perils = base.perils?.map((peril) => ({
+    ...peril,
+    schemeId: schemes.find(({ perilCode }) => perilCode === peril.perilCode)?.eventRateSchemeId ?? peril.schemeId,
   }));
   return derivedOrder(base, { name: `${analysisName}_EVENT`, perils });
 }

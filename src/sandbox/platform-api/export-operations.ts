@@ -1,9 +1,10 @@
 import { z } from 'zod';
-import type { Call, Order } from '../jobs/job';
+import type { Call, Delivery, Order } from '../jobs/job';
 import { checkRdmSize, exportOrder, locationResultsOrder, rdmOrder, reportOrder } from '../orders/exports';
 import { rdmNameSchema, textSchema } from '../orders/fields';
+import { serverWithId } from '../reference/servers';
 import { checked, idSchema, refuse } from '../refusal';
-import { DATA_SERVER } from '../tenant/seed';
+import type { Analysis } from '../tenant/analysis';
 import { analysisAt, edmAt, scopeAt, urisSchema } from './uris';
 
 const fileOf = (...extensions: string[]) =>
@@ -21,7 +22,7 @@ const SETTINGS = {
   RDM_DATABRIDGE: z
     .object({
       ...rdmFields,
-      serverId: idSchema.refine((id) => id === DATA_SERVER.serverId, 'No such server'),
+      serverId: idSchema.refine(serverWithId, 'No such server'),
       databaseId: idSchema.nullish(),
     })
     .refine(({ rdmName, databaseId }) => rdmName ?? databaseId, 'Expected rdmName or databaseId'),
@@ -58,7 +59,21 @@ const reportSchema = z.object({
 });
 const reportSettingsSchema = fileOf('PDF', 'JSON').extend({ perilCodes: z.array(textSchema).nullish() });
 
-export function exportData({ tenant, objections, body }: Call): Order {
+/** Nothing, where the settings name no place that the sandbox has. */
+function deliveryOf({ tenant, objections }: Call, settings: unknown, analyses: Analysis[]): Delivery | undefined {
+  const target = SETTINGS.RDM_DATABRIDGE.safeParse(settings).data;
+  if (!target) return undefined;
+  const { serverId, rdmName, databaseId } = target;
+  if (typeof databaseId === 'number' && tenant.rdms.get(databaseId)?.serverId !== serverId) {
+    objections.raise('CLIENT-034', `settings.databaseId: server ${serverId} has no RDM ${databaseId}.`);
+    return undefined;
+  }
+  const analysisIds = analyses.map(({ id }) => id);
+  return { serverId, rdmName: rdmName ?? '', databaseId: databaseId ?? undefined, analysisIds };
+}
+
+export function exportData(call: Call): Order {
+  const { tenant, objections, body } = call;
   const { exportType, resourceType, resourceUri, resourceUris, settings } = checked(exportSchema, body);
   const uris = resourceUris ?? [resourceUri ?? refuse('JOB-603', 'An export needs resourceUri or resourceUris.')];
   if (exportType.startsWith('RDM')) checkRdmSize(uris);
@@ -82,7 +97,8 @@ export function exportData({ tenant, objections, body }: Call): Order {
       return rdmOrder(objections, analyses, exportHdLossesAs, { resources: uris });
     case 'RDM_DATABRIDGE': {
       const log = { rdmName, analysisIdMappings: 'Not Available' };
-      return rdmOrder(objections, analyses, exportHdLossesAs, { resources: uris, file: undefined, log });
+      const delivery = deliveryOf(call, settings, analyses);
+      return rdmOrder(objections, analyses, exportHdLossesAs, { resources: uris, file: undefined, log, delivery });
     }
     case 'LOCATION_RESULTS':
       return locationResultsOrder(objections, analyses);

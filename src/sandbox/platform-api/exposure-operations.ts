@@ -9,9 +9,8 @@ import {
   layersSchema,
   treatyNamesSchema,
 } from '../orders/exposures';
-import { checkCurrencyCode, databaseNameSchema } from '../orders/fields';
-import { checked, idSchema, notFound } from '../refusal';
-import { DATA_SERVER } from '../tenant/seed';
+import { checkCurrencyCode } from '../orders/fields';
+import { checked } from '../refusal';
 import { resourceFields, scopeAt } from './uris';
 
 const geohazSchema = z.object({ ...resourceFields, settings: z.object({ layers: layersSchema }) });
@@ -22,7 +21,6 @@ const importSchema = z.object({
   settings: importSettingsSchema,
 });
 const importCurrencySchema = z.object({ settings: z.object({ currency: z.string().nullish() }) });
-const edmSchema = z.object({ exposureName: z.string().min(1), serverId: idSchema });
 
 /** Which fields an entity needs here is not published, so none is asked for. */
 export function bulkEdit({ tenant, objections, params, body }: Call): Order {
@@ -43,22 +41,11 @@ export function geohaz({ tenant, objections, body }: Call): Order {
   return geohazOrder(tenant, scope);
 }
 
-export function importFiles({ tenant, folders, objections, body }: Call): Order {
+export function importMri({ tenant, folders, objections, body }: Call): Order {
   const { resourceUri, settings } = checked(importSchema, body);
   const scope = scopeAt(tenant, resourceUri, 'portfolio');
-  folders.checkComplete(settings.folderId, Object.values(settings.importFiles));
+  folders.checkComplete(settings.folderId, 'MRI', Object.values(settings.importFiles));
   const currency = objections.check(importCurrencySchema, body)?.settings.currency;
   if (currency) checkCurrencyCode(objections, currency, 'settings.currency');
   return { name: `Import into portfolio ${scope.id}`, work: { kind: 'import', scope, settings } };
-}
-
-export function createEdm({ tenant, objections, params, body }: Call): Order {
-  const { exposureName: name, serverId } = checked(edmSchema, body);
-  const { id } = tenant.exposureSets.get(Number(params[0])) ?? notFound('CLIENT-404', `Exposure set ${params[0]}`);
-  objections.check(databaseNameSchema.max(80), name, 'exposureName');
-  if (serverId !== DATA_SERVER.serverId) objections.raise('CLIENT-034', `The sandbox has no server ${serverId}.`);
-  if (tenant.edms.all().some(({ exposureSetId }) => exposureSetId === id)) {
-    objections.raise('EXPOSURE-SET-013', `Exposure set ${id} has an EDM already, and can hold no second one.`);
-  }
-  return { name, work: { kind: 'createEdm', name, exposureSetId: id } };
 }

@@ -8,7 +8,17 @@ import type { Job } from '../jobs/job';
 import { checked, notFound, refuse } from '../refusal';
 import { jobRow, jobView, memberView } from './job-view';
 
-const APIS = ['batch', 'geohaz', 'model', 'grouping', 'export', 'import', 'riskdata'];
+const APIS = [
+  'batch',
+  'geohaz',
+  'model',
+  'grouping',
+  'export',
+  'import',
+  'riskdata',
+  'accumulation',
+  'currencyconversion',
+];
 
 const JOB_FIELDS: Fields<Job> = {
   jobId: (job) => job.jobId,
@@ -32,12 +42,9 @@ function jobOf({ engine, id }: Exchange, api: string): Job {
 
 function listJobs(exchange: Exchange, api: string): Reply {
   const jobs = listableJobs(exchange).filter((job) => job.api === api);
-  const ordered = sorted(
-    exchange,
-    shuffled(filtered(exchange, jobs, JOB_FIELDS)),
-    JOB_FIELDS,
-    exchange.query.get('sort'),
-  );
+  // This one list documents a filter, and ignores it.
+  const matching = api === 'accumulation' ? jobs : filtered(exchange, jobs, JOB_FIELDS);
+  const ordered = sorted(exchange, shuffled(matching), JOB_FIELDS, exchange.query.get('sort'));
   return { body: paged(exchange, ordered).map((job) => jobRow(exchange, job)) };
 }
 

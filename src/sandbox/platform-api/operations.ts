@@ -3,8 +3,11 @@ import { batchOrder, memberFields } from '../jobs/batch-order';
 import type { Call, Operation, Order } from '../jobs/job';
 import { checked } from '../refusal';
 import { convertRates, grouping, marginalImpact, model, pate } from './analysis-operations';
+import { accumulation } from './accumulation';
+import { convertCurrency } from './currency-conversion';
+import { createEdm, importEdm, importRdm, upgradeEdm } from './database-operations';
 import { exportData, report } from './export-operations';
-import { bulkEdit, createEdm, geohaz, importFiles } from './exposure-operations';
+import { bulkEdit, geohaz, importMri } from './exposure-operations';
 
 const batchSchema = z.object({
   name: z.string().default('Batch'),
@@ -20,6 +23,11 @@ function batch({ body }: Call): Order {
   }));
   return batchOrder(name, members, TASK_OPERATIONS);
 }
+
+const IMPORTS = { MRI: importMri, EDM: importEdm, RDM: importRdm };
+const importTypeSchema = z.object({ importType: z.enum(['MRI', 'EDM', 'RDM']) });
+
+const importFiles = (call: Call): Order => IMPORTS[checked(importTypeSchema, call.body).importType](call);
 
 function operation(api: string, path: string, type: string, prepare: Operation['prepare']): Operation {
   return { api, path: new RegExp(`^/platform/${path.replace('{id}', '(\\d+)')}$`), type, prepare };
@@ -44,4 +52,7 @@ export const PLATFORM_OPERATIONS = [
   operation('batch', 'batch/v1/jobs', 'BATCH', batch),
   operation('import', 'import/v1/jobs', 'MRI_IMPORT', importFiles),
   operation('riskdata', 'riskdata/v1/exposuresets/{id}/exposures', 'CREATE_EDM', createEdm),
+  operation('riskdata', 'riskdata/v1/exposures/{id}/data-upgrade', 'EDM_DATA_UPGRADE', upgradeEdm),
+  operation('accumulation', 'accumulation/v1/jobs', 'PublicLiveEdmAccumulationEngine', accumulation),
+  operation('currencyconversion', 'currencyconversion/v1/jobs', 'CONVERT_RESULT_CURRENCY', convertCurrency),
 ];

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { checked, idSchema, notFound, refuse } from '../refusal';
-import type { Dialect, Edm, Entity } from './tenant';
+import type { Edm, Entity } from './edm';
+import type { Dialect } from './tenant';
 
 export type Collection = 'portfolios' | 'accounts' | 'locations' | 'policies' | 'stepPolicies' | 'treaties';
 

@@ -1,163 +1,78 @@
+import { randomInt } from 'node:crypto';
 import type { Journal, Table } from '../journal';
+import { FIRST_SERVER } from '../reference/servers';
 import { notFound } from '../refusal';
+import type { Analysis, NewAnalysis } from './analysis';
+import { Edm, type Named } from './edm';
 
 export const FIRST_ANALYSIS_ID = 9001;
 const FIRST_APP_ANALYSIS_ID = 101;
 const APP_ID_OVERFLOW = 1_000_000_000;
+const RDM_ID_BASE = 8000;
+const TAG_ID_BASE = 300;
+const LETTERS = 'abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ';
 
-export interface Named {
-  id: number;
+export interface NewEdm {
   name: string;
+  exposureSetId: number;
+  serverId?: number;
 }
 
-export interface Entity extends Named {
-  number: string;
-}
-
-export interface Portfolio extends Entity {
-  geocoded: boolean;
-}
-
-export interface Account extends Portfolio {
-  locationsCount: number;
-  totalTIV: number;
-}
-
-/** A location, policy, step policy or treaty: the sandbox knows only that it exists, and whose it is. */
-interface Detail extends Entity {
-  accountId?: number;
-}
-
-type Level = 'account' | 'portfolio';
-
-/** What a job works on. */
-export interface Scope {
-  edmId: number;
-  level: Level;
+/** One in an older journal lacks the optional fields. */
+export interface EdmRecord extends NewEdm {
   id: number;
-}
-
-export interface Peril {
-  perilCode: string;
-  /** Of its event rates, where they are known. */
-  schemeId?: number;
-}
-
-/** An analysis in an older journal lacks the optional fields, and no rule objects to what is not known. */
-export interface NewAnalysis {
-  name: string;
-  type: string;
-  level: Level;
-  edmId: number;
-  /** The account or portfolio. */
-  resourceId?: number;
-  perils?: Peril[];
-  /** Its losses are by period, not by event. */
-  isPlt?: boolean;
-  engineVersion?: string;
-  currencyCode?: string;
-  treatyIds?: number[];
-}
-
-export interface Analysis extends NewAnalysis {
-  id: number;
-  appId: number;
+  databaseName?: string;
+  dataVersion?: string;
+  /** Set where a job made it. */
   createdAt?: number;
 }
+
+/** A results database on a server. Its id is its `databaseId`. */
+export interface Rdm extends Named {
+  databaseName: string;
+  serverId: number;
+  /** In the order of their ids within the RDM, which count from 1. */
+  analysisIds: number[];
+}
+
+export const serverIdOf = ({ serverId = FIRST_SERVER.serverId }: NewEdm): number => serverId;
+
+const withSuffix = (name: string): string =>
+  `${name}_${Array.from({ length: 4 }, () => LETTERS[randomInt(LETTERS.length)]).join('')}`;
 
 /** Each API knows an analysis by its own kind of id. */
 export type Dialect = 'platform' | 'legacy';
 
-/** The exposures of one EDM. Ids repeat from one EDM to the next. */
-export class Edm {
-  readonly portfolios: Table<Portfolio>;
-  readonly accounts: Table<Account>;
-
-  constructor(
-    private readonly journal: Journal,
-    readonly id: number,
-    readonly name: string,
-  ) {
-    this.portfolios = this.table('portfolios');
-    this.accounts = this.table('accounts');
-  }
-
-  table<Row = Detail>(collection: string): Table<Row> {
-    return this.journal.table(`edm/${this.id}/${collection}`);
-  }
-
-  nextId(collection: string): number {
-    return this.journal.next(`edm/${this.id}/${collection}`);
-  }
-
-  portfolio(id: number): Portfolio {
-    return this.portfolios.get(id) ?? notFound('PORT-001', `Portfolio ${id} of ${this.name}`);
-  }
-
-  account(id: number): Account {
-    return this.accounts.get(id) ?? notFound('ACCT-001', `Account ${id} of ${this.name}`);
-  }
-
-  /** Refuses an account or portfolio that does not exist. */
-  scope(level: Level, id: number): Scope {
-    return { edmId: this.id, level, id: this[level](id).id };
-  }
-
-  accountsIn({ level, id }: Scope): Account[] {
-    if (level === 'account') return [this.account(id)];
-    const accountIds = this.table<number>(`members/${this.portfolio(id).id}`).all();
-    return accountIds.flatMap((accountId) => this.accounts.get(accountId) ?? []);
-  }
-
-  addPortfolio(name: string, number: string): Portfolio {
-    const portfolio = { id: this.nextId('portfolios'), name, number, geocoded: false };
-    this.portfolios.put(portfolio.id, portfolio);
-    return portfolio;
-  }
-
-  addAccount(name: string, number: string): Account {
-    const account = { id: this.nextId('accounts'), name, number, geocoded: false, locationsCount: 0, totalTIV: 0 };
-    this.accounts.put(account.id, account);
-    return account;
-  }
-
-  addToPortfolio(portfolioId: number, accountId: number): void {
-    this.table<number>(`members/${portfolioId}`).put(accountId, accountId);
-  }
-
-  geocode(scope: Scope): void {
-    for (const account of this.accountsIn(scope)) {
-      if (!account.geocoded) this.accounts.put(account.id, { ...account, geocoded: true });
-    }
-    if (scope.level === 'portfolio') this.portfolios.put(scope.id, { ...this.portfolio(scope.id), geocoded: true });
-  }
-
-  isGeocoded(scope: Scope): boolean {
-    return this[scope.level](scope.id).geocoded || this.accountsIn(scope).some((account) => account.geocoded);
-  }
-
-  countLocations(scope: Scope): number {
-    return this.accountsIn(scope).reduce((sum, account) => sum + account.locationsCount, 0);
-  }
-}
-
 /** The data of the sandbox's one tenant. */
 export class Tenant {
   readonly exposureSets: Table<Named>;
-  readonly edms: Table<Named & { exposureSetId: number }>;
+  readonly edms: Table<EdmRecord>;
+  readonly rdms: Table<Rdm>;
+  readonly importedRdms: Table<Named>;
+  readonly tags: Table<Named>;
   readonly analyses: Table<Analysis>;
   private readonly analysesByAppId: Table<number>;
 
   constructor(private readonly journal: Journal) {
     this.exposureSets = journal.table('exposureSets');
     this.edms = journal.table('edms');
+    this.rdms = journal.table('rdms');
+    this.importedRdms = journal.table('importedRdms');
+    this.tags = journal.table('tags');
     this.analyses = journal.table('analyses');
     this.analysesByAppId = journal.table('analysesByAppId');
   }
 
+  exposureSet(id: number): Named {
+    return this.exposureSets.get(id) ?? notFound('CLIENT-404', `Exposure set ${id}`);
+  }
+
+  edmRecord(id: number): EdmRecord {
+    return this.edms.get(id) ?? notFound('CLIENT-404', `Exposure ${id}`);
+  }
+
   edm(id: number): Edm {
-    const { name } = this.edms.get(id) ?? notFound('CLIENT-404', `Exposure ${id}`);
-    return new Edm(this.journal, id, name);
+    return new Edm(this.journal, id, this.edmRecord(id).name);
   }
 
   edmNamed(name: string): Edm {
@@ -171,10 +86,28 @@ export class Tenant {
     return id;
   }
 
-  addEdm(name: string, exposureSetId: number): Edm {
+  addEdm({ name, exposureSetId, serverId }: NewEdm, createdAt?: number): Edm {
     const id = this.journal.next('edms');
-    this.edms.put(id, { id, name, exposureSetId });
+    this.edms.put(id, { id, name, exposureSetId, serverId, databaseName: withSuffix(name), createdAt });
     return this.edm(id);
+  }
+
+  addRdm(name: string, serverId: number): Rdm {
+    const id = RDM_ID_BASE + this.journal.next('rdms');
+    const rdm = { id, name, databaseName: withSuffix(name), serverId, analysisIds: [] };
+    this.rdms.put(id, rdm);
+    return rdm;
+  }
+
+  addImportedRdm(name: string): void {
+    const id = this.journal.next('importedRdms');
+    this.importedRdms.put(id, { id, name });
+  }
+
+  addTag(name: string): number {
+    const id = TAG_ID_BASE + this.journal.next('tags');
+    this.tags.put(id, { id, name });
+    return id;
   }
 
   analysis(dialect: Dialect, id: number): Analysis {

@@ -1,0 +1,28 @@
+import type { Delivery } from '../jobs/job';
+import type { Objections } from '../objections';
+import { serverIdOf, type NewEdm, type Tenant } from './tenant';
+
+/** A name can repeat on another server. */
+export function checkNewEdm(tenant: Tenant, edm: NewEdm & { kind: string }, objections: Objections): void {
+  const edms = tenant.edms.all();
+  if (edms.some(({ exposureSetId }) => exposureSetId === edm.exposureSetId)) {
+    const message = `Exposure set ${edm.exposureSetId} has an EDM already, and can hold no second one.`;
+    objections.raise('EXPOSURE-SET-013', message);
+  }
+  const taken = edms.find(
+    (other) => other.name.toLowerCase() === edm.name.toLowerCase() && serverIdOf(other) === serverIdOf(edm),
+  );
+  if (taken) {
+    const code = edm.kind === 'importEdm' ? 'UPLOAD-003' : 'DS-507';
+    objections.raise(code, `Server ${serverIdOf(edm)} has an EDM "${taken.name}" already.`);
+  }
+}
+
+/** Puts analyses into an RDM, even those that it has, and gives the job's log. The log has no `databaseId`. */
+export function deliver(tenant: Tenant, delivery: Delivery, most?: number): Record<string, string> {
+  const rdm = tenant.rdms.get(delivery.databaseId ?? 0) ?? tenant.addRdm(delivery.rdmName, delivery.serverId);
+  const arriving = delivery.analysisIds.slice(0, most);
+  const mappings = arriving.map((id, index) => `${id}->${rdm.analysisIds.length + index + 1}`);
+  tenant.rdms.put(rdm.id, { ...rdm, analysisIds: [...rdm.analysisIds, ...arriving] });
+  return { rdmName: rdm.databaseName, analysisIdMappings: mappings.join(',') };
+}
