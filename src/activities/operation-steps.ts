@@ -7,10 +7,19 @@ import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import { readAnswer } from './approvals';
 import { workOutGroup } from './work-out-group';
+import { completeTreaty } from './exposure/complete-treaty';
+import { fillPortfolio } from './exposure/fill-portfolio';
+import { findEdm } from './exposure/find-edm';
+import { lookUpInEdm } from './exposure/look-up-in-edm';
+import { addTreatyLines } from './exposure/treaty-lines';
 import { checkFiles } from './import/check-files';
+import { emptyPortfolio } from './import/empty-portfolio';
 import { uploadFilesWith } from './import/upload-files';
 import { Vault } from './import/vault';
 import { verifyImport } from './import/verify-import';
+import { checkRdmName, listImportedAnalyses } from './rdm/imported-rdm';
+import { splitForRdm } from './rdm/split-for-rdm';
+import { verifyExport } from './rdm/verify-export';
 import type { AfterOrder, StepOrder } from './services';
 import type { Step } from './supervise';
 import { recordOutcome } from './wait/outcomes';
@@ -44,11 +53,21 @@ const inPlaceOfJob =
 export function operationSteps(documents: Documents, tenant: Tenant): OperationSteps {
   return {
     checkFiles,
+    emptyPortfolio,
+    checkRdmName,
+    completeTreaty,
     uploadFiles: uploadFilesWith(new Vault(documents, tenant)),
     workOutGroup,
 
     verifyImport: afterJob(verifyImport),
+    findEdm: afterJob(findEdm),
+    listImportedAnalyses: afterJob(listImportedAnalyses),
+    addTreatyLines: afterJob(addTreatyLines),
+    verifyExport: afterJob(verifyExport),
 
     readAnswer: inPlaceOfJob(readAnswer),
+    fillPortfolio: inPlaceOfJob(fillPortfolio),
+    splitForRdm: inPlaceOfJob(splitForRdm),
+    lookUpInEdm: inPlaceOfJob(lookUpInEdm),
   };
 }

@@ -1,17 +1,25 @@
 import type { Json } from './json';
+import { accumulation } from './operations/accumulation';
 import { approval } from './operations/approval';
 import { bulkEdit, legacyBulkEdit } from './operations/bulk-edit';
+import { convertCurrency } from './operations/convert-currency';
 import { convertEventRates } from './operations/convert-event-rates';
 import { createPortfolio } from './operations/create-portfolio';
+import { createEdm, createExposureSet, upgradeEdm } from './operations/edm';
 import { exportJob, legacyExport } from './operations/export';
 import { geohaz, legacyGeohaz } from './operations/geohaz';
 import { grouping, legacyGrouping } from './operations/grouping';
-import { mriImport } from './operations/import';
+import { importJob } from './operations/import';
+import { lookUpInEdm } from './operations/look-up';
 import { legacyMarginalImpact, marginalImpact } from './operations/marginal-impact';
 import { legacyModel, model } from './operations/model';
 import { LEGACY, type Operation } from './operations/operation';
 import { pate } from './operations/pate';
+import { rdmParts } from './operations/rdm-parts';
 import { legacyReport, report, reportJob } from './operations/report';
+import { subPortfolio } from './operations/sub-portfolio';
+import { createTag } from './operations/tag';
+import { createTreaty } from './operations/treaty';
 
 export { RISK_DATA, type AfterStep, type BeforeStep, type Operation, type OwnStep } from './operations/operation';
 
@@ -29,8 +37,18 @@ const sent = {
   pate,
   marginalImpact,
   convertEventRates,
-  import: mriImport,
+  import: importJob,
   createPortfolio,
+  createExposureSet,
+  createEdm,
+  upgradeEdm,
+  createTreaty,
+  subPortfolio,
+  createTag,
+  accumulation,
+  convertCurrency,
+  rdmParts,
+  lookUpInEdm,
   approval,
   legacyBulkEdit,
   legacyGeohaz,

@@ -13,6 +13,7 @@ export interface Traits extends RowTraits {
   kind: string;
   /** Set if the request makes a thing at once: `lists` then holds such things, and no jobs. */
   noun?: string;
+  takesExisting?: boolean;
 }
 
 export interface Row {
@@ -51,7 +52,8 @@ const KINDS_BY_TYPE: [RegExp, string][] = [
   [/^(DLM|HD|ALM)$/, 'model'],
   [/^DOWNLOAD_/, 'export'],
   [/^BATCH$/, 'pair'],
-  [/^(CREATE_EDM|DELETE_EDM|EDM_DATA_UPGRADE)$/, 'other'],
+  [/^(MRI|EDM|RDM)_IMPORT$/, 'import'],
+  [/^DELETE_EDM$/, 'other'],
 ];
 
 function kindOf(type = ''): string | undefined {
@@ -59,12 +61,14 @@ function kindOf(type = ''): string | undefined {
   return listed ?? Object.values(CATALOGUE).find((operation) => operation.type === type)?.kind;
 }
 
+const jobListOf = (api: string) => (api === 'riskmodeler' ? LEGACY_LIST : `/platform/${api}/v1/jobs`);
+
 export function traitsOf({ path, body }: Pick<Submission['request'], 'path' | 'body'>): Traits {
   const id = findOperation(path)?.id;
   if (!id) return { lists: [path], kind: 'pair', name: textAt(body, 'name'), nameIsGuess: true };
   const { kind, makes, listedAs, listedUnder = path.split('/').slice(2, 3) } = CATALOGUE[id];
   if (makes) return { lists: [path.replace(/\?.*/, '')], kind, ...makes, name: textAt(body, `${makes.noun}Name`) };
-  const lists = dialectOf(path) === 'legacy' ? [LEGACY_LIST] : listedUnder.map((api) => `/platform/${api}/v1/jobs`);
+  const lists = dialectOf(path) === 'legacy' ? [LEGACY_LIST] : listedUnder.map(jobListOf);
   return { lists, kind, ...listedAs?.(body) };
 }
 

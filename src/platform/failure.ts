@@ -50,6 +50,14 @@ export class PlatformFailure extends Error {
   }
 }
 
+/** For a `catch` around a read that the caller can do without. */
+export const ifRefused =
+  <Fallback>(fallback: Fallback) =>
+  (error: unknown): Fallback => {
+    if (error instanceof PlatformFailure && error.isFinal) return fallback;
+    throw error;
+  };
+
 const MOST_RETRY_AFTER_MS = 15 * 60_000;
 const PROXY_WANTS_LOGIN = {
   code: 'UNREACHABLE',

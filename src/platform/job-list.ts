@@ -3,7 +3,8 @@ import type { Row } from '../batch/lost-job';
 import type { Call, PlatformClient } from './client';
 import { PlatformFailure } from './failure';
 import { idOf, isLegacy, realText, timeAt } from './job-status';
-import { rowsNamed, rowsOf, type ListCall } from './lists';
+import { rowsOf, type ListCall } from './lists';
+import { rowsWithName } from './things';
 
 /** No page of this many rows comes in order by chance. */
 const ROWS_THAT_SHOW_AN_ORDER = 100;
@@ -65,8 +66,6 @@ export async function jobsSince(client: PlatformClient, list: string, since: () 
 
 /** The things of one name in a list of things that are made without a job. */
 export async function thingsNamed(client: PlatformClient, list: string, noun: string, name: string): Promise<Row[]> {
-  const rows = (await rowsNamed(client, list, noun, name)).filter(
-    (row) => textAt(row, `${noun}Name`)?.trim() === name.trim(),
-  );
+  const rows = await rowsWithName(client, list, noun, name);
   return rows.map((row) => rowOf({ id: textAt(row, `${noun}Id`) ?? '', name }, list));
 }

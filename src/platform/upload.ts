@@ -22,6 +22,8 @@ const EXPIRED =
   /^(ExpiredToken|ExpiredTokenException|TokenRefreshRequired|InvalidToken|InvalidAccessKeyId|AccessDenied)$/;
 const SILENCE_TIMEOUT_MS = 120_000;
 const PART_BYTES = 8 * 1024 * 1024;
+/** S3's limit for one object. */
+const MOST_PARTS = 10_000;
 
 function decodedPath(pathname: string): string {
   try {
@@ -87,6 +89,8 @@ function failureOfUpload(error: unknown, file: string, { endpoint, region }: Upl
 interface UploadOptions {
   /** What messages call the file. */
   name: string;
+  /** In bytes, where it is known. */
+  size?: number;
   signal: AbortSignal;
   onProgress: (bytes: number) => void;
 }
@@ -95,7 +99,7 @@ interface UploadOptions {
 export async function upload(
   target: UploadTarget,
   source: Readable,
-  { name, signal, onProgress }: UploadOptions,
+  { name, size = 0, signal, onProgress }: UploadOptions,
 ): Promise<number> {
   const [{ S3Client }, { Upload }] = await Promise.all([import('@aws-sdk/client-s3'), import('@aws-sdk/lib-storage')]);
   const client = new S3Client({
@@ -125,7 +129,7 @@ export async function upload(
   const transfer = new Upload({
     client,
     params: { Bucket: target.bucket, Key: target.key, Body },
-    partSize: PART_BYTES,
+    partSize: Math.max(PART_BYTES, Math.ceil(size / MOST_PARTS)),
     queueSize: 3,
   });
   const abort = () => void transfer.abort();

@@ -35,6 +35,8 @@ const OPTIONS: Partial<Record<keyof Activities, ActivityOptions>> = {
   // It must not store credentials after the batch's end has removed them.
   uploadFiles: { ...long, cancellationType: WAIT_CANCELLATION_COMPLETED },
   verifyImport: long,
+  fillPortfolio: long,
+  emptyPortfolio: long,
 };
 
 /** Runs an activity. The summary is what Temporal's Web UI shows for it. */

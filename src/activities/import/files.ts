@@ -15,15 +15,18 @@ export interface PassedCheck extends CheckResult {
   before?: Counts;
 }
 
-export async function sourcesOf({ files = {} }: StepOrder, documents: Documents): Promise<SourceFiles> {
+export async function storedFile(order: StepOrder, role: string, documents: Documents): Promise<StoredFile> {
+  const fileId = textAt(order.files, role) ?? '';
+  const file = FILE_ID.test(fileId) ? await documents.read<StoredFile>(layout.file(fileId)) : undefined;
+  if (file && (await documents.store.head(file.content))?.bytes === file.bytes) return file;
+  const message = `files.${role}: The store has no whole file ${quote(fileId)}. Upload it again.`;
+  throw finalFailure({ code: 'UNKNOWN-FILE', message });
+}
+
+export async function sourcesOf(order: StepOrder, documents: Documents): Promise<SourceFiles> {
   const sources: SourceFiles = {};
-  for (const role of Object.keys(files) as FileRole[]) {
-    const fileId = textAt(files, role) ?? '';
-    const file = FILE_ID.test(fileId) ? await documents.read<StoredFile>(layout.file(fileId)) : undefined;
-    if (!file || (await documents.store.head(file.content))?.bytes !== file.bytes) {
-      const message = `files.${role}: The store has no whole file ${quote(fileId)}. Upload it again.`;
-      throw finalFailure({ code: 'UNKNOWN-FILE', message });
-    }
+  for (const role of Object.keys(order.files ?? {}) as FileRole[]) {
+    const file = await storedFile(order, role, documents);
     sources[role] = { name: file.name, bytes: file.bytes, open: (range) => documents.store.open(file.content, range) };
   }
   return sources;

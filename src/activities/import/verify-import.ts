@@ -5,11 +5,13 @@ import { count, quote } from '../../batch/problems';
 import type { Outcome } from '../../batch/state';
 import { describeProblems, formatCount } from '../../mri';
 import { PlatformFailure } from '../../platform/failure';
+import { ACCOUNTS_A_PAGE } from '../exposure/accounts';
 import { finalFailure } from '../failures';
+import { TIMES_LIST_LAG } from '../late-rows';
 import type { AfterOrder } from '../services';
 import type { Step } from '../supervise';
 import { readCheck } from './files';
-import { ACCOUNTS_A_PAGE, countInPortfolio, TIMES_LIST_LAG } from './portfolio';
+import { countInPortfolio } from './portfolio';
 import { countsIn, loadedBy, type Counts } from './tally';
 import { verifyOwnFolder } from './verify-own-folder';
 

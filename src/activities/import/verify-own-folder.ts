@@ -4,9 +4,10 @@ import { count } from '../../batch/problems';
 import type { Outcome } from '../../batch/state';
 import { PlatformFailure } from '../../platform/failure';
 import { finalFailure } from '../failures';
+import { TIMES_LIST_LAG } from '../late-rows';
 import type { AfterOrder } from '../services';
 import type { Step } from '../supervise';
-import { accountsOf, TIMES_LIST_LAG } from './portfolio';
+import { accountsOf } from './portfolio';
 import { countsIn } from './tally';
 
 const UNVERIFIED = 'The import is unverified: Perilflow has not seen the files in its folder.';

@@ -1,13 +1,14 @@
 import { createHash } from 'node:crypto';
 import { CATALOGUE, findOperation } from '../../batch/catalogue';
 import type { Json } from '../../batch/json';
-import { traitsOf } from '../../batch/lost-job';
+import { traitsOf, type Row } from '../../batch/lost-job';
 import type { Submission } from '../../batch/records';
 import { forbidsSending, type Cause, type JobRef } from '../../batch/state';
 import type { PlatformClient, Reply } from '../../platform/client';
 import { PlatformFailure, type FailureKind } from '../../platform/failure';
 import { thingsNamed } from '../../platform/job-list';
 import { groupsNamed } from '../../platform/lists';
+import { EDMS } from '../../platform/things';
 import { readSteering } from '../../records/steering';
 import type { TaskRecord } from '../../records/task-records';
 import { tryAgain } from '../failures';
@@ -48,16 +49,17 @@ function jobAt({ location }: Reply, from: string, platform: PlatformClient): Job
   return { code: 'FOREIGN-LOCATION', message: 'The platform named a job at another origin, which is not followed.' };
 }
 
-/** Things and groups have no time or user in their lists, so only this can tell a new one from an older one of its name. */
+/** Things, groups and EDMs have no time or user in their lists, so only this can tell a new one from an older one of its name. */
 async function namesakesOf(order: SendOrder, platform: PlatformClient): Promise<string[] | undefined> {
   const { lists, noun, name = '' } = traitsOf(order);
   const operation = findOperation(order.path)?.id;
   const group = operation && CATALOGUE[operation].groupNameIn?.(order.body);
+  const edm = operation && CATALOGUE[operation].edmNameIn?.(order.body);
+  const idsOf = (rows: Row[]) => rows.map(({ job }) => job.id);
   try {
+    if (edm !== undefined) return idsOf(await thingsNamed(platform, EDMS, 'exposure', edm));
     if (group !== undefined) return (await groupsNamed(platform, group)).map(String);
-    return noun === undefined
-      ? undefined
-      : (await thingsNamed(platform, lists[0] ?? '', noun, name)).map(({ job }) => job.id);
+    return noun === undefined ? undefined : idsOf(await thingsNamed(platform, lists[0] ?? '', noun, name));
   } catch (error) {
     // A group's job usually gives its id, so a list that is broken does not keep it back.
     if (error instanceof PlatformFailure && (error.isFinal || (group !== undefined && error.kind === 'serverError')))

@@ -62,7 +62,9 @@ async function lookFor(record: TaskRecord, services: Services, { signal }: Attem
   );
   const userName = noun ? undefined : await userNameOf(submission.sender ?? services.sender, services);
   const known = { userName, clockAheadMs: platform.clock.aheadMs, appearsWithinMs: inFlightMs + poll.listLagMs };
-  const fitting = rows.flat().filter((row) => fitOf(submission, row, known) !== 'no');
+  const sightings = rows.flat().filter((row) => fitOf(submission, row, known) !== 'no');
+  // One job may be in two lists.
+  const fitting = sightings.filter((row, at) => sightings.findIndex(({ job }) => isSame(job, row.job)) === at);
   // After the list, so that every task whose job is in it has left its record by now.
   const others = fitting.length > 0 ? await records.neighboursOf(record, NEIGHBOURS_WITHIN_MS) : undefined;
   const candidates = fitting.filter((row) => !others?.jobs.some((job) => isSame(job, row.job)));

@@ -9,6 +9,7 @@ import type { Attempt, Step } from '../supervise';
 import { KeyedTurns } from './keyed-turns';
 import { send, SendingForbidden, type SendOrder } from './send';
 import { settle } from './settle';
+import { takeExisting } from './take-existing';
 
 export type SubmitOrder = SendOrder & Inheritance;
 
@@ -36,6 +37,12 @@ export async function recordOf(
   throw finalFailure(error, { outcomes: [{ status: 'FAILED', error, inDoubt: repeats }] });
 }
 
+/** The record of a submit that may have reached the platform. The steps before that submit must not be done again. */
+export async function sentBefore(order: TaskCall & Inheritance, services: Services): Promise<TaskRecord | undefined> {
+  const record = await recordOf(order, services);
+  return record && (record.submission.job || record.submission.inDoubt || order.namedJobId) ? record : undefined;
+}
+
 async function settledRecordOf(order: TaskCall & Inheritance, services: Services, attempt: Attempt) {
   const record = await recordOf(order, services);
   if (!record || record.submission.job || !(record.submission.inDoubt || order.namedJobId)) return record;
@@ -49,6 +56,8 @@ export const submitJob: Step<SubmitOrder, Submitted> = async (order, services, a
   if (known?.submission.job) return submittedBy(known);
   const isOwn = known?.ref.batchId === order.batch.id && known.ref.taskId === order.taskId;
   const sendAndSettle = async () => {
+    const existing = await takeExisting(order, services);
+    if (existing) return submittedBy(existing);
     const { record, failure } = await send(order, isOwn ? known : undefined, known?.submission, services, attempt);
     const submitted = submittedBy(await settle(record, services, attempt));
     if (!submitted && failure) throw failure;

@@ -5,7 +5,7 @@ import { against, lacks, listedByResources, overLimit, required, says } from './
 import type { FieldKinds } from './field-kinds';
 import { LEGACY, type Context, type Objection, type Operation, type Rule } from './operation';
 
-const ANALYSES_IN_RDM = 100;
+export const ANALYSES_IN_RDM = 100;
 
 const exportTypeOf = (body: Json) => textAt(body, 'exportType')?.toUpperCase() ?? '';
 const isToRdm = (body: Json) => exportTypeOf(body).startsWith('RDM');
@@ -57,6 +57,11 @@ function ofMixedRdm({ body, listed }: Context): Objection[] {
   );
 }
 
+const VERIFY_EXPORT = {
+  step: 'verifyExport',
+  ifCutShort: 'The export finished, but was not verified. A retry verifies it, and exports nothing.',
+} as const;
+
 const shared = {
   kind: 'export',
   type: (body) => `DOWNLOAD_${(textAt(body, 'exportType') ?? 'RDM').split('_DATABRIDGE')[0]}`,
@@ -95,6 +100,7 @@ export const exportJob: Operation = {
   },
   rules: [fitsInRdm('resourceUris')],
   listedAs: listedByResources,
+  after: ({ body }) => (exportTypeOf(body) === 'RDM_DATABRIDGE' ? VERIFY_EXPORT : undefined),
 };
 
 export const legacyExport: Operation = {

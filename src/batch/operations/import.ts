@@ -1,63 +1,134 @@
-import { textAt, valueAt } from '../json';
+import { textAt, valueAt, type Json } from '../json';
 import { CODES, type Problem } from '../problems';
-import { lacks, listedByResources } from './common';
-import type { Operation, Rule } from './operation';
+import { atMost, lacks, listedByResources, required, says } from './common';
+import { DATABASE_NAME_LENGTH, edmNameOf, FIND_EDM } from './edm';
+import { RISK_DATA, type AfterStep, type BeforeStep, type FilledRequest, type Operation, type Rule } from './operation';
+
+interface ImportKind {
+  /** What its `resourceUri` names, as a pattern and in words. */
+  into: [RegExp, string];
+  /** The role of its one file, if that is a database. */
+  role?: string;
+  /** What Perilflow needs to find its result. */
+  needs?: string[];
+  after: { step: AfterStep; ifCutShort: string };
+}
+
+const MRI: ImportKind = {
+  into: [/\/exposures\/.+\/portfolios\/./, `a portfolio: ${RISK_DATA}/exposures/{id}/portfolios/{id}`],
+  after: {
+    step: 'verifyImport',
+    ifCutShort: 'The import job finished, but was not verified. A retry verifies it, and imports nothing.',
+  },
+};
+const EDM: ImportKind = {
+  into: [/\/exposuresets\/./, `an exposure set: ${RISK_DATA}/exposuresets/{id}`],
+  role: 'exposureFile',
+  needs: ['settings.exposureName'],
+  after: FIND_EDM,
+};
+const RDM: ImportKind = {
+  into: [/\/exposure(set)?s\/(?!.*\/portfolios\/)./, `an EDM or an exposure set: ${RISK_DATA}/exposures/{id}`],
+  role: 'resultsFile',
+  needs: ['settings.rdmName'],
+  after: {
+    step: 'listImportedAnalyses',
+    ifCutShort: 'The import job finished, but its analyses were not found. A retry looks again, and imports nothing.',
+  },
+};
+const KINDS = new Map(Object.entries({ MRI, EDM, RDM }));
+
+export const importTypeOf = (body: Json): string => textAt(body, 'importType')?.toUpperCase() ?? '';
+const kindOf = (body: Json) => KINDS.get(importTypeOf(body)) ?? MRI;
+export const databaseRoleOf = (body: Json): string | undefined => kindOf(body).role;
+
+const invalid = (path: Problem['path'], message: string): Problem => ({ code: CODES.invalid, path, message });
 
 const ofBody: Rule = ({ body }) => {
-  const problems: Problem[] = [];
-  if (textAt(body, 'importType')?.toUpperCase() !== 'MRI') {
-    problems.push({ code: CODES.unsupported, path: ['body', 'importType'], message: 'The import type must be "MRI".' });
-  }
-  if (!/\/exposures\/.+\/portfolios\/.|^\{\{/.test(textAt(body, 'resourceUri') ?? '')) {
-    const message = 'An import needs a portfolio: /platform/riskdata/v1/exposures/{id}/portfolios/{id}.';
-    problems.push({ code: CODES.invalid, path: ['body', 'resourceUri'], message });
-  }
-  return problems;
+  const { into, needs = [] } = kindOf(body);
+  const uri = textAt(body, 'resourceUri') ?? '';
+  const unknown = {
+    code: CODES.unsupported,
+    path: ['body', 'importType'],
+    message: 'The import type must be "MRI", "EDM" or "RDM".',
+  };
+  return [
+    ...(KINDS.has(importTypeOf(body)) ? [] : [unknown]),
+    ...(uri.startsWith('{{') || into[0].test(uri)
+      ? []
+      : [invalid(['body', 'resourceUri'], `An import needs ${into[1]}.`)]),
+    ...required(body, needs, `for ${importTypeOf(body)}`),
+  ];
 };
 
 /** The files are the task's own, or lie in a folder that the user has filled. */
 const ofSource: Rule = ({ body, files }) => {
+  const { role } = kindOf(body);
   if (!files && lacks(body, 'settings', 'folderId')) {
-    const message =
-      'An import needs an accountsFile and a locationsFile, or else one spreadsheet, or else settings.folderId.';
-    return [{ code: CODES.missingField, path: ['files'], message }];
+    const wanted = role ? `files.${role}` : 'an accountsFile and a locationsFile, or else one spreadsheet';
+    return [
+      { code: CODES.missingField, path: ['files'], message: `An import needs ${wanted}, or else settings.folderId.` },
+    ];
   }
+  const strays = Object.keys(files ?? {}).filter((one) => (role ? one !== role : one === EDM.role || one === RDM.role));
   const message = 'Leave this out: Perilflow creates the folder and uploads the "files" of the task into it.';
-  return ['folderId', 'importFiles']
-    .filter((setting) => files && valueAt(body, 'settings', setting) !== undefined)
-    .map((setting) => ({ code: CODES.invalid, path: ['body', 'settings', setting], message }));
+  return [
+    ...strays.map((one) =>
+      invalid(['files', one], `An ${importTypeOf(body)} import has no ${one}${role ? `, only one ${role}` : ''}.`),
+    ),
+    ...['folderId', 'importFiles']
+      .filter((setting) => files && valueAt(body, 'settings', setting) !== undefined)
+      .map((setting) => invalid(['body', 'settings', setting], message)),
+  ];
 };
 
-export const mriImport: Operation = {
+const ofReplacing: Rule = ({ body, options }) => {
+  const refuse = (message: string) =>
+    options?.replaceAccounts ? [invalid(['options', 'replaceAccounts'], message)] : [];
+  if (kindOf(body) !== MRI) return refuse('Only an MRI import has replaceAccounts.');
+  const appends = says('true', body, 'settings', 'appendLocations');
+  return appends ? refuse('It would take out the accounts that appendLocations adds to. Use one of the two.') : [];
+};
+
+/** A portfolio is emptied only once the files that will fill it have passed their check. */
+function stepsBefore({ body, files, options }: FilledRequest): BeforeStep[] {
+  const kind = kindOf(body);
+  const steps: (BeforeStep | false)[] = [
+    kind === MRI && files !== undefined && 'checkFiles',
+    kind === MRI && Boolean(options?.replaceAccounts) && 'emptyPortfolio',
+    kind === RDM && 'checkRdmName',
+    files !== undefined && 'uploadFiles',
+  ];
+  return steps.filter((step) => step !== false);
+}
+
+export const importJob: Operation = {
   kind: 'import',
   path: '/platform/import/v1/jobs',
-  type: 'MRI_IMPORT',
-  body: ({ object, text, number, flag, oneOf, usually, resourceUri }) =>
-    object(
-      { importType: oneOf('MRI'), resourceUri },
-      {
-        settings: object(
-          {},
-          {
-            folderId: text,
-            importFiles: object({}),
-            sheets: object({}),
-            delimiter: usually('TAB', 'COMMA', 'SEMICOLON'),
-            locale: usually('en-US', 'en-GB', 'de-DE', 'fr-FR'),
-            skipLines: number,
-            currency: text,
-            appendLocations: flag,
-            geohaz: flag,
-          },
-        ),
-      },
-    ),
-  rules: [ofBody, ofSource],
+  type: (body) => `${databaseRoleOf(body) ? importTypeOf(body) : 'MRI'}_IMPORT`,
+  body(kinds) {
+    const { object, text, number, id, flag, oneOf, usually, resourceUri } = kinds;
+    const ofMri = {
+      importFiles: object({}),
+      sheets: object({}),
+      delimiter: usually('TAB', 'COMMA', 'SEMICOLON'),
+      locale: usually('en-US', 'en-GB', 'de-DE', 'fr-FR'),
+      skipLines: number,
+      currency: text,
+      appendLocations: flag,
+      geohaz: flag,
+    };
+    const ofDatabase = { exposureName: edmNameOf(kinds), serverId: id, rdmName: text };
+    return object(
+      { importType: oneOf(...KINDS.keys()), resourceUri },
+      { settings: object({}, { folderId: text, ...ofMri, ...ofDatabase }) },
+    );
+  },
+  objections: ({ body }) => required(body, kindOf(body) === EDM ? ['settings.serverId'] : [], 'for EDM'),
+  rules: [ofBody, ofSource, ofReplacing, atMost(DATABASE_NAME_LENGTH, 'settings', 'exposureName')],
   preparesExposure: true,
-  before: ({ files }) => (files ? ['checkFiles', 'uploadFiles'] : []),
+  before: stepsBefore,
   listedAs: listedByResources,
-  after: () => ({
-    step: 'verifyImport',
-    ifCutShort: 'The import job finished, but was not verified. A retry verifies it, and imports nothing.',
-  }),
+  edmNameIn: (body) => (kindOf(body) === EDM ? textAt(body, 'settings', 'exposureName') : undefined),
+  after: ({ body }) => kindOf(body).after,
 };

@@ -8,9 +8,10 @@ export const LEGACY = '/riskmodeler';
 /** The root of the paths that Perilflow serves itself, and never sends. */
 export const OWN = '/perilflow/v1';
 
-export type BeforeStep = 'checkFiles' | 'uploadFiles' | 'workOutGroup';
-export type AfterStep = 'verifyImport';
-export type OwnStep = 'readAnswer';
+export type BeforeStep =
+  'checkFiles' | 'emptyPortfolio' | 'checkRdmName' | 'uploadFiles' | 'completeTreaty' | 'workOutGroup';
+export type AfterStep = 'verifyImport' | 'findEdm' | 'listImportedAnalyses' | 'addTreatyLines' | 'verifyExport';
+export type OwnStep = 'readAnswer' | 'fillPortfolio' | 'splitForRdm' | 'lookUpInEdm';
 
 /** A task's request, with its variables filled in as far as they are known. */
 export interface FilledRequest {
@@ -92,8 +93,12 @@ export interface Operation {
   /** The question that must be answered before that activity runs. */
   asks?: (body: Json) => string;
   /** Set if no job follows: the submit makes a thing at once, which has the fields `{noun}Id` and `{noun}Name`. */
-  makes?: { noun: string };
-  /** The APIs whose job lists may show it, where its path does not say. */
+  makes?: {
+    noun: string;
+    /** A thing that has that name already is taken, and nothing is sent. */
+    takesExisting?: boolean;
+  };
+  /** The APIs whose job lists may show it, where its path does not say. The legacy one is `riskmodeler`. */
   listedUnder?: string[];
   /** What its job's row in a list shows of the body. */
   listedAs?: (body: Json) => RowTraits;
@@ -102,6 +107,8 @@ export interface Operation {
   yields?: 'exposures' | 'analysis' | 'download';
   /** The name of the group that it makes, by which that is found if its job gives no id. */
   groupNameIn?: (body: Json) => string | undefined;
+  /** The name of the EDM that it makes, by which that is found afterwards. */
+  edmNameIn?: (body: Json) => string | undefined;
   /** What can be told of the analysis that it makes. */
   analysis?: (context: Context) => AnalysisFacts;
   /** The activity that runs once the job has finished, and gives the task's outcome. */

@@ -17,7 +17,8 @@ function checkFiles(
       findings.problem(CODES.invalid, [...path, files ? 'files' : 'reading'], 'Only an import has files.');
     return;
   }
-  if (!files) return;
+  // The import's own rules judge a database file, since they know its type.
+  if (!files || files.exposureFile || files.resultsFile) return;
   const { accountsFile, locationsFile, reinsuranceFile, spreadsheet } = files;
   if (spreadsheet ? (accountsFile ?? locationsFile ?? reinsuranceFile) : !accountsFile || !locationsFile) {
     const message = 'An import needs an accountsFile and a locationsFile, or else one spreadsheet.';

@@ -1,0 +1,42 @@
+import { listAt, textAt, valueAt } from '../json';
+import { CODES } from '../problems';
+import { isUnknown } from './common';
+import { ANALYSES_IN_RDM } from './export';
+import { OWN, RISK_DATA, type Operation, type Rule } from './operation';
+
+export type Losses = 'ELT' | 'PLT';
+
+/** What one export can take. It is a type so that it counts as JSON. */
+export type RdmPart = { resourceUris: string[]; suffix: string; exportHdLossesAs: Losses };
+
+export const analysisIdIn = (uri: string | undefined): string | undefined => /\/analyses\/(\d+)$/.exec(uri ?? '')?.[1];
+
+/** An export takes only so many analyses, and only those with one kind of losses. */
+export function splitIntoParts(analyses: { uri: string; losses: Losses }[]): RdmPart[] {
+  const parts = (['ELT', 'PLT'] as const).flatMap((kind) => {
+    const uris = analyses.filter(({ losses }) => losses === kind).map(({ uri }) => uri);
+    return Array.from({ length: Math.ceil(uris.length / ANALYSES_IN_RDM) }, (_, at) => ({
+      resourceUris: uris.slice(at * ANALYSES_IN_RDM, (at + 1) * ANALYSES_IN_RDM),
+      exportHdLossesAs: kind,
+    }));
+  });
+  return parts.map((part, at) => ({ ...part, suffix: parts.length > 1 ? `_${at + 1}` : '' }));
+}
+
+const listsAnalyses: Rule = ({ body }) => {
+  if (isUnknown(valueAt(body, 'resourceUris'))) return [];
+  const uris = listAt(body, 'resourceUris').map((uri) => textAt(uri));
+  const wrong = uris.findIndex((uri) => !uri?.includes('{{') && analysisIdIn(uri) === undefined);
+  if (uris.length > 0 && wrong < 0) return [];
+  const path = ['body', 'resourceUris', ...(wrong < 0 ? [] : [wrong])];
+  return [{ code: CODES.invalid, path, message: `List analyses, each as ${RISK_DATA}/analyses/{id}.` }];
+};
+
+export const rdmParts: Operation = {
+  kind: 'RDM parts',
+  path: `${OWN}/rdm-parts`,
+  type: 'RDM_PARTS',
+  body: ({ object, list, text }) => object({ resourceUris: list(text) }),
+  rules: [listsAnalyses],
+  performedBy: 'splitForRdm',
+};
