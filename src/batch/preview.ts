@@ -1,3 +1,4 @@
+import type { Again } from './again/from';
 import { jobTypeOf, startsJob } from './catalogue';
 import { fansOutLate } from './graph/fan-out';
 import { Graph } from './graph/graph';
@@ -8,7 +9,7 @@ import { Ledger } from './run/ledger';
 import { fillTask } from './run/prepare';
 import { unknownOutputs } from './run/rehearsal';
 import { Scheduler, type Start } from './run/scheduler';
-import { newState } from './state';
+import { newState, type Superseded } from './state';
 import { encodeUriPart } from './variables/expand';
 import { describeItem } from './variables/named';
 import { settleVariables } from './variables/lookups';
@@ -37,6 +38,9 @@ export interface PlannedTask {
   /** True where it stands for a `forEach` whose list comes from an earlier output. */
   fansOutLater?: boolean;
   fusedWith?: string;
+  /** When it runs again: whether the earlier result stands, and else why the task runs. A kept task's stage is 0. */
+  kept?: boolean;
+  why?: string;
   waitsFor: { task: string; reason: WaitReason; why: string }[];
   request?: { path: string; body?: Json };
 }
@@ -50,6 +54,7 @@ export interface Preview {
   lookups: { kind: string; name: string }[];
   fused: [string, string][];
   tasks: PlannedTask[];
+  superseded?: Superseded[];
   warnings: string[];
 }
 
@@ -78,12 +83,14 @@ function rehearse(ledger: Ledger): Start[][] {
 }
 
 /** What a plan will do, without doing it. */
-export function previewOf(plan: Plan): Preview {
-  const ledger = new Ledger(plan, newState());
+export function previewOf(plan: Plan, again?: Again): Preview {
+  const state = again?.state ?? newState();
+  const ledger = new Ledger(plan, { ...state, tasks: state.tasks.map((task) => ({ ...task })) });
+  const reasons = new Map(Object.entries(again?.reasons ?? {}));
   const starts = rehearse(ledger).flat();
   // For show, each lookup stands as its own description.
   const { values, lookups } = settleVariables(plan.variables, ({ key }) => key);
-  const shown = new Graph(plan, values);
+  const shown = new Graph(plan, values, state.setup.lateLists);
   const decoded = new Map(lookups.map(({ key }) => [encodeUriPart(key), JSON.stringify(key).slice(1, -1)]));
   let bodyBytes = 0;
   const requestOf = (task: Task, variables: JsonObject): PlannedTask['request'] => {
@@ -97,17 +104,18 @@ export function previewOf(plan: Plan): Preview {
   };
 
   const tasks = ledger.graph.tasks.map((task): PlannedTask => {
-    const { startedAt, fusedWith } = ledger.stateOf(task);
+    const { startedAt, fusedWith, keptFrom } = ledger.stateOf(task);
     const request = requestOf(shown.tasks[task.index] ?? task, values);
     return {
       name: task.name,
       step: task.step.label,
       operation: task.kind,
       type: jobTypeOf(task.step.operation, request?.body ?? task.step.body),
-      stage: startedAt ?? 0,
+      stage: keptFrom ? 0 : (startedAt ?? 0),
       item: describeItems(task),
-      fansOutLater: (task.unexpanded && fansOutLate(task.step)) || undefined,
+      fansOutLater: (task.unexpanded && fansOutLate(task.step) && !keptFrom) || undefined,
       fusedWith,
+      ...(again && { kept: keptFrom !== undefined, why: reasons.get(task.name) }),
       waitsFor: task.waits.flatMap((wait) =>
         ledger.graph.namesOf(wait).map((name) => ({ task: name, reason: wait.reason, why: WHY[wait.reason] })),
       ),
@@ -115,7 +123,8 @@ export function previewOf(plan: Plan): Preview {
     };
   });
   const paid = starts.filter(({ task }) => {
-    return startsJob(task.step.operation) && (!task.unexpanded || fansOutLate(task.step));
+    const isPaidFor = ledger.stateOf(task).earlierJob?.counts;
+    return startsJob(task.step.operation) && !isPaidFor && (!task.unexpanded || fansOutLate(task.step));
   });
   const fused = starts.flatMap(({ task, fused: pair }): Preview['fused'] =>
     pair ? [[task.name, pair.geohaz.name]] : [],
@@ -129,6 +138,7 @@ export function previewOf(plan: Plan): Preview {
     lookups: lookups.map(({ kind, name }) => ({ kind, name })),
     fused,
     tasks,
-    warnings: [...plan.warnings, ...(plan.fuse && fused.length === 0 ? [unfused] : [])],
+    ...(again && { superseded: state.setup.superseded ?? [] }),
+    warnings: [...plan.warnings, ...(plan.fuse && !again && fused.length === 0 ? [unfused] : [])],
   };
 }

@@ -1,5 +1,8 @@
+import { EarlierRun } from './again/earlier-run';
+import { hasItsThing, hasStepAfter, inheritance, isUnsettled, keep, takingOver } from './again/hand-over';
+import { remainsOf } from './again/remains';
 import type { Graph } from './graph/graph';
-import { isDependency, type Task } from './graph/task';
+import { isDependency, type Task, type Wait } from './graph/task';
 import { append, type Json, type JsonPath } from './json';
 import type { Plan } from './plan';
 import { CODES, Findings, quote, some, suggest, type Problem } from './problems';
@@ -9,9 +12,9 @@ import { isObjection } from './request/objections';
 import { checkPlan, depthProblems } from './request/read-request';
 import { retryRequestSchema } from './request/schemas';
 import { tidyResourceUris } from './request/uri';
-import { graphOf, Ledger } from './run/ledger';
+import { Ledger } from './run/ledger';
 import { isDone } from './run/outputs';
-import { newState, slotOf, type BatchState, type TaskState } from './state';
+import { newState, type BatchState } from './state';
 
 type Refusal = { problems: Problem[] };
 type RetryRequest = { plan: Plan; named: Set<Task>; jobIds: Map<string, string>; problems?: undefined };
@@ -115,14 +118,6 @@ function dependantsOf(changed: Task[], graph: Graph, stays: (task: Task) => bool
   return dependants;
 }
 
-/** What a task that runs again must know of its first run, so that no job is paid for twice. */
-function inheritance(before: TaskState, batchId: string, changed: boolean): Partial<TaskState> {
-  const recordedAt = before.recordedAt ?? { batchId, taskId: slotOf(before) };
-  const earlier = before.jobGoesOn && before.job ? { job: before.job, recordedAt, counts: true } : before.earlierJob;
-  if (earlier) return { earlierJob: { ...earlier, counts: earlier.counts && !changed } };
-  return before.inDoubt && !changed ? { inDoubt: before.inDoubt } : {};
-}
-
 /** The plan and starting state of a batch that does what an ended one left undone. */
 export function planRetry(earlier: Ledger, batchId: string, request: Json): Retry {
   const tooDeep = depthProblems(request);
@@ -131,12 +126,16 @@ export function planRetry(earlier: Ledger, batchId: string, request: Json): Retr
   const [{ plan, named, jobIds }, { graph }] = [read, earlier];
 
   const isFinished = (task: Task) => isDone(earlier.stateOf(task));
-  const unfinished = graph.tasks.filter((task) => named.has(task) || !isFinished(task));
+  // A thing that lacks only its step after outdates no task, but for one that has run without it.
+  const stands = (task: Task) => !named.has(task) && (isFinished(task) || hasItsThing(task, earlier.stateOf(task)));
+  const incomplete = graph.tasks.filter((task) => stands(task) && !isFinished(task));
+  const wentWithout = dependantsOf(incomplete, graph, (task) => !earlier.stateOf(task).dropped);
+  const unfinished = graph.tasks.filter((task) => !stands(task) || wentWithout.has(task));
   const isFusedEdit = (task: Task) =>
     task.kind === 'bulk edit' && isFinished(task) && Boolean(earlier.stateOf(task).fusedWith);
   const dependants = dependantsOf(unfinished, graph, (task) => isFusedEdit(task) && !named.has(task));
   const again = new Set([...unfinished, ...dependants]);
-  if (again.size === 0) {
+  if (again.size + incomplete.length === 0) {
     const message = 'Every task finished, so there is nothing to retry. Name tasks to run again in "rerun".';
     return { problems: [{ code: CODES.noTasks, path: [], message }] };
   }
@@ -146,45 +145,49 @@ export function planRetry(earlier: Ledger, batchId: string, request: Json): Retr
     graph
       .membersOf(label)[0]
       ?.waits.some(({ reason, tasks }) => reason === 'list' && tasks.some((task) => again.has(task)));
-  const { found, lateLists } = earlier.state.setup;
-  const setup = { revision: 0, found, lateLists: lateLists.filter(({ label }) => !listChanges(label)) };
+  const { found, lateLists, earlierIds, things } = earlier.state.setup;
   const reopened = lateLists.filter(({ label }) => listChanges(label)).flatMap(({ label }) => graph.membersOf(label));
-  const forgotten = reopened.filter((task) => {
-    const { jobGoesOn, earlierJob, inDoubt } = earlier.stateOf(task);
-    return (jobGoesOn || earlierJob || inDoubt) && !named.has(task);
-  });
+  const forgotten = reopened.filter((task) => isUnsettled(earlier.stateOf(task)) && !named.has(task));
   if (forgotten.length > 0) {
     const message =
       `${some(forgotten.map(({ name }) => quote(name)))} may still have jobs on the platform, which a retry cannot wait for, ` +
       'because their list is read afresh. Once those have ended, name the tasks in "rerun".';
     return { problems: [{ code: CODES.invalid, path: [], message }] };
   }
-  const next = new Ledger(plan, { ...newState(), priority: earlier.state.priority, setup }, graphOf(plan, setup));
-  const before = new Map(graph.tasks.map((task) => [task.name, task]));
   // The geohaz of an unfinished pair is in the same job as its bulk edit, so that alone does not outdate it.
-  const isUnsettled = (task: Task) => {
+  const mayCount = (task: Task) => {
     const { jobGoesOn, earlierJob, inDoubt } = earlier.stateOf(task);
     return jobGoesOn || earlierJob?.counts || (inDoubt && task.kind === 'bulk edit');
   };
   const outdated = dependantsOf(
-    unfinished.filter((task) => named.has(task) || !isUnsettled(task)),
+    unfinished.filter((task) => named.has(task) || !mayCount(task)),
     graph,
     () => false,
   );
+  // A job that went without some of its inputs is outdated as soon as they may turn up.
+  const hasChanged = (old: Task) =>
+    named.has(old) || outdated.has(old) || (earlier.stateOf(old).dropped !== undefined && dependants.has(old));
+  const before = new Map(graph.tasks.map((task) => [task.name, task]));
+  const counts = ({ name }: Task) => {
+    const old = before.get(name);
+    return !old || !again.has(old) || (isUnsettled(earlier.stateOf(old)) && !hasChanged(old));
+  };
+  const setup = {
+    ...{ revision: 0, found, earlierIds, things, lateLists: lateLists.filter(({ label }) => !listChanges(label)) },
+    ...remainsOf(new EarlierRun(earlier, batchId), counts, () => undefined),
+  };
+  const next = new Ledger(plan, { ...newState(), priority: earlier.state.priority, setup });
+  const follows = ({ reason, tasks }: Wait) => reason === 'after' && tasks.some((task) => again.has(task));
   for (const task of next.graph.tasks) {
     const old = before.get(task.name);
     if (!old) continue;
     const state = earlier.stateOf(old);
-    // A job that went without some of its inputs is outdated as soon as they may turn up.
-    const changed = named.has(old) || outdated.has(old) || (state.dropped !== undefined && dependants.has(old));
     const namedJobId = jobIds.get(task.name);
     if (namedJobId !== undefined) next.change(task, { inDoubt: state.inDoubt, namedJobId });
-    else if (again.has(old)) next.change(task, inheritance(state, batchId, changed));
-    else {
-      const recordedAt = state.recordedAt ?? { batchId, taskId: slotOf(state) };
-      const { id, slot } = next.stateOf(task);
-      next.change(task, { ...state, id, slot, recordedAt, keptFrom: state.keptFrom ?? batchId });
-    }
+    else if (again.has(old)) next.change(task, inheritance(state, batchId, hasChanged(old)));
+    else if (!isFinished(old) || (hasItsThing(old, state) && hasStepAfter(old) && old.waits.some(follows))) {
+      next.change(task, takingOver(state, batchId));
+    } else keep(next, task, state, batchId);
   }
   return { plan, state: next.state };
 }

@@ -1,3 +1,4 @@
+import type { Subject } from './graph/subject';
 import { asId, type Json, type JsonObject } from './json';
 import type { Ending, Plan } from './plan';
 import type { FoundIds } from './variables/lookups';
@@ -113,6 +114,29 @@ export interface Setup {
   /** What the batch that this one runs again had found. */
   earlierIds?: FoundIds;
   superseded?: Superseded[];
+  loads?: Load[];
+  things?: Thing[];
+}
+
+/** An earlier run's import that no task stands for any more, and whose accounts may still be in its portfolio. */
+export interface Load {
+  task: string;
+  batchId: string;
+  portfolio: Subject;
+  /** Of the portfolio, if that batch made it. */
+  name?: string;
+  files: JsonObject;
+  extent: 'whole' | 'part' | 'unknown' | 'failed';
+}
+
+/** An EDM, portfolio or the like that an earlier run made, and that no task stands for any more. */
+export interface Thing {
+  /** Those that must be unique. */
+  names: string[];
+  content: JsonObject;
+  /** False while its job may still be running. */
+  stands: boolean;
+  state: TaskState;
 }
 
 /** A result of an earlier run that no longer counts, and stays on the platform. */

@@ -5,10 +5,10 @@ import { expand, variablesIn, type Resolver } from '../variables/expand';
 import { namesIn, resolverFor, type OutputResolver } from '../variables/named';
 import { Gap } from '../variables/select';
 
+export const isLateList = (list: Json): boolean => variablesIn(list).some(({ variable }) => variable.source !== 'name');
+
 /** Whether a step's lists come from an earlier output, so that its tasks are known only while the batch runs. */
-export const fansOutLate = memoize((step: Step): boolean =>
-  (step.forEach ?? []).some(({ list }) => variablesIn(list).some(({ variable }) => variable.source !== 'name')),
-);
+export const fansOutLate = memoize((step: Step): boolean => (step.forEach ?? []).some(({ list }) => isLateList(list)));
 
 interface Lists {
   lists: Json[][];
@@ -48,6 +48,12 @@ export function listsOf(step: Step, variables: JsonObject, outputs?: OutputResol
     }
   }
   return result;
+}
+
+/** The lists of a late `forEach` that has opened. Those that read no output are read again, with today's ids. */
+export function reopenedLists(step: Step, variables: JsonObject, opened: Json[][]): Json[][] {
+  const { lists } = listsOf(step, variables);
+  return (step.forEach ?? []).map(({ list }, at) => (isLateList(list) ? opened[at] : lists[at]) ?? []);
 }
 
 export function sizeOf(lists: Json[][]): number {

@@ -2,7 +2,7 @@ import { CATALOGUE } from '../catalogue';
 import { append, memoize, type Json, type JsonObject } from '../json';
 import type { Plan, Step } from '../plan';
 import type { LateLists } from '../state';
-import { fansOutLate, listsOf, positionsOf, sizeOf } from './fan-out';
+import { fansOutLate, listsOf, positionsOf, reopenedLists, sizeOf } from './fan-out';
 import { StepOrder, variablesOf } from './step-order';
 import { addSubjectWaits } from './subject-waits';
 import type { Task, Tasks, Wait, WaitReason } from './task';
@@ -23,7 +23,11 @@ export class Graph implements Tasks {
   ) {
     const late = new Map(lateLists.map(({ label, lists }) => [label, lists]));
     plan.steps.forEach((step, stepIndex) => {
-      this.addTasks(step, stepIndex, fansOutLate(step) ? late.get(step.label) : listsOf(step, variables).lists);
+      const opened = late.get(step.label);
+      const lists = fansOutLate(step)
+        ? opened && reopenedLists(step, variables, opened)
+        : listsOf(step, variables).lists;
+      this.addTasks(step, stepIndex, lists);
     });
     const order = new StepOrder(plan.steps);
     const edits = new Map<number, string>();
