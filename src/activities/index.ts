@@ -16,7 +16,7 @@ import type { Documents } from '../store/documents';
 import { askForApproval } from './approvals';
 import { cancelJob, setJobPriority } from './change-job';
 import { cancelLeftovers, saveEndingWith } from './close-batch';
-import { lookUpNames } from './look-up-names';
+import { findWrongNames, lookUpNames } from './look-up-names';
 import { createMetrics, type Metrics } from './metrics';
 import { notifyOfApprovalWith, notifyWith, type WebhookSettings } from './notify';
 import { operationSteps } from './operation-steps';
@@ -28,6 +28,7 @@ import { supervise, type Step } from './supervise';
 import { Watches } from './wait/watch-batch';
 
 export type { Closed } from './close-batch';
+export type { NamesToCheck } from './look-up-names';
 export type { BatchRef, StepOrder } from './services';
 export type { SubmitOrder, Submitted } from './submit/submit-job';
 export type { WaitOrder } from './wait/outcomes';
@@ -50,6 +51,7 @@ function stepsFor({ documents, tenant, webhooks }: ActivityOptions, watches: Wat
   const steering: Step<BatchCall, Steering> = ({ batch }) => readSteering(documents, batch.id);
   return {
     lookUpNames,
+    findWrongNames,
     readSteering: steering,
     watchBatch: watches.watchBatch,
     submitJob,

@@ -1,58 +1,72 @@
-import { describeProblem } from '../batch/problems';
-import type { Cause } from '../batch/state';
+import { describeProblem, type Problem } from '../batch/problems';
 import type { FoundIds, Lookup } from '../batch/variables/lookups';
 import { PlatformFailure } from '../platform/failure';
-import { findByName, type NamedKind } from '../platform/names';
+import { NameFinder } from '../platform/name-finder';
 import { layout } from '../store/layout';
 import { finalFailure, holdIfAway } from './failures';
 import type { BatchCall, Services } from './services';
 import type { Step } from './supervise';
 
-const MOST_SHOWN = 10;
+/** Enough for every row of a large cycle, and little enough for a batch's summary. */
+const MOST_SHOWN = 100;
 
-export interface LookupOrder extends BatchCall {
+export interface NamesToCheck {
   lookups: Lookup[];
+  /** The keys of those whose names need not be free. */
+  ownNames?: string[];
 }
 
-async function findAll(order: LookupOrder, services: Services): Promise<FoundIds> {
-  await services.checkPlatformOf(order.batch);
-  const exposures = new Map<string, Promise<number>>();
-  const findExposure = (name: string) => {
-    const found = exposures.get(name) ?? findByName(services.platform, { kind: 'exposure', name }).then(({ id }) => id);
-    exposures.set(name, found);
-    return found;
-  };
-  const find = async ({ exposure, ...wanted }: Lookup) => {
-    if (wanted.kind === 'exposure') return findExposure(wanted.name);
-    const exposureId = typeof exposure === 'string' ? await findExposure(exposure) : exposure;
-    const { kind, name, perilCode, modelRegionCode } = wanted;
-    const scope = { perilCode, modelRegionCode };
-    return (await findByName(services.platform, { kind: kind as NamedKind, name, exposureId, scope })).id;
-  };
+interface Answers {
+  found: FoundIds;
+  /** By failure, so that a wrong EDM is told once, and not again for each of its portfolios. */
+  wrong: Map<PlatformFailure, Lookup>;
+  /** Why some could not be answered just now. */
+  troubles: unknown[];
+}
 
-  const found: FoundIds = {};
-  // By failure, so that a wrong EDM is told once, and not again for each of its portfolios.
-  const causes = new Map<PlatformFailure, Cause>();
-  const results = await Promise.allSettled(order.lookups.map(find));
-  order.lookups.forEach(({ key, path }, index) => {
+async function answerAll({ lookups, ownNames = [] }: NamesToCheck, { platform }: Services): Promise<Answers> {
+  const [finder, own] = [new NameFinder(platform), new Set(ownNames)];
+  const results = await Promise.allSettled(lookups.map(async (one) => (own.has(one.key) ? {} : finder.answer(one))));
+  const answers: Answers = { found: {}, wrong: new Map(), troubles: [] };
+  lookups.forEach((lookup, index) => {
     const result = results[index];
-    if (result?.status === 'fulfilled') return void (found[key] = result.value);
+    if (result?.status === 'fulfilled') return void (answers.found[lookup.key] = result.value);
     const failure: unknown = result?.reason;
-    if (!(failure instanceof PlatformFailure && failure.isFinal)) throw failure;
-    const message = describeProblem({ path, message: failure.message });
-    if (!causes.has(failure)) causes.set(failure, { ...failure.reason, message });
+    if (!(failure instanceof PlatformFailure && failure.isFinal)) return void answers.troubles.push(failure);
+    // It is told at the lookup that has the wrong name, rather than at one that builds on it.
+    const first = answers.wrong.get(failure);
+    const isNamed = ({ name }: Lookup) => failure.message.includes(JSON.stringify(name));
+    if (!first || (!isNamed(first) && isNamed(lookup))) answers.wrong.set(failure, lookup);
   });
-  const [first] = causes.values();
+  return answers;
+}
+
+async function findAll(order: BatchCall & NamesToCheck, services: Services): Promise<FoundIds> {
+  await services.checkPlatformOf(order.batch);
+  const { found, wrong, troubles } = await answerAll(order, services);
+  if (troubles.length > 0) throw troubles[0];
+  const [first] = wrong.keys();
   if (!first) return found;
-  const messages = [...new Set([...causes.values()].map(({ message }) => message))];
-  const rest = messages.length > MOST_SHOWN ? ` ${messages.length - MOST_SHOWN} more names are wrong.` : '';
-  throw finalFailure({ ...first, message: messages.slice(0, MOST_SHOWN).join(' ') + rest });
+  const lines = [...wrong].map(([{ message }, { at, path }]) =>
+    at ? `${at}: ${message}` : describeProblem({ path, message }),
+  );
+  const distinct = [...new Set(lines)];
+  const rest = distinct.length > MOST_SHOWN ? [`${distinct.length - MOST_SHOWN} more names are wrong.`] : [];
+  throw finalFailure({ ...first.reason, message: [...distinct.slice(0, MOST_SHOWN), ...rest].join('\n') });
 }
 
 /** Finds every id of a request, or reports every name that is wrong. A batch keeps the ids that it found first. */
-export const lookUpNames: Step<LookupOrder, FoundIds> = async (order, services) => {
+export const lookUpNames: Step<BatchCall & NamesToCheck, FoundIds> = async (order, services) => {
   const key = layout.lookups(order.batch.id);
   const found = (await services.documents.read<FoundIds>(key)) ?? (await findAll(order, services).catch(holdIfAway));
   await services.documents.create(key, found);
   return found;
 };
+
+/** The names that are surely wrong. It waits out no trouble, since a caller is waiting. */
+export const findWrongNames: Step<BatchCall & NamesToCheck, Problem[]> = async (order, services) =>
+  [...(await answerAll(order, services)).wrong].map(([{ reason, message }, { path }]) => ({
+    code: reason.code,
+    message,
+    path,
+  }));

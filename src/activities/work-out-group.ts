@@ -1,5 +1,33 @@
-import type { Json } from '../batch/json';
-import type { StepOrder } from './services';
+import { groupSettingsFor } from '../batch/grouping/settings';
+import { asId, isObject, listAt, textAt, valueAt, type Json } from '../batch/json';
+import { referenceTablesOf, regionsOf } from '../platform/reference-tables';
+import { finalFailure, holdIfAway } from './failures';
+import type { Services, StepOrder } from './services';
 import type { Step } from './supervise';
 
-export const workOutGroup: Step<StepOrder, Json | undefined> = () => Promise.resolve(undefined);
+async function withSettings({ batch, body, options }: StepOrder, services: Services): Promise<Json | undefined> {
+  const { platform } = services;
+  const own = valueAt(body, 'settings');
+  if (!isObject(body) || !isObject(own)) return undefined;
+  await services.checkPlatformOf(batch);
+  const ids = listAt(body, 'resourceUris').flatMap((uri) => asId(textAt(uri)?.split('/').at(-1)) ?? []);
+  const regions = (await Promise.all(ids.map((id) => regionsOf(platform, id)))).flat();
+  const { settings, problems } = groupSettingsFor(
+    regions,
+    options?.groupSettings ?? {},
+    await referenceTablesOf(platform),
+  );
+  if (problems.length > 0) throw finalFailure({ code: 'GROUP-SETTINGS', message: problems.join(' ') });
+  return {
+    ...body,
+    settings: { ...own, ...settings, ...(own.numOfSimulations && { numOfSimulations: own.numOfSimulations }) },
+  };
+}
+
+/** Gives a grouping's body the settings that follow from its finished members. */
+export const workOutGroup: Step<StepOrder, Json | undefined> = async (order, services) => {
+  // A submit that is recorded already is settled, and not sent again, so a member that is gone since must not fail it.
+  const recorded = await services.records.read({ batchId: order.batch.id, taskId: order.taskId });
+  if (recorded?.submission.job || recorded?.submission.inDoubt) return recorded.submission.request.body;
+  return withSettings(order, services).catch(holdIfAway);
+};

@@ -29,6 +29,8 @@ interface NamedList {
   query: (terms: [string, string][]) => Record<string, string>;
   /** Tells the rows of this kind from others in the same list. */
   holds?: (row: Json) => boolean;
+  /** Tells a thing that can be used from one that only has its name. */
+  isUsable?: (row: Json) => boolean;
 }
 
 const expression = (terms: [string, string][]) => terms.map(([field, value]) => `${field}="${value}"`).join(' AND ');
@@ -48,7 +50,10 @@ const profiles = (noun: string, path: string): NamedList => ({
   query: ([first]) => ({ name: first?.[1] ?? '' }),
 });
 
-const analyses = named('analysis', 'analysis', `${RISK_DATA}/analyses`);
+const analyses: NamedList = {
+  ...named('analysis', 'analysis', `${RISK_DATA}/analyses`),
+  isUsable: (row) => /^analyzed$/i.test(textAt(row, 'analysisStatus') ?? 'Analyzed'),
+};
 
 const LISTS: Record<NamedKind, NamedList> = {
   exposure: named('EDM', 'exposure', `${RISK_DATA}/exposures`),
@@ -113,9 +118,13 @@ export function describeRow(kind: NamedKind, row: Json): string {
 /** The one thing with exactly this name. */
 export async function findByName(client: PlatformClient, wanted: Wanted): Promise<{ id: number; row: Json }> {
   const { kind, name } = wanted;
-  const { noun, nameField } = LISTS[kind];
+  const { noun, nameField, isUsable = () => true } = LISTS[kind];
   const describe = (rows: Json[]) => rows.map((row) => describeRow(kind, row));
-  const { given, exact } = await search(client, wanted);
+  const { given, exact: namesakes } = await search(client, wanted);
+  const exact = namesakes.filter(isUsable);
+  if (exact.length === 0 && namesakes.length > 0) {
+    throw refusal('UNKNOWN-NAME', `The ${noun} ${some(describe(namesakes))} has not finished, or has failed.`);
+  }
   const [row = null] = exact;
   const id = exact.length === 1 ? idOfRow(kind, row) : undefined;
   if (id !== undefined) return { id, row };

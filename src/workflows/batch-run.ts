@@ -6,7 +6,7 @@ import { Ledger } from '../batch/run/ledger';
 import { Scheduler, type Start } from '../batch/run/scheduler';
 import { isOpen, type BatchInput, type Outcome, type Slot } from '../batch/state';
 import { describeCounts } from '../batch/summary';
-import { settleVariables } from '../batch/variables/lookups';
+import { changedIds, settleVariables } from '../batch/variables/lookups';
 import { call, causeOf, ignoreFailure } from './calls';
 import { JobRun } from './job-run';
 import { Publisher } from './publisher';
@@ -111,9 +111,12 @@ export class BatchRun {
     const { lookups } = settleVariables(ledger.plan.variables, () => null);
     if (ledger.state.setup.found || lookups.length === 0) return;
     this.show();
-    const lookUp = () => call('lookUpNames', { batch, lookups }, `Look up ${count(lookups.length, 'name')}`);
+    const { ownNames, earlierIds = {} } = ledger.state.setup;
+    const lookUp = () => call('lookUpNames', { batch, lookups, ownNames }, `Look up ${count(lookups.length, 'name')}`);
     try {
-      ledger.changeSetup({ found: await this.lookupStopper.unlessStopped(lookUp) });
+      const found = await this.lookupStopper.unlessStopped(lookUp);
+      ledger.changeSetup({ found });
+      for (const warning of changedIds(lookups, earlierIds, found)) ledger.warn(warning);
       scheduler.rebuild();
     } catch (error) {
       const cause = causeOf(error);

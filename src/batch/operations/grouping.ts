@@ -3,7 +3,8 @@ import { textAt, valueAt, type Json, type JsonPath } from '../json';
 import { CODES } from '../problems';
 import { against, atMost, GROUP_METRICS, lacks, NAME_LENGTH, required, says } from './common';
 import type { FieldKinds } from './field-kinds';
-import { LEGACY, type AnalysisFacts, type Context, type Objection, type Operation, type RowTraits } from './operation';
+import { LEGACY } from './operation';
+import type { AnalysisFacts, Context, FilledRequest, Objection, Operation, RowTraits, Rule } from './operation';
 
 const LEAST_MEMBERS = 2;
 
@@ -58,6 +59,25 @@ function groupOf({ listed }: Context, settings: Json | undefined): AnalysisFacts
   return { level, account, isGroup: true, losses: says('true', settings, 'simulateToPLT') ? 'PLT' : undefined };
 }
 
+const isWorkedOut = ({ options }: FilledRequest) => options?.groupSettings !== undefined;
+
+const leavesWorkedOut: Rule = (request) =>
+  ['simulateToPLT', 'regionPerilSimulationSet']
+    .filter((field) => isWorkedOut(request) && valueAt(request.body, 'settings', field) !== undefined)
+    .map((field) => ({
+      code: CODES.invalid,
+      path: ['body', 'settings', field],
+      message: 'Leave this out: with groupSettings, Perilflow works it out from the members.',
+    }));
+
+function ofSettings(context: Context): Objection[] {
+  if (isWorkedOut(context)) return [];
+  return [
+    ...required(context.body, ['settings.numOfSimulations', 'settings.simulateToPLT']),
+    ...ofSimulation(context, valueAt(context.body, 'settings'), ['body', 'settings']),
+  ];
+}
+
 const groupNamed = (name?: string): RowTraits => ({ name, nameIsGuess: true, namePrefix: 'Create Group: ' });
 const shared = { kind: 'grouping', type: 'GROUPING', yields: 'analysis', metrics: () => GROUP_METRICS } as const;
 
@@ -66,18 +86,15 @@ export const grouping: Operation = {
   path: '/platform/grouping/v1/jobs',
   body(kinds) {
     const { object, list, oneOf, analysisUri, platformName, currency, count, flag } = kinds;
-    const flags = { simulateToPLT: flag, propagateDetailedLosses: flag };
     const settings = object(
-      { analysisName: platformName, currency, numOfSimulations: count, ...flags },
-      optionsOf(kinds),
+      { analysisName: platformName, currency, propagateDetailedLosses: flag },
+      { numOfSimulations: count, simulateToPLT: flag, ...optionsOf(kinds) },
     );
     return object({ resourceType: oneOf('analyses'), resourceUris: list(analysisUri), settings });
   },
-  objections: (context) => [
-    ...ofMembers(context, 'resourceUris'),
-    ...ofSimulation(context, valueAt(context.body, 'settings'), ['body', 'settings']),
-  ],
-  rules: [atMost(NAME_LENGTH, 'settings', 'analysisName'), atMost(80, 'settings', 'description')],
+  objections: (context) => [...ofMembers(context, 'resourceUris'), ...ofSettings(context)],
+  before: (request) => (isWorkedOut(request) ? ['workOutGroup'] : []),
+  rules: [leavesWorkedOut, atMost(NAME_LENGTH, 'settings', 'analysisName'), atMost(80, 'settings', 'description')],
   needs: { field: 'resourceUris', least: LEAST_MEMBERS },
   listedAs: (body) => groupNamed(textAt(body, 'settings', 'analysisName')),
   groupNameIn: (body) => textAt(body, 'settings', 'analysisName'),

@@ -136,6 +136,7 @@ class LookupReader {
     if (exposure === undefined && (kind === 'portfolio' || kind === 'treaty')) {
       return refuse('exposure', `A ${kind} belongs to an EDM. Give it, as in "exposure": "{{edm}}".`);
     }
+    if (kind === 'analysis' && typeof exposure === 'number') return refuse('exposure', 'Give the EDM by its name.');
     const [type, scheme, madeBy] = [textAt(value.type)?.toUpperCase(), textAt(value.scheme), textAt(value.madeBy)];
     if (type !== undefined && type !== 'DLM' && type !== 'HD') return refuse('type', 'Use DLM or HD.');
     if (kind === 'currencyVintage' && scheme === undefined) {
@@ -191,4 +192,15 @@ export function standInVariables(variables: JsonObject, findings?: Findings): Js
     return { id, ...standInFactsOf(lookup) };
   };
   return settleVariables(variables, idOf, findings).values;
+}
+
+/** Warns of each name that stands for another thing than it did in an earlier run. */
+export function changedIds(lookups: Lookup[], earlier: FoundIds, now: FoundIds): string[] {
+  const idIn = (found: FoundIds, key: string) =>
+    textAt(found[key]) ?? textAt(found[key], 'asOfDate') ?? textAt(found[key], 'id');
+  return lookups.flatMap(({ key, kind, name }) => {
+    const [was, is] = [idIn(earlier, key), idIn(now, key)];
+    if (was === undefined || was === is) return [];
+    return `The ${kind} ${quote(name)} was ${was} in the earlier run, and is ${is} now. Tasks that are kept used the earlier one.`;
+  });
 }
