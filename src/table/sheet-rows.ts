@@ -9,6 +9,8 @@ import { damagedWorkbook } from './zip';
 const MAX_COLUMNS = 16_384;
 const MAX_MERGED_RANGES = 10_000;
 
+type SheetRow = Row & Required<Pick<Row, 'stored' | 'currencies'>>;
+
 interface Cell {
   column: number;
   type: string;
@@ -28,7 +30,7 @@ export async function* readSheetRows(
   const rows: Row[] = [];
   const inline = new RichText();
   let nextLine = headerLine;
-  let row: Required<Row> = { line: 0, cells: [], stored: [], currencies: [] };
+  let row: SheetRow = { line: 0, cells: [], stored: [], currencies: [] };
   let cell: Cell = { column: -1, type: 'n', style: 0, value: '' };
 
   const scan = scanXml(workbook.archive, workbook.sheets[index]?.path ?? '', {
@@ -75,12 +77,13 @@ function columnIndex(reference: string): number {
   return column - 1;
 }
 
-function placeCell(cell: Cell, row: Required<Row>, workbook: Workbook, changes: Changes): void {
+function placeCell(cell: Cell, row: SheetRow, workbook: Workbook, changes: Changes): void {
   if (cell.column < 0 || cell.column >= MAX_COLUMNS) throw damagedWorkbook(`row ${row.line} has a cell out of range`);
   if (workbook.uncalculated && cell.formula !== undefined && cell.value === '0') cell.value = '';
   const isNumber = cell.type === 'n' && cell.value !== '' && Number.isFinite(Number(cell.value));
   const text = isNumber ? numberText(cell, row, workbook, changes) : otherText(cell, workbook);
   if (text === '') return;
+  if (cell.value === '') (row.unsaved ??= []).push(cell.column);
   while (row.cells.length < cell.column) row.cells.push('');
   row.cells[cell.column] = text;
 }
@@ -95,7 +98,7 @@ function otherText({ type, value, formula }: Cell, { strings }: Workbook): strin
   return shared;
 }
 
-function numberText(cell: Cell, row: Required<Row>, workbook: Workbook, changes: Changes): string {
+function numberText(cell: Cell, row: SheetRow, workbook: Workbook, changes: Changes): string {
   const format = workbook.formats[cell.style] ?? 'plain';
   const date = format === 'date' && dateOfSerial(Number(cell.value), workbook.datesFrom1904);
   if (date) {

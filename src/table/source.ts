@@ -1,7 +1,7 @@
 import { createReadStream } from 'node:fs';
 import { access, constants, stat } from 'node:fs/promises';
 import { basename } from 'node:path';
-import { addAbortSignal } from 'node:stream';
+import { addAbortSignal, Readable } from 'node:stream';
 import type { ByteRange, SourceFile, Watcher } from './types';
 
 const CHUNK_BYTES = 64 * 1024;
@@ -18,6 +18,12 @@ export async function localFile(path: string): Promise<SourceFile> {
   if (stats.isDirectory()) throw new Error(`Cannot read ${path}: it is a folder, not a file.`);
   if (!stats.isFile()) throw new Error(`Cannot read ${path}: it is a pipe or a device. Save its content to a file.`);
   return { name: basename(path), bytes: stats.size, open: (range) => Promise.resolve(createReadStream(path, range)) };
+}
+
+/** A file whose bytes are all at hand. */
+export function heldFile(name: string, bytes: Uint8Array): SourceFile {
+  const open = (range?: ByteRange) => Readable.from([range ? bytes.subarray(range.start, range.end + 1) : bytes]);
+  return { name, bytes: bytes.length, open: (range) => Promise.resolve(open(range)) };
 }
 
 export function watch(file: SourceFile, { signal, onProgress }: Watcher): WatchedFile {

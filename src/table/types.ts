@@ -80,6 +80,8 @@ export interface Row {
   stored?: ('number' | 'percent' | 'date' | undefined)[];
   /** Workbooks only: the sign or code of a currency that a cell's format shows beside its number. */
   currencies?: (string | undefined)[];
+  /** Workbooks only: the columns whose formula has no saved value, and whose cell is then the formula. */
+  unsaved?: number[];
 }
 
 /** What the file showed that the cells no longer do. Complete when the last row has been read. */
