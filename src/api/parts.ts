@@ -1,6 +1,7 @@
 import type { Client } from '@temporalio/client';
 import type { Logger } from 'pino';
 import type { Documents } from '../store/documents';
+import { Approvals } from './batches/approvals';
 import { RequestChecker } from './batches/checker';
 import { Intake } from './batches/intake';
 import { BatchReader } from './batches/reader';
@@ -35,6 +36,7 @@ export interface Parts {
   uploads: Uploads;
   checker: RequestChecker;
   intake: Intake;
+  approvals: Approvals;
 }
 
 export function assembleParts(options: ApiOptions): Parts {
@@ -43,9 +45,10 @@ export function assembleParts(options: ApiOptions): Parts {
   const temporal = new TemporalGateway(options.client, options.taskQueue, options.log);
   const reader = new BatchReader(documents, temporal);
   const uploads = new Uploads(documents);
-  const checker = new RequestChecker(planners, uploads, options.webhookOrigins);
+  const checker = new RequestChecker(planners, uploads, temporal, options.webhookOrigins);
   const steerer = new Steerer(documents, temporal, reader);
-  const starter = new BatchStarter(documents, temporal, reader, new RetryClaims(documents, steerer), options);
-  const intake = new Intake(planners, checker, starter, steerer);
-  return { options, gate, temporal, reader, steerer, uploads, checker, intake };
+  const starter = new BatchStarter(documents, temporal, reader, new RetryClaims(documents, reader, steerer), options);
+  const intake = new Intake(planners, checker, starter, steerer, reader);
+  const approvals = new Approvals(documents, temporal);
+  return { options, gate, temporal, reader, steerer, uploads, checker, intake, approvals };
 }

@@ -63,8 +63,8 @@ export const supersededReply = z
   .object({
     task: z.string(),
     batchId: batchId.describe('The batch that made it.'),
-    analysisId: z.int().optional(),
-    name: z.string().optional(),
+    operation: z.string(),
+    ids: anyObject.describe('What the platform knows it by, such as `analysisId` or `rdmName`.'),
   })
   .describe('A result of an earlier run that this one does not keep. It stays on the platform.');
 

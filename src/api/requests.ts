@@ -1,13 +1,29 @@
 import { z } from 'zod';
 import { isObject, type Json, type JsonObject } from '../batch/json';
-import { Findings, type Problem } from '../batch/problems';
+import { CODES, Findings, type Problem } from '../batch/problems';
 import { readFields } from '../batch/request/fields';
 import { batchRequestSchema, legacyRequestSchema } from '../batch/request/schemas';
 import { PRIORITIES, type Priority } from '../batch/state';
 
 /** The bodies that the API has beyond those of the two dialects. */
 
-export const anyRequestSchema = z.union([batchRequestSchema, legacyRequestSchema]);
+const flag = z.enum(['true', 'false'], { error: 'Use true or false.' }).transform((text) => text === 'true');
+
+export const startQuery = z.object({
+  from: z
+    .string()
+    .meta({ pattern: '^[0-9]+$' })
+    .optional()
+    .describe('An ended batch. Each of its tasks whose request, files and inputs are unchanged is kept.'),
+  strict: flag.optional().describe('Refuses the request for whatever a tenant would refuse of its tasks.'),
+});
+
+export const planQuery = startQuery.extend({
+  names: flag.optional().describe("Has a worker look a cycle's names up too. It needs the right to start a batch."),
+});
+
+export type StartQuery = z.output<typeof startQuery>;
+export type PlanQuery = z.output<typeof planQuery>;
 
 /** The vendor does not publish these spellings, so case, spaces and the single L are all taken. */
 const spelt = <Word extends string>(words: readonly Word[], tidy: (given: string) => string) =>
@@ -47,6 +63,17 @@ export const storedCycleSchema = z
 
 export type StoredCycle = z.input<typeof storedCycleSchema>;
 
+const writtenCycleSchema = z
+  .looseObject({ cycle: z.string().describe('Its name.') })
+  .describe('A cycle with its sections, such as `portfolios` and `analyses`. Its files are ids.');
+
+export const cycleRequestSchema = z.union([writtenCycleSchema, storedCycleSchema]);
+
+export const anyRequestSchema = z.union([batchRequestSchema, legacyRequestSchema, cycleRequestSchema]);
+
+/** An output is part of the batch's state, which is written after every change. */
+const MOST_OUTPUT_BYTES = 256 * 1024;
+
 export const approvalSchema = z.strictObject({
   approved: z.boolean({ error: 'Give true to approve, or false to reject.' }),
   output: z
@@ -57,3 +84,13 @@ export const approvalSchema = z.strictObject({
 });
 
 export type ApprovalRequest = z.input<typeof approvalSchema>;
+
+export function readApproval(value: Json): { answer: ApprovalRequest; problems?: undefined } | { problems: Problem[] } {
+  const findings = new Findings();
+  const { approved = true, output, comment } = readFields(approvalSchema, value, [], findings);
+  if (output && !approved) findings.problem(CODES.invalid, ['output'], 'A rejection has no output. Give a "comment".');
+  if (output && Buffer.byteLength(JSON.stringify(output)) > MOST_OUTPUT_BYTES) {
+    findings.problem(CODES.overLimit, ['output'], `An output holds ${MOST_OUTPUT_BYTES / 1024} KB at most.`);
+  }
+  return findings.problems.length > 0 ? { problems: findings.shown } : { answer: { approved, output, comment } };
+}

@@ -1,11 +1,17 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { Readable } from 'node:stream';
+import pLimit from 'p-limit';
 import { LIMITS } from '../batch/limits';
-import { CODES } from '../batch/problems';
+import { CODES, quote } from '../batch/problems';
 import { FILE_ID, type StoredFile } from '../batch/records';
 import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import { Refused } from './http/refusal';
+import type { Shelf, Wants } from './planning/shelf';
+
+const READS_AT_ONCE = 16;
+/** More than the tasks of one batch can name. */
+const MOST_SHELVED = 4 * LIMITS.tasks;
 
 export function checkFileSize(bytes: number): void {
   if (bytes > LIMITS.fileBytes) {
@@ -19,6 +25,30 @@ export class Uploads {
 
   async has(fileId: string): Promise<boolean> {
     return FILE_ID.test(fileId) && (await this.documents.store.head(layout.file(fileId))) !== undefined;
+  }
+
+  /** Fetches what a planner wants. A cycle and its lists together may hold as much as a request. */
+  async shelve({ records, contents }: Wants, shelf: Shelf): Promise<void> {
+    if (records.length + contents.length > MOST_SHELVED) {
+      throw new Refused(413, CODES.overLimit, `A request names ${MOST_SHELVED} files at most.`);
+    }
+    const read = (fileId: string) => this.documents.read<StoredFile>(layout.file(fileId));
+    const shelveRecord = async (fileId: string) => {
+      const file = await read(fileId);
+      shelf.set(fileId, file && { name: file.name, sha256: file.sha256 });
+    };
+    const limit = pLimit(READS_AT_ONCE);
+    await Promise.all(records.map((fileId) => limit(shelveRecord, fileId)));
+    let bytes = [...shelf.values()].reduce((sum, file) => sum + (file?.content?.length ?? 0), 0);
+    for (const fileId of contents) {
+      const file = await read(fileId);
+      if (file && (bytes += file.bytes) > LIMITS.requestBytes) {
+        const rule = `A cycle and its lists hold ${LIMITS.requestBytes / 1024 ** 2} MB at most`;
+        throw new Refused(413, CODES.overLimit, `${rule}, and ${quote(file.name)} takes them past that.`);
+      }
+      const content = file && (await this.documents.store.get(file.content));
+      shelf.set(fileId, content && { name: file.name, sha256: file.sha256, content });
+    }
   }
 
   /** Holds one chunk at a time, and keeps nothing if the chunks fail. */

@@ -24,6 +24,8 @@ export interface BatchSummary extends BatchProgress, Omit<BatchHeader, 'nonce' |
   firstCause?: Cause & { task?: string };
   /** Never stored: what keeps an open batch waiting until someone mends it. */
   hold?: Cause;
+  /** Never stored: one of its approvals can be answered now. */
+  awaitsApproval?: boolean;
 }
 
 const MOST_TASK_WARNINGS = 100;

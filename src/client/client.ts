@@ -48,9 +48,11 @@ export interface PlanOptions {
   from?: string;
   /** Refuses the request for whatever a tenant would refuse of its tasks. */
   strict?: boolean;
+  /** Has a worker look a cycle's names up on the platform too. */
+  names?: boolean;
 }
 
-export interface SubmitOptions extends PlanOptions {
+export interface SubmitOptions extends Omit<PlanOptions, 'names'> {
   /** The same one always gives the same batch. */
   requestId?: string;
 }
@@ -120,8 +122,8 @@ export class PerilflowClient {
   }
 
   /** Checks a request or a cycle, and starts nothing. */
-  plan(request: AnyRequest | CycleRequest, { from, strict }: PlanOptions = {}): Promise<BatchPlan> {
-    return this.call('POST', withQuery('/v1/plans', { from, strict }), withBody(request));
+  plan(request: AnyRequest | CycleRequest, { from, strict, names }: PlanOptions = {}): Promise<BatchPlan> {
+    return this.call('POST', withQuery('/v1/plans', { from, strict, names }), withBody(request));
   }
 
   /** Starts a batch of either dialect. */

@@ -1,6 +1,6 @@
-import { isObject, type Json } from '../batch/json';
+import { isObject, type Json, type JsonObject } from '../batch/json';
 import { readText, type TextFormat } from '../text';
-import { FILE_ROLES } from './compile/exposure-tasks';
+import { FILE_ROLES, readingOf } from './compile/exposure-tasks';
 import { listNamed } from './fields';
 import { listFilesIn, readDocument, type ListReader } from './read/document';
 import { emptyReading, type CycleReading } from './read/reading';
@@ -46,4 +46,19 @@ export function listsNamedBy({ bytes, format }: CycleSource): string[] {
 export function filesOf({ lists }: CycleReading): string[] {
   const ofPortfolios = lists.portfolios.flatMap((row) => FILE_ROLES.map(([key]) => row.get(key)));
   return [...new Set([...lists.edms.map((row) => row.get('file')), ...ofPortfolios])].filter((name) => name !== undefined);
+}
+
+export interface CycleImport {
+  /** The names as they are written, by their roles in an import. */
+  files: Record<string, string>;
+  settings?: JsonObject;
+  reading: ReturnType<typeof readingOf>;
+}
+
+/** What each portfolio is loaded from, for a caller that can check the files before anything is made. */
+export function importsOf({ lists }: CycleReading): CycleImport[] {
+  return lists.portfolios.flatMap((row) => {
+    const named = FILE_ROLES.flatMap(([key, role]) => (row.has(key) ? [[role, row.get(key) ?? ''] as const] : []));
+    return named.length > 0 ? { files: Object.fromEntries(named), settings: row.get('settings'), reading: readingOf(row) } : [];
+  });
 }

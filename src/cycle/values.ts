@@ -74,7 +74,7 @@ export const oneOf =
   };
 
 export const wordAmong = <Word extends string>(noun: string, ...words: Word[]): Kind<Word> =>
-  oneOf(noun, Object.fromEntries(words.map((word) => [word, word])) as Record<Word, string>);
+  oneOf(noun, Object.fromEntries<string>(words.map((word) => [word, word])) as Record<Word, string>);
 
 function numberIn(cell: Cell, written: string, isSmall: boolean): number {
   if (typeof cell.value === 'number') return cell.value;

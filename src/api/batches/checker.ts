@@ -1,55 +1,109 @@
-import type { Dialect } from '../../batch/plan';
-import { Findings, quote } from '../../batch/problems';
+import { describePath } from '../../batch/json';
+import { Findings } from '../../batch/problems';
 import { isUnderwriteIq, type Caller } from '../access';
+import { badRequest, type PlacedProblem } from '../http/refusal';
+import { distinct, placedAt } from '../planning/cycle-plan';
 import { orRefuse, type Planners } from '../planning/planners';
-import { WORK, type Identity, type Prepared, type RequestText, type Unfinished } from '../planning/work';
-import type { JobChange } from '../requests';
+import type { Shelf, Wants } from '../planning/shelf';
+import { noSuchFile, type Checked, type Names, type RequestText, type Terms, type Unfinished } from '../planning/sources';
+import { WORK, type Earlier, type Identity, type Prepared, type Target } from '../planning/work';
+import type { ApprovalRequest, JobChange } from '../requests';
 import type { Uploads } from '../uploads';
+import type { TemporalGateway } from './temporal';
 
 const SHORT_BYTES = 1024;
 
-/** Has a request planned, and adds the check that needs the store: that its files are there. */
+/** A body, and what its call says beside it. */
+export interface Order extends Pick<Terms, 'kind' | 'strict'> {
+  text: RequestText;
+  caller: Caller;
+  earlier?: Earlier;
+}
+
+const isShort = ({ format, bytes }: RequestText) => format === 'json' && bytes.length <= SHORT_BYTES;
+
+/** Has a request planned, and adds the checks that need the store or a worker: its files, and a cycle's names. */
 export class RequestChecker {
   constructor(
     private readonly planners: Planners,
     private readonly uploads: Uploads,
+    private readonly temporal: TemporalGateway,
     private readonly webhookOrigins: string[],
   ) {}
 
   /** The plan as the JSON of its reply. */
-  async previewOf(text: RequestText, caller: Caller): Promise<Uint8Array> {
-    const preview = orRefuse(await this.planners.run(caller, 'preview', text, this.termsFor(caller)));
-    await this.finish(preview, text, caller);
-    return preview.reply;
+  async previewOf(order: Order, { withNames = false } = {}): Promise<Uint8Array> {
+    const { caller, earlier } = order;
+    const checked = await this.withFiles(order, (text, terms) =>
+      this.planners.run(caller, 'preview', text, terms, earlier),
+    );
+    const ownNames = checked.problems ? undefined : checked.ownNames;
+    const ofNames = withNames ? await this.nameProblems(checked.names, order, ownNames) : [];
+    return (await this.finish(checked, ofNames, order)).reply;
   }
 
-  /** Refuses the request for all its problems at once. */
-  async prepare(text: RequestText, dialect: Dialect, caller: Caller): Promise<Identity & Prepared> {
-    const prepared = orRefuse(await this.planners.run(caller, 'submit', text, { ...this.termsFor(caller), dialect }));
-    await this.finish(prepared, text, caller);
-    return prepared;
+  /** Refuses the request for all its problems at once. A batch that starts looks its names up itself. */
+  async prepare(order: Order, target: Target): Promise<Identity & Prepared> {
+    const { caller, earlier } = order;
+    const checked = await this.withFiles(order, (text, terms) =>
+      this.planners.run(caller, 'submit', text, terms, earlier, target),
+    );
+    return this.finish(checked, checked.problems ? await this.nameProblems(checked.names, order) : [], order);
   }
 
   /** A cancel does not wait behind requests that are being planned. */
   async changeOf(text: RequestText, caller: Caller): Promise<JobChange> {
-    const isShort = text.format === 'json' && text.bytes.length <= SHORT_BYTES;
-    return orRefuse(isShort ? WORK.change(text) : await this.planners.run(caller, 'change', text)).change;
+    return orRefuse(isShort(text) ? WORK.change(text) : await this.planners.run(caller, 'change', text)).change;
   }
 
-  private termsFor(caller: Caller) {
-    return { underwriteIq: isUnderwriteIq(caller), webhookOrigins: this.webhookOrigins };
+  async approvalOf(text: RequestText, caller: Caller): Promise<ApprovalRequest> {
+    return orRefuse(isShort(text) ? WORK.approval(text) : await this.planners.run(caller, 'approval', text)).answer;
   }
 
-  private async finish({ files, ofWebhook }: Unfinished, text: RequestText, caller: Caller): Promise<void> {
+  private async withFiles<Result extends object>(
+    { text, caller, kind, strict }: Order,
+    work: (text: RequestText, terms: Terms) => Promise<Result | { wants: Wants }>,
+  ): Promise<Result> {
+    const terms = { kind, strict, underwriteIq: isUnderwriteIq(caller), webhookOrigins: this.webhookOrigins };
+    const shelf: Shelf = new Map();
+    for (;;) {
+      const result = await work({ ...text, shelf }, terms);
+      if (!('wants' in result)) return result;
+      await this.uploads.shelve(result.wants, shelf);
+    }
+  }
+
+  private async nameProblems(names: Names | undefined, { earlier }: Order, known?: string[]): Promise<PlacedProblem[]> {
+    if (!names?.lookups.length) return [];
+    const { lookups, places } = names;
+    // Without a plan nothing says which names the earlier run took, so none is called taken.
+    const ownNames = known ?? (earlier && lookups.filter(({ madeBy }) => madeBy).map(({ key }) => key));
+    // The reply names each place itself.
+    const problems = await this.temporal.checkNames(
+      lookups.map((lookup) => ({ ...lookup, at: undefined })),
+      ownNames,
+    );
+    return problems.map((problem) => {
+      const place = places.get(describePath(problem.path));
+      return place ? placedAt(place, problem) : { ...problem, path: [] };
+    });
+  }
+
+  private async finish<Result extends Unfinished>(
+    checked: Checked<Result>,
+    ofNames: PlacedProblem[],
+    { text, caller }: Order,
+  ): Promise<Result> {
+    if (ofNames.length > 0) throw badRequest(distinct([...(checked.problems ?? []), ...ofNames]));
+    const result = orRefuse(checked);
     const findings = new Findings();
     const isStored = new Map<string, boolean>();
-    for (const { fileId, path } of files) {
+    for (const { fileId, path } of result.files) {
       if (!isStored.has(fileId)) isStored.set(fileId, await this.uploads.has(fileId));
-      if (isStored.get(fileId)) continue;
-      const advice = 'Upload it with POST /v1/files, or let "perilflow run" do so.';
-      findings.problem('UNKNOWN-FILE', path, `No file has the id ${quote(fileId)}. ${advice}`);
+      if (!isStored.get(fileId)) findings.problem('UNKNOWN-FILE', path, noSuchFile(fileId));
     }
-    const problems = [...ofWebhook, ...findings.shown];
+    const problems = [...result.ofWebhook, ...findings.shown];
     if (problems.length > 0) orRefuse(await this.planners.run(caller, 'place', text, problems));
+    return result;
   }
 }

@@ -44,11 +44,19 @@ export class BatchFinder {
   /** An ended batch that the caller may both change and start. */
   async batchToRetry(typedId: string | undefined, caller: Caller): Promise<Batch> {
     const batch = await this.batch(typedId);
-    const { id, status, dialect } = batch.summary;
     checkMayChange(caller, batch.header);
-    checkMayStart(caller, dialect);
+    checkMayStart(caller, batch.summary.dialect);
+    return this.ended(batch);
+  }
+
+  async endedBatch(typedId: string): Promise<Batch> {
+    return this.ended(await this.batch(typedId));
+  }
+
+  private ended(batch: Batch): Batch {
+    const { id, status } = batch.summary;
     if (!isOpen(status)) return batch;
-    throw new Refused(409, this.codes.wrongStatus, `Batch ${id} is ${status}. Only one that has ended can be retried.`);
+    throw new Refused(409, this.codes.wrongStatus, `Batch ${id} is ${status}. Only one that has ended can be run again.`);
   }
 
   /** A number, or a legacy operation's UUID, is a task's id, unless only a label matches it. */

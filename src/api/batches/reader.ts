@@ -7,11 +7,13 @@ import { memoize } from '../../batch/json';
 import { graphOf, Ledger } from '../../batch/run/ledger';
 import {
   isOpen,
+  slotOf,
   type BatchHeader,
   type BatchInput,
   type BatchState,
   type Change,
   type Steering,
+  type TaskState,
 } from '../../batch/state';
 import { summaryOf, type BatchSummary } from '../../batch/summary';
 import { readEndingAsShown, readSnapshot } from '../../records/batch-records';
@@ -29,6 +31,8 @@ export interface Batch {
   summary: BatchSummary;
   sightings: Map<number, Sighting>;
   changes: Change[];
+  /** The names of the approvals that can be answered now. */
+  waiting?: Set<string>;
   /** Why it is on hold, or why this may not be its latest state. */
   notice?: string;
   /** Set if its workflow has closed, and nobody has written its ending yet. This is then what that would say now. */
@@ -57,7 +61,11 @@ export class BatchReader {
     if (!input) return undefined;
     const { steering, changes } = await readSteeringAndChanges(this.documents, batchId);
     const batch = await this.readSteered(input, steering);
-    return batch && { ...batch, changes };
+    if (batch?.summary.status !== 'RUNNING') return batch && { ...batch, changes };
+    const waits = (task: TaskState) =>
+      task.asks !== undefined && task.status === 'RUNNING' && !steering.answered?.includes(slotOf(task));
+    const waiting = new Set(batch.ledger.state.tasks.filter(waits).map(({ name }) => name));
+    return { ...batch, changes, waiting, summary: { ...batch.summary, awaitsApproval: waiting.size > 0 || undefined } };
   }
 
   private async readSteered(input: BatchInput, steering: Steering): Promise<Batch | undefined> {

@@ -3,6 +3,7 @@ import { familyOf, type Claim } from '../../records/family';
 import { steer } from '../../records/steering';
 import type { Documents } from '../../store/documents';
 import { Refused } from '../http/refusal';
+import type { Batch, BatchReader } from './reader';
 import type { Steerer } from './steerer';
 
 /** How long an API may take between claiming a retry and starting it. */
@@ -13,55 +14,72 @@ const wasPaidFor = ({ status, keptFrom, jobGoesOn, inDoubt }: TaskState): boolea
 
 export interface RetryOrder {
   retryOf: BatchHeader;
-  retryId: string;
+  /** Unset for a plan. */
+  retryId?: string;
   /** A retry with `rerun` is a choice, which can be made of a batch that was retried before. */
   reruns?: boolean;
+  isFrom?: boolean;
+}
+
+/** The claims that were made since the batch itself. What came before is in its state, or was passed over on purpose. */
+function rivalsOf({ retryOf, retryId }: RetryOrder, claims: Claim[]): Claim[] {
+  const own = claims.findIndex(({ id }) => id === retryId);
+  if (own >= 0 && own < claims.length - 1) {
+    const message = `This retry never started, and another of batch ${retryOf.id} took its place.`;
+    throw new Refused(409, 'RETRIED-ALREADY', message);
+  }
+  return claims.slice(claims.findIndex(({ id }) => id === retryOf.id) + 1, own < 0 ? undefined : own).reverse();
+}
+
+function refuseIfInTheWay({ id, at }: Claim, other: Batch | undefined, { retryOf, reruns, isFrom }: RetryOrder): void {
+  const verb = isFrom ? 'run again' : 'retried';
+  if (other ? isOpen(other.summary.status) : Date.now() - at < CLAIM_MS) {
+    throw new Refused(409, 'RETRY-UNDER-WAY', `Batch ${retryOf.id} is being ${verb} already, as batch ${id}.`);
+  }
+  if (!other?.ledger.state.tasks.some(wasPaidFor) || reruns) return;
+  const which = other.summary.status === 'FINISHED' ? 'which finished' : 'which is the one to retry now';
+  const advice = isFrom
+    ? `which has newer results. Run from batch ${id} instead.`
+    : `${which}. To pay for its tasks again, name one in "rerun".`;
+  throw new Refused(409, 'RETRIED-ALREADY', `Batch ${retryOf.id} was ${verb} already, as batch ${id}, ${advice}`);
 }
 
 /** Two retries in one family would each pay for the tasks that are left, so each claims its place first. */
 export class RetryClaims {
   constructor(
     private readonly documents: Documents,
+    private readonly reader: BatchReader,
     private readonly steerer: Steerer,
   ) {}
 
+  /** Refuses as a claim would now, and writes nothing. */
+  async check(order: RetryOrder): Promise<void> {
+    const { claims } = await familyOf(this.documents, order.retryOf);
+    for (const rival of rivalsOf(order, claims)) refuseIfInTheWay(rival, await this.reader.read(rival.id), order);
+  }
+
   /** Gives warnings for the new batch. */
-  async claim(order: RetryOrder): Promise<string[]> {
+  async claim(order: RetryOrder & { retryId: string }): Promise<string[]> {
     const { retryOf, retryId } = order;
     for (;;) {
       const { claims, nextKey } = await familyOf(this.documents, retryOf);
-      const own = claims.findIndex(({ id }) => id === retryId);
-      if (own >= 0 && own < claims.length - 1) {
-        throw new Refused(
-          409,
-          'RETRIED-ALREADY',
-          `This retry never started, and another of batch ${retryOf.id} took its place.`,
-        );
-      }
-      // What came before the batch itself is in its state, or was passed over on purpose.
-      const later = claims.slice(claims.findIndex(({ id }) => id === retryOf.id) + 1, own < 0 ? undefined : own);
       const warnings = [];
-      for (const claim of later.toReversed()) warnings.unshift(...(await this.judge(claim, order)));
+      for (const rival of rivalsOf(order, claims)) warnings.unshift(...(await this.passOver(rival, order)));
       const claim: Claim = { id: retryId, of: retryOf.id, at: Math.max(Date.now(), (claims.at(-1)?.at ?? 0) + 1) };
-      if (own >= 0 || (await this.documents.create(nextKey, claim))) return warnings;
+      if (claims.at(-1)?.id === retryId || (await this.documents.create(nextKey, claim))) return warnings;
     }
   }
 
-  private async judge({ id, at }: Claim, { retryOf, reruns }: RetryOrder): Promise<string[]> {
-    const other = await this.steerer.readSettled(id);
-    if (other ? isOpen(other.summary.status) : Date.now() - at < CLAIM_MS) {
-      throw new Refused(409, 'RETRY-UNDER-WAY', `Batch ${retryOf.id} is being retried already, as batch ${id}.`);
-    }
+  private async passOver(rival: Claim, order: RetryOrder): Promise<string[]> {
+    const other = await this.steerer.readSettled(rival.id);
+    refuseIfInTheWay(rival, other, order);
     if (!other) {
       // Its API may be slow rather than dead.
-      await steer(this.documents, id, { closed: true });
+      await steer(this.documents, rival.id, { closed: true });
       return [];
     }
-    if (other.ledger.state.tasks.some(wasPaidFor) && !reruns) {
-      const advice = other.summary.status === 'FINISHED' ? 'which finished' : 'which is the one to retry now';
-      const message = `Batch ${retryOf.id} was retried already, as batch ${id}, ${advice}. To pay for its tasks again, name one in "rerun".`;
-      throw new Refused(409, 'RETRIED-ALREADY', message);
-    }
-    return [`Batch ${retryOf.id} was retried before, as batch ${id}, whose results are not kept here.`];
+    // A run from an earlier batch that did nothing, say for a wrong name, has no results to miss.
+    if (order.isFrom) return [];
+    return [`Batch ${order.retryOf.id} was retried before, as batch ${rival.id}, whose results are not kept here.`];
   }
 }

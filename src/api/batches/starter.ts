@@ -14,7 +14,9 @@ import type { TemporalGateway } from './temporal';
 interface StartOrder {
   caller: Caller;
   requestId: string | undefined;
+  /** The ended batch that it builds on: as a retry, or with `isFrom` as a request of its own. */
   retryOf?: BatchHeader;
+  isFrom?: true;
   /** Called for a repeat. */
   identify(): Promise<Identity>;
   /** Called for a new request. */
@@ -55,7 +57,7 @@ export class BatchStarter {
   }
 
   async start(order: StartOrder): Promise<Batch> {
-    const { caller, requestId, retryOf } = order;
+    const { caller, requestId, retryOf, isFrom } = order;
     const id = idFrom(requestId ? sha256(`${caller.id} ${requestId}`) : randomBytes(8));
     if (requestId && (await this.documents.store.head(layout.pruned(id)))) {
       const message = `This X-RMS-RequestId started batch ${id}, which has been pruned. Send a new one for a new batch.`;
@@ -76,31 +78,46 @@ export class BatchStarter {
     // The summary outlasts Temporal's memory of the workflow, so its existence is what says "started".
     const fresh = this.reader.batchAt(input, input.state);
     if (isNew || !(await this.documents.store.head(layout.summary(id)))) {
-      if (!isNew && retryOf) await this.claims.claim({ retryOf, retryId: id, reruns });
+      if (!isNew && retryOf) await this.claims.claim({ retryOf, retryId: id, reruns, isFrom });
       if (await this.temporal.start(input)) this.accepted.inc({ dialect: input.plan.dialect });
       await this.documents.create(layout.summary(id), fresh.summary);
     }
     return isNew ? fresh : ((await this.reader.read(id)) ?? fresh);
   }
 
-  private async inputFor(id: string, order: StartOrder): Promise<Identity & { own: BatchInput }> {
-    const { caller, retryOf } = order;
+  /** Refuses as a start from this batch would now, and writes nothing. */
+  async checkFrom(earlier: BatchHeader): Promise<void> {
+    await this.platformFor(earlier);
+    await this.claims.check({ retryOf: earlier, isFrom: true });
+  }
+
+  /** Whether a new batch is for the sandbox. */
+  private async platformFor(earlier: BatchHeader | undefined): Promise<boolean | undefined> {
     const sandbox = await this.options.isSandbox();
-    if (sandbox !== undefined && sandbox !== (retryOf?.sandbox ?? sandbox)) {
-      const message = `Batch ${retryOf?.id} ran on another platform than this service now has, so its ids mean nothing here.`;
-      throw new Refused(409, 'WRONG-PLATFORM', message);
-    }
-    const { digest, reruns, plan, state } = await order.prepare();
-    const warnings = retryOf === undefined ? [] : await this.claims.claim({ retryOf, retryId: id, reruns });
+    if (sandbox === undefined || sandbox === (earlier?.sandbox ?? sandbox)) return sandbox ?? earlier?.sandbox;
+    const message = `Batch ${earlier?.id} ran on another platform than this service now has, so its ids mean nothing here.`;
+    throw new Refused(409, 'WRONG-PLATFORM', message);
+  }
+
+  private async inputFor(id: string, order: StartOrder): Promise<Identity & { own: BatchInput }> {
+    const { caller, retryOf, isFrom } = order;
+    const sandbox = await this.platformFor(retryOf);
+    // What has changed since the wrong batch is of no use to know.
+    if (retryOf && isFrom) await this.claims.check({ retryOf, retryId: id, isFrom });
+    const { digest, reruns, plan, state, cycle } = await order.prepare();
+    const ofClaim = retryOf === undefined ? [] : await this.claims.claim({ retryOf, retryId: id, reruns, isFrom });
+    const warnings = [...state.warnings, ...ofClaim];
     const header = {
       id,
       digest,
       retryOf: retryOf?.id,
+      isFrom,
+      cycle,
       submittedAt: Date.now(),
       startedBy: { keyId: caller.id, name: caller.name },
       entitlement: entitlementOf(caller),
       nonce: randomUUID(),
-      sandbox: sandbox ?? retryOf?.sandbox,
+      sandbox,
     };
     const { historyLimit } = this.options;
     return {

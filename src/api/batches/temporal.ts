@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import {
   isGrpcDeadlineError,
   isGrpcServiceError,
@@ -7,8 +8,10 @@ import {
 } from '@temporalio/client';
 import { defineSearchAttributeKey } from '@temporalio/common';
 import type { Logger } from 'pino';
-import { NAME_ATTRIBUTE, STEERED_SIGNAL, WORKFLOW_TYPE, workflowIdOf, type FollowUp } from '../../batch/contract';
+import { CHECK_NAMES_TYPE, NAME_ATTRIBUTE, STEERED_SIGNAL, WORKFLOW_TYPE, workflowIdOf, type FollowUp } from '../../batch/contract';
+import type { Problem } from '../../batch/problems';
 import type { BatchHeader, BatchInput } from '../../batch/state';
+import type { Lookup } from '../../batch/variables/lookups';
 import { batchWorkflowOptions, startFollowUp } from '../../records/workflows';
 import type { runBatch } from '../../workflows';
 import { Refused } from '../http/refusal';
@@ -18,6 +21,7 @@ const CALL_MS = 3000;
 const LONGEST_CALL_MS = 4 * CALL_MS;
 /** A read can do without Temporal, and so does not wait long for it. */
 const READ_MS = 1500;
+const NAMES_MS = 10_000;
 const NAME_KEY = defineSearchAttributeKey(NAME_ATTRIBUTE, 'KEYWORD');
 const KEYWORD_TYPE = 2;
 const ATTRIBUTE_RETRIED_AFTER_MS = 60_000;
@@ -96,6 +100,21 @@ export class TemporalGateway {
 
   followUp(step: FollowUp, header: BatchHeader): Promise<void> {
     return this.reach(() => startFollowUp(this.client, this.taskQueue, step, header));
+  }
+
+  /** What a worker finds wrong with these names. It gives nothing if none answers in time. */
+  async checkNames(lookups: Lookup[], ownNames?: string[]): Promise<Problem[]> {
+    const check = () =>
+      this.client.workflow.execute<(order: object) => Promise<Problem[]>>(CHECK_NAMES_TYPE, {
+        args: [{ lookups, ownNames }],
+        workflowId: `names-${randomUUID()}`,
+        taskQueue: this.taskQueue,
+        workflowExecutionTimeout: NAMES_MS,
+      });
+    return this.client.withDeadline(Date.now() + NAMES_MS, check).catch((error: unknown) => {
+      this.log.info({ detail: detailOf(error) }, "A cycle's names were not looked up");
+      return [];
+    });
   }
 
   /** These two do nothing to a workflow that has closed meanwhile. */

@@ -1,7 +1,7 @@
 import express, { type Request, type Response } from 'express';
 import { LIMITS } from '../../batch/limits';
 import { CODES } from '../../batch/problems';
-import type { RequestText } from '../planning/work';
+import type { RequestText } from '../planning/sources';
 import { Refused } from './refusal';
 
 // Whatever its stated type: curl calls JSON a form unless it is told otherwise.

@@ -1,7 +1,9 @@
 import { describePath } from '../../batch/json';
 import { CODES, count, type Problem } from '../../batch/problems';
 import type { Refusal } from '../replies';
-import type { Position } from '../../text';
+
+/** With its place in a text, or in a cycle. */
+export type PlacedProblem = Problem & Omit<Refusal['errors'][number], keyof Problem>;
 
 export type RefusalStatus = 400 | 401 | 403 | 404 | 409 | 410 | 413 | 415 | 422 | 429 | 500 | 503;
 
@@ -28,10 +30,10 @@ export class Refused extends Error {
 }
 
 /** Refuses a request for all its problems at once. The code and the message are those of the first. */
-export function badRequest(problems: (Problem & Partial<Position>)[]): Refused {
+export function badRequest(problems: PlacedProblem[]): Refused {
   const errors = problems.map((problem) => ({ ...problem, path: describePath(problem.path) }));
-  const { code = CODES.unreadable, message = '', path = '', line } = errors[0] ?? {};
-  const place = path || (line && `Line ${line}`);
+  const { code = CODES.unreadable, message = '', path = '', line, place: inCycle } = errors[0] ?? {};
+  const place = inCycle || path || (line && `Line ${line}`);
   const rest = problems.length > 1 ? ` (${count(problems.length - 1, 'more problem')} in "errors")` : '';
   return new Refused(400, code, `${place ? `${place}: ` : ''}${message}${rest}`, errors);
 }

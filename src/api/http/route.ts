@@ -1,7 +1,7 @@
 import type { Request } from 'express';
 import type { z } from 'zod';
 import type { Caller } from '../access';
-import type { RequestText } from '../planning/work';
+import type { RequestText } from '../planning/sources';
 import type { RefusalStatus } from './refusal';
 
 interface Answer<Reply> {
@@ -29,9 +29,10 @@ export interface BodyRule {
   examples: Record<string, object>;
   /** No body then counts as `{}`. */
   isOptional?: boolean;
+  takesWorkbook?: boolean;
 }
 
-export type Tag = 'Batch jobs' | 'Legacy workflows' | 'Files and plans' | 'Service';
+export type Tag = 'Batch jobs' | 'Cycles' | 'Legacy workflows' | 'Files and plans' | 'Service';
 
 /** One route, with all that the OpenAPI document says of it. */
 export interface Route<Query = unknown, Reply = unknown> {

@@ -13,10 +13,12 @@ import { PATH_PARAMETER, REQUEST_ID_HEADER, type Route } from './route';
 const codeOf = (issue: z.core.$ZodIssue): string => textAt(issue, 'params', 'code') ?? CODES.invalid;
 
 /** Names ignore case. An empty parameter counts as left out, and one that is repeated as a list. */
-function readQuery(request: Request, schema: Route['query']): unknown {
+function readQuery(request: Request, { query: schema, method }: Route): unknown {
+  // To leave out an empty `from`, such as a script's unset variable, would pay for every task again.
+  const counts = ([name, value]: string[]) => value !== '' || (name === 'from' && method === 'post');
   const given = Object.entries(request.query as Record<string, string | string[]>)
     .map(([name, value]) => [name.toLowerCase(), [value].flat().join(',')])
-    .filter(([, value]) => value !== '');
+    .filter(counts);
   const { data, error } = schema?.safeParse(Object.fromEntries(given)) ?? {};
   if (!error) return data;
   throw badRequest(
@@ -39,7 +41,7 @@ function handlerOf(route: Route, gate: Gate): RequestHandler {
       request,
       caller: await gate.callerOf(request, route.isPublic === true),
       params: request.params as Record<string, string>,
-      query: readQuery(request, route.query),
+      query: readQuery(request, route),
       requestId: request.get(REQUEST_ID_HEADER),
       readBody: () => readBody(request, isBodyOptional),
     });

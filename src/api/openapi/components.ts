@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import * as dialects from '../../batch/request/schemas';
 import * as replies from '../replies';
-import { anyRequestSchema, jobChangeSchema } from '../requests';
+import { anyRequestSchema, approvalSchema, cycleRequestSchema, jobChangeSchema } from '../requests';
 
 /** The schemas that have a name in the document. One that holds another refers to it. */
 
@@ -12,6 +12,8 @@ const REQUESTS: Named = {
   TaskRequest: dialects.batchTaskSchema,
   WorkflowRequest: dialects.legacyRequestSchema,
   OperationRequest: dialects.legacyOperationSchema,
+  CycleRequest: cycleRequestSchema,
+  ApprovalRequest: approvalSchema,
   AnyRequest: anyRequestSchema,
   JobChange: jobChangeSchema,
   RetryRequest: dialects.retryRequestSchema,

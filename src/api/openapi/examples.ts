@@ -58,6 +58,29 @@ export const WORKFLOW_EXAMPLES = {
   },
 };
 
+export const CYCLE_EXAMPLES = {
+  'Model a portfolio that is there': {
+    cycle: 'Coastal wind',
+    currency: { code: 'USD', scheme: 'RMS', vintage: 'RL25' },
+    analyses: [
+      {
+        name: 'Coastal wind',
+        edm: 'DEMO_EDM',
+        portfolio: 'Coastal book',
+        modelProfile: 'US Hurricane',
+        eventRateScheme: 'US Hurricane rates',
+        outputProfile: 'Standard losses',
+      },
+    ],
+  },
+};
+
+export const APPROVAL_EXAMPLES = {
+  Approve: { approved: true, comment: 'The control totals match.' },
+  'Hand back an output': { approved: true, output: { accountsChanged: 12 } },
+  Reject: { approved: false, comment: 'Two accounts are missing.' },
+};
+
 export const CHANGE_EXAMPLES = {
   'Raise the priority': { priority: 'high' },
   Cancel: { status: 'CANCELLED' },

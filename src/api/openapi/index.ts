@@ -11,6 +11,7 @@ trailing commas and a \`{{name}}\` in place of a setting. It also checks what th
 
 const TAGS: Record<Tag, string> = {
   'Batch jobs': "The vendor's Batch API, and retry, pause and report views.",
+  Cycles: "What a modeller wants, in the modeller's names: as JSON, YAML or a workbook.",
   'Legacy workflows': "Risk Modeler's user-defined workflows. Each is a batch job too, under the same id.",
   'Files and plans': 'What comes before a batch.',
   Service: 'These need no key.',
@@ -32,6 +33,10 @@ const REQUEST_ID = {
   in: 'header',
   description: 'Makes the call repeatable: the same value from the same key gives the same batch.',
   schema: { type: 'string' },
+};
+
+const WORKBOOK = {
+  'application/vnd.openxmlformats-officedocument.spreadsheetml.sheet': { schema: { type: 'string', format: 'binary' } },
 };
 
 const FILE_BODY = {
@@ -73,7 +78,7 @@ function requestBodyOf({ body }: Route): object | undefined {
   const examples = Object.fromEntries(Object.entries(body.examples).map(([title, value]) => [title, { value }]));
   return {
     required: !body.isOptional,
-    content: { 'application/json': { schema, examples }, 'application/yaml': { schema } },
+    content: { 'application/json': { schema, examples }, 'application/yaml': { schema }, ...(body.takesWorkbook && WORKBOOK) },
   };
 }
 

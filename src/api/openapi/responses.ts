@@ -36,7 +36,7 @@ function refusalsOf({ path, isPublic, body, startsBatch, refusals = [] }: Route)
   if (!isPublic) statuses.push(400, 401, 429);
   if (path.includes('{')) statuses.push(404);
   if (body) statuses.push(413);
-  if (startsBatch) statuses.push(410, 422);
+  if (startsBatch) statuses.push(404, 409, 410, 422);
   return statuses;
 }
 

@@ -5,7 +5,8 @@ import workerpool from 'workerpool';
 import { CODES } from '../../batch/problems';
 import type { Caller } from '../access';
 import { badRequest, Refused } from '../http/refusal';
-import type { Checked, WORK } from './work';
+import type { Checked, RequestText } from './sources';
+import type { WORK } from './work';
 
 type Work = typeof WORK;
 
@@ -16,6 +17,9 @@ const PROCESSES_A_KEY = 2;
 const WAITING = { mostBytes: 100 * 1024 ** 2, leastBytes: 64 * 1024 };
 /** 5 MB of YAML needs about this much. A service that has been given a smaller heap gives its planners no more. */
 const HEAP_MB = Math.min(1536, Math.floor(getHeapStatistics().heap_size_limit / 1024 ** 2));
+
+const sizeOf = ({ bytes, shelf }: RequestText): number =>
+  [...(shelf?.values() ?? [])].reduce((sum, file) => sum + (file?.content?.length ?? 0), bytes.length);
 
 /** What a check gave, unless it found problems. */
 export function orRefuse<Result>(checked: Checked<Result>): Result {
@@ -48,8 +52,8 @@ export class Planners {
     { id }: Pick<Caller, 'id'>,
     name: Name,
     ...given: Parameters<Work[Name]>
-  ): Promise<ReturnType<Work[Name]>> {
-    const bytes = Math.max(given[0].bytes.length, WAITING.leastBytes);
+  ): Promise<Awaited<ReturnType<Work[Name]>>> {
+    const bytes = Math.max(sizeOf(given[0]), WAITING.leastBytes);
     const line = this.byKey.get(id) ?? { bytes: 0, inTurn: pLimit(PROCESSES_A_KEY) };
     if (line.bytes + bytes > WAITING.mostBytes) {
       throw Refused.forNow('Too many requests of this key are waiting to be checked.', 5);
@@ -58,7 +62,7 @@ export class Planners {
     line.bytes += bytes;
     try {
       const work = () => this.pool.exec(name, given).timeout(this.limits.seconds * 1000);
-      return (await line.inTurn(work)) as ReturnType<Work[Name]>;
+      return (await line.inTurn(work)) as Awaited<ReturnType<Work[Name]>>;
     } catch (error) {
       throw this.refusalOf(error as Error) ?? error;
     } finally {

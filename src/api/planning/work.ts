@@ -1,38 +1,29 @@
 import { createHash } from 'node:crypto';
-import { listAt, textAt } from '../../batch/json';
-import type { Dialect, Plan } from '../../batch/plan';
+import { fileIdsOf, planFrom } from '../../batch/again/from';
+import { listAt, textAt, type Json } from '../../batch/json';
+import type { Plan } from '../../batch/plan';
 import { previewOf } from '../../batch/preview';
-import { Findings, type Problem } from '../../batch/problems';
-import type { NamedFile } from '../../batch/request/check-tasks';
-import { dialectOfRequest, readRequest } from '../../batch/request/read-request';
+import { CODES, type Problem } from '../../batch/problems';
 import { planRetry } from '../../batch/retry';
 import { Ledger } from '../../batch/run/ledger';
 import { newState, type BatchState } from '../../batch/state';
-import { readText, type Position, type TextFormat, type TextReading } from '../../text';
+import { readText } from '../../text';
 import { warnOfRepeats } from '../../text/repeats';
-import { readJobChange, type JobChange } from '../requests';
+import { readApproval, readJobChange, type ApprovalRequest, type JobChange } from '../requests';
+import { hashIn, need, Wanting, type Shelf, type Wants } from './shelf';
+import { placed, planOf, readBody } from './sources';
+import type { Checked, Read, RequestText, Terms, Unfinished } from './sources';
 
 /** All that the API does with a request's text. Its cost is the caller's to choose, so it runs in a planner process. */
-
-export interface RequestText {
-  bytes: Uint8Array;
-  format: TextFormat;
-}
-
-export interface Terms {
-  /** Unset if the request may be of either. */
-  dialect?: Dialect;
-  underwriteIq: boolean;
-  webhookOrigins: string[];
-}
-
-export type PlacedProblem = Problem & Partial<Position>;
-export type Checked<Result> = (Result & { problems?: undefined }) | { problems: PlacedProblem[] };
 
 export interface Prepared {
   plan: Plan;
   state: BatchState;
+  cycle?: true;
 }
+
+/** An ended batch, of which a new one keeps what is unchanged. */
+export type Earlier = Prepared & { id: string };
 
 export interface Identity {
   /** Of what was asked for, to tell a repeat from another request under the same request id. */
@@ -40,45 +31,18 @@ export interface Identity {
   reruns: boolean;
 }
 
-/** What a text is sent to: a dialect's route, or the retry of a batch. */
-export type Target = [Dialect] | ['retry', string];
+/** What a body is sent to: a route with its query, or the retry of a batch. */
+export type Target = string[];
 
-type Read = Exclude<TextReading, { problems: unknown[] }>;
+type Again = Exclude<ReturnType<typeof planFrom>, { problems: Problem[] }>;
+type Whole = Unfinished & Pick<Prepared, 'plan' | 'cycle'> & { again?: Again };
 
-const identityOf = ({ value }: Read, target: Target): Identity => ({
-  digest: createHash('sha256')
-    .update(JSON.stringify([...target, value]))
-    .digest('hex'),
+const sha256 = (content: string | Uint8Array) => createHash('sha256').update(content).digest('hex');
+
+const identityOf = (value: Json, target: Target): Identity => ({
+  digest: sha256(JSON.stringify([...target, value])),
   reruns: listAt(value, 'rerun').length > 0 || textAt(value, 'rerun') !== undefined,
 });
-const placed = (problems: Problem[], { locate }: Read) => problems.map((one) => ({ ...locate(one.path), ...one }));
-
-function checkWebhook(url: string, origins: string[], findings: Findings): void {
-  // What is no web address at all has been reported with the request's other fields.
-  if (!URL.canParse(url)) return;
-  const { protocol, origin, username, password } = new URL(url);
-  if (!/^https?:$/.test(protocol)) return;
-  const refuse = (message: string) => findings.problem('WEBHOOK-ORIGIN', ['notify', 'url'], message);
-  if (username || password) refuse('A webhook is signed, and takes no user or password.');
-  if (!origins.includes(origin)) refuse(`${origin} is not in this service's PERILFLOW_WEBHOOK_ORIGINS.`);
-}
-
-/** Only the API can see whether a plan's files are there, and it tells of those and of the webhook together. */
-export interface Unfinished {
-  files: NamedFile[];
-  ofWebhook: Problem[];
-}
-
-function planOf(
-  read: Read,
-  { dialect = dialectOfRequest(read.value), ...terms }: Terms,
-): Checked<{ plan: Plan } & Unfinished> {
-  const reading = readRequest(read.value, dialect, terms);
-  const findings = new Findings();
-  checkWebhook(reading.plan?.notify?.url ?? textAt(read.value, 'notify', 'url') ?? '', terms.webhookOrigins, findings);
-  if (reading.problems) return { problems: placed([...reading.problems, ...findings.shown], read) };
-  return { plan: warnOfRepeats(reading.plan, read.repeats), files: reading.files, ofWebhook: findings.shown };
-}
 
 function withText<Rest extends unknown[], Result>(use: (read: Read, ...rest: Rest) => Checked<Result>) {
   return ({ bytes, format }: RequestText, ...rest: Rest): Checked<Result> => {
@@ -87,35 +51,80 @@ function withText<Rest extends unknown[], Result>(use: (read: Read, ...rest: Res
   };
 }
 
+async function wholePlanOf(text: RequestText, read: Read | undefined, terms: Terms, earlier?: Earlier) {
+  const { shelf = new Map() as Shelf } = text;
+  const ledger = earlier && new Ledger(earlier.plan, earlier.state);
+  if (ledger) need(shelf, { records: fileIdsOf(ledger) });
+  const checked = await planOf(text, read, terms);
+  if (checked.problems) return checked;
+  const { place, ...planned } = checked;
+  if (!ledger) return planned;
+  need(shelf, { records: fileIdsOf(planned.plan) });
+  const again = planFrom(ledger, earlier.id, planned.plan, (id) => hashIn(id) ?? shelf.get(id)?.sha256);
+  if (again.problems) return { problems: again.problems.map(place), names: planned.names };
+  return { ...planned, plan: again.plan, again };
+}
+
+/** `value` stands for the body as it came. */
+function withPlan<Rest extends unknown[], Result>(use: (whole: Whole, value: Json, ...rest: Rest) => Checked<Result>) {
+  return async (
+    text: RequestText,
+    terms: Terms,
+    earlier?: Earlier,
+    ...rest: Rest
+  ): Promise<Checked<Result & Unfinished> | { wants: Wants }> => {
+    const read = readBody(text);
+    if (read?.problems) return { problems: read.problems };
+    try {
+      const whole: Checked<Whole> = await wholePlanOf(text, read, terms, earlier);
+      if (whole.problems) return whole;
+      const result = use(whole, read ? read.value : sha256(text.bytes), ...rest);
+      if (result.problems) return { problems: result.problems };
+      return { ...result, files: whole.files, ofWebhook: whole.ofWebhook, names: whole.names };
+    } catch (error) {
+      if (error instanceof Wanting) return { wants: error.wants };
+      throw error;
+    }
+  };
+}
+
 export const WORK = {
   /** The reply is written out here, since it can be many times the size of the request. */
-  preview: withText((read, terms: Terms): Checked<{ reply: Uint8Array } & Unfinished> => {
-    const checked = planOf(read, terms);
-    if (checked.problems) return checked;
-    const { plan, ...unfinished } = checked;
-    return { ...unfinished, reply: Buffer.from(JSON.stringify(previewOf(plan))) };
-  }),
+  preview: withPlan(({ plan, cycle, again }): Checked<{ reply: Uint8Array; ownNames?: string[] }> => ({
+    reply: Buffer.from(JSON.stringify({ ...previewOf(plan, again), cycle })),
+    ownNames: again?.state.setup.ownNames,
+  })),
 
   /** All that a repeat needs, so it is answered even if planning would refuse it today. */
-  identify: withText((read, target: Target): Checked<Identity> => identityOf(read, target)),
+  identify(text: RequestText, target: Target): Checked<Identity> {
+    const read = readBody(text);
+    return read?.problems ? { problems: read.problems } : identityOf(read ? read.value : sha256(text.bytes), target);
+  },
 
-  submit: withText((read, terms: Required<Terms>): Checked<Identity & Prepared & Unfinished> => {
-    const checked = planOf(read, terms);
-    if (checked.problems) return checked;
-    return { ...identityOf(read, [terms.dialect]), ...checked, state: new Ledger(checked.plan, newState()).state };
+  submit: withPlan(({ plan, cycle, again }, value, target: Target): Checked<Identity & Prepared> => {
+    if (again?.state.tasks.every(({ keptFrom }) => keptFrom !== undefined)) {
+      const message = 'Every task finished in the earlier batch and is unchanged, so there is nothing to run.';
+      return { problems: [{ code: CODES.noTasks, path: [], message }] };
+    }
+    return { ...identityOf(value, target), plan, cycle, state: again?.state ?? new Ledger(plan, newState()).state };
   }),
 
-  retry: withText((read, batchId: string, earlier: Prepared): Checked<Identity & Prepared> => {
-    const retry = planRetry(new Ledger(earlier.plan, earlier.state), batchId, read.value);
+  retry: withText((read, earlier: Earlier): Checked<Identity & Prepared> => {
+    const retry = planRetry(new Ledger(earlier.plan, earlier.state), earlier.id, read.value);
     if (retry.problems) return { problems: placed(retry.problems, read) };
     const plan = warnOfRepeats(retry.plan, read.repeats, 'In a retry, ');
-    return { ...identityOf(read, ['retry', batchId]), state: retry.state, plan };
+    return { ...identityOf(read.value, ['retry', earlier.id]), state: retry.state, plan, cycle: earlier.cycle };
   }),
 
   change: withText((read): Checked<{ change: JobChange }> => {
     const checked = readJobChange(read.value);
     const hasPlace = checked.problems?.some(({ path }) => path.length > 0);
     return checked.problems && hasPlace ? { problems: placed(checked.problems, read) } : checked;
+  }),
+
+  approval: withText((read): Checked<{ answer: ApprovalRequest }> => {
+    const checked = readApproval(read.value);
+    return checked.problems ? { problems: placed(checked.problems, read) } : checked;
   }),
 
   /** Gives problems their lines and columns. */

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { workflowIdOf } from '../../batch/contract';
 import { batchRequestSchema, retryRequestSchema } from '../../batch/request/schemas';
+import { checkMayChange } from '../access';
 import { BatchFinder } from '../batches/finder';
 import type { Batch } from '../batches/reader';
 import { recordsOf } from '../batches/task-records';
@@ -9,10 +10,10 @@ import { FIELD_NAMES } from '../lists/fields';
 import { readFilter } from '../lists/filter';
 import { pageOf, paging } from '../lists/paging';
 import { readSort } from '../lists/sort';
-import { BATCH_EXAMPLES, CHANGE_EXAMPLES, RETRY_EXAMPLES } from '../openapi/examples';
+import { APPROVAL_EXAMPLES, BATCH_EXAMPLES, CHANGE_EXAMPLES, CYCLE_EXAMPLES, RETRY_EXAMPLES } from '../openapi/examples';
 import type { ApiOptions, Parts } from '../parts';
 import { jobListReply, jobReply, reportViewListReply, taskDetailReply } from '../replies';
-import { jobChangeSchema } from '../requests';
+import { approvalSchema, cycleRequestSchema, jobChangeSchema, startQuery } from '../requests';
 import { jobOf, jobRowOf, jobTaskOf, reportViewRepliesOf } from '../views/job';
 
 const JOBS = '/platform/batch/v1/jobs';
@@ -30,7 +31,7 @@ function temporalUrlOf({ header }: Batch, { temporalUiUrl, client }: ApiOptions)
   return temporalUiUrl && `${temporalUiUrl}/namespaces/${namespace}/workflows/${workflowIdOf(header.id)}`;
 }
 
-export function jobRoutes({ checker, intake, reader, steerer, options }: Parts): Route[] {
+export function jobRoutes({ approvals, checker, intake, reader, steerer, options }: Parts): Route[] {
   const find = new BatchFinder(reader, 'batch');
   const job = (batch: Batch) => jobOf(batch, temporalUrlOf(batch, options));
   const started = (batch: Batch) => ({ location: `${JOBS}/${batch.header.id}`, body: job(batch) });
@@ -48,10 +49,25 @@ export function jobRoutes({ checker, intake, reader, steerer, options }: Parts):
       summary: 'Start a batch job',
       description: 'Poll the `Location` until `status` is FINISHED, FAILED or CANCELLED.',
       body: { schema: batchRequestSchema, examples: BATCH_EXAMPLES },
+      query: startQuery,
       startsBatch: true,
       status: 201,
       reply: jobReply,
       handle: async (call) => started(await intake.submit(call, 'batch')),
+    }),
+    route({
+      method: 'post',
+      path: '/v1/cycles',
+      id: 'createCycle',
+      tag: 'Cycles',
+      summary: 'Start a cycle',
+      description: 'It becomes an ordinary batch job. A refusal names the cell or the line of each problem.',
+      body: { schema: cycleRequestSchema, examples: CYCLE_EXAMPLES, takesWorkbook: true },
+      query: startQuery,
+      startsBatch: true,
+      status: 201,
+      reply: jobReply,
+      handle: async (call) => started(await intake.submit(call, 'cycle')),
     }),
     route({
       method: 'get',
@@ -108,6 +124,25 @@ export function jobRoutes({ checker, intake, reader, steerer, options }: Parts):
         const batch = await find.batch(params.jobId);
         const task = find.task(batch, params.taskId);
         return { body: { ...jobTaskOf(batch, task), ...(await recordsOf(batch, task, options.documents)) } };
+      },
+    }),
+    route({
+      method: 'post',
+      path: `${JOB}/tasks/{taskId}/approval`,
+      id: 'answerApproval',
+      tag,
+      summary: 'Approve or reject a task that waits',
+      description: 'The first answer stands, and the same answer may be given again. A rejection fails the task.',
+      body: { schema: approvalSchema, examples: APPROVAL_EXAMPLES },
+      status: 202,
+      refusals: [409],
+      async handle({ params, caller, readBody }) {
+        checkMayChange(caller, (await find.batch(params.jobId)).header);
+        const answer = await checker.approvalOf(await readBody(), caller);
+        // Read again, since the body may have been long in coming.
+        const batch = await find.batch(params.jobId);
+        await approvals.answer(batch, find.task(batch, params.taskId), answer, caller);
+        return {};
       },
     }),
     route({

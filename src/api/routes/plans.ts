@@ -1,24 +1,24 @@
 import { route, type Route } from '../http/route';
-import { BATCH_EXAMPLES, WORKFLOW_EXAMPLES } from '../openapi/examples';
+import { BATCH_EXAMPLES, CYCLE_EXAMPLES, WORKFLOW_EXAMPLES } from '../openapi/examples';
 import type { Parts } from '../parts';
 import { planReply } from '../replies';
-import { anyRequestSchema } from '../requests';
+import { anyRequestSchema, planQuery } from '../requests';
 
-export function planRoutes({ checker }: Parts): Route[] {
+export function planRoutes({ intake }: Parts): Route[] {
   return [
     route({
       method: 'post',
       path: '/v1/plans',
       id: 'plan',
       tag: 'Files and plans',
-      summary: 'Check a request of either dialect, and show what it would do',
-      description: 'Nothing starts, and the platform is not called.',
-      body: { schema: anyRequestSchema, examples: { ...BATCH_EXAMPLES, ...WORKFLOW_EXAMPLES } },
+      summary: 'Check a cycle or a request of either dialect, and show what it would do',
+      description: 'Nothing starts, and without `names` the platform is not called. `sha256:<hex>` may stand for a file id.',
+      query: planQuery,
+      body: { schema: anyRequestSchema, examples: { ...BATCH_EXAMPLES, ...WORKFLOW_EXAMPLES, ...CYCLE_EXAMPLES }, takesWorkbook: true },
       status: 200,
       reply: planReply,
-      async handle({ caller, readBody }) {
-        return { body: await checker.previewOf(await readBody(), caller) };
-      },
+      refusals: [404, 409],
+      handle: async (call) => ({ body: await intake.preview(call) }),
     }),
   ];
 }

@@ -8,6 +8,7 @@ import { filterOf, orderOf, workflowQuery } from '../lists/workflow-query';
 import { WORKFLOW_EXAMPLES } from '../openapi/examples';
 import type { Parts } from '../parts';
 import { legacyListReply, legacyReadReply, legacyWorkflowReply } from '../replies';
+import { startQuery } from '../requests';
 import { operationDetailOf, workflowOf } from '../views/workflow';
 
 const WORKFLOWS = '/riskmodeler/v1/workflows';
@@ -24,6 +25,7 @@ export function workflowRoutes({ intake, reader, steerer, options }: Parts): Rou
       tag,
       summary: 'Start a user-defined workflow',
       body: { schema: legacyRequestSchema, examples: WORKFLOW_EXAMPLES },
+      query: startQuery,
       startsBatch: true,
       status: 202,
       reply: legacyWorkflowReply,

@@ -8,6 +8,7 @@ import { isOpen, mayStillRun, type Priority, type TaskState } from '../../batch/
 import type { BatchSummary } from '../../batch/summary';
 import type { Batch } from '../batches/reader';
 import { BATCH_TYPE, type Job, type JobRow, type JobTask } from '../replies';
+import { timeOf } from '../time';
 
 /** The fields that both dialects' replies have under the same names. */
 
@@ -53,8 +54,16 @@ export function batchFields(summary: BatchSummary): Omit<JobRow, 'jobId' | 'deta
     paused: summary.paused,
     dialect: summary.dialect,
     sandbox: summary.sandbox === true,
-    retryOf: summary.retryOf,
+    [summary.isFrom ? 'from' : 'retryOf']: summary.retryOf,
+    cycle: summary.cycle,
+    awaitsApproval: summary.awaitsApproval,
   };
+}
+
+function approvalOf({ waiting }: Batch, { name, asks, answer }: TaskState): JobTask['approval'] {
+  if (asks === undefined) return undefined;
+  const { approved, comment, by, at } = answer ?? {};
+  return { message: asks, waiting: waiting?.has(name) === true, approved, comment, by: by?.name, at: timeOf(at) };
 }
 
 export function taskFields(batch: Batch, state: TaskState): Omit<JobTask, 'taskId' | 'details' | `${string}At`> {
@@ -82,6 +91,7 @@ export function taskFields(batch: Batch, state: TaskState): Omit<JobTask, 'taskI
     dropped,
     fusedWith,
     keptFrom,
+    approval: approvalOf(batch, state),
     jobGoesOn: mayStillRun(state) || undefined,
     inDoubt: (!isOpen(state.status) && state.inDoubt && !state.jobStopped) || undefined,
     notice: waitsOut || (seen?.notice ?? (isQueued ? "In the platform's queue." : undefined)),

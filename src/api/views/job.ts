@@ -43,6 +43,7 @@ export function jobOf(batch: Batch, temporalUrl: string | undefined): Job {
     changes: changesOf(batch),
     temporalUrl,
     criticalPath: criticalPath(ledger).map(({ name }) => name),
+    superseded: ledger.state.setup.superseded,
     tasks: ledger.graph.tasks.map((task) => jobTaskOf(batch, ledger.stateOf(task))),
   };
 }

@@ -1,8 +1,9 @@
 import { createReadStream } from 'node:fs';
-import { dirname, extname } from 'node:path';
+import { dirname } from 'node:path';
 import { addAbortSignal } from 'node:stream';
-import { readText, type TextFormat } from '../../text';
-import { decodeText } from '../../text/decode';
+import { formatOfFile } from '../../api/planning/file-format';
+import { isCycle } from '../../cycle';
+import { readText, type TextFormat, type TextReading } from '../../text';
 import { writeWithRepeats } from '../../text/repeats';
 import { describePath, type Json, type JsonPath } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
@@ -19,7 +20,19 @@ export interface Document {
   /** What a relative path in it starts from. */
   folder: string;
   /** Names the place that a value came from. */
-  placeOf(path: JsonPath): Partial<Pick<PlacedProblem, 'file' | 'line' | 'column' | 'path'>>;
+  placeOf(path: JsonPath): Partial<Omit<PlacedProblem, 'code' | 'message'>>;
+}
+
+/** A file that holds a request or a cycle. */
+export interface Source {
+  /** As messages call it. */
+  name: string;
+  folder: string;
+  bytes: Buffer;
+  format: TextFormat | 'workbook';
+  /** Unset for a workbook. */
+  text?: TextReading;
+  isCycle: boolean;
 }
 
 export const TOO_LARGE = `A request holds ${LIMITS.requestBytes / 1024 ** 2} MB at most.`;
@@ -47,16 +60,21 @@ async function readBytes(file: string, signal?: AbortSignal): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-function formatOf(file: string, bytes: Buffer): TextFormat {
-  const extension = extname(file).toLowerCase();
-  if (/^\.ya?ml$/.test(extension)) return 'yaml';
-  return /^\.jsonc?$/.test(extension) || /^\s*([{[]|\/[/*])/.test(decodeText(bytes).text) ? 'json' : 'yaml';
+/** By line; or sheet by sheet, as they first come up, and by row. */
+function inOrder(errors: PlacedProblem[]): PlacedProblem[] {
+  const sheets = [...new Set([undefined, ...errors.map(({ sheet }) => sheet)])];
+  const rowOf = ({ line, cell = '' }: PlacedProblem) => line ?? Number(/\d+/.exec(cell)?.[0] ?? 0);
+  return errors.toSorted((a, b) => sheets.indexOf(a.sheet) - sheets.indexOf(b.sheet) || rowOf(a) - rowOf(b));
 }
 
-function refusal(errors: PlacedProblem[]): Failure {
-  const inOrder = errors.toSorted((a, b) => (a.line ?? 0) - (b.line ?? 0));
+export function refusal(problems: PlacedProblem[]): Failure {
+  const errors = inOrder(problems);
+  const [first] = errors;
+  // With `--from` or in a retry, this is no mistake in a file.
+  const isIdle = errors.length === 1 && first?.code === CODES.noTasks && first.path === '';
+  if (isIdle) return new Failure(first.code, first.message, EXIT.badInput, errors);
   const message = `The request has ${count(errors.length, 'problem')}, and nothing was started.`;
-  return new Failure(inOrder[0]?.code ?? CODES.invalid, message, EXIT.badInput, inOrder);
+  return new Failure(first?.code ?? CODES.invalid, message, EXIT.badInput, errors);
 }
 
 /** The failure that lists a document's problems, each at its place. */
@@ -64,13 +82,23 @@ export function refuse(document: Pick<Document, 'placeOf'>, problems: Problem[])
   return refusal(problems.map((one) => ({ ...one, path: describePath(one.path), ...document.placeOf(one.path) })));
 }
 
-export async function readDocument(file: string, signal?: AbortSignal): Promise<Document> {
+export async function readSource(file: string, signal?: AbortSignal): Promise<Source> {
   const bytes = await readBytes(file, signal);
+  const format = formatOfFile(file, bytes);
+  const text = format === 'workbook' ? undefined : readText(bytes, format);
   const name = file === '-' ? 'standard input' : file;
-  const reading = readText(bytes, formatOf(file, bytes));
-  if (reading.problems) throw refuse({ placeOf: () => ({ file: name }) }, reading.problems);
-  const { value, repeats, locate } = reading;
-  return { value, repeats, folder: dirname(file), placeOf: (path) => ({ file: name, ...locate(path) }) };
+  return { name, folder: dirname(file), bytes, format, text, isCycle: !text || (!text.problems && isCycle(text.value)) };
+}
+
+export function documentOf({ name, folder, text }: Source): Document {
+  if (!text) throw new Failure(CODES.unreadable, `Cannot read ${name}: it is a workbook, and not JSON or YAML.`);
+  if (text.problems) throw refuse({ placeOf: () => ({ file: name }) }, text.problems);
+  const { value, repeats, locate } = text;
+  return { value, repeats, folder, placeOf: (path) => ({ file: name, ...locate(path) }) };
+}
+
+export async function readDocument(file: string, signal?: AbortSignal): Promise<Document> {
+  return documentOf(await readSource(file, signal));
 }
 
 /** What to send of a document's value: text if the service, too, is to see the fields that the file repeats. */
@@ -85,10 +113,15 @@ function parsePath(text: string): JsonPath {
   );
 }
 
+/** Those of a request that the service has refused. */
+export const problemsIn = (error: unknown): PlacedProblem[] =>
+  error instanceof PerilflowError && error.status === 400 ? error.errors : [];
+
 /** The service is sent a copy, so the places in its refusal are looked up in the file again. */
 export function placeRefusal(document: Pick<Document, 'placeOf'>, error: unknown): unknown {
-  if (!(error instanceof PerilflowError && error.status === 400 && error.errors.length > 0)) return error;
+  const problems = problemsIn(error);
+  if (problems.length === 0) return error;
   return refusal(
-    error.errors.map(({ code, message, path }) => ({ code, message, path, ...document.placeOf(parsePath(path)) })),
+    problems.map(({ code, message, path }) => ({ code, message, path, ...document.placeOf(parsePath(path)) })),
   );
 }

@@ -4,7 +4,8 @@ import { harmless } from '../../table/findings';
 import { printJson } from '../output';
 import { EXIT, UserError } from '../user-error';
 
-export type PlacedProblem = Refusal['errors'][number] & { file?: string };
+/** Its `file` is the one that the problem stands in. */
+export type PlacedProblem = Refusal['errors'][number];
 
 const MOST_SHOWN = 50;
 
@@ -20,7 +21,8 @@ export class Failure extends UserError {
   }
 }
 
-function describeProblem({ file, line, column, path, message }: PlacedProblem): string {
+function describeProblem({ file, line, column, sheet, place: inWords, path, message }: PlacedProblem): string {
+  if (sheet !== undefined) return [file, inWords, message].filter(Boolean).join(': ');
   const place = [file, line, column].filter((part) => part !== undefined).join(':');
   return [place, path, message].filter(Boolean).join(': ');
 }
@@ -48,7 +50,8 @@ function adviceOn({ status, logId, cause }: PerilflowError): string[] {
 export function asUserError(error: unknown): Error {
   if (!(error instanceof Failure || error instanceof PerilflowError)) return error as Error;
   const { errors, message } = error;
-  const lines = errors.slice(0, MOST_SHOWN).map(describeProblem);
+  const others = errors.filter((one) => !(error instanceof Failure) || one.message !== message);
+  const lines = others.slice(0, MOST_SHOWN).map(describeProblem);
   if (errors.length > MOST_SHOWN) lines.push(`And ${errors.length - MOST_SHOWN} more; --json lists them all.`);
   if (error instanceof Failure) return new UserError([message, ...lines].map(harmless).join('\n'), error.exitCode);
   // The service's own message repeats its first problem.

@@ -4,7 +4,7 @@ import { printJson } from '../output';
 import { EXIT } from '../user-error';
 import { connect } from './connect';
 import { Failure } from './failure';
-import { headline, outcomeLines, taskLines, taskRow, titleOf } from './job-text';
+import { approvalLines, headline, originOf, outcomeLines, taskLines, taskRow, titleOf } from './job-text';
 import { Terminal } from './terminal';
 
 /** What a command that watches a batch works with. */
@@ -12,9 +12,11 @@ export interface Session {
   client: PerilflowClient;
   terminal: Terminal;
   signal?: AbortSignal;
+  /** The `run` command that started it, to be repeated with `--from`. */
+  command?: string;
 }
 
-export interface StartOptions {
+export interface StartOptions extends Pick<Session, 'command'> {
   json?: boolean;
   requestId?: string;
   detach?: boolean;
@@ -23,31 +25,37 @@ export interface StartOptions {
 /** Long enough for the service to be restarted, and short enough that a script does not hang for good. */
 const PATIENCE_MS = 10 * 60_000;
 const SHORTEST_INTERVAL_MS = 400;
+const MOST_APPROVAL_LINES = 6;
 /** Past this many, a report groups the tasks by step. */
 export const TASKS_IN_REPORT = 40;
 
-const comeBack = ({ jobId }: Job) => `perilflow status ${jobId} --watch`;
+export const comeBack = ({ jobId }: Job) => `perilflow status ${jobId} --watch`;
 
-/** Gives a line for each task whose status is not the one that it had the last time, and for a new hold. */
+/** Gives a line for each task whose status is not the one that it had the last time, and for a new hold or approval. */
 function changeLog(): (job: Job) => string[] {
   const known = new Map<string, string>();
   let knownHold: string | undefined;
-  return ({ tasks, hold }) => {
+  const asked = new Set<string>();
+  return (job) => {
+    const { tasks, hold } = job;
+    const asking = tasks.filter(({ name, approval }) => approval?.waiting && !asked.has(name));
+    for (const { name } of asking) asked.add(name);
     const newHold = hold && hold.code !== knownHold ? [`ON HOLD  ${hold.message}`] : [];
     knownHold = hold?.code;
     const changed = tasks.filter(({ name, status }) => status !== (known.get(name) ?? 'QUEUED'));
     for (const { name, status } of changed) known.set(name, status);
-    return [...changed.map((task) => taskRow(task).filter(Boolean).join('  ')), ...newHold];
+    return [...changed.map((task) => taskRow(task).filter(Boolean).join('  ')), ...newHold, ...approvalLines(job, asking)];
   };
 }
 
 /** Shows a batch until it ends or the session's signal aborts, and gives it as it was last seen. */
-export async function follow({ client, terminal, signal }: Session, first: Job): Promise<Job> {
+export async function follow({ client, terminal, signal, command }: Session, first: Job): Promise<Job> {
   const changes = changeLog();
   let [job, heardAt, trouble] = [first, Date.now(), ''];
   const show = () => {
     if (!terminal.isLive) return terminal.print(changes(job));
-    terminal.draw([...taskLines(job, terminal.room - 3), trouble || (job.notice ?? ''), headline(job)]);
+    const asking = approvalLines(job).slice(0, MOST_APPROVAL_LINES);
+    terminal.draw([...taskLines(job, terminal.room - 3 - asking.length), ...asking, trouble || (job.notice ?? ''), headline(job)]);
   };
   const onTrouble = (error: PerilflowError) => {
     const { message } = error;
@@ -70,14 +78,14 @@ export async function follow({ client, terminal, signal }: Session, first: Job):
   }
   terminal.print([
     ...(terminal.isLive ? taskLines(job, hasEnded(job) ? TASKS_IN_REPORT : terminal.room - 4) : []),
-    ...(hasEnded(job) ? outcomeLines(job) : ['', `The batch goes on. To watch it again: ${comeBack(job)}`]),
+    ...(hasEnded(job) ? outcomeLines(job, command) : [...(terminal.isLive ? approvalLines(job) : []), '', `The batch goes on. To watch it again: ${comeBack(job)}`]),
   ]);
   return job;
 }
 
 /** The first Ctrl-C aborts the signal. A second ends the process as usual. */
-export function openSession(options: { json?: boolean }): Session {
-  const session = { client: connect(), terminal: Terminal.for(options) };
+export function openSession(options: StartOptions): Session {
+  const session = { client: connect(), terminal: Terminal.for(options), command: options.command };
   const interruption = new AbortController();
   process.once('SIGINT', () => interruption.abort());
   return { ...session, signal: interruption.signal };
@@ -94,8 +102,10 @@ export function conclude(job: Job, { json }: { json?: boolean }, signal?: AbortS
 export type Preparation = (session: Session) => Promise<(requestId: string) => Promise<Job>>;
 
 /** A service that is not there fails this at once, and leaves no doubt whether a batch has started. */
-export async function reach({ client, signal }: Session): Promise<void> {
+export async function reach({ client, signal }: Session, from?: string): Promise<void> {
   await client.service({ signal });
+  // A wrong id is told before any file is uploaded.
+  if (from !== undefined) await client.get(from, { signal });
 }
 
 /** Ctrl-C does not cut the starting call short, so the user always learns whether there is a batch. */
@@ -113,7 +123,7 @@ export async function start(session: Session, prepare: Preparation, requestId: s
     const advice = `The batch may have started. To be sure of only one, repeat this with --request-id ${requestId}`;
     throw new Failure(error.code, `${error.message} ${advice}`, EXIT.failed);
   });
-  terminal.print([`Batch ${titleOf(job)}${job.retryOf ? `, a retry of ${job.retryOf}` : ''}`]);
+  terminal.print([`Batch ${titleOf(job)}${originOf(job)}`]);
   return job;
 }
 

@@ -2,6 +2,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Job, PerilflowClient } from '../../client';
 import { withFileOptions } from '../check/file-options';
 import { collect, JSON_FLAG, wholeNumber } from '../options';
+import type * as approving from './approve';
 import type * as batches from './batches';
 import { asUserError, printFailure } from './failure';
 import type * as importing from './import';
@@ -10,6 +11,7 @@ import type * as running from './run';
 
 /** A command loads only what it needs, so that it starts quickly. */
 const load = {
+  approve: () => require('./approve') as typeof approving,
   batches: () => require('./batches') as typeof batches,
   import: () => require('./import') as typeof importing,
   plan: () => require('./plan') as typeof planning,
@@ -27,7 +29,8 @@ const batchId = checked(/^\d{1,16}$/, 'A batch id is a number, as "perilflow lis
 
 function withRequestFile(command: Command): Command {
   return command
-    .argument('<file>', 'a request in JSON or YAML, of either dialect; - reads standard input')
+    .argument('<file>', 'a cycle or a request in JSON or YAML, or a cycle as a workbook; - reads standard input')
+    .option('--from <id>', 'keep each task of that ended batch whose request, files and inputs are unchanged', batchId)
     .option('--var <name=value>', 'set a variable; can be repeated', collect)
     .option('--strict', 'refuse the request for whatever a tenant would refuse of its tasks');
 }
@@ -66,11 +69,11 @@ export function addClientCommands(program: Command): void {
     command(name, description).argument('<id>', "the batch's id", batchId);
 
   define(
-    withStartOptions(withRequestFile(command('run', 'run a request file, and watch it'))),
+    withStartOptions(withRequestFile(command('run', 'run a cycle or a request file, and watch it'))),
     (file: string, options: running.RunOptions) => load.run().run(file, options),
   );
   define(
-    withRequestFile(command('plan', 'show what a request file would do; needs no server')).addOption(
+    withRequestFile(command('plan', 'show what a cycle or a request file would do; needs no server without --from')).addOption(
       new Option('--mermaid', 'print a Mermaid flowchart').conflicts('json'),
     ),
     (file: string, options: planning.PlanOptions) => load.plan().plan(file, options),
@@ -115,6 +118,16 @@ export function addClientCommands(program: Command): void {
         ),
     ),
     (id: string, file: string | undefined, options: batches.RetryOptions) => load.batches().retry(id, file, options),
+  );
+  define(
+    onBatch('approve', 'answer an approval that a batch waits for')
+      .argument('[label]', "the task's name or id, where several wait")
+      .option('--reject', 'refuse: the task fails, and what waits for it does not run')
+      .addOption(
+        new Option('--output <file>', "a JSON or YAML object, which becomes the task's output; - reads standard input").conflicts('reject'),
+      )
+      .option('--comment <text>', 'kept with the answer'),
+    (id: string, label: string | undefined, options: approving.ApproveOptions) => load.approve().approve(id, label, options),
   );
   const changes = {
     cancel: 'cancel a batch and its open jobs',

@@ -1,5 +1,5 @@
 import { append, textAt } from '../../batch/json';
-import { count, some } from '../../batch/problems';
+import { count, quote, some } from '../../batch/problems';
 import { describeCounts } from '../../batch/summary';
 import { hasEnded, type Job, type JobRow, type JobTask } from '../../client';
 import { describeChange } from '../../client/change-text';
@@ -25,10 +25,17 @@ export function timeTaken({ startedAt, endedAt }: { startedAt?: string; endedAt?
 
 export function stateOf(job: JobRow): string {
   if (job.hold) return 'ON HOLD';
-  return job.paused && !hasEnded(job) ? 'PAUSED' : job.status;
+  if (job.paused && !hasEnded(job)) return 'PAUSED';
+  return job.awaitsApproval ? 'TO APPROVE' : job.status;
 }
 
 export const titleOf = (job: Job): string => `${job.jobId}, "${job.name}"${job.sandbox ? ', on the sandbox' : ''}`;
+
+export function originOf({ retryOf, from, tasks }: Job): string {
+  const kept = tasks.filter(({ keptFrom }) => keptFrom).length;
+  if (from) return `, which keeps ${count(kept, 'task')} of batch ${from} and runs ${tasks.length - kept}`;
+  return retryOf ? `, a retry of ${retryOf}` : '';
+}
 
 function countsOf(tasks: JobTask[]): string {
   const counts = new Map<Status, number>();
@@ -45,6 +52,7 @@ function noteOn(task: JobTask): string {
   if (task.keptFrom) return `kept from batch ${task.keptFrom}`;
   if (task.error) return task.error.message;
   if (task.status === 'FINISHED') return task.details.summary;
+  if (task.approval) return task.approval.waiting ? 'waits for approval' : 'answered';
   if (task.notice) return task.notice;
   if (task.status === 'RUNNING') return `${Math.floor(task.progress)}%`;
   return task.status === 'QUEUED' && task.waitsFor.length > 0 ? `after ${some(task.waitsFor, 3)}` : '';
@@ -101,21 +109,51 @@ function causesOf(job: Job): string[] {
   return rest > 0 ? [...lines.slice(0, MOST_CAUSES), `And ${count(rest, 'more cause')}; --json has all.`] : lines;
 }
 
-/** What there is to know of a batch beside its tasks' states. */
-export function outcomeLines(job: Job): string[] {
+/** What each approval that waits asks, and how to answer it. A task's id needs no quotes in any shell. */
+export function approvalLines({ jobId, tasks }: Job, asking = tasks): string[] {
+  const isAlone = tasks.filter(({ operation }) => operation === 'approval').length === 1;
+  return asking.flatMap(({ name, taskId, approval }) =>
+    approval?.waiting
+      ? [
+          `${quote(name)} waits for approval: ${approval.message}`,
+          `  To go on: perilflow approve ${jobId}${isAlone ? '' : ` ${taskId}`}    To refuse, add --reject`,
+        ]
+      : [],
+  );
+}
+
+export function supersededLines({ superseded = [] }: Pick<Job, 'superseded'>): string[] {
+  const rows = superseded.map(({ task, operation, ids, batchId }) => {
+    const known = Object.entries(ids).map(([field, id]) => `${field} ${textAt(id) ?? JSON.stringify(id)}`);
+    return [task, operation, known.join(', '), `of batch ${batchId}`];
+  });
+  return section('Superseded, and still on the platform:', table(rows));
+}
+
+function nextStep(job: Job, command = 'perilflow run FILE'): string[] {
+  if (!hasEnded(job)) return [];
+  // A cycle is mended in its file, also when a wrong name has kept all its tasks from starting.
+  if (job.cycle && job.status !== 'FINISHED') return [`To run what is left or has changed: ${command} --from ${job.jobId}`];
+  const isUndone = job.tasks.some(({ status }) => status === 'FAILED' || status === 'CANCELLED');
+  return isUndone ? [`To run what is left: perilflow retry ${job.jobId}`] : [];
+}
+
+/** What there is to know of a batch beside its tasks' states. `command` is the one that started it. */
+export function outcomeLines(job: Job, command?: string): string[] {
   const downloads = job.tasks.flatMap((task) => {
     const link = textAt(task.output, 'downloadUrl');
     return link === undefined ? [] : `${named(task)}: ${link}`;
   });
-  const isUndone = hasEnded(job) && job.tasks.some(({ status }) => status === 'FAILED' || status === 'CANCELLED');
   return [
     ...section('Causes:', causesOf(job)),
     ...section('Warnings:', [...(job.notice ? [job.notice] : []), ...job.warnings]),
     // A service of release 0.1.0 does not list them.
     ...section('Changes:', job.changes?.map((change) => `${change.at}  ${describeChange(change)}`) ?? []),
+    ...supersededLines(job),
     ...section('Downloads:', downloads),
+    ...section('Approvals:', approvalLines(job)),
     '',
     headline(job),
-    ...(isUndone ? [`To run what is left: perilflow retry ${job.jobId}`] : []),
+    ...nextStep(job, command),
   ];
 }

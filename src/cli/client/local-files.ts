@@ -26,6 +26,13 @@ export interface LocalFiles {
   withIds(idOf: IdOf): JsonObject;
 }
 
+/** Throws an error that says why the file cannot be uploaded. */
+export async function openLocalFile(folder: string, written: string): Promise<SourceFile> {
+  const file = await localFile(resolve(folder, written.replaceAll('\\', '/')));
+  if (file.bytes <= LIMITS.fileBytes) return file;
+  throw new Error(`${quote(written)} is larger than ${LIMITS.fileBytes / 1024 ** 3} GB.`);
+}
+
 /** The one `forEach` list that settles a step's path, with the path of each of its items. */
 function decidingList(tasks: Task[], paths: string[]): { at: number; paths: string[] } | undefined {
   for (const [at, key] of [...(tasks[0]?.positions.keys() ?? [])].entries()) {
@@ -73,9 +80,7 @@ export async function findLocalFiles(request: CheckedRequest): Promise<LocalFile
   async function open(written: string, report: (message: string) => void): Promise<void> {
     if (written === '' || written.includes('{{') || files.has(written)) return;
     try {
-      const file = await localFile(resolve(request.folder, written.replaceAll('\\', '/')));
-      if (file.bytes <= LIMITS.fileBytes) files.set(written, file);
-      else report(`${quote(written)} is larger than ${LIMITS.fileBytes / 1024 ** 3} GB.`);
+      files.set(written, await openLocalFile(request.folder, written));
     } catch (error) {
       if (!FILE_ID.test(written)) report((error as Error).message);
     }

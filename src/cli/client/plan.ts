@@ -1,14 +1,19 @@
 import { append } from '../../batch/json';
-import { previewOf, type PlannedTask, type Preview } from '../../batch/preview';
 import { count, some } from '../../batch/problems';
+import type { BatchPlan } from '../../client';
 import { printJson, section, table } from '../output';
-import { readRequestFile, type RequestOptions } from './request-file';
+import { readSource } from './document';
+import { supersededLines } from './job-text';
+import { planOfSource } from './plan-source';
+import type { RequestOptions } from './request-file';
 import { describeItem, Terminal } from './terminal';
 
 export interface PlanOptions extends RequestOptions {
   json?: boolean;
   mermaid?: boolean;
 }
+
+type PlannedTask = BatchPlan['tasks'][number];
 
 function grouped<Item>(items: Item[], keyOf: (item: Item) => string): [string, Item[]][] {
   const groups = new Map<string, Item[]>();
@@ -28,31 +33,40 @@ function notesOn({ waitsFor, fusedWith, fansOutLater }: PlannedTask): string {
   ].join('; ');
 }
 
-function asText({ name, tasks, jobs, jobsAreExact, lookups, warnings }: Preview): string[] {
+function asText(preview: BatchPlan, from?: string): string[] {
+  const { name, jobs, jobsAreExact, lookups, warnings } = preview;
+  const tasks = preview.tasks.filter(({ kept }) => !kept);
+  const kept = preview.tasks.filter((task) => task.kept).map((task) => task.name);
+  const total =
+    from !== undefined && tasks.length === 0
+      ? `Every task finished in batch ${from} and is unchanged, so there is nothing to run`
+      : `${count(tasks.length, 'task')} and ${count(jobs, 'paid job')}`;
   const stages = grouped(
     tasks.toSorted((a, b) => a.stage - b.stage),
     ({ stage }) => (stage > 0 ? `Stage ${stage}:` : 'Skipped:'),
   );
-  const rowOf = (task: PlannedTask) => [task.name, task.operation, describeItem(task.item), notesOn(task)];
+  const rowOf = (task: PlannedTask) => [task.name, task.operation, describeItem(task.item), task.why ?? notesOn(task)];
   const names = grouped(lookups, ({ kind }) => kind).map(([kind, alike]) => [
     kind,
-    alike.map((lookup) => lookup.name).join(', '),
+    [...new Set(alike.map((lookup) => lookup.name))].join(', '),
   ]);
   const more = jobsAreExact ? '' : ', counting as one each forEach whose list comes from an output';
   return [
     `Plan of "${name}"`,
     ...section('Names to look up:', table(names)),
     ...stages.flatMap(([title, members]) => section(title, table(members.map(rowOf)))),
+    ...section(`Kept from batch ${from}:`, kept.length > 0 ? [`${count(kept.length, 'task')}: ${some(kept)}`] : []),
+    ...supersededLines(preview),
     ...section('Warnings:', warnings),
     '',
-    `${count(tasks.length, 'task')} and ${count(jobs, 'paid job')}${more}. Nothing was started.`,
+    `${total}${more}. Nothing was started.`,
   ];
 }
 
 /** Every sign becomes an entity, so that a label can be neither syntax, HTML nor Markdown. */
 const mermaidText = (text: string) => text.replace(/[^\p{L}\p{N} ,.-]/gu, (sign) => `#${sign.codePointAt(0)};`);
 
-function asMermaid({ tasks }: Preview): string[] {
+function asMermaid({ tasks }: BatchPlan): string[] {
   // A wait for a whole forEach is one arrow from its box, which keeps the arrows few.
   const ids = new Map(tasks.map(({ name }, index) => [name, `t${index}`]));
   const nodeOf = ({ name, operation, item }: PlannedTask) =>
@@ -72,7 +86,7 @@ function asMermaid({ tasks }: Preview): string[] {
 }
 
 export async function plan(file: string, options: PlanOptions): Promise<void> {
-  const preview = previewOf((await readRequestFile(file, options)).plan);
+  const preview = await planOfSource(await readSource(file), options, Terminal.for({ json: true }));
   if (options.json) printJson(preview);
-  else Terminal.for(options).print(options.mermaid ? asMermaid(preview) : asText(preview));
+  else Terminal.for(options).print(options.mermaid ? asMermaid(preview) : asText(preview, options.from));
 }

@@ -1,3 +1,4 @@
+import { asStrict } from '../../api/planning/cycle-plan';
 import { readText } from '../../text';
 import { warnOfRepeats } from '../../text/repeats';
 import { isObject, listAt, valueAt, type Json, type JsonObject } from '../../batch/json';
@@ -6,7 +7,7 @@ import { FIELD_NAMES, type Plan } from '../../batch/plan';
 import { CODES, quote, suggest } from '../../batch/problems';
 import { dialectOfRequest, readRequest } from '../../batch/request/read-request';
 import { variablesIn } from '../../batch/variables/expand';
-import { readDocument, refuse, TOO_LARGE, type Document } from './document';
+import { documentOf, refuse, TOO_LARGE, type Document, type Source } from './document';
 import { Failure } from './failure';
 
 export interface CheckedRequest extends Document {
@@ -17,6 +18,7 @@ export interface CheckedRequest extends Document {
 export interface RequestOptions {
   var?: string[];
   strict?: boolean;
+  from?: string;
 }
 
 const badVariable = (name: string, message: string) => new Failure(CODES.badVariable, `--var ${name}: ${message}`);
@@ -63,13 +65,11 @@ function withVariables(document: Document, settings: string[]): Document {
   };
 }
 
-function asStrict(document: Document): Document {
-  const { value } = document;
-  const settings = valueAt(value, 'settings') ?? {};
-  if (!isObject(value)) return document;
+function strictly(document: Document): Document {
+  const value = isObject(document.value) ? asStrict(document.value) : document.value;
   // Settings that one variable gives are left as they are written, so the flag could not hold.
-  if (!isObject(settings)) throw new Failure('USAGE', '--strict needs "settings" to be an object. Set "strict" there.');
-  return { ...document, value: { ...value, settings: { ...settings, strict: true } } };
+  if (value === undefined) throw new Failure('USAGE', '--strict needs "settings" to be an object. Set "strict" there.');
+  return { ...document, value };
 }
 
 /** Runs the checks that the service will run, but for those that need its files and keys. */
@@ -83,11 +83,7 @@ export function checkRequest(document: Document): CheckedRequest {
   return { ...document, value: value as JsonObject, plan: warnOfRepeats(reading.plan, document.repeats ?? []) };
 }
 
-export async function readRequestFile(
-  file: string,
-  { var: vars = [], strict }: RequestOptions = {},
-  signal?: AbortSignal,
-): Promise<CheckedRequest> {
-  const document = withVariables(await readDocument(file, signal), vars);
-  return checkRequest(strict ? asStrict(document) : document);
+export function readRequestFile(source: Source, { var: vars = [], strict }: RequestOptions = {}): CheckedRequest {
+  const document = withVariables(documentOf(source), vars);
+  return checkRequest(strict ? strictly(document) : document);
 }

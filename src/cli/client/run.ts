@@ -1,34 +1,46 @@
 import type { BatchRequest, Job, PerilflowClient } from '../../client';
-import { copyToSend, placeRefusal } from './document';
+import { commandLine } from './command-line';
+import { copyToSend, placeRefusal, readSource, type Source } from './document';
 import { follow, reach, start, startAndFollow, type Preparation, type StartOptions } from './follow';
 import { findLocalFiles } from './local-files';
 import { readRequestFile, type RequestOptions } from './request-file';
+import type * as cycles from './run-cycle';
 import { Terminal } from './terminal';
 import { upload } from './uploads';
 
 export type RunOptions = StartOptions & RequestOptions;
 
-/** Uploads the files that a request names, and gives the call that starts it. */
-function fromFile(file: string, options?: RequestOptions): Preparation {
+function fromRequest(source: Source, options: RequestOptions): Preparation {
+  const { from } = options;
   return async (session) => {
-    const request = await readRequestFile(file, options, session.signal);
+    const request = readRequestFile(source, options);
     const local = await findLocalFiles(request);
-    await reach(session);
+    await reach(session, from);
     const ids = new Map<string, string>();
-    for (const [path, source] of local.files) ids.set(path, await upload(session, source));
+    for (const [path, file] of local.files) ids.set(path, await upload(session, file));
     const body = copyToSend(
       local.withIds((path) => ids.get(path) ?? path),
       request,
     );
     return (requestId) =>
-      session.client.submit(body as BatchRequest | string, { requestId }).catch((error: unknown) => {
+      session.client.submit(body as BatchRequest | string, { requestId, from }).catch((error: unknown) => {
         throw placeRefusal(request, error);
       });
   };
 }
 
+/** Uploads the files that a request or a cycle names, and gives the call that starts it. */
+function fromFile(file: string, options: RequestOptions = {}): Preparation {
+  return async (session) => {
+    const source = await readSource(file, session.signal);
+    const prepare = source.isCycle ? (require('./run-cycle') as typeof cycles).fromCycle : fromRequest;
+    return prepare(source, options)(session);
+  };
+}
+
 export function run(file: string, options: RunOptions): Promise<void> {
-  return startAndFollow(options, fromFile(file, options));
+  const command = commandLine('run', file.replace(/^-(?=.)/, './-'), ...(options.strict ? ['--strict'] : []));
+  return startAndFollow({ ...options, command }, fromFile(file, options));
 }
 
 /** Leaves the process's signals and its exit code alone. */

@@ -21,7 +21,7 @@ export function progressLine(terminal: Terminal, doing: string): (name: string, 
 }
 
 /** Streams a file to the service, and gives its id. */
-export async function upload({ client, terminal, signal }: Session, file: SourceFile): Promise<string> {
+export async function upload({ client, terminal, signal }: Session, file: SourceFile, { quietly = false } = {}): Promise<string> {
   const show = progressLine(terminal, 'Uploading');
   let unreadable: Error | undefined;
   // After an abort or a refusal, fetch would still read the file to its end.
@@ -45,6 +45,6 @@ export async function upload({ client, terminal, signal }: Session, file: Source
     isOver = true;
     throw unreadable ? new Failure(CODES.unreadable, `Cannot read ${file.name}: ${unreadable.message}.`) : error;
   });
-  terminal.print([`Uploaded ${file.name} (${sizeText(file.bytes)})`]);
+  terminal.print(quietly ? [] : [`Uploaded ${file.name} (${sizeText(file.bytes)})`]);
   return fileId;
 }

@@ -58,12 +58,14 @@ function filesOf(builder: Builder, row: Listed['row']): JsonObject {
   return defined(Object.fromEntries(ids));
 }
 
+export const readingOf = (row: Listed['row']) => ({
+  dateOrder: row.get('reading.dateOrder'),
+  decimalMark: row.get('reading.decimalMark'),
+  encoding: row.get('reading.encoding'),
+});
+
 export function load(builder: Builder, { row, at }: Listed, subject: string, { uri, ready }: Stage): string {
-  const reading = defined({
-    dateOrder: row.get('reading.dateOrder'),
-    decimalMark: row.get('reading.decimalMark'),
-    encoding: row.get('reading.encoding'),
-  });
+  const reading = defined(readingOf(row));
   const known = { own: ['folderId', 'importFiles'], others: IMPORT_SETTINGS };
   const settings = withSettings(builder, {}, row.placed('settings'), known);
   const files = Object.fromEntries(FILE_ROLES.map(([key, role]) => [role, row.at(key)]));

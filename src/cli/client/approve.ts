@@ -1,0 +1,58 @@
+import { isObject, type JsonObject } from '../../batch/json';
+import { CODES, quote, some } from '../../batch/problems';
+import type { Job, JobTask } from '../../client';
+import { printJson } from '../output';
+import { connect } from './connect';
+import { placeRefusal, readDocument, refuse, type Document } from './document';
+import { Failure } from './failure';
+import { comeBack } from './follow';
+import { Terminal } from './terminal';
+
+export interface ApproveOptions {
+  json?: boolean;
+  reject?: boolean;
+  output?: string;
+  comment?: string;
+}
+
+/** The one that waits. Failing that the batch's only approval, of which the service says why it does not. */
+function meantBy({ jobId, tasks }: Job): JobTask {
+  const approvals = tasks.filter(({ operation }) => operation === 'approval');
+  const waiting = approvals.filter(({ approval }) => approval?.waiting);
+  const [only, ...others] = waiting.length > 0 ? waiting : approvals;
+  if (!only) throw new Failure('NOT-AN-APPROVAL', `Batch ${jobId} has no approval.`);
+  if (others.length === 0) return only;
+  const names = some([only, ...others].map(({ name }) => quote(name)));
+  if (waiting.length === 0) throw new Failure('NOT-WAITING', `None of the approvals of batch ${jobId} waits: ${names}.`);
+  throw new Failure('USAGE', `Several approvals of batch ${jobId} wait. Name one of ${names}.`);
+}
+
+async function readOutput(file: string): Promise<Document & { value: JsonObject }> {
+  const document = await readDocument(file);
+  const { value } = document;
+  if (isObject(value)) return { ...document, value };
+  throw refuse(document, [{ code: CODES.invalid, path: [], message: 'An output is an object, such as {"rows": 12}.' }]);
+}
+
+export async function approve(id: string, label: string | undefined, options: ApproveOptions): Promise<void> {
+  const { json, reject = false, comment } = options;
+  const output = options.output === undefined ? undefined : await readOutput(options.output);
+  const client = connect();
+  const before = await client.get(id);
+  // A label of digits must not be taken for another task's id.
+  const task = label === undefined ? meantBy(before) : before.tasks.find(({ name }) => name === label);
+  const placeOf: Document['placeOf'] = ([field, ...rest]) =>
+    (field === 'output' && output?.placeOf(rest)) || { file: `--${field}`, path: '' };
+  await client
+    .answerApproval(id, task?.taskId ?? label ?? '', { approved: !reject, output: output?.value, comment })
+    .catch((error: unknown) => {
+      throw placeRefusal({ placeOf }, error);
+    });
+  const job = await client.get(id);
+  if (json) return printJson(job);
+  const name = task ? quote(task.name) : `task ${label}`;
+  Terminal.for({}).print([
+    reject ? `Rejected ${name} of batch ${id}. What waits for it will not run.` : `Approved ${name} of batch ${id}.`,
+    `To watch it: ${comeBack(job)}`,
+  ]);
+}
