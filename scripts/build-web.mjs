@@ -15,19 +15,28 @@ const BUNDLED = ['preact', '@dagrejs/dagre', '@dagrejs/graphlib'];
 
 const read = (file) => fs.readFileSync(file, 'utf8');
 
+const textsIn = (value) => (typeof value === 'object' ? Object.values(value ?? {}).flatMap(textsIn) : [String(value)]);
+
 function readExample(fileName) {
   const text = read(path.join('examples', fileName));
-  const { name = fileName, tasks = [] } = fileName.endsWith('.json') ? parseJson(text) : parseYaml(text);
-  const paths = tasks.flatMap(({ files = {} }) => Object.values(files));
+  const request = fileName.endsWith('.json') ? parseJson(text) : parseYaml(text);
+  const paths = textsIn(request).filter((value) => /^[\w/-]+\.(csv|txt|mff|xlsx)$/.test(value));
   const files = paths.map((file) => [file, fs.readFileSync(path.join('examples', file), 'base64')]);
-  return { fileName, title: name, text, files: Object.fromEntries(files) };
+  return {
+    fileName,
+    title: request.cycle ?? request.name ?? fileName,
+    isCycle: 'cycle' in request,
+    text,
+    files: Object.fromEntries(files),
+  };
 }
 
 const examples = fs
   .readdirSync('examples')
   .filter((name) => /\.(json|ya?ml)$/.test(name))
   .sort()
-  .map(readExample);
+  .map(readExample)
+  .sort((a, b) => b.isCycle - a.isCycle);
 
 await build({
   entryPoints: ['page.tsx', 'docs.ts', 'styles/page.css', 'styles/docs.css'].map((file) => `src/web/${file}`),

@@ -13,7 +13,9 @@ import { Loading, Trouble } from './ui/messages';
 function Route({ address }: { address: URL }): VNode {
   const [, jobId] = /^\/batches\/([^/]+)/.exec(address.pathname) ?? [];
   if (jobId) return <BatchPage key={jobId} jobId={jobId} taskName={address.searchParams.get('task')} />;
-  return address.pathname.startsWith('/new') ? <NewBatch /> : <BatchList query={address.searchParams} />;
+  if (!address.pathname.startsWith('/new')) return <BatchList query={address.searchParams} />;
+  const from = address.searchParams.get('from') || undefined;
+  return <NewBatch key={from ?? ''} from={from} />;
 }
 
 function Page(): VNode {

@@ -8,12 +8,12 @@ const task = (name, waitsFor = [], operation = 'model') => ({
 });
 const times = (length, make) => Array.from({ length }, (_, at) => make(at));
 
-function drawn(tasks) {
-  const { nodes, edges, isCondensed } = fold(tasks);
+function drawn(tasks, isCycle = false) {
+  const { nodes, edges, groupedBy } = fold(tasks, isCycle);
   return {
     nodes: nodes.map(({ title, tasks }) => `${title} ×${tasks.length}`),
     edges: edges.map(([from, to]) => `${nodes[from].title} > ${nodes[to].title}`),
-    isCondensed,
+    groupedBy,
   };
 }
 
@@ -23,7 +23,6 @@ test('a fan-out is one node, whether it is waited for whole or item by item', ()
   expect(drawn([...geocode, ...model, task('group', ['model'])])).toEqual({
     nodes: ['geocode ×3', 'model ×3', 'group ×1'],
     edges: ['geocode > model', 'model > group'],
-    isCondensed: false,
   });
 });
 
@@ -36,17 +35,30 @@ test('items that wait for one another give no loop', () => {
   expect(drawn([task('a[0]'), task('a[1]', ['a[0]'])]).edges).toEqual([]);
 });
 
-test('thousands of separate steps are grouped by stage and operation', () => {
+test('thousands of separate steps are grouped by operation', () => {
   const chains = times(2500, (at) => [task(`g${at}`, [], 'geohaz'), task(`m${at}`, [`g${at}`])]);
   expect(drawn(chains.flat())).toEqual({
     nodes: ['Geohaz ×2500', 'Model ×2500'],
     edges: ['Geohaz > Model'],
-    isCondensed: true,
+    groupedBy: 'operation',
   });
 });
 
+test('a cycle is grouped sooner, and groups of groups are one node', () => {
+  const models = times(20, (at) => task(`m${at}`));
+  const tasks = [...models, task('inner', ['m0', 'm1'], 'grouping'), task('outer', ['inner', 'm2'], 'grouping')];
+  expect(drawn(tasks).nodes).toHaveLength(22);
+  expect(drawn(tasks, true)).toMatchObject({ nodes: ['Model ×20', 'Grouping ×2'], edges: ['Model > Grouping'] });
+});
+
+test('operations that wait for each other are kept apart by stage', () => {
+  const chains = times(30, (at) => [task(`a${at}`), task(`b${at}`, [`a${at}`], 'geohaz'), task(`c${at}`, [`b${at}`])]);
+  expect(drawn(chains.flat())).toMatchObject({ edges: ['Model > Geohaz', 'Geohaz > Model'], groupedBy: 'stage' });
+});
+
 test('a chain of thousands of steps is cut into runs of stages, in whatever order it is listed', () => {
-  const chain = times(5000, (at) => task(`t${at}`, at > 0 ? [`t${at - 1}`] : [])).reverse();
+  const link = (at) => task(`t${at}`, at > 0 ? [`t${at - 1}`] : [], at % 2 ? 'model' : 'geohaz');
+  const chain = times(5000, link).reverse();
   const { nodes, edges } = drawn(chain);
   expect(nodes).toHaveLength(5);
   expect(nodes).toContain(`Stages 1–${(1000).toLocaleString()} ×1000`);

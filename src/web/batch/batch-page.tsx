@@ -6,23 +6,29 @@ import { batchAddress, Link, navigate } from '../router';
 import { useSession } from '../session';
 import { usePolling } from '../use-polling';
 import { Facts } from '../ui/facts';
-import { formatElapsed, formatTime, itemValues } from '../ui/format';
-import { Loading, Message, Reference, Trouble, Warnings } from '../ui/messages';
+import { count, formatElapsed, formatTime } from '../ui/format';
+import { Loading, Message, Trouble, Warnings } from '../ui/messages';
 import { PageTitle } from '../ui/page-title';
-import { CountBar, CountList, shownStatus, StatusLabel, wordOf } from '../ui/status';
+import { CountBar, CountList, shownStatus, shownTaskStatus, StatusLabel, wordOf } from '../ui/status';
+import { Superseded } from '../ui/superseded';
+import { AnsweredApprovals, WaitingApprovals } from './approvals';
 import { Controls } from './controls';
+import { Failures } from './failures';
 import { ReportViews } from './report-views';
 import { TaskPanel } from './task-panel';
 import { Timeline } from './timeline';
 
 function Head({ job, onChange }: { job: Job; onChange: () => void }): VNode {
   const status = shownStatus(job);
+  const kept = job.tasks.filter(({ keptFrom }) => keptFrom).length;
   const facts = {
     Batch: job.jobId,
     'Started by': job.userName,
     Submitted: formatTime(job.submittedAt),
     [hasEnded(job) ? 'Took' : 'Elapsed']: formatElapsed(job),
     'Retry of': job.retryOf && <Link to={batchAddress(job.retryOf)}>{job.retryOf}</Link>,
+    'Run again from': job.from && <Link to={batchAddress(job.from)}>{job.from}</Link>,
+    Kept: kept > 0 && count(kept, 'task'),
     'Runs on': job.sandbox && 'Sandbox',
   };
   return (
@@ -39,23 +45,6 @@ function Head({ job, onChange }: { job: Job; onChange: () => void }): VNode {
   );
 }
 
-function FirstFailure({ job: { jobId, status, error, tasks } }: { job: Job }): VNode | null {
-  if (!error) return null;
-  const { task } = error;
-  const title = task !== undefined && (
-    <>
-      First failure: <Link to={batchAddress(jobId, task)}>{task}</Link>{' '}
-      {itemValues(tasks.find(({ name }) => name === task)?.item)}
-    </>
-  );
-  return (
-    <Message tone={status === 'FINISHED' || status === 'CANCELLED' ? 'warning' : 'bad'} title={title}>
-      {error.message}
-      <Reference {...error} />
-    </Message>
-  );
-}
-
 function Changes({ job: { changes } }: { job: Job }): VNode | null {
   if (changes.length === 0) return null;
   return (
@@ -64,7 +53,7 @@ function Changes({ job: { changes } }: { job: Job }): VNode | null {
         <h2>Changes</h2>
       </header>
       {changes.map((change) => (
-        <p key={change.at}>
+        <p key={change.at} class="card-body">
           {describeChange(change)}, {formatTime(change.at)}
         </p>
       ))}
@@ -86,6 +75,7 @@ export function BatchPage({ jobId, taskName }: { jobId: string; taskName: string
     );
   }
   const task = job.tasks.find(({ name }) => name === taskName);
+  const drawn = job.tasks.map((one) => ({ ...one, status: shownTaskStatus(one) }));
   const select = (name: string) => navigate(batchAddress(jobId, name));
   return (
     <>
@@ -104,7 +94,9 @@ export function BatchPage({ jobId, taskName }: { jobId: string; taskName: string
         <Message tone="warning">Jobs under way go on. Nothing new starts until the batch is resumed.</Message>
       )}
       {taskName !== null && !task && <Message tone="warning">This batch has no task named “{taskName}”.</Message>}
-      <FirstFailure job={job} />
+      <WaitingApprovals job={job} onChange={refresh} />
+      <Failures job={job} />
+      <AnsweredApprovals job={job} />
       <Warnings warnings={job.warnings} />
       <section class="card" aria-label="Tasks">
         <header>
@@ -112,11 +104,12 @@ export function BatchPage({ jobId, taskName }: { jobId: string; taskName: string
           <CountList counts={job.counts} />
         </header>
         <CountBar counts={job.counts} />
-        <GraphView tasks={job.tasks} selected={task?.name} onSelect={select} />
+        <GraphView tasks={drawn} isCycle={job.cycle} selected={task?.name} onSelect={select} />
       </section>
       <div class="with-panel">
         <div class="stack">
           <Timeline job={job} selected={task?.name} />
+          <Superseded results={job.superseded} />
           <ReportViews job={job} />
           <Changes job={job} />
         </div>

@@ -1,7 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { hasEnded, type Job } from '../../client';
-import { batchAddress, navigate } from '../router';
+import { batchAddress, Link, navigate } from '../router';
 import { useSession } from '../session';
 import { useAction } from '../use-action';
 import { Confirmation } from '../ui/confirmation';
@@ -54,6 +54,11 @@ export function Controls({ job, onChange }: { job: Job; onChange: () => void }):
           <button class="button" onClick={() => setAsking('cancel')}>
             Cancel its jobs
           </button>
+        )}
+        {hasEnded(job) && job.dialect === 'batch' && (
+          <Link class="button" to={`/new?from=${jobId}`}>
+            Run again with changes
+          </Link>
         )}
         {hasEnded(job) && unfinished > 0 && (
           <button class="button primary" onClick={() => setAsking('retry')}>

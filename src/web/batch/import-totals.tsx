@@ -6,7 +6,7 @@ import { Message } from '../ui/messages';
 const COUNTED = { accounts: 'Accounts', policies: 'Policies', locations: 'Locations', reinsurance: 'Reinsurance' };
 type Counted = keyof typeof COUNTED;
 
-interface ImportOutput extends Partial<Record<Counted, number>> {
+export interface ImportOutput extends Partial<Record<Counted, number>> {
   controlTotals: { peril: string; currency: string; insuredValue: number }[];
   changes?: { file: string; changes: string[] }[];
   verified?: boolean;
@@ -15,10 +15,14 @@ interface ImportOutput extends Partial<Record<Counted, number>> {
 
 const shown = (amount: number | undefined): string => (typeof amount === 'number' ? formatNumber(amount) : '–');
 
-/** What an analyst reconciles an import by. An import of files that Perilflow did not read has none of it. */
+/** An import of files that Perilflow did not read has no totals. */
+export const importOutputOf = ({ operation, output }: JobTask): ImportOutput | undefined =>
+  operation === 'import' && Array.isArray(output?.controlTotals) ? (output as unknown as ImportOutput) : undefined;
+
+/** What an analyst reconciles an import by. */
 export function ImportTotals({ task }: { task: JobTask }): VNode | null {
-  if (task.operation !== 'import' || !Array.isArray(task.output?.controlTotals)) return null;
-  const output = task.output as unknown as ImportOutput;
+  const output = importOutputOf(task);
+  if (!output) return null;
   const { controlTotals, changes = [], verified, confirmed } = output;
   return (
     <section>

@@ -9,7 +9,8 @@ import { JsonView, RequestView } from '../ui/json-view';
 import { Loading, Message, Reference, Trouble, Warnings } from '../ui/messages';
 import { OutsideLink } from '../ui/outside-link';
 import { SidePanel } from '../ui/side-panel';
-import { StatusLabel } from '../ui/status';
+import { shownTaskStatus, StatusLabel } from '../ui/status';
+import { Answer } from './approvals';
 import { ImportTotals } from './import-totals';
 import { phasesOf } from './phases';
 
@@ -37,13 +38,15 @@ function TaskNames({ job, names }: { job: Job; names: string[] }): VNode {
 }
 
 function TaskFacts({ job, task }: Props): VNode {
-  const { status, operation, item, platformJobId, startedAt, waitsFor, fusedWith, keptFrom } = task;
+  const { status, operation, item, platformJobId, startedAt, waitsFor, fusedWith, keptFrom, approval } = task;
   const phases = phasesOf(task, Date.now());
   const facts = {
-    Status: <StatusLabel status={status} />,
-    Progress: status === 'RUNNING' && `${task.progress}%`,
+    Status: <StatusLabel status={shownTaskStatus(task)} />,
+    Progress: status === 'RUNNING' && !approval && `${task.progress}%`,
     Operation: capitalise(operation),
     For: describeItem(item),
+    Asks: approval && <span class="lines">{approval.message}</span>,
+    Answer: approval?.approved !== undefined && <Answer task={task} />,
     'Platform job': platformJobId,
     Started: startedAt && formatTime(startedAt),
     'Time queueing': phases && formatDuration(phases.running - phases.start),
@@ -51,7 +54,7 @@ function TaskFacts({ job, task }: Props): VNode {
     'Waits for': waitsFor.length > 0 && <TaskNames job={job} names={[...new Set(waitsFor)]} />,
     'Shares a job with': fusedWith && <TaskNames job={job} names={[fusedWith]} />,
     'Kept from': keptFrom && <Link to={batchAddress(keptFrom, task.name)}>batch {keptFrom}</Link>,
-    Summary: !task.error && task.details.summary,
+    Summary: !task.error && !approval && task.details.summary,
   };
   return <Facts facts={facts} />;
 }

@@ -2,13 +2,14 @@ import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import type { Job, JobTask } from '../../client';
 import { batchAddress, Link } from '../router';
-import { describeItem, formatDuration, itemValues } from '../ui/format';
+import { capitalise, describeItem, formatDuration, itemValues } from '../ui/format';
 import { usePages } from '../ui/pager';
-import { entriesOf, StatusLabel, toneOf, wordOf } from '../ui/status';
+import { entriesOf, shownTaskStatus, StatusLabel, toneOf, wordOf } from '../ui/status';
 import { phasesOf, type Phases } from './phases';
 
 const PAGE_SIZE = 50;
 const CRITICAL = 'critical';
+const NOT_KEPT = 'not kept';
 
 interface Span {
   start: number;
@@ -30,7 +31,7 @@ function Bar({ task, phases, span }: { task: JobTask; phases: Phases; span: Span
   const [queued, ran] = [phases.running - phases.start, phases.end - phases.running];
   const words = `Queued ${formatDuration(queued)}, ran ${formatDuration(ran)}`;
   return (
-    <div class={`track ${toneOf(task.status)}`} role="img" aria-label={words} title={words}>
+    <div class={`track ${toneOf(shownTaskStatus(task))}`} role="img" aria-label={words} title={words}>
       <span style={{ width: share(phases.start - span.start) }} />
       {queued > 0 && <span class="bar queueing" style={{ width: share(queued) }} />}
       {ran > 0 && <span class="bar running" style={{ width: share(ran) }} />}
@@ -62,7 +63,7 @@ function Row({ jobId, task, span, isCritical, isSelected }: RowProps): VNode {
         </div>
       </th>
       <td>
-        <StatusLabel status={task.status} />
+        <StatusLabel status={shownTaskStatus(task)} />
       </td>
       <td>
         {phases && <Bar task={task} phases={phases} span={span} />}
@@ -75,15 +76,23 @@ function Row({ jobId, task, span, isCritical, isSelected }: RowProps): VNode {
 
 export function Timeline({ job, selected }: { job: Job; selected?: string }): VNode {
   const [search, setSearch] = useState('');
-  const [choice, setChoice] = useState('');
+  const kept = job.tasks.filter(({ keptFrom }) => keptFrom).length;
+  // Pages of kept tasks would hide the few that run.
+  const [choice, setChoice] = useState(kept > PAGE_SIZE ? NOT_KEPT : '');
+  const [kind, setKind] = useState('');
+  const kinds = [...new Set(job.tasks.map(({ operation }) => operation))];
   const critical = new Set(job.criticalPath);
   const sought = search.trim().toLowerCase();
   const matches = job.tasks.filter(
-    ({ name, status, item, operation }) =>
-      (choice === '' || choice === status || (choice === CRITICAL && critical.has(name))) &&
+    ({ name, status, item, operation, keptFrom }) =>
+      (choice === '' ||
+        choice === status ||
+        (choice === NOT_KEPT && !keptFrom) ||
+        (choice === CRITICAL && critical.has(name))) &&
+      (kind === '' || kind === operation) &&
       (sought === '' || `${name} ${operation} ${describeItem(item)}`.toLowerCase().includes(sought)),
   );
-  const { rows, pager } = usePages(matches, PAGE_SIZE, `${choice} ${sought}`);
+  const { rows, pager } = usePages(matches, PAGE_SIZE, `${choice} ${kind} ${sought}`);
   const span = spanOf(job);
   // A chosen status stays in the menu after its last task has moved on.
   const statuses = entriesOf({ ...job.counts, [choice]: 1 }).map(([status]) => status);
@@ -98,8 +107,19 @@ export function Timeline({ job, selected }: { job: Job; selected?: string }): VN
           value={search}
           onInput={({ currentTarget }) => setSearch(currentTarget.value)}
         />
+        {job.tasks.length > PAGE_SIZE && (
+          <select aria-label="Operation" value={kind} onChange={({ currentTarget }) => setKind(currentTarget.value)}>
+            <option value="">Any operation</option>
+            {kinds.map((one) => (
+              <option key={one} value={one}>
+                {capitalise(one)}
+              </option>
+            ))}
+          </select>
+        )}
         <select aria-label="Show" value={choice} onChange={({ currentTarget }) => setChoice(currentTarget.value)}>
           <option value="">All tasks</option>
+          {kept > 0 && <option value={NOT_KEPT}>Not kept</option>}
           <option value={CRITICAL}>Critical path</option>
           {statuses.map((status) => (
             <option key={status} value={status}>

@@ -1,5 +1,5 @@
 import { capitalise, describeStages } from '../ui/format';
-import type { Status } from '../ui/status';
+import type { Shown } from '../ui/status';
 
 /** What the graph needs of a task. A planned one has a stage instead of a status. */
 export interface GraphTask {
@@ -9,7 +9,9 @@ export interface GraphTask {
   /** Whole steps by label, single items by name. */
   waitsFor: string[];
   item?: Record<string, string>;
-  status?: Status;
+  status?: Shown;
+  /** Planned, and kept from an earlier batch. */
+  kept?: boolean;
   stage?: number;
   fusedWith?: string;
 }
@@ -24,8 +26,8 @@ export interface Folded {
   nodes: GraphNode[];
   /** Places in `nodes`: the one that must end first, and the one that waits. */
   edges: [number, number][];
-  /** True if there were too many steps to give each a node. */
-  isCondensed: boolean;
+  /** How they are grouped, if there were too many steps to give each a node. */
+  groupedBy?: 'operation' | 'stage';
 }
 
 interface Step {
@@ -40,6 +42,8 @@ type Naming = (task: GraphTask, depth: number) => Pick<GraphNode, 'id' | 'title'
 /** Past these, a layout is slow to find and too dense to read. */
 const MOST_NODES = 60;
 const MOST_EDGES = 150;
+/** Every row of a cycle is a step, so its operations say more than its steps well before that. */
+const MOST_CYCLE_STEPS = 20;
 const BANDS = 5;
 
 function stepsOf(tasks: GraphTask[]): Step[] {
@@ -82,7 +86,15 @@ function directEdges(before: Set<number>[]): Folded['edges'] {
   });
 }
 
-function group(steps: Step[], naming: Naming): Omit<Folded, 'isCondensed'> | undefined {
+function hasLoop(before: Set<number>[]): boolean {
+  return before.some((sources, node) => {
+    const reached = new Set(sources);
+    for (const one of reached) for (const earlier of before[one] ?? []) reached.add(earlier);
+    return reached.has(node);
+  });
+}
+
+function group(steps: Step[], naming: Naming): Folded | undefined {
   const nodes: GraphNode[] = [];
   const placeOfId = new Map<string, number>();
   const placeOfStep = new Map<Step, number>();
@@ -103,15 +115,19 @@ function group(steps: Step[], naming: Naming): Omit<Folded, 'isCondensed'> | und
       if (from !== to) before[to]?.add(from);
     }
   }
+  if (hasLoop(before)) return undefined;
   const edges = directEdges(before);
   return edges.length > MOST_EDGES ? undefined : { nodes, edges };
 }
 
-/** One node a step. If that is too many, one for each operation of a stage, or else one for each run of stages. */
-export function fold(tasks: GraphTask[]): Folded {
+/** One node a step, or the first of these that can be read: one an operation, one an operation of a stage, one a run of stages. */
+export function fold(tasks: GraphTask[], isCycle = false): Folded {
   const steps = stepsOf(tasks);
-  const byStep = group(steps, ({ step }) => ({ id: step, title: step }));
-  if (byStep) return { ...byStep, isCondensed: false };
+  const byStep =
+    !(isCycle && steps.length > MOST_CYCLE_STEPS) && group(steps, ({ step }) => ({ id: step, title: step }));
+  if (byStep) return byStep;
+  const whole = group(steps, ({ operation }) => ({ id: operation, title: capitalise(operation) }));
+  if (whole) return { ...whole, groupedBy: 'operation' };
 
   const stages = steps.reduce((most, { depth }) => Math.max(most, depth + 1), 0);
   const band = Math.ceil(stages / BANDS);
@@ -121,5 +137,5 @@ export function fold(tasks: GraphTask[]): Folded {
     const title = describeStages(first, Math.min(first + band - 1, stages));
     return { id: title, title };
   };
-  return { nodes: [], edges: [], ...(group(steps, byOperation) ?? group(steps, byBand)), isCondensed: true };
+  return { nodes: [], edges: [], ...(group(steps, byOperation) ?? group(steps, byBand)), groupedBy: 'stage' };
 }

@@ -20,11 +20,15 @@ function useWidth(element: RefObject<HTMLElement | null>): number {
 /** The frame's padding on both sides, and a scroll bar. */
 const FRAME_PIXELS = 48;
 
-export function GraphView({ tasks, ...selection }: Selection & { tasks: GraphTask[] }): VNode {
+export function GraphView({
+  tasks,
+  isCycle,
+  ...selection
+}: Selection & { tasks: GraphTask[]; isCycle?: boolean }): VNode {
   const frame = useRef<HTMLDivElement>(null);
   const room = useWidth(frame) - FRAME_PIXELS;
   const [opened, setOpened] = useState<string[]>([]);
-  const { nodes, edges, isCondensed } = useMemo(() => fold(tasks), [tasks]);
+  const { nodes, edges, groupedBy } = useMemo(() => fold(tasks, isCycle), [tasks]);
   const sizes = nodes.map((node) => sizeOf(node, opened.includes(node.id)));
   // Statuses change every second, and the shape hardly ever.
   const shape = JSON.stringify([sizes, edges]);
@@ -51,7 +55,7 @@ export function GraphView({ tasks, ...selection }: Selection & { tasks: GraphTas
           </ul>
         </div>
       </div>
-      {isCondensed && <p class="card-note">There are too many steps to draw each one, so they are grouped by stage.</p>}
+      {groupedBy && <p class="card-note">Tasks are grouped by {groupedBy}. Each waits only for those that it needs.</p>}
     </>
   );
 }

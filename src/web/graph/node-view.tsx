@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { capitalise, describeItem, describeStages, formatNumber, itemValues } from '../ui/format';
-import { CountBar, CountList, entriesOf, StatusLabel, toneOf, type Counts, type Status } from '../ui/status';
+import { CountBar, CountList, entriesOf, StatusLabel, toneOf, type Counts, type Shown } from '../ui/status';
 import type { GraphNode, GraphTask } from './fold';
 import type { Box, Size } from './layout';
 
@@ -23,8 +23,9 @@ const ROWS_IN_VIEW = 7.5;
 const MOST_ROWS = 200;
 
 /** What most needs to be seen comes first. */
-const URGENCY: (Status | undefined)[] = [
+const URGENCY: (Shown | undefined)[] = [
   'FAILED',
+  'ASKING',
   'CANCELLING',
   'CANCEL_REQUESTED',
   'RUNNING',

@@ -15,7 +15,13 @@ const PAGE_SIZE = 25;
 const TYPING_PAUSE_MS = 250;
 
 function Row({ job }: { job: JobRow }): VNode {
-  const notes = [job.jobId, job.retryOf && 'retry', job.warnings.length > 0 && count(job.warnings.length, 'warning')];
+  const notes = [
+    job.jobId,
+    job.cycle && 'cycle',
+    job.retryOf && 'retry',
+    job.from && 'run again',
+    job.warnings.length > 0 && count(job.warnings.length, 'warning'),
+  ];
   const { service } = useSession();
   return (
     <tr>
@@ -24,6 +30,7 @@ function Row({ job }: { job: JobRow }): VNode {
         {job.sandbox && !service.sandbox && <span class="tag">Sandbox</span>}
         <small>{notes.filter(Boolean).join(' · ')}</small>
         {job.hold && <small class="cause">On hold: {job.hold.message}</small>}
+        {job.paused && job.awaitsApproval && <small>An approval waits.</small>}
         {job.error && <small class="cause">{job.error.message}</small>}
       </th>
       <td>
@@ -45,7 +52,7 @@ function Rows({ jobs, isFiltered }: { jobs: JobRow[]; isFiltered: boolean }): VN
   if (jobs.length === 0) {
     return (
       <p class="empty">
-        No batch has run yet. <Link to="/new">Try an example</Link>, or paste a request of your own.
+        No batch has run yet. <Link to="/new">Try an example</Link>, or drop a cycle of your own.
       </p>
     );
   }

@@ -1,6 +1,6 @@
-import type { ChosenFile } from './file-choice';
+import type { Draft } from './draft';
 
-export interface Example {
+interface Example {
   fileName: string;
   title: string;
   text: string;
@@ -13,11 +13,11 @@ declare const BUNDLED_EXAMPLES: Example[];
 
 export const EXAMPLES = BUNDLED_EXAMPLES;
 
-export function filesOf({ files }: Example): Map<string, ChosenFile> {
-  return new Map(
-    Object.entries(files).map(([path, content]) => {
-      const bytes = Uint8Array.from(atob(content), (character) => character.charCodeAt(0));
-      return [path, { content: new File([bytes], path.slice(path.lastIndexOf('/') + 1)), isSample: true }];
-    }),
-  );
+export function draftOf({ text, files }: Example): Draft {
+  const samples = Object.entries(files).map(([path, encoded]) => {
+    const bytes = Uint8Array.from(atob(encoded), (character) => character.charCodeAt(0));
+    const content = new File([bytes], path.slice(path.lastIndexOf('/') + 1));
+    return { content, path, chosenFor: path, isSample: true };
+  });
+  return { text, drops: [samples], named: new Map(samples.map(({ path }) => [path, undefined])), isExample: true };
 }

@@ -3,7 +3,7 @@
  * the service's line numbers still fit what the user sees.
  */
 const FILE_ENTRY =
-  /\b((?:(?:accounts|locations|reinsurance|mapping)File|spreadsheet)["']?[ \t]*:[ \t]*)("[^"\n]*"|'[^'\n]*'|[^\s"'{[][^\r\n,}#]*)/g;
+  /\b((?:(?:accounts|locations|reinsurance|mapping|exposure|results)File|spreadsheet)["']?[ \t]*:[ \t]*)("[^"\n]*"|'[^'\n]*'|[^\s"'{[][^\r\n,}#]*)/g;
 
 const unquoted = (value: string): string => value.trim().replace(/^["']|["']$/g, '');
 

@@ -1,28 +1,22 @@
 import type { VNode } from 'preact';
-import { useMemo, useRef, useState } from 'preact/hooks';
-import type { BatchPlan } from '../../client';
+import { useRef } from 'preact/hooks';
+import { batchAddress, Link, navigate } from '../router';
 import { useSession } from '../session';
-import { useAction } from '../use-action';
-import { Message } from '../ui/messages';
+import { usePolling } from '../use-polling';
+import { describeFile } from '../ui/format';
+import { Message, Trouble } from '../ui/messages';
 import { PageTitle } from '../ui/page-title';
-import { EXAMPLES, filesOf, type Example } from './examples';
-import { FileChoice, type ChosenFile } from './file-choice';
-import { localPathsIn, withFileIds } from './local-files';
+import { drafts, EMPTY_DRAFT, type Draft } from './draft';
+import { DropZone } from './drop-zone';
+import { draftOf, EXAMPLES } from './examples';
+import { FileList } from './file-list';
+import type { Offer } from './offers';
 import { PlanView } from './plan-view';
 import { Problems } from './problems';
+import { useDraft } from './use-draft';
 
-/** Replaced whole at each change, so a plan or a refusal can tell whether it is still about what is shown. */
-interface Draft {
-  text: string;
-  /** By the path that the request names. */
-  files: Map<string, ChosenFile>;
-  example?: Example;
-}
-
-/** Outlives the view, so that a look at a batch or a prompt for the key loses nothing that was typed. */
-let lastDraft: Draft = { text: '', files: new Map() };
-
-function placeCaret(editor: HTMLTextAreaElement, line: number, column: number): void {
+function placeCaret(editor: HTMLTextAreaElement | null, line: number, column: number): void {
+  if (!editor) return;
   const lines = editor.value.split('\n');
   const lineStart = lines.slice(0, line - 1).reduce((length, text) => length + text.length + 1, 0);
   editor.focus();
@@ -30,96 +24,124 @@ function placeCaret(editor: HTMLTextAreaElement, line: number, column: number): 
   editor.scrollTop = (line - 0.5) * parseFloat(getComputedStyle(editor).lineHeight) - editor.clientHeight / 2;
 }
 
-export function NewBatch(): VNode {
-  const { client, service } = useSession();
-  const { run, busy, error } = useAction();
-  const editor = useRef<HTMLTextAreaElement>(null);
-  const [draft, setDraft] = useState(lastDraft);
-  const [checked, setChecked] = useState<{ draft: Draft; plan?: BatchPlan; request: string }>();
-  const change = (changes: Partial<Draft>) => setDraft((lastDraft = { ...lastDraft, ...changes }));
-  const paths = useMemo(() => localPathsIn(draft.text), [draft.text]);
+function Examples({ draft, onPick }: { draft: Draft; onPick: (draft: Draft) => void }): VNode {
+  return (
+    <section class="card" aria-label="Examples">
+      <header>
+        <h2>Start from an example</h2>
+      </header>
+      <ul class="examples">
+        {EXAMPLES.map((example) => (
+          <li>
+            <button aria-current={example.text === draft.text} onClick={() => onPick(draftOf(example))}>
+              {example.title} <small>{example.fileName}</small>
+            </button>
+          </li>
+        ))}
+      </ul>
+    </section>
+  );
+}
 
-  const makePlan = async () => {
-    setChecked({ draft, request: draft.text });
-    if (draft.text.trim() === '') throw new Error('Paste a request, or pick an example.');
-    const ids = new Map<string, string>();
-    for (const [path, file] of [...draft.files].filter(([path]) => paths.includes(path))) {
-      file.fileId ??= (await client.uploadFile(file.content.name, file.content)).fileId;
-      ids.set(path, file.fileId);
-    }
-    const request = withFileIds(draft.text, ids);
-    setChecked({ draft, request, plan: await client.plan(request) });
+function Earlier({ jobId }: { jobId: string }): VNode {
+  const { client } = useSession();
+  const { value: job, error } = usePolling(() => client.get(jobId), [], { until: () => true });
+  if (error) return <Trouble error={error} />;
+  return (
+    <p>
+      What has not changed since <Link to={batchAddress(encodeURIComponent(jobId))}>{job?.name ?? jobId}</Link> is kept,
+      and not paid for again.
+    </p>
+  );
+}
+
+/** With `from`, the batch keeps what is unchanged since that one. */
+export function NewBatch({ from }: { from?: string }): VNode {
+  const { service } = useSession();
+  const { draft, doing, error, verdict, replace, check, drop } = useDraft(from);
+  const editor = useRef<HTMLTextAreaElement>(null);
+  const { workbook, textFile } = draft;
+  const source = workbook ?? textFile;
+
+  const choose = (offer: Offer) => {
+    replace({ ...draft, drops: [...draft.drops, [offer]] });
+    if (source) check();
+  };
+  const showBatch = (jobId: string) => {
+    // The next cycle may name its files as this one does, and must not be given these.
+    if (source && from === undefined) drafts.delete('');
+    drafts.set(jobId, draft);
+    navigate(batchAddress(jobId));
   };
 
   return (
     <>
       <div class="page-head">
-        <PageTitle text="New batch" />
+        <PageTitle text={from === undefined ? 'New batch' : 'Run again'} />
       </div>
+      {from !== undefined && <Earlier jobId={from} />}
+      <DropZone onDrop={drop}>
+        <strong>Drop {from === undefined ? 'a' : 'the mended'} cycle and its files here</strong>
+        <p class="quiet">
+          A workbook, YAML or JSON, with the files that it names or their folder. Several drops will do.
+        </p>
+      </DropZone>
       <div class="composer">
-        <section class="card" aria-label="Examples">
-          <header>
-            <h2>Start from an example</h2>
-          </header>
-          <ul class="examples">
-            {EXAMPLES.map((example) => (
-              <li>
-                <button
-                  aria-current={example.text === draft.text}
-                  onClick={() => change({ text: example.text, files: filesOf(example), example })}
-                >
-                  {example.title} <small>{example.fileName}</small>
-                </button>
-              </li>
-            ))}
-          </ul>
-        </section>
+        {!source && from === undefined && <Examples draft={draft} onPick={replace} />}
         <section class="card">
           <header>
-            <h2>
-              <label for="request">Request</label>
-            </h2>
-            <span class="quiet">JSON or YAML, as a batch or a legacy workflow</span>
+            <h2>{workbook ? workbook.name : <label for="request">Request</label>}</h2>
+            <span class="quiet">
+              {textFile && `${textFile.name}, `}
+              {source ? describeFile(source) : 'JSON or YAML: a cycle, a batch or a legacy workflow'}
+            </span>
+            {(source ?? draft.drops.length > 0) && (
+              <button class="link" onClick={() => replace(EMPTY_DRAFT)}>
+                Clear
+              </button>
+            )}
           </header>
-          <textarea
-            id="request"
-            ref={editor}
-            placeholder="Paste a request here, or pick an example."
-            spellcheck={false}
-            wrap="off"
-            value={draft.text}
-            onInput={({ currentTarget }) => change({ text: currentTarget.value })}
-          />
+          {!workbook && (
+            <textarea
+              id="request"
+              ref={editor}
+              placeholder="Or paste a request here."
+              spellcheck={false}
+              wrap="off"
+              value={draft.text}
+              onInput={({ currentTarget }) =>
+                replace({ ...draft, text: currentTarget.value, textFile: undefined, named: new Map() })
+              }
+            />
+          )}
           <div class="card-body stack">
-            {paths.map((path) => (
-              <FileChoice
-                key={path}
-                path={path}
-                file={draft.files.get(path)}
-                onChoose={(file) => change({ files: new Map(draft.files).set(path, file) })}
-              />
-            ))}
-            {draft.example && !service.sandbox && (
+            <FileList draft={draft} onChoose={choose} />
+            {draft.isExample && !service.sandbox && (
               <Message tone="warning">
                 The examples use the sandbox's names and ids. On your tenant those mean other data: change them first.
               </Message>
             )}
             <div class="actions">
-              <span class="quiet">A plan checks the request, and starts nothing.</span>
-              <button class="button primary" aria-disabled={busy} onClick={() => run(makePlan)}>
-                {busy ? 'Checking…' : 'Show the plan'}
+              <span class="quiet" role="status">
+                {doing ?? 'A plan checks everything, and starts nothing.'}
+              </span>
+              <button
+                class={`button ${verdict?.planned ? '' : 'primary'}`}
+                aria-disabled={doing !== undefined}
+                onClick={() => doing ?? check()}
+              >
+                Show the plan
               </button>
             </div>
-            {error && (
-              <Problems
-                error={error}
-                onGoTo={(line, column) => editor.current && placeCaret(editor.current, line, column)}
-              />
-            )}
+            {error && <Trouble error={error} />}
+            <Problems
+              problems={verdict?.problems ?? []}
+              onGoTo={workbook ? undefined : (line, column) => placeCaret(editor.current, line, column)}
+            />
           </div>
         </section>
       </div>
-      {checked?.plan && checked.draft === draft && <PlanView plan={checked.plan} request={checked.request} />}
+      {verdict?.planned && <PlanView {...verdict.planned} onStart={showBatch} />}
     </>
   );
 }

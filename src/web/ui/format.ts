@@ -38,3 +38,18 @@ export const itemValues = (item: Record<string, string> = {}): string => Object.
 
 export const describeStages = (first: number, last: number): string =>
   first === last ? `Stage ${formatNumber(first)}` : `Stages ${formatNumber(first)}–${formatNumber(last)}`;
+
+const SIZE_UNITS = ['bytes', 'KB', 'MB', 'GB'];
+
+/** Its size and when it was saved, by which one version of a file is told from another. */
+export function describeFile({ size, lastModified }: { size: number; lastModified: number }): string {
+  const power = Math.min(Math.floor(Math.log10(Math.max(size, 1)) / 3), SIZE_UNITS.length - 1);
+  const amount = Number((size / 1000 ** power).toFixed(1));
+  return `${formatNumber(amount)} ${SIZE_UNITS[power]}, saved ${times.format(lastModified)}`;
+}
+
+/** The first few, and how many more. */
+export function listSome(names: string[], most = 8): string {
+  const more = names.length - most;
+  return names.slice(0, most).join(', ') + (more > 0 ? ` and ${formatNumber(more)} more` : '');
+}

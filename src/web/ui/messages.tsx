@@ -5,12 +5,14 @@ import { count } from './format';
 interface MessageProps {
   tone: 'bad' | 'warning' | 'active';
   title?: ComponentChildren;
+  /** Shown at its full height, however long. */
+  isWhole?: boolean;
   children?: ComponentChildren;
 }
 
-export function Message({ tone, title, children }: MessageProps): VNode {
+export function Message({ tone, title, isWhole, children }: MessageProps): VNode {
   return (
-    <div class={`message tone-${tone}`} role={tone === 'bad' ? 'alert' : undefined}>
+    <div class={`message tone-${tone} ${isWhole ? 'whole' : ''}`} role={tone === 'bad' ? 'alert' : undefined}>
       {title && <strong>{title}</strong>}
       <div>{children}</div>
     </div>

@@ -2,8 +2,7 @@ import type { VNode } from 'preact';
 import type { JobRow, JobTask } from '../../client';
 import { formatNumber } from './format';
 
-export type Status = JobTask['status'];
-export type Counts = JobRow['counts'];
+type Status = JobTask['status'];
 
 const CLOCK = 'M8 4.8V8l2.2 1.4';
 const BAR = 'M5 8h6';
@@ -20,19 +19,30 @@ const LOOKS = {
   PENDING: { word: 'Pending', tone: 'waiting', mark: CLOCK },
   QUEUED: { word: 'Queued', tone: 'idle', mark: '' },
   PAUSED: { word: 'Paused', tone: 'warning', mark: 'M6.4 5.6v4.8m3.2-4.8v4.8' },
-} satisfies Record<Status | 'PAUSED', { word: string; tone: string; mark: string }>;
+  ASKING: {
+    word: 'Awaits approval',
+    tone: 'warning',
+    mark: 'M6.2 6.4a1.8 1.8 0 1 1 2.6 1.6c-.5.3-.8.6-.8 1.1M8 11.3v.1',
+  },
+} satisfies Record<Status | 'PAUSED' | 'ASKING', { word: string; tone: string; mark: string }>;
 
-type Shown = keyof typeof LOOKS;
+export type Shown = keyof typeof LOOKS;
+
+export type Counts = Partial<Record<Shown, number>>;
 
 export const wordOf = (status: Shown): string => LOOKS[status].word;
 export const toneOf = (status: Shown): string => `tone-${LOOKS[status].tone}`;
 
-export function shownStatus({ status, paused }: JobRow): Shown {
-  return paused && ['QUEUED', 'PENDING', 'RUNNING'].includes(status) ? 'PAUSED' : status;
+export function shownStatus({ status, paused, awaitsApproval }: JobRow): Shown {
+  if (!['QUEUED', 'PENDING', 'RUNNING'].includes(status)) return status;
+  if (paused) return 'PAUSED';
+  return awaitsApproval ? 'ASKING' : status;
 }
 
-export function entriesOf(counts: Counts): [Status, number][] {
-  return (Object.keys(LOOKS) as Status[]).flatMap((status): [Status, number][] =>
+export const shownTaskStatus = ({ status, approval }: JobTask): Shown => (approval?.waiting ? 'ASKING' : status);
+
+export function entriesOf(counts: Counts): [Shown, number][] {
+  return (Object.keys(LOOKS) as Shown[]).flatMap((status): [Shown, number][] =>
     counts[status] ? [[status, counts[status]]] : [],
   );
 }

@@ -1,0 +1,75 @@
+import type { VNode } from 'preact';
+import { count, describeFile, listSome } from '../ui/format';
+import { Message } from '../ui/messages';
+import type { Draft } from './draft';
+import { FilePicker } from './drop-zone';
+import { matchOffers, type Offer } from './offers';
+import { namesIn } from './take-drop';
+
+interface Props {
+  draft: Draft;
+  onChoose: (offer: Offer) => void;
+}
+
+function Given({ offer }: { offer: Offer | undefined }): VNode {
+  if (!offer) return <strong class="missing">Missing</strong>;
+  if (offer.isSample) return <span class="quiet">The example's sample data</span>;
+  return (
+    <>
+      {offer.path} <span class="quiet">{describeFile(offer.content)}</span>
+    </>
+  );
+}
+
+/** Each file that the draft names, with the one that stands for it. The missing ones come first. */
+export function FileList({ draft, onChoose }: Props): VNode {
+  const names = namesIn(draft);
+  const matches = matchOffers(names, draft.drops);
+  const missing = names.filter((name) => !matches.has(name));
+  const used = new Set([...matches.values()].map(({ path }) => path));
+  const given = draft.drops.flat().filter(({ isSample, chosenFor }) => !isSample && chosenFor === undefined);
+  const spare = [...new Set(given.map(({ path }) => path))].filter((path) => !used.has(path));
+  const hasRequest = draft.workbook !== undefined || draft.text !== '';
+  return (
+    <>
+      <div role="status" class="unless-empty">
+        {missing.length > 0 && (
+          <Message tone="warning" title={`${count(missing.length, 'file')} still missing`}>
+            Drop {listSome(missing)}.
+          </Message>
+        )}
+      </div>
+      {names.length > 0 && (
+        <details class="files" open={missing.length > 0 || names.length <= 6}>
+          <summary>
+            {matches.size} of {count(names.length, 'file')} given
+          </summary>
+          <table aria-label="Files">
+            <tbody>
+              {[...missing, ...names.filter((name) => matches.has(name))].map((name) => (
+                <tr key={name}>
+                  <th scope="row">
+                    <code>{name}</code> <span class="quiet unbroken">{draft.named.get(name)}</span>
+                  </th>
+                  <td>
+                    <Given offer={matches.get(name)} />
+                  </td>
+                  <td class="number">
+                    <FilePicker onPick={([offer]) => offer && onChoose({ ...offer, chosenFor: name })}>
+                      Choose<span class="unseen"> {name}</span>
+                    </FilePicker>
+                  </td>
+                </tr>
+              ))}
+            </tbody>
+          </table>
+        </details>
+      )}
+      {spare.length > 0 && (
+        <p class="quiet">
+          {hasRequest ? 'Not used' : 'None of these is a cycle. They are kept for it'}: {listSome(spare)}.
+        </p>
+      )}
+    </>
+  );
+}

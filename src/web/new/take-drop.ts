@@ -1,0 +1,47 @@
+import type { Draft } from './draft';
+import { localPathsIn } from './local-files';
+import { isNamed, type Offer } from './offers';
+import type { Planner } from './planner';
+import { readText } from './reading-files';
+
+const WORKBOOK = /\.xls[xm]$/i;
+const TEXT = /\.(ya?ml|json)$/i;
+/** A folder may hold other JSON and YAML. */
+const REQUEST_FIELD = /\b(cycle|tasks|operations)["']?\s*:/;
+
+const either = new Intl.ListFormat('en', { type: 'disjunction' });
+
+/** The files that a draft names, as far as is known. */
+export const namesIn = ({ text, named }: Draft): string[] => [...new Set([...named.keys(), ...localPathsIn(text)])];
+
+async function requestsAmong(offers: Offer[], planner: Planner): Promise<Offer[]> {
+  const requests: Offer[] = [];
+  for (const offer of offers) {
+    const { content } = offer;
+    const isRequest = WORKBOOK.test(content.name)
+      ? await planner.isCycle(content)
+      : TEXT.test(content.name) && (offers.length === 1 || REQUEST_FIELD.test(await readText(content)));
+    if (isRequest) requests.push(offer);
+  }
+  return requests;
+}
+
+/** The draft after a drop. A cycle or a request among the files takes the place of the last, and the rest are kept. */
+export async function takeDrop(draft: Draft, offers: Offer[], planner: Planner): Promise<Draft> {
+  const names = namesIn(draft);
+  const unnamed = offers.filter((offer) => !isNamed(names, offer));
+  const requests = await requestsAmong(unnamed, planner);
+  const [request, rival] = requests;
+  if (rival) {
+    throw new Error(`Which one is to run? Drop only one of ${either.format(requests.map(({ path }) => path))}.`);
+  }
+  const files = offers.filter((offer) => offer !== request);
+  if (!request) return { ...draft, drops: [...draft.drops, files] };
+
+  const { content } = request;
+  const drops = [...draft.drops.map((drop) => drop.filter(({ isSample }) => !isSample)), files];
+  const source = WORKBOOK.test(content.name)
+    ? { text: '', workbook: content }
+    : { text: await readText(content), textFile: content };
+  return { ...source, drops, named: new Map() };
+}
