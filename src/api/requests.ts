@@ -89,7 +89,7 @@ export function readApproval(value: Json): { answer: ApprovalRequest; problems?:
   const findings = new Findings();
   const { approved = true, output, comment } = readFields(approvalSchema, value, [], findings);
   if (output && !approved) findings.problem(CODES.invalid, ['output'], 'A rejection has no output. Give a "comment".');
-  if (output && Buffer.byteLength(JSON.stringify(output)) > MOST_OUTPUT_BYTES) {
+  if (output && new TextEncoder().encode(JSON.stringify(output)).length > MOST_OUTPUT_BYTES) {
     findings.problem(CODES.overLimit, ['output'], `An output holds ${MOST_OUTPUT_BYTES / 1024} KB at most.`);
   }
   return findings.problems.length > 0 ? { problems: findings.shown } : { answer: { approved, output, comment } };
