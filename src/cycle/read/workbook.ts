@@ -102,7 +102,9 @@ async function readSheets(file: WatchedFile, reading: CycleReading): Promise<voi
   if (!lacking.includes('settings')) return;
   const found = sheets.slice(0, 12).map(({ name }) => quote(name));
   const message = `A cycle's workbook needs a sheet "Settings", and this one has ${found.join(', ')}.`;
-  notes.refuse(WHOLE_CYCLE, `${message} "perilflow init" writes one to start from.`, CODES.missingField);
+  // By this code a caller tells a cycle from an exposure file, which can be a workbook too.
+  const code = lacking.length === SHEETS.length ? 'NOT-A-CYCLE' : CODES.missingField;
+  notes.refuse(WHOLE_CYCLE, `${message} "perilflow init" writes one to start from.`, code);
 }
 
 const plural = (ending: string) => (ending ? 'ies' : 's');
