@@ -53,10 +53,12 @@ export function client(baseUrl: () => string) {
   };
 }
 
+export const logOf = (job) => job.tasks[0].output.log;
+
 /** A fresh sandbox for each test, whose jobs take no time. */
-export function useSandbox({ apiKey } = { apiKey: 'key' }) {
+export function useSandbox({ apiKey, strict = false } = { apiKey: 'key' }) {
   let sandbox;
-  beforeEach(async () => (sandbox = await startSandbox({ port: 0, apiKey, settings: { jobMs: 0 } })));
+  beforeEach(async () => (sandbox = await startSandbox({ port: 0, apiKey, settings: { jobMs: 0, strict } })));
   afterEach(() => sandbox.close());
   return client(() => sandbox.url);
 }

@@ -1,12 +1,10 @@
-import { S3 } from '@aws-sdk/client-s3';
 import { strToU8, zipSync } from 'fflate';
 import { until } from '../support/processes.mjs';
 import { sha256 } from '../support/values.mjs';
 import { DEMO, MODEL, model, useSandbox } from './harness';
+import { IMPORT, upload } from './uploads';
 
-process.env.AWS_EC2_METADATA_DISABLED = 'true';
 const api = useSandbox();
-const IMPORT = '/platform/import/v1/jobs';
 const accountsFile = 'ACCNTNUM,POLICYNUM,ACCNTNAME\r\n007,P1,"Smith, ""Sons"""\r\n007,P2,x\r\n008,P3,Müller\r\n';
 const locationsFile = 'accntnum,EQCV1VAL,EQCV2VAL\n007,100.5,1E+2\n\n007,50,\n008,1,2';
 const files = { accountsFile, locationsFile };
@@ -14,18 +12,6 @@ const files = { accountsFile, locationsFile };
 async function createFolder(fileTypes) {
   const properties = { fileExtension: fileTypes.includes('spreadsheet') ? 'xlsx' : 'csv', fileTypes };
   return (await api.post('/platform/import/v1/folders', { folderType: 'MRI', properties })).body;
-}
-
-function upload({ uploadUrl, presignParams }, Body, overrides = {}) {
-  const { origin, pathname } = new URL(uploadUrl);
-  const [, Bucket, ...key] = pathname.split('/');
-  const decoded = Object.entries(presignParams).map(([name, value]) => [name, atob(value)]);
-  const { region, ...credentials } = { ...Object.fromEntries(decoded), ...overrides };
-  return new S3({ endpoint: origin, region, credentials, forcePathStyle: true }).putObject({
-    Bucket,
-    Key: key.join('/'),
-    Body,
-  });
 }
 
 const request = (settings) => ({ importType: 'MRI', resourceUri: `${DEMO}/portfolios/2`, settings });

@@ -78,6 +78,24 @@ test('opens a journal whose analyses have no perils, and objects to nothing that
   });
 });
 
+test('gives the starting EDMs of an older journal a server, a cedant and lines, once', async () => {
+  const rows = [
+    ['exposureSets', 1, { id: 1, name: 'Sandbox' }],
+    ...['DEMO_EDM', 'RENEWALS_2027'].map((name, at) => ['edms', at + 1, { id: at + 1, name, exposureSetId: 1 }]),
+    ['analyses', 9001, { id: 9001, appId: 101, name: 'Earlier', type: 'DLM', level: 'portfolio', edmId: 1 }],
+  ];
+  const header = '{"format":"perilflow-sandbox-journal","version":1}';
+  writeFileSync(join(dataDir, 'journal.jsonl'), `${header}\n${JSON.stringify(rows)}\n`);
+  await withSandbox(async () => {});
+  await withSandbox(async () => {
+    expect(await api.get(`${RISK_DATA}/dataservers?filter=serverName="databridge-1"`)).toHaveLength(1);
+    expect(await api.get(`${RISK_DATA}/exposures/1`)).toMatchObject({ serverId: 1, databaseName: 'DEMO_EDM_sandbox' });
+    expect(await api.get(`${RISK_DATA}/exposures/2/cedants`)).toHaveLength(1);
+    expect(await api.get(`${RISK_DATA}/exposures/2/lobs`)).toMatchObject([{ lobId: 1 }, { lobId: 2 }]);
+    expect(await api.get(`${RISK_DATA}/analyses/9001/regions`)).toHaveLength(23);
+  });
+});
+
 test('refuses a journal of another version, and says what to do', async () => {
   writeFileSync(join(dataDir, 'journal.jsonl'), '{"format":"perilflow-sandbox-journal","version":2}\n');
   await expect(startSandbox({ port: 0, dataDir })).rejects.toThrow(`Delete ${dataDir}`);

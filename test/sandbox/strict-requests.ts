@@ -40,7 +40,13 @@ const MODEL_REGIONS = {
 /** The entries of `regionPerilSimulationSet` for one peril. */
 export function simulated(perilCode, fields = {}) {
   const { subRegions, ...ofPeril } = MODEL_REGIONS[perilCode];
-  const common = { perilCode, regionCode: 'NA', engineVersion: 'RL25', modelVersion: '25.0', simulationPeriods: 50_000 };
+  const common = {
+    perilCode,
+    regionCode: 'NA',
+    engineVersion: 'RL25',
+    modelVersion: '25.0',
+    simulationPeriods: 50_000,
+  };
   return subRegions.split(' ').map((code) => ({ ...common, modelRegionCode: code + perilCode, ...ofPeril, ...fields }));
 }
 export const TREATY = { treatyNumber: 'XL-1', treatyType: 'CATA', occurrenceLimit: 1_000_000 };

@@ -65,7 +65,11 @@ const REFUSED = [
   ['ANALYSIS_GROUP-014', 'for WS', mixed(simulated('WS', { perilCode: 'Windstorm' }))],
   ['ANALYSIS_GROUP-008', 'simulationPeriods', mixed(simulated('WS', { simulationPeriods: 0 }))],
   ['ANALYSIS_GROUP-028', 'engineVersion', mixed(simulated('WS', { engineVersion: undefined }))],
-  ...[12, 701, 702, 703, 704, 713].map((id) => ['PLATFORM-020', `set ${id}`, mixed(simulated('WS', { simulationSetId: id }))]),
+  ...[12, 701, 702, 703, 704, 713].map((id) => [
+    'PLATFORM-020',
+    `set ${id}`,
+    mixed(simulated('WS', { simulationSetId: id })),
+  ]),
   ['PLATFORM-020', 'set 716', mixed(simulated('WS'), simulated('FL', { simulationSetId: 716 }))],
   ['CLIENT-034', 'rate scheme 90', mixed(simulated('WS', { eventRateSchemeId: 90 }))],
   ['CLIENT-034', 'simulateToPLT must be true', mixed(simulated('WS'), simulated('FL'), false)],
