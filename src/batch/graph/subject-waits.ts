@@ -44,7 +44,9 @@ function waitInLine(task: Task, line: Turn[], order: StepOrder): Pick<Turn, 'fol
 function addExposureWaits(graph: Tasks, order: StepOrder): void {
   const lines = new Map<string, Turn[]>();
   for (const task of graph.tasks) {
-    const { preparesExposure } = CATALOGUE[task.step.operation];
+    const { preparesExposure, readsExposureIn } = CATALOGUE[task.step.operation];
+    const source = readsExposureIn && !task.unexpanded ? exposureOf(task, graph, readsExposureIn) : undefined;
+    if (source) waitInLine(task, lines.get(source.key) ?? [], order);
     const key = task.unexpanded || (!preparesExposure && lines.size === 0) ? undefined : exposureOf(task, graph)?.key;
     if (key === undefined) continue;
     const place = waitInLine(task, lines.get(key) ?? [], order);

@@ -40,9 +40,10 @@ function entityOf(variable: OutputVariable, { sources, selectors }: ReturnType<t
 export function exposureOf(
   task: Task,
   graph: Tasks,
+  field = 'resourceUri',
 ): { kind?: Subject['kind']; key: string; form?: string } | undefined {
   let [isKindSure, isNew] = [true, true];
-  const value = sketch(task, ['resourceUri', 'edm'], graph, (variable) => {
+  const value = sketch(task, [field, 'edm'], graph, (variable) => {
     const origin = originOf(variable, task, graph);
     const entity = encodeUriPart(entityOf(variable, origin));
     const makers = variable.source === 'task' ? origin.sources.slice(0, 1) : origin.sources;
@@ -53,7 +54,8 @@ export function exposureOf(
     isNew &&= makers.every(({ step }) => onlyInserts(step));
     return { matches: [new Unknown(isUri ? `/portfolios/@${entity}` : `@${entity}`)], many: false };
   });
-  const subject = subjectOf(textAt(value, 'uri') ?? '', value);
+  const body = { resourceUri: valueAt(value, field) ?? null, edm: valueAt(value, 'edm') ?? null };
+  const subject = subjectOf(textAt(value, 'uri') ?? '', body);
   if (!subject) return undefined;
   const { kind, id, edm } = subject;
   if (!id.startsWith('@')) return { kind, key: subjectKey(subject), form: asId(id) ? `id in ${edm}` : undefined };

@@ -83,6 +83,8 @@ export interface Operation {
 
   /** Later tasks on the same account or portfolio wait for it. */
   preparesExposure?: boolean;
+  /** The field of its body that names a second portfolio, which it only reads, and which must be prepared first too. */
+  readsExposureIn?: string;
   /** Its job cannot overlap another on the same analysis. */
   holdsAnalyses?: (body: Json) => boolean;
   /** The activities that run before the submit, in order. Each may give a body to send in place of the task's own. */

@@ -51,5 +51,6 @@ export const subPortfolio: Operation = {
     object({ resourceUri: text, from: text }, { where: text, accountNumbers: list(text), replace: flag }),
   rules: [ofPortfolios, ofSelection],
   preparesExposure: true,
+  readsExposureIn: 'from',
   performedBy: 'fillPortfolio',
 };
