@@ -1,15 +1,20 @@
-import { textAt, type Json } from '../../batch/json';
+import { valueAt, type Json } from '../../batch/json';
 import { stepsOf } from '../../platform/job-status';
 
-/**
- * The analyses that an export's logs do not show in its RDM. A log maps ids as in `7001->1,7002->2`.
- * Gives nothing where the logs cannot tell.
- */
+/** What each of an export's logs says that it has put into the RDM, as in `7001->1,7002->2`. A blank one put nothing. */
+export function mappingsIn(job: Json | undefined): string[] {
+  return [job, ...stepsOf(job)]
+    .map((part) => valueAt(part, 'output', 'log', 'analysisIdMappings'))
+    .filter((text) => typeof text === 'string')
+    .filter((text) => text.trim() === '' || text.includes('->'));
+}
+
+/** The analyses that an export's logs do not show in its RDM. Gives nothing where the logs cannot tell. */
 export function missingFrom(job: Json | undefined, sent: string[]): string[] | undefined {
-  const mappings = [job, ...stepsOf(job)].map((part) => textAt(part, 'output', 'log', 'analysisIdMappings') ?? '');
+  const mappings = mappingsIn(job);
   const arrived = new Set([...mappings.join().matchAll(/(\d+)\s*->\s*\d+/g)].map(([, id]) => id));
   const missing = sent.filter((id) => !arrived.has(id));
   // An analysis has two ids, and a log that has none of ours may be using the others.
-  const isUnreadable = missing.length === sent.length || (missing.length > 0 && arrived.size >= sent.length);
-  return isUnreadable ? undefined : missing;
+  const hasOtherIds = arrived.size > 0 && missing.length === sent.length;
+  return mappings.length === 0 || hasOtherIds ? undefined : missing;
 }

@@ -15,6 +15,7 @@ const UNVERIFIED = "The export is unverified: its job's log does not show which 
 const APPENDED =
   'Appending again could double the others, so a retry only checks again, unless it gives this task a body' +
   ' with the missing analyses alone.';
+const CREATED = 'That RDM stays on the server, and a retry exports all of them into a new one.';
 
 /** The platform adds random letters to an RDM's name. The log has the whole of it, but not the id. */
 async function findDatabase({ body, finished }: AfterOrder, services: Services, attempt: Attempt) {
@@ -58,7 +59,7 @@ export const verifyExport: Step<AfterOrder, Outcome> = async (order, services, a
   };
   if (!missing?.length) return outcome;
   const lack = `The export finished, but its RDM lacks ${missing.length} of ${count(sent.length, 'analysis', 'analyses')}: ${some(missing, 100)}.`;
-  const error = { code: 'EXPORT-SHORTFALL', message: appendedTo ? `${lack} ${APPENDED}` : lack };
+  const error = { code: 'EXPORT-SHORTFALL', message: `${lack} ${appendedTo ? APPENDED : CREATED}` };
   throw finalFailure(error, {
     outcomes: [{ ...outcome, status: 'FAILED', error, ...(appendedTo && { jobGoesOn: true }) }],
   });
