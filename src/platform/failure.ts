@@ -11,7 +11,7 @@ export const FAILURE_KINDS = [
   'denied',
   /** The key or token was not accepted. The client renews the token, or passes this on as `denied`. */
   'rejected',
-  /** The account or analysis is in use by another job. */
+  /** The account, analysis or EDM is in use by another job. */
   'busy',
   /** An unexpected error that the platform reported as a refusal. It may pass. */
   'hiccup',
@@ -66,8 +66,8 @@ const PROXY_WANTS_LOGIN = {
 
 export const MISSING_RESOURCE_GROUP = 'RG-004';
 const BAD_RESOURCE_GROUP = ['RG-003', MISSING_RESOURCE_GROUP];
-/** Another job has the account, or the analysis. */
-const BUSY = ['ACCT-003', 'PATE-014', 'PATE-017', 'PARQUET2RDM-002'];
+/** Another job has the account or the analysis, or the EDM is still being made or upgraded. */
+const BUSY = ['ACCT-003', 'PATE-014', 'PATE-017', 'PARQUET2RDM-002', 'DS-516', 'DS-534'];
 
 /** The same failure, as one that a setting of the worker mends. */
 export function asDenial({ reason, status }: PlatformFailure, what: string, setting: string): PlatformFailure {

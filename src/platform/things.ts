@@ -2,7 +2,7 @@ import { RISK_DATA } from '../batch/catalogue';
 import { textAt, type Json } from '../batch/json';
 import { TAGS } from '../batch/operations/tag';
 import type { PlatformClient } from './client';
-import { rowsOf } from './lists';
+import { NEEDS_ESCAPE, rowsOf } from './lists';
 
 export const EDMS = `${RISK_DATA}/exposures`;
 export const ANALYSES = `${RISK_DATA}/analyses`;
@@ -21,7 +21,7 @@ export async function allRows(
 /** How a filter escapes a quote is not known, so such a name is not sent. The tags' filter has a spelling of its own. */
 function queryFor(list: string, field: string, name: string): Record<string, string> {
   if (list === TAGS) return { isActive: 'true', ...(!/['"\\]/.test(name) && { filter: `TAGNAME = '${name}'` }) };
-  return /["\\]/.test(name) ? {} : { filter: `${field}="${name}"` };
+  return NEEDS_ESCAPE.test(name) ? {} : { filter: `${field}="${name}"` };
 }
 
 /** The rows whose `{noun}Name` is exactly this, whatever the list did with the filter. */

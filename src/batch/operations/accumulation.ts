@@ -11,12 +11,12 @@ export const accumulation: Operation = {
       resourceUri,
       settings: object(
         {
+          name: platformName,
           profileIds: list(id, 1),
           financialPerspectives: list(text, 1),
           currency: object({ currency: text, currencySchemeName: text, currencyVersion: text, asOfDate: isoDate }),
         },
         {
-          name: platformName,
           eventInfo: object({}, { eventDate: isoDate, eventDateBehavior: text }),
           portfolioProperties: object({}, { treatyIds: ids, geocodeVersion: text }),
           tagIds: ids,
