@@ -24,7 +24,8 @@ export const splitForRdm: Step<StepOrder, Outcome> = async ({ batch, body }, ser
   const read = async (id: string | undefined) => {
     const uri = `${ANALYSES}/${id}`;
     const analysis = await services.platform.get(uri, { signal });
-    return { id, uri, losses: lossesOf(analysis), isAccumulation: says('Accumulation', analysis, 'engineType') };
+    const isOf = (engine: string) => says(engine, analysis, 'engineType');
+    return { id, uri, losses: lossesOf(analysis), isHd: isOf('HD'), isAccumulation: isOf('Accumulation') };
   };
   const limit = pLimit(READS_AT_ONCE);
   const analyses = await Promise.all(ids.map((id) => limit(read, id)));

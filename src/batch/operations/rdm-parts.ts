@@ -11,10 +11,11 @@ export type RdmPart = { resourceUris: string[]; suffix: string; exportHdLossesAs
 
 export const analysisIdIn = (uri: string | undefined): string | undefined => /\/analyses\/(\d+)$/.exec(uri ?? '')?.[1];
 
-/** An export takes only so many analyses, and only those with one kind of losses. */
-export function splitIntoParts(analyses: { uri: string; losses: Losses }[]): RdmPart[] {
-  const parts = (['ELT', 'PLT'] as const).flatMap((kind) => {
-    const uris = analyses.filter(({ losses }) => losses === kind).map(({ uri }) => uri);
+/** An export takes only so many analyses, all with one kind of losses, and HD models with no others, not even groups. */
+export function splitIntoParts(analyses: { uri: string; losses: Losses; isHd?: boolean }[]): RdmPart[] {
+  const kinds = (['ELT', 'PLT'] as const).flatMap((kind) => [true, false].map((hd) => ({ kind, hd })));
+  const parts = kinds.flatMap(({ kind, hd }) => {
+    const uris = analyses.filter(({ losses, isHd = false }) => losses === kind && isHd === hd).map(({ uri }) => uri);
     return Array.from({ length: Math.ceil(uris.length / ANALYSES_IN_RDM) }, (_, at) => ({
       resourceUris: uris.slice(at * ANALYSES_IN_RDM, (at + 1) * ANALYSES_IN_RDM),
       exportHdLossesAs: kind,
