@@ -13,7 +13,7 @@ const reference = (name: string): Schema => ({ $ref: `#/definitions/${name}` });
 
 /** The fields whose variables are filled in before they are checked. Others that take variables are texts anyway. */
 const REQUEST_SETTINGS = ['name', 'type', 'settings', 'notify'];
-const TASK_SETTINGS = ['continueOnFailure', 'skipMissingVariables', 'timeoutSeconds', 'reading'];
+const TASK_SETTINGS = ['continueOnFailure', 'skipMissingVariables', 'timeoutSeconds', 'reading', 'replaceAccounts'];
 
 const fieldsOf = (schema: Schema) => (schema.properties ?? {}) as Record<string, Schema>;
 
@@ -97,9 +97,16 @@ function dialectSchema(request: z.ZodType, dialect: Dialect, operations: string[
 const lookupFields: Record<string, Schema> = {
   lookup: { description: 'What to find by its name.', examples: [...LOOKUP_KINDS] },
   name: { description: 'In a lookup: the exact name, or a list of names.' },
-  exposure: { description: 'In a lookup: the EDM of a portfolio or treaty, by id, by name or as a variable.' },
+  exposure: {
+    description: 'In a lookup: the EDM of a portfolio, treaty or analysis, by id, by name or as a variable.',
+  },
   perilCode: { description: 'In a lookup: tells event rate schemes of one name apart.' },
   modelRegionCode: { description: 'In a lookup: tells event rate schemes of one name apart.' },
+  modelProfile: { description: 'In a lookup: the profile whose peril and region an event rate scheme must have.' },
+  scheme: { description: 'In a lookup: the currency scheme of a vintage.' },
+  type: { description: 'In a lookup: whether a model profile must be DLM or HD.' },
+  madeBy: { description: 'In a lookup: the label of the task that makes a thing of this name, which must be free.' },
+  at: { description: 'In a lookup: how an error names its place.' },
 };
 
 /** A variable's value is anything, with lookups at any depth. */

@@ -7,7 +7,7 @@ import { slotOf } from '../batch/state';
 import { call, causeOf } from './calls';
 import type { BatchContext } from './batch-context';
 
-/** Waits until an approval has its answer in the store. No activity and no timer is pending meanwhile, but the webhook's. */
+/** Waits until an approval has its answer in the store. It needs no activity or timer meanwhile, but the webhook's. */
 export async function awaitAnswer(task: Task, message: string, context: BatchContext): Promise<void> {
   const { batch, ledger } = context;
   const state = ledger.stateOf(task);

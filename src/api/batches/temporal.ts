@@ -1,4 +1,4 @@
-import { randomUUID } from 'node:crypto';
+import { randomInt } from 'node:crypto';
 import {
   isGrpcDeadlineError,
   isGrpcServiceError,
@@ -8,7 +8,14 @@ import {
 } from '@temporalio/client';
 import { defineSearchAttributeKey } from '@temporalio/common';
 import type { Logger } from 'pino';
-import { CHECK_NAMES_TYPE, NAME_ATTRIBUTE, STEERED_SIGNAL, WORKFLOW_TYPE, workflowIdOf, type FollowUp } from '../../batch/contract';
+import {
+  CHECK_NAMES_TYPE,
+  NAME_ATTRIBUTE,
+  STEERED_SIGNAL,
+  WORKFLOW_TYPE,
+  workflowIdOf,
+  type FollowUp,
+} from '../../batch/contract';
 import type { Problem } from '../../batch/problems';
 import type { BatchHeader, BatchInput } from '../../batch/state';
 import type { Lookup } from '../../batch/variables/lookups';
@@ -107,7 +114,8 @@ export class TemporalGateway {
     const check = () =>
       this.client.workflow.execute<(order: object) => Promise<Problem[]>>(CHECK_NAMES_TYPE, {
         args: [{ lookups, ownNames }],
-        workflowId: `names-${randomUUID()}`,
+        // A long list lies in the store under these digits, where a prune finds it. No batch's id starts with 0.
+        workflowId: `names-0${randomInt(2 ** 47)}`,
         taskQueue: this.taskQueue,
         workflowExecutionTimeout: NAMES_MS,
       });
