@@ -45,7 +45,9 @@ export function listsNamedBy({ bytes, format }: CycleSource): string[] {
 /** Every exposure or database file that a cycle names, as it is written. */
 export function filesOf({ lists }: CycleReading): string[] {
   const ofPortfolios = lists.portfolios.flatMap((row) => FILE_ROLES.map(([key]) => row.get(key)));
-  return [...new Set([...lists.edms.map((row) => row.get('file')), ...ofPortfolios])].filter((name) => name !== undefined);
+  return [...new Set([...lists.edms.map((row) => row.get('file')), ...ofPortfolios])].filter(
+    (name) => name !== undefined,
+  );
 }
 
 export interface CycleImport {
@@ -59,6 +61,8 @@ export interface CycleImport {
 export function importsOf({ lists }: CycleReading): CycleImport[] {
   return lists.portfolios.flatMap((row) => {
     const named = FILE_ROLES.flatMap(([key, role]) => (row.has(key) ? [[role, row.get(key) ?? ''] as const] : []));
-    return named.length > 0 ? { files: Object.fromEntries(named), settings: row.get('settings'), reading: readingOf(row) } : [];
+    return named.length > 0
+      ? { files: Object.fromEntries(named), settings: row.get('settings'), reading: readingOf(row) }
+      : [];
   });
 }

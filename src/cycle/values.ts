@@ -34,7 +34,8 @@ export const bare = (name: string): string =>
 export function exactText({ value }: Cell): string {
   if (typeof value === 'object') throw new Refusal('Use one value here, not a list or an object.');
   const text = String(value);
-  if (text.includes('{{')) throw new Refusal(`${quote(text)} holds "{{". A cycle has no variables: write the value out.`);
+  if (text.includes('{{'))
+    throw new Refusal(`${quote(text)} holds "{{". A cycle has no variables: write the value out.`);
   return text;
 }
 

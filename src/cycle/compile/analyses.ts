@@ -86,7 +86,8 @@ export function analysisOf(row: RowOf<'analyses'>, context: Context): Analysis |
 
   const label = labelOf(name.value);
   checkLength(builder, 'analyses', { name: name.value, at: name.at });
-  if (portfolio?.edm.origin === 'existing') builder.lookup('analysis', name, { ...inside(portfolio.edm), madeBy: label });
+  if (portfolio?.edm.origin === 'existing')
+    builder.lookup('analysis', name, { ...inside(portfolio.edm), madeBy: label });
   const treatyIds = attached.map(({ id }) => id);
   const own = { name: name.value, ...ids, treatyIds, tagIds: tags.map((one) => outputOf(one, 'tagId')) };
   const known = { own: [...Object.keys(own), 'eventRateSchemeId'] };

@@ -81,7 +81,10 @@ export class Edms {
     const [server, file] = [row.need('server', 'An EDM that is imported', builder.notes), row.placed('file')];
     const sources = { row: at, serverId: row.at('server'), files: row.at('file') };
     const set = labelOf(name, 'exposure set');
-    builder.task({ label: set, operationUri: `${RISK_DATA}/exposuresets`, requestBody: { exposureSetName: name } }, sources);
+    builder.task(
+      { label: set, operationUri: `${RISK_DATA}/exposuresets`, requestBody: { exposureSetName: name } },
+      sources,
+    );
 
     const setUri = `${RISK_DATA}/exposuresets/${outputOf(set, 'id')}`;
     const settings = defined({ exposureName: name, serverId: server && serverId(builder, server) });

@@ -6,7 +6,16 @@ import type { RowOf } from '../read/reading';
 import type { Analysis } from './analyses';
 import { defined, type Builder } from './builder';
 import { labelOf, outputOf } from './labels';
-import { adviceAmong, checkLength, compareText, distinct, isDamaged, onceEach, withSettings, type Index } from './named';
+import {
+  adviceAmong,
+  checkLength,
+  compareText,
+  distinct,
+  isDamaged,
+  onceEach,
+  withSettings,
+  type Index,
+} from './named';
 
 export interface Group {
   name: string;
@@ -46,7 +55,12 @@ function sortedSet<T>(items: T[]): T[] {
 }
 
 /** Adds a task for each group, after those of its members. `gate` is the approval that paid jobs wait for. */
-export function addGroups(builder: Builder, results: Index<Analysis | Group>, currency: JsonObject, gate: string[]): void {
+export function addGroups(
+  builder: Builder,
+  results: Index<Analysis | Group>,
+  currency: JsonObject,
+  gate: string[],
+): void {
   const mayBeUnread = isDamaged(builder, 'analyses') || isDamaged(builder, 'groups');
 
   const memberNamed = (name: Placed<string>): Member | undefined => {
@@ -89,7 +103,11 @@ export function addGroups(builder: Builder, results: Index<Analysis | Group>, cu
     builder.lookup('group', { value: name, at }, { madeBy: label });
     if (members.length === named.length && members.length >= LEAST_MEMBERS) {
       const choice = (['eventRateSchemes', 'simulationSets'] as const).find((key) => row.has(key));
-      builder.lookup('groupSettings', { value: name, at: choice ? row.at(choice) : at }, { models, analyses, ...choices });
+      builder.lookup(
+        'groupSettings',
+        { value: name, at: choice ? row.at(choice) : at },
+        { models, analyses, ...choices },
+      );
     }
     return { uri: uriOfResult(label), label, models, analyses };
   });

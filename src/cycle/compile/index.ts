@@ -65,7 +65,9 @@ function addTasks(builder: Builder): void {
 }
 
 function notifyOf({ reading: { settings }, notes }: Builder): JsonObject | undefined {
-  const url = settings.has('notify.on') ? settings.need('notify.url', 'A webhook', notes) : settings.placed('notify.url');
+  const url = settings.has('notify.on')
+    ? settings.need('notify.url', 'A webhook', notes)
+    : settings.placed('notify.url');
   return url && { url: url.value, on: settings.get('notify.on')?.map(({ value }) => value) ?? EVENTS };
 }
 

@@ -37,7 +37,10 @@ function bodyOf(builder: Builder, name: string, row: Treaty['row']): JsonObject 
     (key) => row.need(key, 'A treaty', builder.notes)?.value,
   );
   if (start && end && end <= start) {
-    builder.notes.refuse(row.at('expirationDate'), `The treaty ends on ${end}, which is not after its start, ${start}.`);
+    builder.notes.refuse(
+      row.at('expirationDate'),
+      `The treaty ends on ${end}, which is not after its start, ${start}.`,
+    );
   }
   const cedantName = row.get('cedant');
   return defined({

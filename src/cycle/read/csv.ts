@@ -41,7 +41,10 @@ export async function readCsvList(
   const [file, grid] = [heldFile(name, bytes), { name, isSheet: false }];
   try {
     if (await isWorkbook(file)) {
-      throw new ContentError('unsupported-format', 'The list is a workbook. Save it as CSV, or make it the whole cycle.');
+      throw new ContentError(
+        'unsupported-format',
+        'The list is a workbook. Save it as CSV, or make it the whole cycle.',
+      );
     }
     const encoding = soundEncodingOf(Buffer.from(bytes));
     const { splits } = await previewText(file, {});

@@ -45,7 +45,9 @@ function rowOf<F extends Fields>(fields: F, row: JsonObject, start: JsonPath, pl
       const names = inside.map((key) => key.slice(name.length + 1));
       return notes.refuse(at, `${quote(name)} is an object, whose fields are ${names.join(', ')}.`);
     }
-    const advice = slip ? ` Did you mean ${quote(slip)}?` : suggest(name, start.length ? keys : [...keys, ...LIST_NAMES]);
+    const advice = slip
+      ? ` Did you mean ${quote(slip)}?`
+      : suggest(name, start.length ? keys : [...keys, ...LIST_NAMES]);
     notes.refuse(at, `There is no field ${quote(name)}.${advice}`, CODES.unknownField);
   };
   visit(row, []);

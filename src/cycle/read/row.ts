@@ -70,7 +70,8 @@ export class Row<F extends Fields> {
     const byKey = new Map<string, Entry[]>();
     for (const entry of entries) if (!isBlank(entry)) append(byKey, entry.key, entry);
     for (const [key, given] of byKey) this.read(key, fields[key] as Field, given, notes);
-    for (const key of origin.slips ?? []) if (Object.hasOwn(fields, key) && !this.has(key)) this.places.set(key, origin.at);
+    for (const key of origin.slips ?? [])
+      if (Object.hasOwn(fields, key) && !this.has(key)) this.places.set(key, origin.at);
   }
 
   get<Key extends keyof F & string>(key: Key): ValueOf<F[Key]> | undefined {
