@@ -2,6 +2,7 @@
 import { Command, CommanderError } from 'commander';
 import { addCheckCommand } from './check';
 import { addClientCommands } from './client';
+import { addInitCommand } from './init';
 import { addServiceCommands } from './service';
 import { applySettingsFile } from './settings-file';
 import { EXIT, reportFailure } from './user-error';
@@ -26,6 +27,7 @@ const program = new Command('perilflow')
     const source = applySettingsFile();
     if (source && NAME_THEIR_SETTINGS.includes(command.name())) console.error(source);
   });
+addInitCommand(program);
 addClientCommands(program);
 addCheckCommand(program);
 addServiceCommands(program);
