@@ -148,7 +148,9 @@ export class JobRun {
   private async takeOver({ job, recordedAt, counts }: NonNullable<TaskState['earlierJob']>): Promise<Outcome[]> {
     const { batch, ledger } = this.context;
     const sources = this.task.waits.filter(isDependency).flatMap(({ tasks }) => tasks);
-    if (counts && !sources.some((source) => ledger.stateOf(source).recordedAt?.batchId === batch.id)) {
+    const isOutdated = sources.some((source) => ledger.stateOf(source).recordedAt?.batchId === batch.id);
+    // A thing does not go out of date, and cannot be made twice.
+    if (counts && (!isOutdated || this.state.output !== undefined)) {
       ledger.change(this.task, { status: 'RUNNING', job, recordedAt });
       const outcomes = await this.follow(job, recordedAt);
       ledger.change(this.task, { earlierJob: undefined });

@@ -1,11 +1,13 @@
 import { fansOutLate, listsOf, sizeOf } from '../graph/fan-out';
 import type { Task, Wait } from '../graph/task';
+import { memoize } from '../json';
 import { LIMITS } from '../limits';
 import { CODES, count, quote } from '../problems';
 import { isOpen, type Cause, type Outcome } from '../state';
 import type { OutputResolver } from '../variables/named';
 import { Blockage, failureOf } from './blockage';
 import { fuse, type FusedPair } from './fusion';
+import { waitsBehindKept } from './kept-waits';
 import type { Ledger } from './ledger';
 import { EMPTY_LIST, outputsFor } from './outputs';
 import { endIfTooFew, judge, prepare, type JobRequest } from './prepare';
@@ -38,6 +40,7 @@ export class Scheduler {
   /** Late `forEach` steps whose list gave no tasks. */
   private readonly barren = new Set<string>();
   private readonly blockage: Blockage;
+  private readonly behindKept = memoize((tasks: Task[]) => waitsBehindKept(tasks, this.ledger));
 
   /** With `rehearsal`, outputs come from there and late lists stay folded: a plan is the same run without the jobs. */
   constructor(
@@ -154,6 +157,10 @@ export class Scheduler {
   private waitsOf(task: Task): Wait[] {
     // Its items may each wait for less than the whole step would, so a late `forEach` opens as soon as it can.
     if (this.opensEarly(task)) return task.waits.filter(({ reason }) => reason === 'list');
+    // Only after a changed request can any task be kept while one before it runs.
+    if (this.ledger.state.setup.earlierIds) {
+      return [...task.waits, ...task.waits.flatMap(({ tasks }) => this.behindKept(tasks))];
+    }
     // A geohaz that a retry keeps holds nothing back, so its own place in the line for the subject counts instead.
     const waits = new Set(task.waits);
     for (const { reason, tasks } of waits) {
