@@ -1,3 +1,4 @@
+import { CATALOGUE } from '../../batch/catalogue';
 import { isOpen, type BatchHeader, type TaskState } from '../../batch/state';
 import { familyOf, type Claim } from '../../records/family';
 import { steer } from '../../records/steering';
@@ -11,6 +12,14 @@ const CLAIM_MS = 10_000;
 
 const wasPaidFor = ({ status, keptFrom, jobGoesOn, inDoubt }: TaskState): boolean =>
   keptFrom === undefined && (status === 'FINISHED' || jobGoesOn === true || inDoubt !== undefined);
+
+/** Even an import that failed may have emptied or filled a portfolio, which the earlier batch knows nothing of. */
+const hasTouchedExposure = ({ header, ledger }: Batch): boolean =>
+  header.isFrom === true &&
+  ledger.graph.tasks.some((task) => {
+    const { keptFrom, startedAt } = ledger.stateOf(task);
+    return CATALOGUE[task.step.operation].preparesExposure && keptFrom === undefined && startedAt !== undefined;
+  });
 
 export interface RetryOrder {
   retryOf: BatchHeader;
@@ -36,7 +45,7 @@ function refuseIfInTheWay({ id, at }: Claim, other: Batch | undefined, { retryOf
   if (other ? isOpen(other.summary.status) : Date.now() - at < CLAIM_MS) {
     throw new Refused(409, 'RETRY-UNDER-WAY', `Batch ${retryOf.id} is being ${verb} already, as batch ${id}.`);
   }
-  if (!other?.ledger.state.tasks.some(wasPaidFor) || reruns) return;
+  if (!other || reruns || !(other.ledger.state.tasks.some(wasPaidFor) || hasTouchedExposure(other))) return;
   const which = other.summary.status === 'FINISHED' ? 'which finished' : 'which is the one to retry now';
   const advice = isFrom
     ? `which has newer results. Run from batch ${id} instead.`
