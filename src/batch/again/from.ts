@@ -13,7 +13,7 @@ import { hasItsThing, hasStepAfter, inheritance, isUnsettled, keep, takingOver }
 import { checkLoads } from './loads';
 import { Matcher, type Match } from './matcher';
 import { reasonFor } from './reasons';
-import { remainsOf } from './remains';
+import { leftInRdms, remainsOf } from './remains';
 import { checkThings } from './things';
 
 export interface Again {
@@ -113,6 +113,7 @@ export function planFrom(ledger: Ledger, earlierId: string, plan: Plan, hashOf: 
   checkThings(remakes, things, plan.dialect, findings);
   const known = new Set(ledger.state.setup.loads);
   checkLoads(remains.loads ?? [], { plan, uses, hashOf, isNews: (load) => !known.has(load) }, findings);
+  for (const warning of leftInRdms(earlier, (task) => counted.has(task))) findings.warn([], warning);
   const waitedFor = new Set(next.state.tasks.map(({ earlierJob }) => earlierJob?.job.path));
   for (const { task, state, stands } of candidates.left) {
     const job = state.earlierJob?.job ?? (mayStillRun(state) ? state.job : undefined);

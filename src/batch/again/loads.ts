@@ -102,19 +102,22 @@ export function checkLoads(
 ): void {
   const loadsOf = finderIn(loads, plan);
   const [dealtWith, inUse] = [new Set<Load>(), new Set<Load>()];
+  const filled = new Set<string>();
   for (const { task, request, runs } of uses) {
     const portfolio = portfolioOf(request);
-    for (const load of request && portfolio ? loadsOf(portfolio) : []) {
+    if (!request || !portfolio) continue;
+    if (!runs && isImport(request)) filled.add(subjectKey(portfolio));
+    for (const load of loadsOf(portfolio)) {
       inUse.add(load);
-      if (!request || !runs || !isImport(request) || dealtWith.has(load)) continue;
+      if (!runs || !isImport(request) || dealtWith.has(load)) continue;
       dealtWith.add(load);
       // Sending the same files after a failure is what a retry does.
       const isRetry = (load.extent === 'failed' || load.extent === 'part') && haveSameFiles(load, request, hashOf);
       if (replaces(request) || isRetry) continue;
       const place = placeOf(plan.dialect, task.stepIndex, task.step.files && ['files']);
-      const message =
-        `${describeLoad(load)}, and another import takes no account out. ` +
-        'Give the portfolio a new name, or set replaceAccounts to empty it first.';
+      // Emptying it would also take out the accounts of an import that is kept.
+      const orEmpty = filled.has(subjectKey(portfolio)) ? '' : ', or set replaceAccounts to empty it first';
+      const message = `${describeLoad(load)}, and another import takes no account out. Give the portfolio a new name${orEmpty}.`;
       if (load.extent === 'failed') findings.warn(place, message);
       else findings.problem('PORTFOLIO-LOADED', place, message);
     }

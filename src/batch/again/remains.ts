@@ -1,6 +1,8 @@
-import { CATALOGUE, startsJob } from '../catalogue';
+import { CATALOGUE, startsJob, type Operation } from '../catalogue';
+import { onlyInserts } from '../graph/subject';
 import type { Task } from '../graph/task';
-import { valueAt, type JsonObject } from '../json';
+import { asId, listAt, valueAt, type JsonObject } from '../json';
+import { quote } from '../problems';
 import type { Setup, Superseded } from '../state';
 import { settleVariables } from '../variables/lookups';
 import { signatureOf, type HashOf } from './content';
@@ -19,15 +21,25 @@ function ownNamesOf(earlier: EarlierRun): string[] {
   return [...new Set([...(state.setup.ownNames ?? []), ...taken.map(({ key }) => key)])];
 }
 
-/** The analysis, group or RDM that a task's job has left. */
+function idsIn(output: JsonObject | undefined, yields: Operation['yields']): JsonObject {
+  if (yields === 'exposures') {
+    const idsOf = (list: string) => listAt(output, list).flatMap((entity) => asId(valueAt(entity, 'id')) ?? []);
+    const lists = Object.entries({ accountIds: idsOf('accounts'), portfolioIds: idsOf('portfolios') });
+    return Object.fromEntries(lists.filter(([, ids]) => ids.length > 0));
+  }
+  const fields = yields === 'analysis' ? ['analysisId'] : ['rdmName', 'databaseId'];
+  return Object.fromEntries(Object.entries(output ?? {}).filter(([field]) => fields.includes(field)));
+}
+
+/** The accounts, analysis, group or RDM that a task's job has left. */
 function resultOf(task: Task, earlier: EarlierRun): Superseded[] {
   const { output, keptFrom } = earlier.stateOf(task);
   const { operation } = (task.step.operation === 'fromOutput' && earlier.requestOf(task)) || task.step;
   const { yields, kind } = CATALOGUE[operation];
-  const fields = yields === 'analysis' ? ['analysisId'] : ['rdmName', 'databaseId'];
-  const known = fields.map((field) => [field, valueAt(output, field)]).filter(([, id]) => id !== undefined);
-  if (known.length === 0 || !startsJob(operation)) return [];
-  const ids = Object.fromEntries(known) as JsonObject;
+  const ids = idsIn(output, yields);
+  // An edit that only updates gives the ids of accounts that it did not make.
+  const hasMade = startsJob(operation) && (yields !== 'exposures' || onlyInserts(task.step));
+  if (!hasMade || Object.keys(ids).length === 0) return [];
   return [{ task: task.name, batchId: keptFrom ?? earlier.batchId, operation: kind, ids }];
 }
 
@@ -50,4 +62,16 @@ export function remainsOf(earlier: EarlierRun, counts: (task: Task) => boolean, 
     loads: loadsLeftBy(earlier, counts, hashOf),
   };
   return Object.fromEntries(Object.entries(lists).filter(([, list]) => list.length > 0));
+}
+
+/** An RDM that is kept still holds what an export that no longer counts has added to it. */
+export function leftInRdms(earlier: EarlierRun, counts: (task: Task) => boolean): string[] {
+  const rdmOf = (task: Task) => (task.kind === 'export' ? asId(earlier.stateOf(task).output?.databaseId) : undefined);
+  const kept = new Set(earlier.tasks.filter(counts).flatMap((task) => rdmOf(task) ?? []));
+  return earlier.tasks
+    .filter((task) => !counts(task) && kept.has(rdmOf(task) ?? NaN))
+    .map((task) => {
+      const [name, batchId] = [quote(task.name), earlier.stateOf(task).keptFrom ?? earlier.batchId];
+      return `${name} of batch ${batchId} has put results into the same RDM as an export that is kept, and they stay there. For an RDM without them, give it a new rdmName.`;
+    });
 }

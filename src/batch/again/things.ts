@@ -8,7 +8,7 @@ import type { Task } from '../graph/task';
 import type { Thing } from '../state';
 import { changedFields } from './content';
 
-/** EDMs, portfolios and treaties: what the platform will not make twice under one name, and Perilflow never changes. */
+/** EDMs, imported RDMs, portfolios and treaties: what cannot be made twice under one name, and is never changed. */
 
 interface UniqueName {
   noun: string;
@@ -29,6 +29,7 @@ export function uniqueNamesOf({ operation, path, body }: JobRequest): UniqueName
     return text === undefined ? [] : [{ noun, field, text, key: `${scope} ${field.at(-1)} ${text.toLowerCase()}` }];
   };
   if (says('EDM', body, 'importType')) return named('EDM', '', ['settings', 'exposureName']);
+  if (says('RDM', body, 'importType')) return named('RDM', '', ['settings', 'rdmName']);
   if (path.endsWith('/exposures')) return named('EDM', '', ['exposureName']);
   const noun = CATALOGUE[operation].makes?.noun ?? '';
   return (UNIQUE_FIELDS.get(noun) ?? []).flatMap((field) => named(noun, path, [field]));
@@ -53,7 +54,7 @@ export function checkThings(remakes: Remake[], things: Thing[], dialect: Dialect
     const thing = first && byName.get(first.key);
     if (!thing) continue;
     const changed = changedFields(thing.content, content);
-    const fields = taken.map(({ field }) => field.at(-1)).join(' and ');
+    const fields = taken.map(({ field }) => (field.at(-1) === 'treatyNumber' ? 'number' : 'name')).join(' and ');
     const message =
       `Batch ${thing.state.keptFrom} has made the ${first.noun} ${quote(first.text)} already` +
       `${changed.length > 0 ? `, and this differs from it in ${some(changed, 5)}` : ''}. ` +
