@@ -1,7 +1,7 @@
 // What the saved histories hold. Each scenario runs batches on a fresh stack, and gives the id of the one to save.
 import { JOBS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
-import { chainOf, example, geohaz, group, model, sampleFile } from '../support/requests.mjs';
+import { chainOf, example, exampleFile, geohaz, group, model, sampleFile } from '../support/requests.mjs';
 
 const FAIL = { code: 'ENGINE-400', message: 'No valid locations' };
 
@@ -72,6 +72,14 @@ export const SCENARIOS = {
     for (const [role, path] of Object.entries(files))
       files[role] = await api.upload(path, sampleFile(path.replace('data/', '')));
     return api.submit(request);
+  },
+
+  async cycle({ api, cli, sandbox }) {
+    await sandbox.set({ strict: true });
+    const { jobId } = JSON.parse((await cli(['run', exampleFile('cycle.yaml'), '--no-wait', '--json'])).stdout);
+    await api.waitFor(jobId, ({ tasks }) => tasks.some(({ kind, status }) => kind === 'approval' && status === 'RUNNING'));
+    await cli(['approve', jobId]);
+    return jobId;
   },
 
   'late-fan-out'({ api }) {

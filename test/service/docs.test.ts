@@ -15,12 +15,12 @@ const pages = [
 ];
 const textOf = (page) => readFileSync(path.join(ROOT, page), 'utf8');
 
-/** Every block of JSON or YAML that is a whole request. */
+/** Every block of JSON or YAML that is a whole request, or a cycle that waits for nobody. */
 const requests = pages.flatMap((page) =>
   [...textOf(page).matchAll(/^```(json|yaml)\n([^]*?)^```/gm)]
     .filter(([, , text]) => {
-      const { tasks, operations } = parse(text) ?? {};
-      return operations ?? tasks?.[0]?.operationUri;
+      const { tasks, operations, cycle, approve } = parse(text) ?? {};
+      return operations ?? tasks?.[0]?.operationUri ?? (cycle && !approve);
     })
     .map(([, , text], index) => ({ page, number: index + 1, text })),
 );

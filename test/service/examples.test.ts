@@ -45,7 +45,8 @@ test.each(Object.entries(WITH_NAMES))('%s finishes with no warning', async (name
 });
 
 test('every example is run here, strictly', () => {
-  const names = readdirSync(exampleFile('')).filter((name) => name !== 'data');
+  // The cycle has tests of its own.
+  const names = readdirSync(exampleFile('')).filter((name) => name !== 'data' && !name.startsWith('cycle'));
   expect(names.sort()).toEqual(Object.keys({ ...PIPELINES, ...WITH_NAMES }).sort());
   const isStrict = (name) => example(name).settings?.strict ?? WITH_NAMES[name]?.includes('--strict');
   expect(names.filter((name) => !isStrict(name))).toEqual([]);
