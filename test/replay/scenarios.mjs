@@ -76,8 +76,10 @@ export const SCENARIOS = {
 
   async cycle({ api, cli, sandbox }) {
     await sandbox.set({ strict: true });
-    const { jobId } = JSON.parse((await cli(['run', exampleFile('cycle.yaml'), '--no-wait', '--json'])).stdout);
-    await api.waitFor(jobId, ({ tasks }) => tasks.some(({ kind, status }) => kind === 'approval' && status === 'RUNNING'));
+    const { jobId } = JSON.parse((await cli(['run', exampleFile('cycle.yaml'), '--detach', '--json'])).stdout);
+    await api.waitFor(jobId, ({ tasks }) =>
+      tasks.some(({ kind, status }) => kind === 'approval' && status === 'RUNNING'),
+    );
     await cli(['approve', jobId]);
     return jobId;
   },
