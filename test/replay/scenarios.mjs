@@ -77,9 +77,7 @@ export const SCENARIOS = {
   async cycle({ api, cli, sandbox }) {
     await sandbox.set({ strict: true });
     const { jobId } = JSON.parse((await cli(['run', exampleFile('cycle.yaml'), '--detach', '--json'])).stdout);
-    await api.waitFor(jobId, ({ tasks }) =>
-      tasks.some(({ kind, status }) => kind === 'approval' && status === 'RUNNING'),
-    );
+    await api.waitFor(jobId, ({ tasks }) => tasks.some(({ approval }) => approval?.waiting));
     await cli(['approve', jobId]);
     return jobId;
   },
