@@ -80,3 +80,13 @@ export const rewriting = (address, change) => (page) =>
     const response = await route.fetch();
     await route.fulfill({ response, json: change(await response.json()) });
   });
+
+/** Drops files and folders as from a file manager. An event made in the page could carry no folder. */
+export async function drop(page, ...files) {
+  await button(page, 'Show the plan').waitFor();
+  const session = await page.context().newCDPSession(page);
+  const data = { items: [], files, dragOperationsMask: 1 };
+  for (const type of ['dragEnter', 'dragOver', 'drop']) {
+    await session.send('Input.dispatchDragEvent', { type, x: 200, y: 200, data });
+  }
+}

@@ -8,8 +8,8 @@ const task = (name, waitsFor = [], operation = 'model') => ({
 });
 const times = (length, make) => Array.from({ length }, (_, at) => make(at));
 
-function drawn(tasks, isCycle = false) {
-  const { nodes, edges, groupedBy } = fold(tasks, isCycle);
+function drawn(tasks) {
+  const { nodes, edges, groupedBy } = fold(tasks);
   return {
     nodes: nodes.map(({ title, tasks }) => `${title} ×${tasks.length}`),
     edges: edges.map(([from, to]) => `${nodes[from].title} > ${nodes[to].title}`),
@@ -44,11 +44,11 @@ test('thousands of separate steps are grouped by operation', () => {
   });
 });
 
-test('a cycle is grouped sooner, and groups of groups are one node', () => {
-  const models = times(20, (at) => task(`m${at}`));
+test('steps of one operation that wait for each other are one node', () => {
+  const models = times(70, (at) => task(`m${at}`));
   const tasks = [...models, task('inner', ['m0', 'm1'], 'grouping'), task('outer', ['inner', 'm2'], 'grouping')];
-  expect(drawn(tasks).nodes).toHaveLength(22);
-  expect(drawn(tasks, true)).toMatchObject({ nodes: ['Model ×20', 'Grouping ×2'], edges: ['Model > Grouping'] });
+
+  expect(drawn(tasks)).toMatchObject({ nodes: ['Model ×70', 'Grouping ×2'], edges: ['Model > Grouping'] });
 });
 
 test('operations that wait for each other are kept apart by stage', () => {

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { hasEnded, type Job } from '../../client';
 import { describeChange } from '../../client/change-text';
+import { Board } from '../graph/board';
 import { GraphView } from '../graph/graph-view';
 import { batchAddress, Link, navigate } from '../router';
 import { useSession } from '../session';
@@ -9,7 +10,7 @@ import { Facts } from '../ui/facts';
 import { count, formatElapsed, formatTime } from '../ui/format';
 import { Loading, Message, Trouble, Warnings } from '../ui/messages';
 import { PageTitle } from '../ui/page-title';
-import { CountBar, CountList, shownStatus, shownTaskStatus, StatusLabel, wordOf } from '../ui/status';
+import { CountBar, CountList, countsOf, shownStatus, shownTaskStatus, StatusLabel, wordOf } from '../ui/status';
 import { Superseded } from '../ui/superseded';
 import { AnsweredApprovals, WaitingApprovals } from './approvals';
 import { Controls } from './controls';
@@ -75,7 +76,9 @@ export function BatchPage({ jobId, taskName }: { jobId: string; taskName: string
     );
   }
   const task = job.tasks.find(({ name }) => name === taskName);
-  const drawn = job.tasks.map((one) => ({ ...one, status: shownTaskStatus(one) }));
+  const drawn = job.tasks.map((one) => ({ ...one, status: shownTaskStatus(one), kept: one.keptFrom !== undefined }));
+  const counts = countsOf(drawn);
+  const Overview = job.cycle ? Board : GraphView;
   const select = (name: string) => navigate(batchAddress(jobId, name));
   return (
     <>
@@ -101,10 +104,10 @@ export function BatchPage({ jobId, taskName }: { jobId: string; taskName: string
       <section class="card" aria-label="Tasks">
         <header>
           <h2>Tasks</h2>
-          <CountList counts={job.counts} />
+          <CountList counts={counts} />
         </header>
-        <CountBar counts={job.counts} />
-        <GraphView tasks={drawn} isCycle={job.cycle} selected={task?.name} onSelect={select} />
+        <CountBar counts={counts} />
+        <Overview tasks={drawn} selected={task?.name} onSelect={select} />
       </section>
       <div class="with-panel">
         <div class="stack">

@@ -2,10 +2,15 @@ import type { VNode } from 'preact';
 import type { Job, JobTask } from '../../client';
 import { batchAddress, Link } from '../router';
 import { count, formatMoney, formatNumber, itemValues } from '../ui/format';
+import { groupBy } from '../ui/group-by';
 import { importOutputOf, type ImportOutput } from './import-totals';
 
+const FEW = 6;
 const COLUMNS = { accounts: 'Accounts', policies: 'Policies', locations: 'Locations' };
 type Column = keyof typeof COLUMNS;
+const COLUMN_KEYS = Object.keys(COLUMNS) as Column[];
+
+const sum = (amounts: number[]): number => amounts.reduce((total, amount) => total + amount, 0);
 
 function Count({ output, column }: { output: ImportOutput; column: Column }): VNode {
   const [counted, confirmed] = [output[column], output.confirmed?.[column]];
@@ -19,7 +24,7 @@ function Count({ output, column }: { output: ImportOutput; column: Column }): VN
   );
 }
 
-function TaskCell({ job, task, note }: { job: Job; task: JobTask; note?: VNode }): VNode {
+function TaskCell({ job, task, note }: { job: Job; task: JobTask; note?: VNode | false }): VNode {
   return (
     <th scope="row">
       <Link to={batchAddress(job.jobId, task.name)}>{task.name}</Link> {itemValues(task.item)}
@@ -33,7 +38,7 @@ function SubPortfolios({ job }: { job: Job }): VNode | null {
   const shown = (amount: unknown) => (typeof amount === 'number' ? formatNumber(amount) : '–');
   if (filled.length === 0) return null;
   return (
-    <details>
+    <details open={filled.length <= FEW}>
       <summary>{count(filled.length, 'sub-portfolio')}</summary>
       <table class="compact" aria-label="Sub-portfolios">
         <thead>
@@ -57,50 +62,74 @@ function SubPortfolios({ job }: { job: Job }): VNode | null {
   );
 }
 
-/** Every import that has finished, in one table. */
+function InsuredValues({ totals }: { totals: ImportOutput['controlTotals'] }): VNode {
+  const units = groupBy(totals, ({ currency, peril }) => `${currency} ${peril}`);
+  return (
+    <td class="number">
+      {[...units].map(([unit, parts]) => (
+        <div>
+          {formatMoney(sum(parts.map(({ insuredValue }) => insuredValue)))} <span class="quiet unit">{unit}</span>
+        </div>
+      ))}
+    </td>
+  );
+}
+
+function AllFiles({ outputs }: { outputs: ImportOutput[] }): VNode {
+  return (
+    <tr class="total">
+      <th scope="row">All {count(outputs.length, 'import')}</th>
+      {COLUMN_KEYS.map((column) => (
+        <td class="number">{formatNumber(sum(outputs.map((output) => output[column] ?? 0)))}</td>
+      ))}
+      <InsuredValues totals={outputs.flatMap(({ controlTotals }) => controlTotals)} />
+    </tr>
+  );
+}
+
+/** Every import that has finished, in one table. Those in doubt come first, since it may scroll. */
 export function ControlTotals({ job }: { job: Job }): VNode | null {
-  const imports = job.tasks.flatMap((task) => {
-    const output = importOutputOf(task);
-    return output ? [{ task, output }] : [];
-  });
-  const columns = Object.keys(COLUMNS) as Column[];
+  const imports = job.tasks
+    .flatMap((task) => {
+      const output = importOutputOf(task);
+      return output ? [{ task, output }] : [];
+    })
+    .sort((a, b) => Number(a.output.verified === true) - Number(b.output.verified === true));
+  const unconfirmed = imports.filter(({ output }) => !output.verified).length;
+
   return (
     <div class="control-totals">
       {imports.length > 0 && (
         <table class="compact" aria-label="Control totals">
           <thead>
             <tr>
-              <th>Control totals, as counted in the files</th>
-              {columns.map((column) => (
+              <th>
+                Control totals of the files
+                {unconfirmed === 0 ? (
+                  <small>The platform confirms every count</small>
+                ) : (
+                  <small class="missing">{count(unconfirmed, 'import')} not confirmed</small>
+                )}
+              </th>
+              {COLUMN_KEYS.map((column) => (
                 <th class="number">{COLUMNS[column]}</th>
               ))}
               <th class="number">Insured value</th>
             </tr>
           </thead>
           <tbody>
+            {imports.length > 1 && <AllFiles outputs={imports.map(({ output }) => output)} />}
             {imports.map(({ task, output }) => (
               <tr key={task.taskId}>
                 <TaskCell
                   job={job}
                   task={task}
-                  note={
-                    output.verified ? (
-                      <small>Counts confirmed by the platform</small>
-                    ) : (
-                      <small class="missing">Not confirmed by the platform</small>
-                    )
-                  }
+                  note={!output.verified && <small class="missing">Not confirmed by the platform</small>}
                 />
-                {columns.map((column) => (
+                {COLUMN_KEYS.map((column) => (
                   <Count output={output} column={column} />
                 ))}
-                <td class="number">
-                  {output.controlTotals.map(({ peril, currency, insuredValue }) => (
-                    <div>
-                      {formatMoney(insuredValue)} <span class="quiet unit">{`${currency} ${peril}`}</span>
-                    </div>
-                  ))}
-                </td>
+                <InsuredValues totals={output.controlTotals} />
               </tr>
             ))}
           </tbody>

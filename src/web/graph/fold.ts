@@ -10,7 +10,7 @@ export interface GraphTask {
   waitsFor: string[];
   item?: Record<string, string>;
   status?: Shown;
-  /** Planned, and kept from an earlier batch. */
+  /** Its result comes from an earlier batch. */
   kept?: boolean;
   stage?: number;
   fusedWith?: string;
@@ -42,8 +42,6 @@ type Naming = (task: GraphTask, depth: number) => Pick<GraphNode, 'id' | 'title'
 /** Past these, a layout is slow to find and too dense to read. */
 const MOST_NODES = 60;
 const MOST_EDGES = 150;
-/** Every row of a cycle is a step, so its operations say more than its steps well before that. */
-const MOST_CYCLE_STEPS = 20;
 const BANDS = 5;
 
 function stepsOf(tasks: GraphTask[]): Step[] {
@@ -120,11 +118,10 @@ function group(steps: Step[], naming: Naming): Folded | undefined {
   return edges.length > MOST_EDGES ? undefined : { nodes, edges };
 }
 
-/** One node a step, or the first of these that can be read: one an operation, one an operation of a stage, one a run of stages. */
-export function fold(tasks: GraphTask[], isCycle = false): Folded {
+/** The first that can be read: a node for each step, each operation, each operation of a stage, or each run of stages. */
+export function fold(tasks: GraphTask[]): Folded {
   const steps = stepsOf(tasks);
-  const byStep =
-    !(isCycle && steps.length > MOST_CYCLE_STEPS) && group(steps, ({ step }) => ({ id: step, title: step }));
+  const byStep = group(steps, ({ step }) => ({ id: step, title: step }));
   if (byStep) return byStep;
   const whole = group(steps, ({ operation }) => ({ id: operation, title: capitalise(operation) }));
   if (whole) return { ...whole, groupedBy: 'operation' };

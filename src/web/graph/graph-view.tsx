@@ -22,13 +22,13 @@ const FRAME_PIXELS = 48;
 
 export function GraphView({
   tasks,
-  isCycle,
+
   ...selection
-}: Selection & { tasks: GraphTask[]; isCycle?: boolean }): VNode {
+}: Selection & { tasks: GraphTask[] }): VNode {
   const frame = useRef<HTMLDivElement>(null);
   const room = useWidth(frame) - FRAME_PIXELS;
   const [opened, setOpened] = useState<string[]>([]);
-  const { nodes, edges, groupedBy } = useMemo(() => fold(tasks, isCycle), [tasks]);
+  const { nodes, edges, groupedBy } = useMemo(() => fold(tasks), [tasks]);
   const sizes = nodes.map((node) => sizeOf(node, opened.includes(node.id)));
   // Statuses change every second, and the shape hardly ever.
   const shape = JSON.stringify([sizes, edges]);

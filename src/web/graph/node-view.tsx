@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { capitalise, describeItem, describeStages, formatNumber, itemValues } from '../ui/format';
-import { CountBar, CountList, entriesOf, StatusLabel, toneOf, type Counts, type Shown } from '../ui/status';
+import { CountBar, CountList, countsOf, entriesOf, StatusLabel, toneOf, type Shown } from '../ui/status';
 import type { GraphNode, GraphTask } from './fold';
 import type { Box, Size } from './layout';
 
@@ -20,7 +20,7 @@ const WIDTH = 184;
 const HEAD_HEIGHT = 80;
 const ROW_HEIGHT = 28;
 const ROWS_IN_VIEW = 7.5;
-const MOST_ROWS = 200;
+export const MOST_ROWS = 200;
 
 /** What most needs to be seen comes first. */
 const URGENCY: (Shown | undefined)[] = [
@@ -36,6 +36,9 @@ const URGENCY: (Shown | undefined)[] = [
   'FINISHED',
 ];
 
+const urgencyOf = ({ status, kept }: GraphTask): number => (kept ? URGENCY.length : URGENCY.indexOf(status));
+export const byUrgency = (a: GraphTask, b: GraphTask): number => urgencyOf(a) - urgencyOf(b);
+
 const isFolded = ({ tasks }: GraphNode): boolean => tasks.length > 1;
 
 export function sizeOf(node: GraphNode, isOpen: boolean): Size {
@@ -43,16 +46,10 @@ export function sizeOf(node: GraphNode, isOpen: boolean): Size {
   return { width: WIDTH, height: HEAD_HEIGHT + (rows && rows * ROW_HEIGHT + 3) };
 }
 
-function countsOf(tasks: GraphTask[]): Counts {
-  const counts: Counts = {};
-  for (const { status } of tasks) if (status) counts[status] = (counts[status] ?? 0) + 1;
-  return counts;
-}
-
 function Members({ tasks, selected, onSelect }: Selection & { tasks: GraphTask[] }): VNode {
   const unshown = tasks.length - MOST_ROWS;
   // While all fit, only failures move up, so that rows do not jump about under the pointer.
-  const rankOf = ({ status }: GraphTask) => (unshown > 0 ? URGENCY.indexOf(status) : Number(status !== 'FAILED'));
+  const rankOf = (task: GraphTask) => (unshown > 0 ? urgencyOf(task) : Number(task.status !== 'FAILED'));
   const shown = tasks.toSorted((a, b) => rankOf(a) - rankOf(b)).slice(0, MOST_ROWS);
   return (
     <ul class="members">
@@ -80,7 +77,9 @@ function subtitleOf({ tasks }: GraphNode): string {
 }
 
 function stagesOf({ tasks }: GraphNode): string {
-  const stages = tasks.map(({ stage = 0 }) => stage);
+  const stages = tasks.filter(({ kept }) => !kept).map(({ stage = 0 }) => stage);
+  if (stages.length === 0) return 'Kept';
+  if (stages.length < tasks.length) return `${formatNumber(stages.length)} to run, the rest kept`;
   return describeStages(Math.min(...stages), Math.max(...stages));
 }
 

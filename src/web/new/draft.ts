@@ -11,6 +11,8 @@ export interface Draft {
   drops: Offer[][];
   /** The files that the service last said a cycle names, each with its place there. */
   named: Map<string, string | undefined>;
+  /** The cycles or requests of a drop that had several, until one is chosen. */
+  rivals?: Offer[];
   isExample?: boolean;
 }
 

@@ -29,7 +29,7 @@ export function FileList({ draft, onChoose }: Props): VNode {
   const used = new Set([...matches.values()].map(({ path }) => path));
   const given = draft.drops.flat().filter(({ isSample, chosenFor }) => !isSample && chosenFor === undefined);
   const spare = [...new Set(given.map(({ path }) => path))].filter((path) => !used.has(path));
-  const hasRequest = draft.workbook !== undefined || draft.text !== '';
+  const hasRequest = draft.workbook !== undefined || draft.text !== '' || draft.rivals !== undefined;
   return (
     <>
       <div role="status" class="unless-empty">
@@ -65,10 +65,12 @@ export function FileList({ draft, onChoose }: Props): VNode {
           </table>
         </details>
       )}
-      {spare.length > 0 && (
-        <p class="quiet">
-          {hasRequest ? 'Not used' : 'None of these is a cycle. They are kept for it'}: {listSome(spare)}.
-        </p>
+      {spare.length > 0 && hasRequest && <p class="quiet">Not used: {listSome(spare)}.</p>}
+      {spare.length > 0 && !hasRequest && (
+        <Message tone="warning" title="No cycle yet">
+          A cycle is YAML, JSON, or an .xlsx workbook with a sheet “Settings”. These files are kept for it:{' '}
+          {listSome(spare)}.
+        </Message>
       )}
     </>
   );

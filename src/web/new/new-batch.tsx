@@ -43,6 +43,23 @@ function Examples({ draft, onPick }: { draft: Draft; onPick: (draft: Draft) => v
   );
 }
 
+function Rivals({ offers, onPick }: { offers: Offer[]; onPick: (offer: Offer) => void }): VNode {
+  return (
+    <Message tone="warning" title="Which one is to run?">
+      <ul>
+        {offers.map((offer) => (
+          <li>
+            <button class="link" onClick={() => onPick(offer)}>
+              {offer.path}
+            </button>{' '}
+            <span class="quiet">{describeFile(offer.content)}</span>
+          </li>
+        ))}
+      </ul>
+    </Message>
+  );
+}
+
 function Earlier({ jobId }: { jobId: string }): VNode {
   const { client } = useSession();
   const { value: job, error } = usePolling(() => client.get(jobId), [], { until: () => true });
@@ -86,6 +103,7 @@ export function NewBatch({ from }: { from?: string }): VNode {
           A workbook, YAML or JSON, with the files that it names or their folder. Several drops will do.
         </p>
       </DropZone>
+      {draft.rivals && <Rivals offers={draft.rivals} onPick={(offer) => drop(Promise.resolve([offer]))} />}
       <div class="composer">
         {!source && from === undefined && <Examples draft={draft} onPick={replace} />}
         <section class="card">
@@ -110,7 +128,13 @@ export function NewBatch({ from }: { from?: string }): VNode {
               wrap="off"
               value={draft.text}
               onInput={({ currentTarget }) =>
-                replace({ ...draft, text: currentTarget.value, textFile: undefined, named: new Map() })
+                replace({
+                  ...draft,
+                  text: currentTarget.value,
+                  textFile: undefined,
+                  rivals: undefined,
+                  named: new Map(),
+                })
               }
             />
           )}

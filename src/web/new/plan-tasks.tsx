@@ -20,7 +20,12 @@ interface GroupProps extends Selection {
 }
 
 function Note({ task, isAgain }: { task: Task; isAgain: boolean }): VNode {
-  if (isAgain) return task.kept ? <span class="quiet">Kept</span> : <>{capitalise(task.why ?? '')}</>;
+  if (isAgain)
+    return task.kept ? (
+      <span class="quiet">Its request, files and inputs are unchanged.</span>
+    ) : (
+      <>{capitalise(task.why ?? '')}</>
+    );
   const earlier = [...new Set(task.waitsFor.map((wait) => wait.task))];
   return <span class="quiet">{earlier.length > 0 ? `After ${listSome(earlier, 3)}` : 'Starts at once'}</span>;
 }

@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useLayoutEffect, useMemo, useRef, useState } from 'preact/hooks';
 import { PerilflowError, type BatchPlan } from '../../client';
+import { Board } from '../graph/board';
 import { GraphView } from '../graph/graph-view';
 import { useSession } from '../session';
 import { useAction, useRequestId } from '../use-action';
@@ -25,7 +26,7 @@ function PlannedTask({ task, onClose }: { task: BatchPlan['tasks'][number]; onCl
   const facts = {
     Operation: capitalise(operation),
     Stage: !kept && stage,
-    Kept: kept && 'Its earlier result stands, and nothing is sent.',
+    Kept: kept && 'Its request, files and inputs are unchanged, so its earlier result stands.',
     'Why it runs': why && capitalise(why),
     For: fansOutLater ? 'Each item of a list that an earlier task gives' : describeItem(item),
     'Waits for': waits.length > 0 && waits,
@@ -73,6 +74,7 @@ export function PlanView({ plan, request, from, onStart }: Planned & { onStart: 
     () => plan.tasks.map((task) => ({ ...task, waitsFor: task.waitsFor.map((wait) => wait.task) })),
     [plan],
   );
+  const Overview = plan.cycle ? Board : GraphView;
   const isAgain = from !== undefined;
   const [kept, running] = [plan.tasks.filter((one) => one.kept), plan.tasks.filter((one) => !one.kept)];
   const selection = { selected, onSelect: setSelected };
@@ -109,7 +111,7 @@ export function PlanView({ plan, request, from, onStart }: Planned & { onStart: 
           <Warnings warnings={plan.warnings} />
           <Lookups lookups={plan.lookups} />
         </div>
-        <GraphView tasks={tasks} isCycle={plan.cycle} {...selection} />
+        <Overview tasks={tasks} {...selection} />
       </div>
       <div class="with-panel">
         <div class="stack">
@@ -127,7 +129,13 @@ export function PlanView({ plan, request, from, onStart }: Planned & { onStart: 
           onClose={() => setAsking(false)}
         >
           <p>This is not the sandbox. The jobs count against your quota, and can change your exposure data.</p>
-          {!plan.jobsAreExact && <p>A list comes from an earlier task, and each item is a job.</p>}
+          {!plan.jobsAreExact && (
+            <p>
+              {plan.cycle
+                ? 'How many jobs the export takes is known only once the results are in.'
+                : 'A list comes from an earlier task, and each item is a job.'}
+            </p>
+          )}
         </Confirmation>
       )}
     </section>

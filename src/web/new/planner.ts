@@ -44,8 +44,15 @@ export class Planner {
 
   /** Tells a cycle from an exposure file, since both can be workbooks. */
   async isCycle(workbook: File): Promise<boolean> {
-    const { problems } = await this.plan({ cycleFile: await this.upload(workbook) }, {});
-    return !problems.some(({ code }) => code === 'NOT-A-CYCLE');
+    const cycleFile = await this.upload(workbook);
+    try {
+      const { problems } = await this.plan({ cycleFile }, {});
+      return !problems.some(({ code }) => code === 'NOT-A-CYCLE');
+    } catch (error) {
+      // Too large to be read as a cycle.
+      if (error instanceof PerilflowError && error.status === 413) return false;
+      throw error;
+    }
   }
 
   /** Only the service can read a cycle, so we learn of its files from refusals. A CSV list can name more of them. */

@@ -9,8 +9,6 @@ const TEXT = /\.(ya?ml|json)$/i;
 /** A folder may hold other JSON and YAML. */
 const REQUEST_FIELD = /\b(cycle|tasks|operations)["']?\s*:/;
 
-const either = new Intl.ListFormat('en', { type: 'disjunction' });
-
 /** The files that a draft names, as far as is known. */
 export const namesIn = ({ text, named }: Draft): string[] => [...new Set([...named.keys(), ...localPathsIn(text)])];
 
@@ -32,14 +30,12 @@ export async function takeDrop(draft: Draft, offers: Offer[], planner: Planner):
   const unnamed = offers.filter((offer) => !isNamed(names, offer));
   const requests = await requestsAmong(unnamed, planner);
   const [request, rival] = requests;
-  if (rival) {
-    throw new Error(`Which one is to run? Drop only one of ${either.format(requests.map(({ path }) => path))}.`);
-  }
-  const files = offers.filter((offer) => offer !== request);
+  const files = offers.filter((offer) => !requests.includes(offer));
   if (!request) return { ...draft, drops: [...draft.drops, files] };
 
-  const { content } = request;
   const drops = [...draft.drops.map((drop) => drop.filter(({ isSample }) => !isSample)), files];
+  if (rival) return { text: '', drops, named: new Map(), rivals: requests };
+  const { content } = request;
   const source = WORKBOOK.test(content.name)
     ? { text: '', workbook: content }
     : { text: await readText(content), textFile: content };

@@ -41,6 +41,12 @@ export function shownStatus({ status, paused, awaitsApproval }: JobRow): Shown {
 
 export const shownTaskStatus = ({ status, approval }: JobTask): Shown => (approval?.waiting ? 'ASKING' : status);
 
+export function countsOf(tasks: { status?: Shown }[]): Counts {
+  const counts: Counts = {};
+  for (const { status } of tasks) if (status) counts[status] = (counts[status] ?? 0) + 1;
+  return counts;
+}
+
 export function entriesOf(counts: Counts): [Shown, number][] {
   return (Object.keys(LOOKS) as Shown[]).flatMap((status): [Shown, number][] =>
     counts[status] ? [[status, counts[status]]] : [],
@@ -74,7 +80,10 @@ export function CountList({ counts, short }: { counts: Counts; short?: boolean }
           <StatusIcon status={status} />
           <span>
             {formatNumber(amount)}
-            <span class={short ? 'unseen' : undefined}> {wordOf(status).toLowerCase()} </span>
+            <span class={short ? 'unseen' : undefined}>
+              {' '}
+              {status === 'ASKING' ? 'awaiting approval' : wordOf(status).toLowerCase()}{' '}
+            </span>
           </span>
         </span>
       ))}

@@ -1,0 +1,64 @@
+import type { VNode } from 'preact';
+import { formatNumber, itemValues } from '../ui/format';
+import { CountBar, CountList, countsOf, StatusLabel } from '../ui/status';
+import type { GraphTask } from './fold';
+import { byUrgency, MOST_ROWS, type Selection } from './node-view';
+import { sectionsOf, type Section } from './sections';
+
+/** A column shows this many without scrolling. */
+const ROWS_IN_VIEW = 10;
+
+function Row({ task, selected, onSelect }: Selection & { task: GraphTask }): VNode {
+  const { name, item, status, kept, operation } = task;
+  return (
+    <li class={`${operation === 'approval' ? 'gate' : ''} ${kept ? 'kept' : ''}`}>
+      <button aria-current={name === selected} onClick={() => onSelect(name)}>
+        {status && <StatusLabel status={status} short />}
+        <span>
+          {name} {itemValues(item)} {kept && <span class="tag">Kept</span>}
+        </span>
+      </button>
+    </li>
+  );
+}
+
+function Column({ title, gates, tasks, ...selection }: Section & Selection): VNode {
+  const counts = countsOf(tasks);
+  const kept = tasks.filter((task) => task.kept).length;
+  // In a short column the rows stay put, and do not jump about under the pointer.
+  const rows = tasks.length > ROWS_IN_VIEW ? tasks.toSorted(byUrgency).slice(0, MOST_ROWS) : tasks;
+  return (
+    <div class="column" role="group" aria-label={title}>
+      <header>
+        <h3>{title}</h3>
+        {tasks.some(({ status }) => status) ? (
+          <>
+            <CountList counts={counts} short />
+            <CountBar counts={counts} />
+          </>
+        ) : (
+          <span class="quiet">
+            {formatNumber(tasks.length - kept)} to run{kept > 0 && `, ${formatNumber(kept)} kept`}
+          </span>
+        )}
+      </header>
+      <ul>
+        {[...gates, ...rows].map((task) => (
+          <Row key={task.name} task={task} {...selection} />
+        ))}
+        {rows.length < tasks.length && <li class="quiet">and {formatNumber(tasks.length - rows.length)} more</li>}
+      </ul>
+    </div>
+  );
+}
+
+/** Stands for the graph of a cycle, which even at its smallest is a dozen stages deep. */
+export function Board({ tasks, ...selection }: Selection & { tasks: GraphTask[] }): VNode {
+  return (
+    <div class="board">
+      {sectionsOf(tasks).map((section) => (
+        <Column key={section.title} {...section} {...selection} />
+      ))}
+    </div>
+  );
+}
