@@ -5,7 +5,14 @@ import { badRequest, type PlacedProblem } from '../http/refusal';
 import { distinct, placedAt } from '../planning/cycle-plan';
 import { orRefuse, type Planners } from '../planning/planners';
 import type { Shelf, Wants } from '../planning/shelf';
-import { noSuchFile, type Checked, type Names, type RequestText, type Terms, type Unfinished } from '../planning/sources';
+import {
+  noSuchFile,
+  type Checked,
+  type Names,
+  type RequestText,
+  type Terms,
+  type Unfinished,
+} from '../planning/sources';
 import { WORK, type Earlier, type Identity, type Prepared, type Target } from '../planning/work';
 import type { ApprovalRequest, JobChange } from '../requests';
 import type { Uploads } from '../uploads';

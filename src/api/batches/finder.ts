@@ -56,7 +56,11 @@ export class BatchFinder {
   private ended(batch: Batch): Batch {
     const { id, status } = batch.summary;
     if (!isOpen(status)) return batch;
-    throw new Refused(409, this.codes.wrongStatus, `Batch ${id} is ${status}. Only one that has ended can be run again.`);
+    throw new Refused(
+      409,
+      this.codes.wrongStatus,
+      `Batch ${id} is ${status}. Only one that has ended can be run again.`,
+    );
   }
 
   /** A number, or a legacy operation's UUID, is a task's id, unless only a label matches it. */

@@ -26,7 +26,8 @@ export class Intake {
     const { from, strict } = query;
     const dialect = kind === 'cycle' ? 'batch' : kind;
     checkMayStart(caller, dialect);
-    const ended = from === undefined ? undefined : await new BatchFinder(this.reader, dialect).batchToRetry(from, caller);
+    const ended =
+      from === undefined ? undefined : await new BatchFinder(this.reader, dialect).batchToRetry(from, caller);
     const text = await readBody();
     const earlier = ended && asEarlier(await this.steerer.settled(ended));
     const target = [kind, ...(earlier ? ['from', earlier.id] : []), ...(strict ? ['strict'] : [])];

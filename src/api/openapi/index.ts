@@ -78,7 +78,11 @@ function requestBodyOf({ body }: Route): object | undefined {
   const examples = Object.fromEntries(Object.entries(body.examples).map(([title, value]) => [title, { value }]));
   return {
     required: !body.isOptional,
-    content: { 'application/json': { schema, examples }, 'application/yaml': { schema }, ...(body.takesWorkbook && WORKBOOK) },
+    content: {
+      'application/json': { schema, examples },
+      'application/yaml': { schema },
+      ...(body.takesWorkbook && WORKBOOK),
+    },
   };
 }
 

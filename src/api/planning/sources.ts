@@ -114,7 +114,12 @@ async function planOfStoredCycle(read: Read, shelf: Shelf, terms: Terms): Promis
     return { problems: placed([{ code: 'UNKNOWN-FILE', path: ['cycleFile'], message: noSuchFile(cycleFile) }], read) };
   }
   const ids = new Map(Object.entries(files));
-  return planOfCycle({ bytes, format: formatOfFile(name, bytes) }, (written) => ids.get(written) ?? written, shelf, terms);
+  return planOfCycle(
+    { bytes, format: formatOfFile(name, bytes) },
+    (written) => ids.get(written) ?? written,
+    shelf,
+    terms,
+  );
 }
 
 /** A workbook has no value as a whole. */

@@ -10,7 +10,13 @@ import { FIELD_NAMES } from '../lists/fields';
 import { readFilter } from '../lists/filter';
 import { pageOf, paging } from '../lists/paging';
 import { readSort } from '../lists/sort';
-import { APPROVAL_EXAMPLES, BATCH_EXAMPLES, CHANGE_EXAMPLES, CYCLE_EXAMPLES, RETRY_EXAMPLES } from '../openapi/examples';
+import {
+  APPROVAL_EXAMPLES,
+  BATCH_EXAMPLES,
+  CHANGE_EXAMPLES,
+  CYCLE_EXAMPLES,
+  RETRY_EXAMPLES,
+} from '../openapi/examples';
 import type { ApiOptions, Parts } from '../parts';
 import { jobListReply, jobReply, reportViewListReply, taskDetailReply } from '../replies';
 import { approvalSchema, cycleRequestSchema, jobChangeSchema, startQuery } from '../requests';

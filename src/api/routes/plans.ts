@@ -12,9 +12,14 @@ export function planRoutes({ intake }: Parts): Route[] {
       id: 'plan',
       tag: 'Files and plans',
       summary: 'Check a cycle or a request of either dialect, and show what it would do',
-      description: 'Nothing starts, and without `names` the platform is not called. `sha256:<hex>` may stand for a file id.',
+      description:
+        'Nothing starts, and without `names` the platform is not called. `sha256:<hex>` may stand for a file id.',
       query: planQuery,
-      body: { schema: anyRequestSchema, examples: { ...BATCH_EXAMPLES, ...WORKFLOW_EXAMPLES, ...CYCLE_EXAMPLES }, takesWorkbook: true },
+      body: {
+        schema: anyRequestSchema,
+        examples: { ...BATCH_EXAMPLES, ...WORKFLOW_EXAMPLES, ...CYCLE_EXAMPLES },
+        takesWorkbook: true,
+      },
       status: 200,
       reply: planReply,
       refusals: [404, 409],

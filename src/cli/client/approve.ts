@@ -23,7 +23,8 @@ function meantBy({ jobId, tasks }: Job): JobTask {
   if (!only) throw new Failure('NOT-AN-APPROVAL', `Batch ${jobId} has no approval.`);
   if (others.length === 0) return only;
   const names = some([only, ...others].map(({ name }) => quote(name)));
-  if (waiting.length === 0) throw new Failure('NOT-WAITING', `None of the approvals of batch ${jobId} waits: ${names}.`);
+  if (waiting.length === 0)
+    throw new Failure('NOT-WAITING', `None of the approvals of batch ${jobId} waits: ${names}.`);
   throw new Failure('USAGE', `Several approvals of batch ${jobId} wait. Name one of ${names}.`);
 }
 

@@ -53,7 +53,9 @@ async function checkImports(
   for (const { files: written, settings = {}, reading } of importsOf(cycle)) {
     const names = Object.values(written);
     if (!names.every((name) => opened.has(name))) continue;
-    const files: SourceFiles = Object.fromEntries(Object.entries(written).map(([role, name]) => [role, opened.get(name)]));
+    const files: SourceFiles = Object.fromEntries(
+      Object.entries(written).map(([role, name]) => [role, opened.get(name)]),
+    );
     const { ok, problems } = await checkImport(files, {
       settings,
       reading,
@@ -63,7 +65,10 @@ async function checkImports(
     if (ok) continue;
     const lines = describeProblems(problems);
     const rest = lines.length - MOST_FAULTS_A_PORTFOLIO;
-    const shown = [...lines.slice(0, MOST_FAULTS_A_PORTFOLIO), ...(rest > 0 ? [`${rest} more: see perilflow check.`] : [])];
+    const shown = [
+      ...lines.slice(0, MOST_FAULTS_A_PORTFOLIO),
+      ...(rest > 0 ? [`${rest} more: see perilflow check.`] : []),
+    ];
     const culprit = names.find((name) => opened.get(name)?.name === problems[0]?.file) ?? names[0] ?? '';
     faults.set(culprit, { code: 'BAD-FILES', message: shown.join(' ') });
   }

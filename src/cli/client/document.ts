@@ -87,7 +87,14 @@ export async function readSource(file: string, signal?: AbortSignal): Promise<So
   const format = formatOfFile(file, bytes);
   const text = format === 'workbook' ? undefined : readText(bytes, format);
   const name = file === '-' ? 'standard input' : file;
-  return { name, folder: dirname(file), bytes, format, text, isCycle: !text || (!text.problems && isCycle(text.value)) };
+  return {
+    name,
+    folder: dirname(file),
+    bytes,
+    format,
+    text,
+    isCycle: !text || (!text.problems && isCycle(text.value)),
+  };
 }
 
 export function documentOf({ name, folder, text }: Source): Document {

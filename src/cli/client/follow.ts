@@ -44,7 +44,11 @@ function changeLog(): (job: Job) => string[] {
     knownHold = hold?.code;
     const changed = tasks.filter(({ name, status }) => status !== (known.get(name) ?? 'QUEUED'));
     for (const { name, status } of changed) known.set(name, status);
-    return [...changed.map((task) => taskRow(task).filter(Boolean).join('  ')), ...newHold, ...approvalLines(job, asking)];
+    return [
+      ...changed.map((task) => taskRow(task).filter(Boolean).join('  ')),
+      ...newHold,
+      ...approvalLines(job, asking),
+    ];
   };
 }
 
@@ -55,7 +59,12 @@ export async function follow({ client, terminal, signal, command }: Session, fir
   const show = () => {
     if (!terminal.isLive) return terminal.print(changes(job));
     const asking = approvalLines(job).slice(0, MOST_APPROVAL_LINES);
-    terminal.draw([...taskLines(job, terminal.room - 3 - asking.length), ...asking, trouble || (job.notice ?? ''), headline(job)]);
+    terminal.draw([
+      ...taskLines(job, terminal.room - 3 - asking.length),
+      ...asking,
+      trouble || (job.notice ?? ''),
+      headline(job),
+    ]);
   };
   const onTrouble = (error: PerilflowError) => {
     const { message } = error;
@@ -78,7 +87,9 @@ export async function follow({ client, terminal, signal, command }: Session, fir
   }
   terminal.print([
     ...(terminal.isLive ? taskLines(job, hasEnded(job) ? TASKS_IN_REPORT : terminal.room - 4) : []),
-    ...(hasEnded(job) ? outcomeLines(job, command) : [...(terminal.isLive ? approvalLines(job) : []), '', `The batch goes on. To watch it again: ${comeBack(job)}`]),
+    ...(hasEnded(job)
+      ? outcomeLines(job, command)
+      : [...(terminal.isLive ? approvalLines(job) : []), '', `The batch goes on. To watch it again: ${comeBack(job)}`]),
   ]);
   return job;
 }

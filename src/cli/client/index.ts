@@ -73,9 +73,9 @@ export function addClientCommands(program: Command): void {
     (file: string, options: running.RunOptions) => load.run().run(file, options),
   );
   define(
-    withRequestFile(command('plan', 'show what a cycle or a request file would do; needs no server without --from')).addOption(
-      new Option('--mermaid', 'print a Mermaid flowchart').conflicts('json'),
-    ),
+    withRequestFile(
+      command('plan', 'show what a cycle or a request file would do; needs no server without --from'),
+    ).addOption(new Option('--mermaid', 'print a Mermaid flowchart').conflicts('json')),
     (file: string, options: planning.PlanOptions) => load.plan().plan(file, options),
   );
   define(
@@ -124,10 +124,14 @@ export function addClientCommands(program: Command): void {
       .argument('[label]', "the task's name or id, where several wait")
       .option('--reject', 'refuse: the task fails, and what waits for it does not run')
       .addOption(
-        new Option('--output <file>', "a JSON or YAML object, which becomes the task's output; - reads standard input").conflicts('reject'),
+        new Option(
+          '--output <file>',
+          "a JSON or YAML object, which becomes the task's output; - reads standard input",
+        ).conflicts('reject'),
       )
       .option('--comment <text>', 'kept with the answer'),
-    (id: string, label: string | undefined, options: approving.ApproveOptions) => load.approve().approve(id, label, options),
+    (id: string, label: string | undefined, options: approving.ApproveOptions) =>
+      load.approve().approve(id, label, options),
   );
   const changes = {
     cancel: 'cancel a batch and its open jobs',

@@ -133,7 +133,8 @@ export function supersededLines({ superseded = [] }: Pick<Job, 'superseded'>): s
 function nextStep(job: Job, command = 'perilflow run FILE'): string[] {
   if (!hasEnded(job)) return [];
   // A cycle is mended in its file, also when a wrong name has kept all its tasks from starting.
-  if (job.cycle && job.status !== 'FINISHED') return [`To run what is left or has changed: ${command} --from ${job.jobId}`];
+  if (job.cycle && job.status !== 'FINISHED')
+    return [`To run what is left or has changed: ${command} --from ${job.jobId}`];
   const isUndone = job.tasks.some(({ status }) => status === 'FAILED' || status === 'CANCELLED');
   return isUndone ? [`To run what is left: perilflow retry ${job.jobId}`] : [];
 }

@@ -10,7 +10,12 @@ import type { RequestOptions } from './request-file';
 import { upload } from './uploads';
 
 /** The service is sent the cycle's own bytes, so its refusals name the same cells and lines. */
-async function uploadCycle(session: Session, source: Source, lists: LocalCycle['lists'], files?: LocalCycle['files']): Promise<StoredCycle> {
+async function uploadCycle(
+  session: Session,
+  source: Source,
+  lists: LocalCycle['lists'],
+  files?: LocalCycle['files'],
+): Promise<StoredCycle> {
   const ids = new Map<string, string>();
   for (const [name, list] of lists) ids.set(name, await upload(session, list, { quietly: true }));
   for (const [name, file] of files ?? []) ids.set(name, await upload(session, file));

@@ -21,7 +21,11 @@ export function progressLine(terminal: Terminal, doing: string): (name: string, 
 }
 
 /** Streams a file to the service, and gives its id. */
-export async function upload({ client, terminal, signal }: Session, file: SourceFile, { quietly = false } = {}): Promise<string> {
+export async function upload(
+  { client, terminal, signal }: Session,
+  file: SourceFile,
+  { quietly = false } = {},
+): Promise<string> {
   const show = progressLine(terminal, 'Uploading');
   let unreadable: Error | undefined;
   // After an abort or a refusal, fetch would still read the file to its end.
