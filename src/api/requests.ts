@@ -19,7 +19,9 @@ export const startQuery = z.object({
 });
 
 export const planQuery = startQuery.extend({
-  names: flag.optional().describe("Has a worker look a cycle's names up too. It needs the right to start a batch."),
+  names: flag
+    .optional()
+    .describe("Has a worker look a cycle's names up too, for 10 s at most. It needs the right to start a batch."),
 });
 
 export type StartQuery = z.output<typeof startQuery>;

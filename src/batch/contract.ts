@@ -7,6 +7,8 @@ export const WORKFLOW_TYPE = 'runBatch';
 export const FOLLOW_UP_TYPE = 'followUp';
 /** Looks names up, and makes nothing. */
 export const CHECK_NAMES_TYPE = 'checkNames';
+/** Such a workflow has an id as though it were a batch's, which begins like this. */
+export const NAME_CHECK_PREFIX = 'names-';
 /** Tells a workflow to read its batch's steering from the store again. */
 export const STEERED_SIGNAL = 'steered';
 export const NAME_ATTRIBUTE = 'PerilflowName';

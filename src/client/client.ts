@@ -50,9 +50,10 @@ export interface PlanOptions {
   strict?: boolean;
   /** Has a worker look a cycle's names up on the platform too. */
   names?: boolean;
+  signal?: AbortSignal;
 }
 
-export interface SubmitOptions extends Omit<PlanOptions, 'names'> {
+export interface SubmitOptions extends Pick<PlanOptions, 'from' | 'strict'> {
   /** The same one always gives the same batch. */
   requestId?: string;
 }
@@ -122,8 +123,8 @@ export class PerilflowClient {
   }
 
   /** Checks a request or a cycle, and starts nothing. */
-  plan(request: AnyRequest | CycleRequest, { from, strict, names }: PlanOptions = {}): Promise<BatchPlan> {
-    return this.call('POST', withQuery('/v1/plans', { from, strict, names }), withBody(request));
+  plan(request: AnyRequest | CycleRequest, { from, strict, names, signal }: PlanOptions = {}): Promise<BatchPlan> {
+    return this.call('POST', withQuery('/v1/plans', { from, strict, names }), { ...withBody(request), signal });
   }
 
   /** Starts a batch of either dialect. */

@@ -42,9 +42,10 @@ export class Approvals {
       ? await answerApproval(this.documents, header.id, slotOf(task), answer)
       : await readAnswer(this.documents, header.id, slotOf(task));
     if (!standing) {
-      const why = isAnswerable ? 'yet: the tasks before it are not done' : `any more: it is ${task.status}`;
-      const ofBatch = isAnswerable ? '' : `, and its batch ${summary.status}`;
-      throw new Refused(409, 'NOT-WAITING', `${quote(task.name)} does not wait for an answer ${why}${ofBatch}.`);
+      const why = isAnswerable
+        ? ' yet: the tasks before it are not done'
+        : `: it is ${task.status}, and its batch is ${summary.status}`;
+      throw new Refused(409, 'NOT-WAITING', `${quote(task.name)} does not wait for an answer${why}.`);
     }
     // Also for another answer than the one that stands, whose own call may have been cut short.
     if (isAnswerable) await this.temporal.nudge(header.id);

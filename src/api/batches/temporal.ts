@@ -1,4 +1,4 @@
-import { randomInt } from 'node:crypto';
+import { randomUUID } from 'node:crypto';
 import {
   isGrpcDeadlineError,
   isGrpcServiceError,
@@ -11,6 +11,7 @@ import type { Logger } from 'pino';
 import {
   CHECK_NAMES_TYPE,
   NAME_ATTRIBUTE,
+  NAME_CHECK_PREFIX,
   STEERED_SIGNAL,
   WORKFLOW_TYPE,
   workflowIdOf,
@@ -114,8 +115,7 @@ export class TemporalGateway {
     const check = () =>
       this.client.workflow.execute<(order: object) => Promise<Problem[]>>(CHECK_NAMES_TYPE, {
         args: [{ lookups, ownNames }],
-        // A long list lies in the store under these digits, where a prune finds it. No batch's id starts with 0.
-        workflowId: `names-0${randomInt(2 ** 47)}`,
+        workflowId: `check-${NAME_CHECK_PREFIX}${randomUUID()}`,
         taskQueue: this.taskQueue,
         workflowExecutionTimeout: NAMES_MS,
       });

@@ -1,9 +1,9 @@
 import { isObject, type JsonObject } from '../../batch/json';
-import { CODES, quote, some } from '../../batch/problems';
+import { CODES, quote, some, suggest } from '../../batch/problems';
 import type { Job, JobTask } from '../../client';
 import { printJson } from '../output';
 import { connect } from './connect';
-import { placeRefusal, readDocument, refuse, type Document } from './document';
+import { documentOf, placeRefusal, readSource, refuse, type Document } from './document';
 import { Failure } from './failure';
 import { comeBack } from './follow';
 import { Terminal } from './terminal';
@@ -16,8 +16,7 @@ export interface ApproveOptions {
 }
 
 /** The one that waits. Failing that the batch's only approval, of which the service says why it does not. */
-function meantBy({ jobId, tasks }: Job): JobTask {
-  const approvals = tasks.filter(({ operation }) => operation === 'approval');
+function meantBy({ jobId }: Job, approvals: JobTask[]): JobTask {
   const waiting = approvals.filter(({ approval }) => approval?.waiting);
   const [only, ...others] = waiting.length > 0 ? waiting : approvals;
   if (!only) throw new Failure('NOT-AN-APPROVAL', `Batch ${jobId} has no approval.`);
@@ -28,8 +27,19 @@ function meantBy({ jobId, tasks }: Job): JobTask {
   throw new Failure('USAGE', `Several approvals of batch ${jobId} wait. Name one of ${names}.`);
 }
 
+function taskFor(job: Job, label: string | undefined): JobTask {
+  const { jobId, tasks } = job;
+  const approvals = tasks.filter(({ operation }) => operation === 'approval');
+  if (label === undefined) return meantBy(job, approvals);
+  // A label of digits must not be taken for another task's id.
+  const task = tasks.find(({ name }) => name === label) ?? tasks.find(({ taskId }) => taskId === label);
+  if (task) return task;
+  const names = approvals.map(({ name }) => name);
+  throw new Failure('JOB-615', `Batch ${jobId} has no approval ${quote(label)}.${suggest(label, names)}`);
+}
+
 async function readOutput(file: string): Promise<Document & { value: JsonObject }> {
-  const document = await readDocument(file);
+  const document = documentOf(await readSource(file), 'answer');
   const { value } = document;
   if (isObject(value)) return { ...document, value };
   throw refuse(document, [{ code: CODES.invalid, path: [], message: 'An output is an object, such as {"rows": 12}.' }]);
@@ -39,19 +49,17 @@ export async function approve(id: string, label: string | undefined, options: Ap
   const { json, reject = false, comment } = options;
   const output = options.output === undefined ? undefined : await readOutput(options.output);
   const client = connect();
-  const before = await client.get(id);
-  // A label of digits must not be taken for another task's id.
-  const task = label === undefined ? meantBy(before) : before.tasks.find(({ name }) => name === label);
+  const task = taskFor(await client.get(id), label);
   const placeOf: Document['placeOf'] = ([field, ...rest]) =>
     (field === 'output' && output?.placeOf(rest)) || { file: `--${field}`, path: '' };
   await client
-    .answerApproval(id, task?.taskId ?? label ?? '', { approved: !reject, output: output?.value, comment })
+    .answerApproval(id, task.taskId, { approved: !reject, output: output?.value, comment })
     .catch((error: unknown) => {
-      throw placeRefusal({ placeOf }, error);
+      throw placeRefusal({ placeOf, subject: 'answer' }, error);
     });
   const job = await client.get(id);
   if (json) return printJson(job);
-  const name = task ? quote(task.name) : `task ${label}`;
+  const name = quote(task.name);
   Terminal.for({}).print([
     reject ? `Rejected ${name} of batch ${id}. What waits for it will not run.` : `Approved ${name} of batch ${id}.`,
     `To watch it: ${comeBack(job)}`,

@@ -5,7 +5,7 @@ import { UserError } from '../user-error';
 import { connect } from './connect';
 import type * as documents from './document';
 import { conclude, follow, openSession, reach, startAndFollow, TASKS_IN_REPORT, type StartOptions } from './follow';
-import { headline, outcomeLines, stateOf, taskLines, timeTaken, titleOf } from './job-text';
+import { headline, originOf, outcomeLines, stateOf, taskLines, timeTaken, titleOf } from './job-text';
 import { Terminal } from './terminal';
 
 export type ListOptions = ListQuery & { json?: boolean };
@@ -39,7 +39,7 @@ export async function list({ json, filter, sort, limit, offset = 0 }: ListOption
 
 export async function status(id: string, options: StatusOptions): Promise<void> {
   const [job, terminal] = [await connect().get(id), Terminal.for(options)];
-  const title = `Batch ${titleOf(job)}`;
+  const title = `Batch ${titleOf(job)}${originOf(job)}`;
   if (options.watch && !hasEnded(job)) {
     const session = openSession(options);
     terminal.print([title]);

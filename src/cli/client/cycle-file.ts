@@ -1,5 +1,5 @@
 import { distinct, planCycle, STAND_IN_FILE, type CyclePlan } from '../../api/planning/cycle-plan';
-import { describePath } from '../../batch/json';
+import { describePath, textAt } from '../../batch/json';
 import { LIMITS } from '../../batch/limits';
 import { quote } from '../../batch/problems';
 import { filesOf, importsOf, listsNamedBy, readCycle, type CycleReading } from '../../cycle';
@@ -15,6 +15,7 @@ import { progressLine } from './uploads';
 
 /** A cycle on this machine, with the files beside it. */
 export interface LocalCycle extends Pick<CyclePlan, 'plan'>, Pick<Document, 'placeOf'> {
+  name: string;
   compile: (fileIdOf: (name: string) => string | undefined) => CyclePlan;
   /** Its CSV lists, and its exposure and database files, by their names as written. */
   lists: Map<string, SourceFile>;
@@ -104,5 +105,6 @@ export async function readCycleFile(source: Source, options: RequestOptions, wat
     const { path, place, line, column, sheet, cell } = cycle.locate(inBatch);
     return { file: source.name, path: describePath(path), place, line, column, sheet, cell };
   };
-  return { plan: cycle.plan, placeOf, compile, lists, files, problems: distinct(problems) };
+  const name = textAt(cycle.request, 'name') ?? '';
+  return { name, plan: cycle.plan, placeOf, compile, lists, files, problems: distinct(problems) };
 }

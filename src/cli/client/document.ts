@@ -15,6 +15,8 @@ import { Failure, type PlacedProblem } from './failure';
 /** A request, or a retry's corrections, and the file that it came from. */
 export interface Document {
   value: Json;
+  /** What a refusal calls it, if not a request. */
+  subject?: 'request' | 'cycle' | 'answer';
   /** The fields inside tasks' bodies that the file gave twice. */
   repeats?: JsonPath[];
   /** What a relative path in it starts from. */
@@ -22,6 +24,8 @@ export interface Document {
   /** Names the place that a value came from. */
   placeOf(path: JsonPath): Partial<Omit<PlacedProblem, 'code' | 'message'>>;
 }
+
+type Placing = Pick<Document, 'placeOf' | 'subject'>;
 
 /** A file that holds a request or a cycle. */
 export interface Source {
@@ -67,19 +71,22 @@ function inOrder(errors: PlacedProblem[]): PlacedProblem[] {
   return errors.toSorted((a, b) => sheets.indexOf(a.sheet) - sheets.indexOf(b.sheet) || rowOf(a) - rowOf(b));
 }
 
-export function refusal(problems: PlacedProblem[]): Failure {
+const UNDONE = { request: 'nothing was started', cycle: 'nothing was started', answer: 'it was not given' };
+
+export function refusal(problems: PlacedProblem[], subject: Document['subject'] = 'request'): Failure {
   const errors = inOrder(problems);
   const [first] = errors;
   // With `--from` or in a retry, this is no mistake in a file.
   const isIdle = errors.length === 1 && first?.code === CODES.noTasks && first.path === '';
   if (isIdle) return new Failure(first.code, first.message, EXIT.badInput, errors);
-  const message = `The request has ${count(errors.length, 'problem')}, and nothing was started.`;
+  const message = `The ${subject} has ${count(errors.length, 'problem')}, and ${UNDONE[subject]}.`;
   return new Failure(first?.code ?? CODES.invalid, message, EXIT.badInput, errors);
 }
 
 /** The failure that lists a document's problems, each at its place. */
-export function refuse(document: Pick<Document, 'placeOf'>, problems: Problem[]): Failure {
-  return refusal(problems.map((one) => ({ ...one, path: describePath(one.path), ...document.placeOf(one.path) })));
+export function refuse(document: Placing, problems: Problem[]): Failure {
+  const placed = problems.map((one) => ({ ...one, path: describePath(one.path), ...document.placeOf(one.path) }));
+  return refusal(placed, document.subject);
 }
 
 export async function readSource(file: string, signal?: AbortSignal): Promise<Source> {
@@ -97,11 +104,11 @@ export async function readSource(file: string, signal?: AbortSignal): Promise<So
   };
 }
 
-export function documentOf({ name, folder, text }: Source): Document {
+export function documentOf({ name, folder, text }: Source, subject?: Document['subject']): Document {
   if (!text) throw new Failure(CODES.unreadable, `Cannot read ${name}: it is a workbook, and not JSON or YAML.`);
-  if (text.problems) throw refuse({ placeOf: () => ({ file: name }) }, text.problems);
+  if (text.problems) throw refuse({ subject, placeOf: () => ({ file: name }) }, text.problems);
   const { value, repeats, locate } = text;
-  return { value, repeats, folder, placeOf: (path) => ({ file: name, ...locate(path) }) };
+  return { value, subject, repeats, folder, placeOf: (path) => ({ file: name, ...locate(path) }) };
 }
 
 export async function readDocument(file: string, signal?: AbortSignal): Promise<Document> {
@@ -125,10 +132,11 @@ export const problemsIn = (error: unknown): PlacedProblem[] =>
   error instanceof PerilflowError && error.status === 400 ? error.errors : [];
 
 /** The service is sent a copy, so the places in its refusal are looked up in the file again. */
-export function placeRefusal(document: Pick<Document, 'placeOf'>, error: unknown): unknown {
+export function placeRefusal(document: Placing, error: unknown): unknown {
   const problems = problemsIn(error);
   if (problems.length === 0) return error;
   return refusal(
     problems.map(({ code, message, path }) => ({ code, message, path, ...document.placeOf(parsePath(path)) })),
+    document.subject,
   );
 }

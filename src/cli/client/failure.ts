@@ -11,6 +11,9 @@ const MOST_SHOWN = 50;
 
 /** A failure that a script can tell from others by its code. */
 export class Failure extends UserError {
+  /** Lines for a person, which follow its problems. */
+  advice: string[] = [];
+
   constructor(
     readonly code: string,
     message: string,
@@ -53,7 +56,9 @@ export function asUserError(error: unknown): Error {
   const others = errors.filter((one) => !(error instanceof Failure) || one.message !== message);
   const lines = others.slice(0, MOST_SHOWN).map(describeProblem);
   if (errors.length > MOST_SHOWN) lines.push(`And ${errors.length - MOST_SHOWN} more; --json lists them all.`);
-  if (error instanceof Failure) return new UserError([message, ...lines].map(harmless).join('\n'), error.exitCode);
+  if (error instanceof Failure) {
+    return new UserError([message, ...lines, ...error.advice].map(harmless).join('\n'), error.exitCode);
+  }
   // The service's own message repeats its first problem.
   const all = [...(lines.length > 0 ? lines : [message]), ...adviceOn(error)];
   return new UserError(all.map(harmless).join('\n'), exitCodeOf(error));

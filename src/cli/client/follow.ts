@@ -114,9 +114,14 @@ export type Preparation = (session: Session) => Promise<(requestId: string) => P
 
 /** A service that is not there fails this at once, and leaves no doubt whether a batch has started. */
 export async function reach({ client, signal }: Session, from?: string): Promise<void> {
-  await client.service({ signal });
+  const { version } = await client.service({ signal });
+  if (from === undefined) return;
+  // That release ignores a parameter that it does not know, and so would pay for every task again.
+  if (version.startsWith('0.1.')) {
+    throw new Failure('USAGE', `The service is of release ${version}, which cannot run from an earlier batch.`);
+  }
   // A wrong id is told before any file is uploaded.
-  if (from !== undefined) await client.get(from, { signal });
+  await client.get(from, { signal });
 }
 
 /** Ctrl-C does not cut the starting call short, so the user always learns whether there is a batch. */

@@ -103,7 +103,9 @@ function causesOf(job: Job): string[] {
   });
   const { error } = job;
   if (error && !failed.some(({ name }) => name === error.task)) {
-    lines.unshift(`${error.task ? `${error.task}: ` : ''}${error.message} [${error.code}]`);
+    // Wrong names come one to a line, and the code is that of the first.
+    const [first, ...more] = error.task ? [`${error.task}: ${error.message}`] : error.message.split('\n');
+    lines.unshift(`${first} [${error.code}]`, ...more);
   }
   const rest = lines.length - MOST_CAUSES;
   return rest > 0 ? [...lines.slice(0, MOST_CAUSES), `And ${count(rest, 'more cause')}; --json has all.`] : lines;
@@ -132,9 +134,12 @@ export function supersededLines({ superseded = [] }: Pick<Job, 'superseded'>): s
 
 function nextStep(job: Job, command = 'perilflow run FILE'): string[] {
   if (!hasEnded(job)) return [];
-  // A cycle is mended in its file, also when a wrong name has kept all its tasks from starting.
-  if (job.cycle && job.status !== 'FINISHED')
+  // A cycle is mended in its file. One that has sent nothing, say for a wrong name, leaves nothing to keep.
+  if (job.cycle && job.status !== 'FINISHED') {
+    const isBlank = !job.from && !job.retryOf && job.tasks.every(({ status }) => status === 'SKIPPED');
+    if (isBlank) return [`Nothing was made. To run it again: ${command}`];
     return [`To run what is left or has changed: ${command} --from ${job.jobId}`];
+  }
   const isUndone = job.tasks.some(({ status }) => status === 'FAILED' || status === 'CANCELLED');
   return isUndone ? [`To run what is left: perilflow retry ${job.jobId}`] : [];
 }

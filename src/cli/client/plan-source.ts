@@ -26,7 +26,7 @@ async function hashesOf(files: Map<string, SourceFile>, terminal: Terminal): Pro
   return hashes;
 }
 
-const planFrom = (from: string, body: unknown, document: Pick<Document, 'placeOf'>): Promise<BatchPlan> =>
+const planFrom = (from: string, body: unknown, document: Pick<Document, 'placeOf' | 'subject'>): Promise<BatchPlan> =>
   connect()
     .plan(body as BatchRequest | string, { from })
     .catch((error: unknown) => {
@@ -45,11 +45,11 @@ async function planOfRequest(source: Source, options: RequestOptions, terminal: 
 async function planOfCycle(source: Source, options: RequestOptions, terminal: Terminal): Promise<BatchPlan> {
   const { readCycleFile } = require('./cycle-file') as typeof cycles;
   const { plan, problems, files, placeOf, compile } = await readCycleFile(source, options, { terminal });
-  if (!plan) throw refusal(problems);
+  if (!plan) throw refusal(problems, 'cycle');
   if (options.from === undefined) return { ...previewOf(plan), cycle: true };
   const hashes = await hashesOf(files, terminal);
   const { request, placeWarning } = compile((name) => hashes.get(name));
-  const preview = await planFrom(options.from, request, { placeOf });
+  const preview = await planFrom(options.from, request, { placeOf, subject: 'cycle' });
   return { ...preview, cycle: true, warnings: [...new Set([...plan.warnings, ...preview.warnings.map(placeWarning)])] };
 }
 

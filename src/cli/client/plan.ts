@@ -33,27 +33,41 @@ function notesOn({ waitsFor, fusedWith, fansOutLater }: PlannedTask): string {
   ].join('; ');
 }
 
+/** A cycle's author wrote no `dependsOn` and no variable, so the reasons for a wait would say nothing. */
+function notesInCycle({ waitsFor, fansOutLater }: PlannedTask): string {
+  const names = waitsFor.filter(({ reason }) => reason === 'dependsOn' || reason === 'after').map(({ task }) => task);
+  const waits = names.length > 0 ? [`after ${some([...new Set(names)], 4)}`] : [];
+  return [...(fansOutLater ? ['as often as needed'] : []), ...waits].join(', ');
+}
+
+function namesOf({ lookups, cycle }: BatchPlan): string[][] {
+  const inWords = (kind: string) =>
+    kind === 'exposure' ? 'EDM' : kind.replace(/[A-Z]/g, (capital) => ` ${capital.toLowerCase()}`);
+  const shown = cycle ? lookups.filter(({ kind }) => kind !== 'groupSettings') : lookups;
+  return grouped(shown, ({ kind }) => kind).map(([kind, alike]) => {
+    const names = [...new Set(alike.map(({ name }) => name))];
+    return cycle ? [inWords(kind), some(names)] : [kind, names.join(', ')];
+  });
+}
+
 function asText(preview: BatchPlan, from?: string): string[] {
-  const { name, jobs, jobsAreExact, lookups, warnings } = preview;
+  const { name, cycle, jobs, jobsAreExact, warnings } = preview;
   const tasks = preview.tasks.filter(({ kept }) => !kept);
   const kept = preview.tasks.filter((task) => task.kept).map((task) => task.name);
   const total =
     from !== undefined && tasks.length === 0
       ? `Every task finished in batch ${from} and is unchanged, so there is nothing to run`
-      : `${count(tasks.length, 'task')} and ${count(jobs, 'paid job')}`;
+      : `${count(tasks.length, 'task')} and ${cycle && !jobsAreExact ? 'about ' : ''}${count(jobs, 'paid job')}`;
   const stages = grouped(
     tasks.toSorted((a, b) => a.stage - b.stage),
     ({ stage }) => (stage > 0 ? `Stage ${stage}:` : 'Skipped:'),
   );
-  const rowOf = (task: PlannedTask) => [task.name, task.operation, describeItem(task.item), task.why ?? notesOn(task)];
-  const names = grouped(lookups, ({ kind }) => kind).map(([kind, alike]) => [
-    kind,
-    [...new Set(alike.map((lookup) => lookup.name))].join(', '),
-  ]);
-  const more = jobsAreExact ? '' : ', counting as one each forEach whose list comes from an output';
+  const notes = cycle ? notesInCycle : notesOn;
+  const rowOf = (task: PlannedTask) => [task.name, task.operation, describeItem(task.item), task.why ?? notes(task)];
+  const more = jobsAreExact || cycle ? '' : ', counting as one each forEach whose list comes from an output';
   return [
     `Plan of "${name}"`,
-    ...section('Names to look up:', table(names)),
+    ...section(cycle ? 'Names to check before anything is made:' : 'Names to look up:', table(namesOf(preview))),
     ...stages.flatMap(([title, members]) => section(title, table(members.map(rowOf)))),
     ...section(`Kept from batch ${from}:`, kept.length > 0 ? [`${count(kept.length, 'task')}: ${some(kept)}`] : []),
     ...supersededLines(preview),

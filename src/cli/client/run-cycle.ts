@@ -1,11 +1,11 @@
 import { basename } from 'node:path';
 import { Readable } from 'node:stream';
 import { distinct } from '../../api/planning/cycle-plan';
-import { PerilflowError, type StoredCycle } from '../../client';
+import { hasEnded, PerilflowError, type StoredCycle } from '../../client';
 import { readCycleFile, type LocalCycle } from './cycle-file';
 import { problemsIn, refusal, type Source } from './document';
 import type { PlacedProblem } from './failure';
-import { reach, type Preparation, type Session } from './follow';
+import { reach, type Preparation, type Session, type StartOptions } from './follow';
 import type { RequestOptions } from './request-file';
 import { upload } from './uploads';
 
@@ -26,32 +26,57 @@ async function uploadCycle(
 
 const inFile = ({ name }: Source, problems: PlacedProblem[]) => problems.map((one) => ({ ...one, file: name }));
 
-/** What the platform has against a cycle's names, or nothing if the service cannot say. Only its lists are uploaded. */
-async function nameProblems(session: Session, source: Source, cycle: LocalCycle, from?: string) {
+/** What the service and the platform have against a cycle. Its exposure files, which can be large, stay here. */
+async function askService(session: Session, source: Source, cycle: LocalCycle, from?: string) {
+  const stored = await uploadCycle(session, source, cycle.lists);
+  session.terminal.draw(['Looking up the names…']);
   try {
-    await reach(session);
-    await session.client.plan(await uploadCycle(session, source, cycle.lists), { from, names: true });
+    await session.client.plan(stored, { from, names: true, signal: session.signal });
     return [];
   } catch (error) {
-    if (!(error instanceof PerilflowError)) throw error;
+    if (problemsIn(error).length === 0) throw error;
     const ofCycle = problemsIn(error).filter(({ code, place }) => place !== undefined && code !== 'UNKNOWN-FILE');
     return inFile(source, ofCycle);
   }
 }
 
-export function fromCycle(source: Source, options: RequestOptions): Preparation {
+/** For a question whose answer would only add to a refusal. */
+function orNothing(error: unknown): never[] {
+  if (error instanceof PerilflowError) return [];
+  throw error;
+}
+
+/** A name is mostly taken because the same cycle ran before, and `--from` was forgotten. */
+async function adviceOnTakenNames({ client, command }: Session, name: string): Promise<string[]> {
+  const namesakes = await client.list({ filter: `name = "${name.replace(/["\\]/g, '\\$&')}"` }).catch(orNothing);
+  const earlier = namesakes.find(({ cycle, counts }) => cycle && counts.FINISHED);
+  if (!earlier || !command) return [];
+  return hasEnded(earlier)
+    ? [`Batch ${earlier.jobId} ran a cycle of this name. To keep what it made: ${command} --from ${earlier.jobId}`]
+    : [`Batch ${earlier.jobId} is running a cycle of this name.`];
+}
+
+export function fromCycle(source: Source, options: RequestOptions & StartOptions): Preparation {
   const { from, strict } = options;
   return async (session) => {
     const cycle = await readCycleFile(source, options, session);
-    if (cycle.problems.length > 0) {
-      throw refusal(distinct([...cycle.problems, ...(await nameProblems(session, source, cycle, from))]));
+    const problems = [...cycle.problems];
+    if (problems.length > 0) problems.push(...(await askService(session, source, cycle, from).catch(orNothing)));
+    else {
+      await reach(session, from);
+      // A repeat would find its names taken by its own batch. Every batch looks its names up as it starts.
+      if (options.requestId === undefined) problems.push(...(await askService(session, source, cycle, from)));
     }
-    await reach(session, from);
+    if (problems.length > 0) {
+      const isTaken = from === undefined && problems.some(({ code }) => code === 'NAME-TAKEN');
+      const advice = isTaken ? await adviceOnTakenNames(session, cycle.name) : [];
+      throw Object.assign(refusal(distinct(problems), 'cycle'), { advice });
+    }
     const stored = await uploadCycle(session, source, cycle.lists, cycle.files);
     return (requestId) =>
       session.client.submitCycle(stored, { requestId, from, strict }).catch((error: unknown) => {
-        const problems = problemsIn(error);
-        throw problems.length > 0 ? refusal(inFile(source, problems)) : error;
+        const refused = problemsIn(error);
+        throw refused.length > 0 ? refusal(inFile(source, refused), 'cycle') : error;
       });
   };
 }

@@ -30,7 +30,7 @@ function fromRequest(source: Source, options: RequestOptions): Preparation {
 }
 
 /** Uploads the files that a request or a cycle names, and gives the call that starts it. */
-function fromFile(file: string, options: RequestOptions = {}): Preparation {
+function fromFile(file: string, options: RunOptions = {}): Preparation {
   return async (session) => {
     const source = await readSource(file, session.signal);
     const prepare = source.isCycle ? (require('./run-cycle') as typeof cycles).fromCycle : fromRequest;

@@ -1,3 +1,4 @@
+import { NAME_CHECK_PREFIX } from '../../batch/contract';
 import type { StoredFile } from '../../batch/records';
 import type { BatchInput, BatchState } from '../../batch/state';
 import { familyOf } from '../../records/family';
@@ -40,6 +41,7 @@ export class Pruner {
     for (const batch of newestFirst) await this.pruneBatch(batch);
     await this.pruneFiles();
     await this.pruneSends();
+    await this.pruneNameChecks();
     return { ...this.gone, batchesKept: this.batches.size - this.gone.batches };
   }
 
@@ -140,6 +142,15 @@ export class Pruner {
       const id = /\d+$/.exec(key)?.[0];
       if (id === undefined || this.batches.get(id)?.isOld === false) continue;
       if (await this.documents.store.head(layout.pruned(id))) await this.delete(key);
+    }
+  }
+
+  /** The names of a large cycle are a payload in the store, which belongs to no batch and is used for seconds. */
+  private async pruneNameChecks(): Promise<void> {
+    for (const { key, bytes, modifiedAt } of await this.list(layout.batches)) {
+      if (!key.startsWith(layout.batches + NAME_CHECK_PREFIX) || modifiedAt.getTime() >= this.before) continue;
+      this.gone.bytes += bytes;
+      await this.delete(key);
     }
   }
 
