@@ -29,10 +29,12 @@ const entitledManagers = (holder) => entitled(holder) && managers(holder);
  */
 const TABLE = {
   createJob: [entitled, 400, { tasks: [] }],
+  createCycle: [entitled, 400, { cycle: 'Nothing to do' }],
   listJobs: [anyKey, 200],
   getJob: [anyKey, 200],
   changeJob: [managers, 409, { priority: 'high' }],
   getTask: [anyKey, 200],
+  answerApproval: [managers, 409, { approved: true }],
   retryJob: [entitledManagers, 400, { rerun: ['nobody'] }],
   pauseJob: [managers, 409],
   resumeJob: [managers, 409],
@@ -81,6 +83,18 @@ describe('every route against every role and entitlement, no key, a bad key and 
     expect(await Promise.all(strangers.map(statusFor))).toEqual(strangers.map(() => (may === everyone ? 200 : 401)));
     expect(security).toEqual(may === everyone ? [] : undefined);
   });
+});
+
+test('a run from an earlier batch needs what a retry needs, its plan only a key, and its names the entitlement', async () => {
+  const statusesAt = (url, body) =>
+    Promise.all(holders.map(async ({ send }) => (await send('POST', url, body)).status));
+  const only = (may, status) => holders.map((holder) => (may(holder) ? status : 403));
+  expect(await statusesAt(`${JOBS}?from=${endedId}`, BATCH)).toEqual(only(entitledManagers, 400));
+  expect(await statusesAt(`/v1/cycles?from=${endedId}`, { cycle: 'None' })).toEqual(only(entitledManagers, 400));
+  expect(await statusesAt(`/v1/plans?from=${endedId}`, BATCH)).toEqual(only(anyKey, 200));
+  expect(await statusesAt('/v1/plans?names=true', BATCH)).toEqual(only(entitled, 200));
+  const own = await owner.send('POST', `${JOBS}?from=${endedId}`, BATCH);
+  expect([codeOf(own), own.body.message]).toEqual(['400 WORKFLOW-401', expect.stringContaining('nothing to run')]);
 });
 
 test('a key may come after Bearer, and a refusal says what is missing', async () => {

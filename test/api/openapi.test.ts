@@ -16,7 +16,7 @@ async function sendExamples(id, idOf = async () => '') {
   const replies = [];
   for (const { type, value } of examplesOf(operation)) {
     expect(service.contract.faultsOfBody(operation, type, value)).toEqual([]);
-    const url = `${operation.path.replace('{jobId}', await idOf())}?name=accounts.csv`;
+    const url = `${operation.path.replace('{jobId}', await idOf()).replace('{taskId}', 'check')}?name=accounts.csv`;
     const reply = await send(operation.method, url, value, { 'content-type': type });
     expect([reply.status < 300, reply.body?.message]).toEqual([true, undefined]);
     replies.push(reply);
@@ -38,6 +38,14 @@ describe('every example in the document runs on a strict sandbox', () => {
   const batch = () => examplesOf(operationNamed('createJob'))[0].value;
   const RUNS = {
     createJob: async (id) => expectToFinish(await sendExamples(id)),
+    createCycle: async (id) => expectToFinish(await sendExamples(id)),
+    answerApproval: (id) =>
+      sendExamples(id, async () => {
+        const check = { label: 'check', operationUri: '/perilflow/v1/approvals', requestBody: { message: 'Right?' } };
+        const jobId = await stack.api.submit({ tasks: [check] });
+        await stack.api.waitFor(jobId, ({ awaitsApproval }) => awaitsApproval);
+        return jobId;
+      }),
     createWorkflow: async (id) => expectToFinish(await sendExamples(id)),
     retryJob: async (id) => expectToFinish(await sendExamples(id, async () => (await stack.api.run(batch())).jobId)),
     async changeJob(id) {

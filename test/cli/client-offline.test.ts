@@ -1,3 +1,4 @@
+import { createServer as createHttpServer } from 'node:http';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { ROOT } from '../support/processes.mjs';
@@ -89,4 +90,31 @@ describe('bad input', () => {
     expect(JSON.stringify(result.document).replaceAll('\\"', '"')).toMatch(message);
     expect(result.code).toBe(code);
   });
+});
+
+test('--from is not sent to a service of release 0.1, which would pay for every task again', async () => {
+  const asked = [];
+  const old = createHttpServer((request, response) => {
+    asked.push(request.url);
+    response.end(JSON.stringify({ version: '0.1.0', sandbox: true, keysRequired: false }));
+  });
+  await new Promise((done) => old.listen(0, '127.0.0.1', done));
+  const env = { PERILFLOW_URL: `http://127.0.0.1:${old.address().port}` };
+  const { code, stderr } = await run(['run', RENEWAL, '--from', '123'], { env }).finally(() => old.close());
+  expect([code, stderr, asked]).toEqual([2, expect.stringContaining('release 0.1.0'), ['/v1/service']]);
+});
+
+test('the problems of a cycle and its files are listed by line, though no service answers', async () => {
+  write('empty.csv', '');
+  const lines = ['cycle: Offline', 'portfolios:', '  - {edm: E, name: P, accounts: empty.csv, locations: lost.csv}'];
+  const file = write('offline.yaml', [...lines, 'aprove: before analyses'].join('\n'));
+  for (const command of ['plan', 'run']) {
+    const { code, document } = await runJson([command, file]);
+    expect([code, document.message]).toEqual([2, 'The cycle has 3 problems, and nothing was started.']);
+    expect(document.errors).toMatchObject([
+      { file, line: 3, message: '"empty.csv" is empty.' },
+      { file, line: 3, message: expect.stringContaining('lost.csv') },
+      { file, line: 4, message: expect.stringContaining('"approve"') },
+    ]);
+  }
 });
