@@ -30,11 +30,11 @@ function smallCycle(prefix) {
 }
 
 test('a dropped workbook is mended by its cells, planned, approved, and run again for one changed row', async () => {
-  const [folder, { cycle, files }] = [tempDir(), smallCycle('Q1')];
-  const wrong = structuredClone(cycle);
-  wrong.analyses[1].modelProfile = 'US Huricane';
-  wrong.analyses[0].portfolio = 'Bok1';
-  const workbook = await writeCycle(folder, { cycle: wrong, files });
+  const [folder, { cycle }] = [tempDir(), smallCycle('Q1')];
+  const wrong = smallCycle('Q1');
+  wrong.cycle.analyses[1].modelProfile = 'US Huricane';
+  wrong.cycle.analyses[0].portfolio = 'Bok1';
+  const workbook = await writeCycle(folder, wrong);
   const page = await open('/new');
   await drop(page, workbook);
   await shows(page, '4 files still missing');
@@ -45,7 +45,7 @@ test('a dropped workbook is mended by its cells, planned, approved, and run agai
 
   writeFileSync(workbook, await workbookOf(cycle));
   await drop(page, folder);
-  await shows(column(page, 'Analyses'), '2 to run');
+  await shows(column(page, 'Analyses'), '2 tasks to run');
   await shows(page, '4 of 4 files given');
   expect(await stack.sandbox.jobs()).toEqual([]);
   await button(page, 'Run cycle').click();
@@ -76,7 +76,7 @@ test('a dropped workbook is mended by its cells, planned, approved, and run agai
   await button(page, 'Show the plan').click();
   await shows(page.getByRole('alert'), 'cycle.xlsx has changed or moved');
   await drop(page, workbook);
-  await shows(column(page, 'Analyses'), '1 to run, 1 kept');
+  await shows(column(page, 'Analyses'), '1 task to run, 1 kept');
   expect(await namesIn(region(page, 'Tasks that will run'))).toEqual(['Reviewed: tag', 'Q1 Book2 wind', 'Q1 total']);
   await shows(region(page, 'Tasks that will run'), /builds on "Q1 Book2 wind"/);
   await button(page, 'Run cycle').click();
@@ -108,7 +108,7 @@ test('the example cycle brings its files, and a slip in it leads to its line', a
   await page.getByLabel('Request').fill(text.replace('Quota Share', 'Quota'));
   await button(page, 'Show the plan').click();
   await page.getByRole('button', { name: /^Line \d+/ }).click();
-  await page.keyboard.type('Quota Share');
+  await page.keyboard.type('type: Quota Share');
   await button(page, 'Show the plan').click();
   await button(page, 'Run cycle').waitFor();
   await shows(page, "The example's sample data");

@@ -310,7 +310,7 @@ describe('every view', () => {
     await page.reload();
     expect(await panelOf(page, markup).getByRole('alert').innerText()).toContain(markup);
     await panelOf(page, markup).getByText(downloadUrl, { exact: true }).waitFor();
-    expect(await page.locator('main :is(img, script, a:not([href^="/batches/"]))').count()).toBe(0);
+    expect(await page.locator('main :is(img, script, a:not([href^="/batches/"], [href^="/new?"]))').count()).toBe(0);
     expect(await page.evaluate('document.documentElement.scrollWidth <= innerWidth')).toBe(true);
   });
 

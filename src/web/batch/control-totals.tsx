@@ -106,7 +106,7 @@ export function ControlTotals({ job }: { job: Job }): VNode | null {
               <th>
                 Control totals of the files
                 {unconfirmed === 0 ? (
-                  <small>The platform confirms every count</small>
+                  <small>Counts confirmed by the platform</small>
                 ) : (
                   <small class="missing">{count(unconfirmed, 'import')} not confirmed</small>
                 )}

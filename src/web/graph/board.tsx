@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
-import { formatNumber, itemValues } from '../ui/format';
-import { CountBar, CountList, countsOf, StatusLabel } from '../ui/status';
+import { count, formatNumber, itemValues } from '../ui/format';
+import { CountBar, CountList, countsOf, entriesOf, StatusLabel } from '../ui/status';
 import type { GraphTask } from './fold';
 import { byUrgency, MOST_ROWS, type Selection } from './node-view';
 import { sectionsOf, type Section } from './sections';
@@ -22,9 +22,15 @@ function Row({ task, selected, onSelect }: Selection & { task: GraphTask }): VNo
   );
 }
 
+function describePlanned(tasks: GraphTask[]): string {
+  const kept = tasks.filter((task) => task.kept).length;
+  if (kept === tasks.length) return 'All kept';
+  return `${count(tasks.length - kept, 'task')} to run${kept > 0 ? `, ${formatNumber(kept)} kept` : ''}`;
+}
+
 function Column({ title, gates, tasks, ...selection }: Section & Selection): VNode {
   const counts = countsOf(tasks);
-  const kept = tasks.filter((task) => task.kept).length;
+
   // In a short column the rows stay put, and do not jump about under the pointer.
   const rows = tasks.length > ROWS_IN_VIEW ? tasks.toSorted(byUrgency).slice(0, MOST_ROWS) : tasks;
   return (
@@ -33,13 +39,11 @@ function Column({ title, gates, tasks, ...selection }: Section & Selection): VNo
         <h3>{title}</h3>
         {tasks.some(({ status }) => status) ? (
           <>
-            <CountList counts={counts} short />
+            <CountList counts={counts} short={entriesOf(counts).length > 1} />
             <CountBar counts={counts} />
           </>
         ) : (
-          <span class="quiet">
-            {formatNumber(tasks.length - kept)} to run{kept > 0 && `, ${formatNumber(kept)} kept`}
-          </span>
+          <span class="quiet">{describePlanned(tasks)}</span>
         )}
       </header>
       <ul>
