@@ -3,6 +3,7 @@ import { quote, suggest } from '../batch/problems';
 import { readDate } from '../table/dates';
 import { readNumber } from '../table/numbers';
 import { tidy } from '../table/shape';
+import type { DateOrder } from '../table/types';
 import type { Place } from './places';
 
 /** One value as it is written, in a document or a table. */
@@ -13,6 +14,8 @@ export interface Cell {
   inTable?: boolean;
   stored?: 'number' | 'percent' | 'date';
   datesFrom1904?: boolean;
+  /** What the other dates of its table show. */
+  dateOrder?: DateOrder;
   /** Why the cell has no value that could be used. */
   fault?: string;
 }
@@ -120,12 +123,21 @@ export const percentage =
     return within(number, 0, most);
   };
 
+/** The order that some of these dates need, if none needs the other. */
+export function orderOfDates(written: string[]): DateOrder | undefined {
+  const readings = written.map((one) => readDate(tidy(one), 'date', false)).filter(({ MDY, DMY }) => MDY ?? DMY);
+  const fitting = (['MDY', 'DMY'] as const).filter((order) => readings.every((reading) => reading[order]));
+  return fitting.length === 1 ? fitting[0] : undefined;
+}
+
 /** As YYYY-MM-DD. */
 export function date(cell: Cell): string {
   const written = text(cell);
-  const { MDY, DMY } = readDate(written, 'date', cell.datesFrom1904 ?? false);
-  if (MDY && DMY && MDY !== DMY) throw new Refusal(`${quote(written)} may be ${MDY} or ${DMY}. Write one of those.`);
-  const day = MDY ?? DMY;
+  const readings = readDate(written, 'date', cell.datesFrom1904 ?? false);
+  const { MDY, DMY } = readings;
+  if (MDY && DMY && MDY !== DMY && !cell.dateOrder)
+    throw new Refusal(`${quote(written)} may be ${MDY} or ${DMY}. Write one of those.`);
+  const day = cell.dateOrder ? readings[cell.dateOrder] : (MDY ?? DMY);
   if (!day) throw new Refusal(`${quote(written)} is not a date. Write it as in 2027-04-01.`);
   return day;
 }

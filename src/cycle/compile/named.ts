@@ -49,7 +49,10 @@ export class Index<T extends { name: string; at: Place }> {
 
 /** For a name that is looked for on the platform, but may be a slip for a row of the cycle. */
 export const adviceAmong = (name: string, names: () => string[]) => (): string => {
-  const meant = slipFor(name, names());
+  const meant = slipFor(
+    name,
+    names().filter((other) => other !== name),
+  );
   return meant === undefined ? '' : ` Did you mean ${quote(meant)} of this cycle?`;
 };
 

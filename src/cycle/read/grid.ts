@@ -6,7 +6,7 @@ import { tidy } from '../../table/shape';
 import type { Row as Line } from '../../table/types';
 import { headerOf, LISTS, type Fields, type ListName } from '../fields';
 import type { Notes, Place } from '../places';
-import type { Cell } from '../values';
+import { date, orderOfDates, type Cell } from '../values';
 import { matchField, slippedField, type Match } from './names';
 import { TOO_MANY_ROWS } from './reading';
 import { Row, type Entry } from './row';
@@ -81,7 +81,8 @@ function readHeader(list: ListName, grid: Grid, header: Line, notes: Notes) {
 export function readGrid(list: ListName, grid: Grid, notes: Notes): Row<Fields>[] | undefined {
   const fields: Fields = LISTS[list];
   const lines = grid.lines.filter((line) => filledColumns(line).length > 0);
-  if (lines.length === 0) return [];
+  // An empty sheet is one that is not needed, but an empty file is more likely an export that failed.
+  if (lines.length === 0 && grid.isSheet) return [];
   const { header } = findHeader(fields, lines);
   if (!header) {
     const usual = Object.keys(fields).slice(0, 4).map(headerOf).join(', ');
@@ -101,12 +102,14 @@ export function readGrid(list: ListName, grid: Grid, notes: Notes): Row<Fields>[
   const isHeader = ({ cells }: Line) => cells.every((cell, column) => cell === (header.cells[column] ?? ''));
   const body = lines.filter((line) => line.line > header.line && !isHeader(line));
   if (body.length > LIMITS.tasks) return notes.refuse(placeIn(grid, 1, 0, [list]), TOO_MANY_ROWS, CODES.overLimit);
+  const dateColumns = matches.flatMap((match, column) => (match && fields[match.key]?.kind === date ? column : []));
+  const dateOrder = orderOfDates(body.flatMap(({ cells }) => dateColumns.map((column) => cells[column] ?? '')));
   return body.flatMap((line, index) => {
     const entries: Entry[] = [];
     for (const column of filledColumns(line)) {
       const match = matches[column];
       const cell = cellIn(grid, line, column, [list, index, ...(match?.key.split('.') ?? [])]);
-      if (match) entries.push({ ...match, ...cell });
+      if (match) entries.push({ ...match, ...cell, dateOrder });
       else if (!grid.isSheet && column >= header.cells.length) {
         notes.refuse(cell.at, 'The line has more values than the header. Put quotes round a value with a delimiter.');
       } else if (!tidy(header.cells[column] ?? '')) notes.warn(cell.at, 'A cell that has no header is not read.');

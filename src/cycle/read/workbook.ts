@@ -17,6 +17,7 @@ import { Row, type Entry } from './row';
 const SHEETS = ['settings', ...LIST_NAMES];
 /** A small archive can unpack to far more than a cycle could need. */
 const MOST_CELLS = 2_000_000;
+const VALUE_HEADER = /^values?$/;
 
 /** A range that is merged downwards shows its value beside each of its rows, but stores it in the first alone. */
 function fillMerged(lines: Line[], { merged }: Traits): void {
@@ -47,20 +48,27 @@ async function linesOf(file: WatchedFile, index: number): Promise<Line[]> {
   return lines;
 }
 
-/** A name, and its value in the next cell. A header row may stand above them, and with it a column of notes. */
+/** The column that one of these lines calls "Value". */
+function headedColumn(lines: Line[]): number | undefined {
+  const columns = lines.map(({ cells }) => cells.findIndex((cell) => VALUE_HEADER.test(bare(cell))));
+  return columns.find((found) => found >= 0);
+}
+
+/** A name, and its value in the next cell. A header row may say where the values are, and leave room for notes. */
 function readSettings(grid: Grid, notes: Notes): Row<typeof SETTINGS> {
   const entries: Entry[] = [];
   const slips: string[] = [];
   const namedColumns = grid.lines.map(({ cells }) => cells.findIndex((cell) => matchField(SETTINGS, cell)));
   const column = namedColumns.find((found) => found >= 0) ?? 0;
-  let hasHeader = false;
+  const first = namedColumns.findIndex((found) => found >= 0);
+  const headed = headedColumn(grid.lines.slice(0, Math.max(first, 0)));
+  const valueColumn = headed ?? column + 1;
   for (const line of grid.lines) {
-    const [name = '', value = ''] = line.cells.slice(column).map(tidy);
+    const [name = '', value = ''] = [column, valueColumn].map((one) => tidy(line.cells[one] ?? ''));
     const match = matchField(SETTINGS, name);
     const at = placeIn(grid, line.line, column, []);
-    if (match) entries.push({ ...match, ...cellIn(grid, line, column + 1, match.key.split('.')) });
-    else if (/^values?$/.test(bare(value))) hasHeader = true;
-    else if (value) {
+    if (match) entries.push({ ...match, ...cellIn(grid, line, valueColumn, match.key.split('.')) });
+    else if (value && !VALUE_HEADER.test(bare(value))) {
       const slip = slippedField(SETTINGS, name);
       const message = `There is no setting ${quote(name)}.`;
       // To pass over a misspelt "Approve" would start the models unreviewed.
@@ -68,7 +76,7 @@ function readSettings(grid: Grid, notes: Notes): Row<typeof SETTINGS> {
       else notes.warn(at, `${message} The row is not read.`);
       slips.push(slip ?? '');
     }
-    const further = match && !hasHeader ? filledColumns(line).find((one) => one > column + 1) : undefined;
+    const further = match && headed === undefined ? filledColumns(line).find((one) => one > column + 1) : undefined;
     if (further !== undefined) {
       notes.warn(placeIn(grid, line.line, further, []), 'Only the cell beside a name is read. A list has semicolons.');
     }
