@@ -19,7 +19,7 @@ const treatiesOf = (edm: Edm): object[] =>
 
 /** All that the tenant has, by name and without pages, so that a test can tell that nothing was made twice. */
 export function listMade(tenant: Tenant): object {
-  const edms = tenant.edms.all().map(({ id }) => tenant.edm(id));
+  const edms = tenant.allEdms();
   return {
     exposureSets: tenant.exposureSets.all(),
     edms: tenant.edms.all().map((edm) => {

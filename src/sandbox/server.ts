@@ -1,5 +1,6 @@
 import express, { Router } from 'express';
 import { controlRoutes } from './control-routes';
+import { DATA_BRIDGE_ROUTES } from './data-bridge/routes';
 import { downloads, NOTICE } from './downloads';
 import { serve, type RunningServer } from './http/listen';
 import { answerError, applyFaults, checkHeaders, noSuchRoute, recordTraffic, refuseVariables } from './http/middleware';
@@ -9,6 +10,7 @@ import { UPLOAD_BUCKET } from './imports/folders';
 import { workflowRoutes } from './legacy-api/workflow-routes';
 import { ANALYSIS_ROUTES } from './platform-api/analysis-routes';
 import { DATABASE_ROUTES } from './platform-api/database-routes';
+import { DETAIL_ROUTES } from './platform-api/detail-routes';
 import { jobRoutes } from './platform-api/job-routes';
 import { PORTFOLIO_ROUTES } from './platform-api/portfolio-routes';
 import { REFERENCE_ROUTES } from './platform-api/reference-routes';
@@ -65,9 +67,11 @@ function sandboxRouter(state: State): Router {
       routerOf(route, {
         ...DATABASE_ROUTES,
         ...PORTFOLIO_ROUTES,
+        ...DETAIL_ROUTES,
         ...TREATY_ROUTES,
         ...ANALYSIS_ROUTES,
         ...REFERENCE_ROUTES,
+        ...DATA_BRIDGE_ROUTES,
       }),
       tenantRoutes(route),
     )

@@ -1,5 +1,6 @@
 import { join } from 'node:path';
 import { Access } from './access';
+import { DELETE_RDM } from './data-bridge/operations';
 import { Faults } from './faults';
 import { Folders } from './imports/folders';
 import { Engine } from './jobs/engine';
@@ -41,7 +42,7 @@ export function openState(folder: string, durable: boolean, settings: SandboxSet
   seed(tenant);
   journal.commit();
   const folders = new Folders(journal, store, settings);
-  const operations = [...PLATFORM_OPERATIONS, ...LEGACY_OPERATIONS];
+  const operations = [...PLATFORM_OPERATIONS, ...LEGACY_OPERATIONS, DELETE_RDM];
   const parts = { journal, tenant, folders, settings, operations, faults: new Faults() };
   const access = new Access(journal, settings, apiKey);
   return { ...parts, store, access, engine: new Engine(parts), traffic: { recent: [], submits: 0, statusCalls: 0 } };

@@ -60,6 +60,8 @@ describe('a currency conversion', () => {
     const row = await api.get(`${RISK_DATA}/analyses/${analysisId}`);
     expect(row).toMatchObject({ analysisName: 'Coastal book baseline_CURR', currencyCode: 'EUR' });
     expect(await codeOf(request('USD'))).toBe('CONVERT-RESULT-CURRENCY-005');
+    const [path, body] = request('EUR');
+    expect(await codeOf([path, { ...body, settings: { currencyCode: 'EUR' } }])).toBe('CONVERT-RESULT-CURRENCY-004');
     expect(await codeOf(request('EUR', 'analyses'))).toBe('JOB-604');
   });
 

@@ -96,6 +96,22 @@ test('gives the starting EDMs of an older journal a server, a cedant and lines, 
   });
 });
 
+test('does not bring back starting data that was deleted', async () => {
+  await withSandbox(async () => {
+    await api.send('DELETE', `${RISK_DATA}/analyses/9001`);
+    await api.fault({ on: 'job', hold: 'RUNNING' });
+    await api.send('DELETE', `${RISK_DATA}/exposures/1`);
+  });
+  await withSandbox(async () => {
+    expect((await api.get(`${RISK_DATA}/exposures/1`)).code).toBe('DS-530');
+    await api.post('/sandbox/release');
+    await api.get('/sandbox/jobs');
+  });
+  await withSandbox(async () => {
+    expect(await api.get('/sandbox/made')).toMatchObject({ edms: [{ name: 'RENEWALS_2027' }], analyses: [] });
+  });
+});
+
 test('refuses a journal of another version, and says what to do', async () => {
   writeFileSync(join(dataDir, 'journal.jsonl'), '{"format":"perilflow-sandbox-journal","version":2}\n');
   await expect(startSandbox({ port: 0, dataDir })).rejects.toThrow(`Delete ${dataDir}`);

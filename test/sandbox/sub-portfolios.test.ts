@@ -11,7 +11,7 @@ const files = {
     'B,Hill Clinics,3,2,,,Health,south,flood',
     'C,Mill,4,4,,,,south,',
   ].join('\n'),
-  locationsFile: 'ACCNTNUM\nA\nA\nB\nC',
+  locationsFile: 'ACCNTNUM,STATECODE\nA,FL\nA,TX\nB,FL\nC,',
 };
 const numbersAt = async (path) => (await api.get(path)).map(({ accountNumber }) => accountNumber).join();
 const change = (accountsToAdd, accountsToRemove?) =>
@@ -39,9 +39,39 @@ test('an import brings cedants, lines of business, policies and fields to filter
   expect(await found('accountName LIKE "*clinics"')).toBe('A,B');
   expect(await found('userId1 IN ("south") AND userText2 = ""')).toBe('C');
   expect(await found('cedantName = "Other Mutual"')).toBe('A');
+  expect([await found('userText2 IS NOT NULL'), await found('accountId > 3 AND userText2 is null')]).toEqual([
+    'B',
+    'A,C',
+  ]);
   expect(await found('userText1 LIKE "*e*"')).toBe('');
   expect(await found('userId1 = "south"&allowDeepFilters=true')).toBe('');
   expect((await api.get(`${SOURCE}/accounts?filter=userId1 = "south"`)).code).toBe('CLIENT-027');
+});
+
+test('locations lead to the accounts of a state, by its code', async () => {
+  const inState = async (filter) =>
+    (await api.get(`${DEMO}/locations?filter=${filter}`)).map(({ location }) => location.property.accountId);
+  expect(await inState('admin1Code = "FL"')).toEqual([4, 5]);
+  expect(await inState('admin1Name = "FL"')).toEqual([]);
+  expect((await api.get(`${DEMO}/locations?filter=portfolioId = 3`)).code).toBe('CLIENT-027');
+  await imported(api, staged(api, 'MRI', SOURCE, files, { appendLocations: true }));
+  expect(await inState('admin1Code = "TX"')).toEqual([4, 4]);
+  await imported(
+    api,
+    staged(api, 'MRI', SOURCE, { ...files, locationsFile: 'ACCNTNUM,STATECODE\nB,TX' }, { appendLocations: false }),
+  );
+  expect(await inState('admin1Code = "TX"')).toEqual([5]);
+});
+
+test('policies show their line of business, and cannot be filtered by it', async () => {
+  const rows = await api.get(`${DEMO}/policies?filter=accountId IN (4, 6)`);
+  expect(rows.map(({ accountId, lob }) => `${accountId} ${lob?.lobName}`)).toEqual([
+    '4 Health',
+    '4 Commercial',
+    '6 undefined',
+  ]);
+  const statusOf = async (filter) => (await api.send('GET', `${DEMO}/policies?filter=${filter}`)).status;
+  expect([await statusOf('lobId = 1'), await statusOf('lobName = "Health"')]).toEqual([500, 400]);
 });
 
 test('a change of accounts counts only those that move, and is whole or not at all', async () => {

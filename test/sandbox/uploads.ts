@@ -13,6 +13,7 @@ export function upload({ uploadUrl, presignParams }, Body, overrides = {}) {
     Bucket,
     Key: key.join('/'),
     Body,
+    ContentLength: Buffer.byteLength(Body),
   });
 }
 

@@ -75,6 +75,11 @@ export function parseFilter<Item>(filter: string, fields: Fields<Item>, quotes: 
       return inner;
     }
     const field = fieldNamed(fields, next());
+    if (take('IS')) {
+      const hasValue = take('NOT');
+      expect('NULL');
+      return (item) => ((field(item) ?? '') !== '') === hasValue;
+    }
     const negated = take('NOT');
     if (take('IN')) {
       expect('(');

@@ -26,13 +26,13 @@ export interface Exchange extends State {
 export type Route = (handle: (exchange: Exchange) => Reply) => RequestHandler;
 
 /** Handlers by method and path, as in `GET /tags`. */
-export type Routes = Record<`${'GET' | 'POST' | 'PUT' | 'PATCH'} ${string}`, (exchange: Exchange) => Reply>;
+export type Routes = Record<`${'GET' | 'POST' | 'PUT' | 'PATCH' | 'DELETE'} ${string}`, (exchange: Exchange) => Reply>;
 
 export function routerOf(route: Route, routes: Routes): Router {
   const router = Router();
   for (const [key, handle] of Object.entries(routes)) {
     const [method, path] = key.split(' ') as [string, string];
-    router[method.toLowerCase() as 'get' | 'post' | 'put' | 'patch'](path, route(handle));
+    router[method.toLowerCase() as 'get' | 'post' | 'put' | 'patch' | 'delete'](path, route(handle));
   }
   return router;
 }
@@ -82,12 +82,13 @@ export function routeFactory(state: State): Route {
     }
   }
 
-  function send(response: Response, { status = 200, body, location }: Reply, origin: string): void {
+  function send(response: Response, { status = 200, body, text, location }: Reply, origin: string): void {
     const prefix = { absolute: origin, relative: '', foreign: FOREIGN_ORIGIN, missing: undefined }[
       state.settings.location
     ];
     if (location !== undefined && prefix !== undefined) response.set('location', prefix + location);
-    if (body === undefined) response.status(status).end();
+    if (text !== undefined) response.status(status).type('text').send(text);
+    else if (body === undefined) response.status(status).end();
     else response.status(status).json(body);
   }
 

@@ -19,9 +19,10 @@ function submit({ request, body, engine, settings, access }: Exchange, operation
   }
   const userName = access.userOf(request.get('authorization') ?? '');
   const job = engine.submit(
-    { path: request.originalUrl, body, requestId: request.get('x-rms-requestid') },
+    { method: request.method, path: request.originalUrl, body, requestId: request.get('x-rms-requestid') },
     { resourceGroupId, userName },
   );
+  if (job.api === 'databridge') return { status: 202, body: { jobId: String(job.jobId) } };
   const reading = engine.workshop.pending(job.jobId);
   return {
     status: operation.createStatus ?? (legacy ? 202 : settings.createStatus),
@@ -33,10 +34,10 @@ function submit({ request, body, engine, settings, access }: Exchange, operation
   };
 }
 
-/** Handles every POST that starts a job, in both APIs. */
+/** Handles every request that starts a job, in all the APIs. */
 export function submissions(route: Route, operations: Operation[]): RequestHandler {
   return (request, response, next) => {
-    const found = request.method === 'POST' ? findOperation(operations, request.originalUrl) : undefined;
+    const found = findOperation(operations, request.originalUrl, request.method);
     return found ? route((exchange) => submit(exchange, found.operation))(request, response, next) : next();
   };
 }

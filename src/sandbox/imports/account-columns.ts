@@ -1,4 +1,4 @@
-import type { AccountDetails } from '../tenant/edm';
+import { addTo, type AccountDetails } from '../tenant/edm';
 
 // What the sandbox keeps of a row of the accounts file.
 
@@ -20,7 +20,7 @@ export const ACCOUNT_COLUMNS = new Set([
 ]);
 
 type Cell = (column: string) => string;
-type Details = AccountDetails & { name: string; lobNames: string[] };
+type Details = AccountDetails & { name: string };
 
 /** From the account's first row. A cedant with only an id or a name has it for both. */
 export function detailsOf(cell: Cell): Details {
@@ -30,13 +30,12 @@ export function detailsOf(cell: Cell): Details {
     name: cell('ACCNTNAME') || cell('ACCNTNUM'),
     cedant: cedantId ? { cedantId, cedantName: cell('CEDANTNAME') || cedantId } : undefined,
     texts: texts.length > 0 ? Object.fromEntries(texts) : undefined,
-    lobNames: [],
   };
 }
 
 export function addPolicy(account: Details, cell: Cell): void {
   const [lobName, peril] = [cell('LOBNAME'), POLICY_PERILS[Number(cell('POLICYTYPE')) - 1]];
   account.policiesCount = (account.policiesCount ?? 0) + 1;
-  if (lobName && !account.lobNames.includes(lobName)) account.lobNames.push(lobName);
+  if (lobName) addTo((account.lines ??= []), lobName);
   if (peril && !account.perils?.includes(peril)) (account.perils ??= []).push(peril);
 }

@@ -1,4 +1,4 @@
-import type { Edm, Scope } from '../tenant/edm';
+import { addTo, type Edm, type Scope } from '../tenant/edm';
 import type { Book } from './read-book';
 import type { ImportSettings } from './settings';
 
@@ -6,13 +6,16 @@ import type { ImportSettings } from './settings';
 export function loadBook(edm: Edm, scope: Scope, book: Book, { appendLocations, geohaz }: ImportSettings): string {
   const existing = new Map(edm.accountsIn(scope).map((account) => [account.number, account]));
   let locations = 0;
-  for (const { number, name, locationsCount, totalTIV, lobNames, ...details } of book) {
-    edm.learn(details.cedant, lobNames);
+  for (const { number, name, locationsCount, totalTIV, lines, states = [], ...details } of book) {
+    edm.learn(details.cedant, lines?.map(([lobName]) => lobName) ?? []);
     const account = existing.get(number) ?? edm.addAccount(name, number);
-    const kept = appendLocations ? account : { locationsCount: 0, totalTIV: 0, geocoded: false };
+    const kept = appendLocations ? account : { locationsCount: 0, totalTIV: 0, geocoded: false, states: [] };
+    for (const [state, count] of kept.states ?? []) addTo(states, state, count);
     edm.accounts.put(account.id, {
       ...account,
       ...details,
+      lines,
+      states,
       locationsCount: kept.locationsCount + locationsCount,
       totalTIV: kept.totalTIV + totalTIV,
       geocoded: kept.geocoded || geohaz,

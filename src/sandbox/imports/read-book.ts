@@ -1,6 +1,6 @@
 import { text } from 'node:stream/consumers';
 import { refuse } from '../refusal';
-import type { AccountDetails } from '../tenant/edm';
+import { addTo, type AccountDetails } from '../tenant/edm';
 import { ACCOUNT_COLUMNS, addPolicy, detailsOf } from './account-columns';
 import type { Folders } from './folders';
 import type { ImportSettings } from './settings';
@@ -32,12 +32,14 @@ export type Book = (AccountDetails & {
   name: string;
   locationsCount: number;
   totalTIV: number;
-  lobNames: string[];
 })[];
 
 const normalised = (name: string): string => name.trim().toUpperCase();
 const isField = (name: string): boolean =>
-  ACCOUNT_COLUMNS.has(name) || NUMBER_COLUMN.test(name) || Object.values(REQUIRED).flat().includes(name);
+  name === 'STATECODE' ||
+  ACCOUNT_COLUMNS.has(name) ||
+  NUMBER_COLUMN.test(name) ||
+  Object.values(REQUIRED).flat().includes(name);
 
 function readMapping(content: string): Mapping {
   const mapping: Mapping = new Map();
@@ -148,6 +150,8 @@ export async function readBook(
     const account = accounts.get(number) ?? refuse('IMP-505', `${place} names the unknown account "${number}".`);
     account.locationsCount++;
     account.totalTIV += value;
+    const state = cell('STATECODE');
+    if (state) addTo((account.states ??= []), state);
   });
   // The sandbox keeps no reinsurance, but the file must be readable.
   await read('reinsurance', sheets.reinsuranceSheetIndex ?? sheets.reinsurnceSheetIndex, () => undefined);

@@ -112,10 +112,10 @@ export class Engine {
     }
   }
 
-  private prepare({ path, body }: Request): { operation: Operation; order: Accepted } {
+  private prepare({ method, path, body }: Request): { operation: Operation; order: Accepted } {
     const { operations, tenant, folders, settings } = this.around;
     const { operation, params, query } =
-      findOperation(operations, path) ?? refuse('WORKFLOW-408', `${path} is not a supported operation.`);
+      findOperation(operations, path, method) ?? refuse('WORKFLOW-408', `${path} is not a supported operation.`);
     const objections = new Objections(settings.strict);
     const order = operation.prepare({ tenant, folders, objections, settings, params, query, body });
     this.workshop.admit(order.work, objections);

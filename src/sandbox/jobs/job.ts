@@ -21,7 +21,7 @@ export interface Member {
 }
 
 interface Locks {
-  /** The analyses that a PATE job or an RDM export keeps others of the two kinds away from. */
+  /** The analyses that a PATE job, an RDM export or a renaming keeps others of these kinds away from. */
   locks?: number[];
 }
 
@@ -44,6 +44,9 @@ export type Work = Locks &
     | ({ kind: 'importEdm'; folderId: number } & NewEdm)
     | { kind: 'importRdm'; folderId: number; name: string; edmId?: number }
     | { kind: 'upgradeEdm'; edmId: number; dataVersion: string }
+    | { kind: 'deleteEdm'; edmId: number }
+    | { kind: 'deleteRdm'; databaseId: number }
+    | { kind: 'rename'; analysisId: number; name: string }
     | { kind: 'convertExposure' }
     | { kind: 'import'; scope: Scope; settings: ImportSettings }
     | { kind: 'batch'; members: (Member & { type: string })[] }
@@ -71,8 +74,10 @@ export interface Call {
 }
 
 export interface Operation {
+  /** Default POST. */
+  method?: string;
   path: RegExp;
-  /** The API that serves the job: `legacy`, or the `{api}` of `/platform/{api}/v1/jobs`. */
+  /** The API that serves the job: `legacy`, `databridge`, or the `{api}` of `/platform/{api}/v1/jobs`. */
   api: string;
   type: string;
   /** Where the contract fixes it. */
@@ -127,6 +132,8 @@ export interface Job {
 
 /** Kept apart from the job, which is written again at each change, because it can be megabytes. */
 export interface JobInput {
+  /** Default POST. */
+  method?: string;
   path: string;
   body: unknown;
   requestId?: string;
@@ -140,10 +147,11 @@ export function dialectOf(job: Pick<Job, 'api'>): Dialect {
 export function findOperation(
   operations: Operation[],
   target: string,
+  method = 'POST',
 ): (Pick<Call, 'params' | 'query'> & { operation: Operation }) | undefined {
   const [path = '', ...search] = target.split('?');
   for (const operation of operations) {
-    const match = operation.path.exec(path);
+    const match = (operation.method ?? 'POST') === method && operation.path.exec(path);
     if (match) return { operation, params: match.slice(1), query: new URLSearchParams(search.join('?')) };
   }
   return undefined;

@@ -10,6 +10,8 @@ import { checkNewEdm, deliver } from '../tenant/databases';
 import type { Tenant } from '../tenant/tenant';
 import type { Job, Outcome, Work } from './job';
 
+const BUSY_CODES: Partial<Record<Work['kind'], string>> = { export: 'PARQUET2RDM-002', rename: 'RENAME-002' };
+
 /** Does to the tenant's data what jobs ask for, and knows which accounts and analyses the open ones are using. */
 export class Workshop {
   /** The open jobs that hold each `edmId/accountId`. */
@@ -50,6 +52,7 @@ export class Workshop {
   open(jobId: number, work: Work): void {
     this.readings.start(jobId, work);
     if (work.kind === 'upgradeEdm') this.upgrades.set(work.edmId, jobId);
+    if (work.kind === 'deleteEdm') this.tenant.beingDeleted.add(work.edmId);
     if (work.locks) this.lockers.set(jobId, work);
     let keys: string[] = [];
     try {
@@ -72,6 +75,7 @@ export class Workshop {
     this.held.delete(jobId);
     this.lockers.delete(jobId);
     if (work.kind === 'upgradeEdm' && this.upgrades.get(work.edmId) === jobId) this.upgrades.delete(work.edmId);
+    if (work.kind === 'deleteEdm') this.tenant.beingDeleted.delete(work.edmId);
     this.readings.end(jobId, work);
   }
 
@@ -116,6 +120,15 @@ export class Workshop {
       case 'upgradeEdm':
         tenant.edms.put(work.edmId, { ...tenant.edmRecord(work.edmId), dataVersion: work.dataVersion });
         return { log: { dataVersion: work.dataVersion } };
+      case 'deleteEdm':
+        tenant.edms.delete(work.edmId);
+        return {};
+      case 'deleteRdm':
+        tenant.rdms.delete(work.databaseId);
+        return {};
+      case 'rename':
+        tenant.analyses.put(work.analysisId, { ...tenant.analysis('platform', work.analysisId), name: work.name });
+        return {};
       case 'import': {
         const loaded = this.readings.result(job.jobId, 'book').slice(0, job.rule.importAccounts);
         const importSummary = loadBook(tenant.edm(work.scope.edmId), work.scope, loaded, work.settings);
@@ -134,7 +147,7 @@ export class Workshop {
       const analysisId = locks.find((id) => holder.locks?.includes(id));
       if (analysisId === undefined) continue;
       const pateCode = holder.kind === 'export' ? 'PATE-017' : 'PATE-014';
-      const code = kind === 'export' ? 'PARQUET2RDM-002' : pateCode;
+      const code = BUSY_CODES[kind] ?? pateCode;
       return objections.raise(code, `Analysis ${analysisId} is busy with job ${jobId}.`);
     }
   }

@@ -164,6 +164,12 @@ function report(call: Call): Order {
   return reportOrder(checked(reportSchema, call.body).reportName);
 }
 
+function rename({ tenant, params, body }: Call): Order {
+  const { id: analysisId } = tenant.analysis('legacy', Number(params[0]));
+  const { newAnalysisName: name } = checked(z.object({ newAnalysisName: nameSchema }), body, undefined, 'RENAME-005');
+  return { name, work: { kind: 'rename', analysisId, name, locks: [analysisId] } };
+}
+
 function workflow({ objections, body }: Call): Order {
   const { name, operations } = checked(workflowSchema, body, undefined, 'WORKFLOW-407');
   objections.check(workflowTypeSchema, body);
@@ -189,4 +195,8 @@ const WORKFLOW_OPERATIONS = [
 ];
 
 /** Every legacy request that starts a workflow. */
-export const LEGACY_OPERATIONS = [...WORKFLOW_OPERATIONS, operation('/v1/workflows', 'BATCH', workflow)];
+export const LEGACY_OPERATIONS = [
+  ...WORKFLOW_OPERATIONS,
+  operation('/v1/workflows', 'BATCH', workflow),
+  { ...operation('/v2/analyses/(\\d+)', 'RENAME_ANALYSIS', rename), method: 'PUT' },
+];

@@ -36,8 +36,8 @@ function regions(exchange: Exchange): Reply {
 
 function treaties(exchange: Exchange): Reply {
   const { edmId, treatyIds = [] } = analysisOf(exchange);
-  if (edmId === undefined) return { body: [] };
-  const edm = exchange.tenant.edm(edmId);
+  const edm = exchange.tenant.allEdms().find(({ id }) => id === edmId);
+  if (!edm) return { body: [] };
   const applied = treatyIds.flatMap((id) => edm.treaties.get(id) ?? []);
   return { body: paged(exchange, applied).map((treaty) => treatyRow(edm, treaty)) };
 }
@@ -52,6 +52,10 @@ export const ANALYSIS_ROUTES: Routes = {
     return { body: listed(exchange, rows, fieldsNamed(['rdmName'])) };
   },
   [`GET ${ANALYSES}/:id`]: (exchange) => ({ body: analysisDetail(exchange.tenant, analysisOf(exchange)) }),
+  [`DELETE ${ANALYSES}/:id`]: (exchange) => {
+    exchange.tenant.analyses.delete(analysisOf(exchange).id);
+    return { status: 204 };
+  },
   [`GET ${ANALYSES}/:id/regions`]: regions,
   [`GET ${ANALYSES}/:id/treaties`]: treaties,
 };

@@ -15,9 +15,13 @@ export function convertCurrency({ tenant, objections, body }: Call): Order {
   const expectType = (wanted: string): void => {
     if (resourceType.toLowerCase() !== wanted) objections.raise('JOB-604', `resourceType must be "${wanted}".`);
   };
-  checkCurrency(objections, settings, 'settings', prefixedCurrencySchema);
+  const isOfAnalysis = resourceUri.includes('/analyses/');
+  const code = isOfAnalysis ? 'CONVERT-RESULT-CURRENCY-004' : undefined;
+  if (objections.check(prefixedCurrencySchema, settings, 'settings', code)) {
+    checkCurrency(objections, settings, 'settings', prefixedCurrencySchema);
+  }
 
-  if (resourceUri.includes('/analyses/')) {
+  if (isOfAnalysis) {
     const base = analysisAt(tenant, resourceUri);
     expectType('analysis');
     if (base.currencyCode === currencyCode) {

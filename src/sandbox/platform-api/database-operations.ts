@@ -62,3 +62,9 @@ export function upgradeEdm({ tenant, objections, settings, params, body }: Call)
   const dataVersion = `${String(edmDataVersion).split('.')[0]}.0.0`;
   return { name, api: settings.upgradeJobs, work: { kind: 'upgradeEdm', edmId, dataVersion } };
 }
+
+/** Its analyses stay. */
+export function deleteEdm({ tenant, params }: Call): Order {
+  const { id: edmId, name } = tenant.edm(Number(params[0]));
+  return { name, work: { kind: 'deleteEdm', edmId } };
+}

@@ -5,7 +5,7 @@ import { checked } from '../refusal';
 import { convertRates, grouping, marginalImpact, model, pate } from './analysis-operations';
 import { accumulation } from './accumulation';
 import { convertCurrency } from './currency-conversion';
-import { createEdm, importEdm, importRdm, upgradeEdm } from './database-operations';
+import { createEdm, deleteEdm, importEdm, importRdm, upgradeEdm } from './database-operations';
 import { exportData, report } from './export-operations';
 import { bulkEdit, geohaz, importMri } from './exposure-operations';
 
@@ -53,6 +53,7 @@ export const PLATFORM_OPERATIONS = [
   operation('import', 'import/v1/jobs', 'MRI_IMPORT', importFiles),
   operation('riskdata', 'riskdata/v1/exposuresets/{id}/exposures', 'CREATE_EDM', createEdm),
   operation('riskdata', 'riskdata/v1/exposures/{id}/data-upgrade', 'EDM_DATA_UPGRADE', upgradeEdm),
+  { ...operation('riskdata', 'riskdata/v1/exposures/{id}', 'DELETE_EDM', deleteEdm), method: 'DELETE' },
   operation('accumulation', 'accumulation/v1/jobs', 'PublicLiveEdmAccumulationEngine', accumulation),
   operation('currencyconversion', 'currencyconversion/v1/jobs', 'CONVERT_RESULT_CURRENCY', convertCurrency),
 ];

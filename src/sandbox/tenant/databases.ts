@@ -1,5 +1,6 @@
 import type { Delivery } from '../jobs/job';
 import type { Objections } from '../objections';
+import { notFound } from '../refusal';
 import { serverIdOf, type NewEdm, type Tenant } from './tenant';
 
 /** A name can repeat on another server. */
@@ -20,7 +21,11 @@ export function checkNewEdm(tenant: Tenant, edm: NewEdm & { kind: string }, obje
 
 /** Puts analyses into an RDM, even those that it has, and gives the job's log. The log has no `databaseId`. */
 export function deliver(tenant: Tenant, delivery: Delivery, most?: number): Record<string, string> {
-  const rdm = tenant.rdms.get(delivery.databaseId ?? 0) ?? tenant.addRdm(delivery.rdmName, delivery.serverId);
+  const { databaseId, rdmName, serverId } = delivery;
+  const rdm =
+    databaseId === undefined
+      ? tenant.addRdm(rdmName, serverId)
+      : (tenant.rdms.get(databaseId) ?? notFound('CLIENT-404', `The RDM ${databaseId}`));
   const arriving = delivery.analysisIds.slice(0, most);
   const mappings = arriving.map((id, index) => `${id}->${rdm.analysisIds.length + index + 1}`);
   tenant.rdms.put(rdm.id, { ...rdm, analysisIds: [...rdm.analysisIds, ...arriving] });

@@ -24,6 +24,15 @@ export interface Lob {
   lobName: string;
 }
 
+/** How many of an account's locations or policies have each value. It spares a row for each of them. */
+export type Tally = [value: string, count: number][];
+
+export function addTo(tally: Tally, value: string, count = 1): void {
+  const entry = tally.find(([known]) => known === value);
+  if (entry) entry[1] += count;
+  else tally.push([value, count]);
+}
+
 /** What an import says of an account. One that came another way has none of it. */
 export interface AccountDetails {
   cedant?: Cedant;
@@ -31,6 +40,10 @@ export interface AccountDetails {
   texts?: Record<string, string>;
   policiesCount?: number;
   perils?: string[];
+  /** Its policies' lines of business. */
+  lines?: Tally;
+  /** Its locations' state codes. */
+  states?: Tally;
 }
 
 export interface Account extends Portfolio, AccountDetails {

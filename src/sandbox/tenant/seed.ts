@@ -27,9 +27,10 @@ const BASELINE: NewAnalysis = {
 /** Fills a new tenant. One from an older journal gains what its starting data lacks. */
 export function seed(tenant: Tenant): void {
   const baseline = tenant.analyses.get(FIRST_ANALYSIS_ID);
-  if (!baseline) addStartingData(tenant);
-  else if (!baseline.perils) tenant.analyses.put(baseline.id, { ...BASELINE, ...baseline });
-  for (const id of STARTING_EDM_IDS) tenant.edm(id).learn(CEDANT, LINES_OF_BUSINESS);
+  // Its EDMs and analyses can be deleted, but not its sets.
+  if (tenant.exposureSets.keys().length === 0) addStartingData(tenant);
+  else if (baseline && !baseline.perils) tenant.analyses.put(baseline.id, { ...BASELINE, ...baseline });
+  for (const edm of tenant.allEdms()) if (STARTING_EDM_IDS.includes(edm.id)) edm.learn(CEDANT, LINES_OF_BUSINESS);
 }
 
 function addStartingData(tenant: Tenant): void {

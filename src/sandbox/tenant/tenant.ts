@@ -1,7 +1,7 @@
 import { randomInt } from 'node:crypto';
 import type { Journal, Table } from '../journal';
 import { FIRST_SERVER } from '../reference/servers';
-import { notFound } from '../refusal';
+import { notFound, refuse } from '../refusal';
 import type { Analysis, NewAnalysis } from './analysis';
 import { Edm, type Named } from './edm';
 
@@ -33,6 +33,8 @@ export interface Rdm extends Named {
   serverId: number;
   /** In the order of their ids within the RDM, which count from 1. */
   analysisIds: number[];
+  /** The groups of users that it is shared with. */
+  groupIds?: string[];
 }
 
 export const serverIdOf = ({ serverId = FIRST_SERVER.serverId }: NewEdm): number => serverId;
@@ -51,6 +53,8 @@ export class Tenant {
   readonly importedRdms: Table<Named>;
   readonly tags: Table<Named>;
   readonly analyses: Table<Analysis>;
+  /** The EDMs that an open job is deleting. */
+  readonly beingDeleted = new Set<number>();
   private readonly analysesByAppId: Table<number>;
 
   constructor(private readonly journal: Journal) {
@@ -68,11 +72,17 @@ export class Tenant {
   }
 
   edmRecord(id: number): EdmRecord {
+    if (this.beingDeleted.has(id)) refuse('DS-530', `Exposure ${id} is being deleted.`);
     return this.edms.get(id) ?? notFound('CLIENT-404', `Exposure ${id}`);
   }
 
   edm(id: number): Edm {
     return new Edm(this.journal, id, this.edmRecord(id).name);
+  }
+
+  /** With those that are being deleted. */
+  allEdms(): Edm[] {
+    return this.edms.all().map(({ id, name }) => new Edm(this.journal, id, name));
   }
 
   edmNamed(name: string): Edm {
