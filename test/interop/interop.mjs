@@ -96,19 +96,25 @@ describe('with software that we did not write', { concurrency: true }, () => {
 
   // In turns, since each starts a service of its own.
   describe('for the same inputs', { concurrency: false }, () => {
-    for (const [name, { request, inputs, listed }] of Object.entries(COMPARISONS)) {
+    for (const [name, { request, script, inputs, compared, listed }] of Object.entries(COMPARISONS)) {
       test(`${name} sends what the Python client sends, but for the listed differences`, async (t) => {
         const [own, { url }] = [await startStack(), await freshSandbox(t)];
         t.after(() => own.stop());
         await own.sandbox.set({ strict: true });
+        const before = await own.sandbox.send('GET', '/sandbox/made');
         const [ran] = await Promise.all([
           own.cli(['run', '-', '--strict'], {}, { input: JSON.stringify(request), cwd: exampleFile('') }),
-          python('irp_cycle.py', url, 'any', JSON.stringify(inputs)),
+          python(script, url, 'any', JSON.stringify(inputs)),
         ]);
         assert.equal(ran.code, 0, ran.stdout + ran.stderr);
 
-        const [ours, theirs] = await Promise.all([own.sandbox, sandboxAt(() => url)].map(bodiesOn));
-        assert.deepEqual(...[ours, theirs].map((bodies) => bodies.map(({ job }) => job)));
+        const types = Object.keys(compared);
+        const [ours, theirs] = await Promise.all(
+          [own.sandbox, sandboxAt(() => url)].map((sandbox) => bodiesOn(sandbox, before, types)),
+        );
+        assert.deepEqual(...[ours, theirs].map((bodies) => bodies.map(({ what }) => what)));
+        const counts = types.map((type) => [type, ours.filter((one) => one.type === type).length]);
+        assert.deepEqual(Object.fromEntries(counts), compared);
         const found = ours.flatMap(({ type, body }, at) =>
           differences(body, theirs[at].body).map((one) => `${type} ${one}`),
         );

@@ -1,6 +1,7 @@
 // What the sandbox receives from an example, beside what it receives from the Python client for the same inputs.
 import { isDeepStrictEqual } from 'node:util';
 import { example, RISK_DATA } from '../support/requests.mjs';
+import { CYCLE_COMPARISON } from './same-cycle.mjs';
 
 const CLIENT_DEFAULT = "A default of the client's own, which can change losses. The vendor's sample leaves it out.";
 const EMPTY_LIST = "The client sends an empty list where there is none. The vendor's sample leaves it out.";
@@ -25,9 +26,16 @@ const [renewal, quote, fromFiles] = ['renewal.yaml', 'edit-and-model.json', 'imp
   example(name, { fused: false }),
 );
 
-/** `inputs` are the client's. It takes layers as they are, so those are the example's own, which it checks. */
+const ofExample = (models) => ({ script: 'irp_example.py', compared: { GEOHAZ: 1, DLM: models, GROUPING: 1 } });
+
+/**
+ * `inputs` are the script's. The client takes layers as they are, so those are the example's own, which it checks.
+ * `compared` has the types of job and the kinds of thing to compare, and how many of each there must be.
+ */
 export const COMPARISONS = {
+  'a cycle': CYCLE_COMPARISON,
   'renewal.yaml': {
+    ...ofExample(3),
     request: { ...renewal, variables: { ...renewal.variables, books: { ...renewal.variables.books, name: ['WA'] } } },
     inputs: {
       edm: 'RENEWALS_2027',
@@ -39,6 +47,7 @@ export const COMPARISONS = {
     listed: OF_EVERY_MODEL,
   },
   'edit-and-model.json': {
+    ...ofExample(2),
     request: quote,
     inputs: {
       edm: 'DEMO_EDM',
@@ -54,6 +63,7 @@ export const COMPARISONS = {
     },
   },
   'import-to-export.yaml': {
+    ...ofExample(2),
     request: fromFiles,
     inputs: {
       edm: 'DEMO_EDM',
@@ -69,24 +79,46 @@ export const COMPARISONS = {
   },
 };
 
-/** The bodies of a sandbox's geohaz, models and group, by type and name. Ids go by finishing order, so names replace them. */
-export async function bodiesOn(sandbox) {
-  const analyses = await sandbox.send('GET', `${RISK_DATA}/analyses`);
-  const nameAt = (wanted) => analyses.find(({ uri }) => uri === wanted).analysisName;
-  const jobs = (await sandbox.jobs()).filter(({ type }) => ['GEOHAZ', 'DLM', 'GROUPING'].includes(type));
-  return jobs
-    .map(({ type, path, body }) => ({
-      job: `${type} ${path} ${body.settings.name ?? ''}`,
+/** What calls without a job have made, such as treaties: the sandbox keeps their fields as they came. */
+function thingsIn(made, before) {
+  return Object.entries(made).flatMap(([type, rows]) =>
+    rows.slice(before[type].length).map((row) => ({
+      what: `${type} ${row.name}`,
       type,
-      body: { ...body, resourceUris: body.resourceUris?.map(nameAt) },
-    }))
-    .sort((a, b) => a.job.localeCompare(b.job));
+      // An RDM's whole name is random, and its appends run side by side.
+      body: { ...row, databaseName: undefined, analysisIds: undefined, analyses: row.analyses?.toSorted() },
+    })),
+  );
 }
 
-const isObject = (value) => value instanceof Object && !Array.isArray(value);
+/** Each entry names its own region, so their order says nothing. */
+const byRegion = (a, b) => a.modelRegionCode.localeCompare(b.modelRegionCode);
+
+/** The ids of analyses go by finishing order, so names replace them. */
+function comparable({ type, path, body }, analyses) {
+  const members = body.resourceUris?.map(
+    (uri) => analyses.find(({ id }) => uri === `${RISK_DATA}/analyses/${id}`).name,
+  );
+  const { name, analysisName, regionPerilSimulationSet: entries } = body.settings ?? {};
+  const settings = { ...body.settings, regionPerilSimulationSet: entries?.toSorted(byRegion) };
+  const what = `${type} ${path} ${name ?? analysisName ?? members ?? ''}`;
+  return { what, type, body: { ...body, resourceUris: members, settings } };
+}
+
+/** What a sandbox has received since it held `before`, by type and name. */
+export async function bodiesOn(sandbox, before, types) {
+  const made = await sandbox.send('GET', '/sandbox/made');
+  const jobs = (await sandbox.jobs()).map((job) => comparable(job, made.analyses));
+  return [...jobs, ...thingsIn(made, before)]
+    .filter(({ type }) => types.includes(type))
+    .sort((a, b) => a.what.localeCompare(b.what));
+}
+
+const areAlike = (ours, theirs) =>
+  ours instanceof Object && ours.constructor === theirs?.constructor && ours.length === theirs.length;
 
 export function differences(ours, theirs, path = []) {
-  if (isObject(ours) && isObject(theirs)) {
+  if (areAlike(ours, theirs)) {
     return Object.keys({ ...ours, ...theirs }).flatMap((key) => differences(ours[key], theirs[key], [...path, key]));
   }
   const shown = [ours, theirs].map((value) => JSON.stringify(value) ?? 'none');
