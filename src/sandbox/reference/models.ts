@@ -11,7 +11,10 @@ export const SUB_REGIONS: Record<string, string[]> = {
 };
 
 /** A model region is the code of a region, then that of a peril. */
-export const inModelRegion = (modelRegionCode: string) => ({ perilCode: modelRegionCode.slice(2), modelRegionCode });
+export const inModelRegion = (modelRegionCode: string): { perilCode: string; modelRegionCode: string } => ({
+  perilCode: modelRegionCode.slice(2),
+  modelRegionCode,
+});
 
 /** `RL25` runs version 25.0 of a model, and `HDv2.0` version 2.0. */
 export const modelVersionOf = (engineVersion: string): string => Number(engineVersion.replace(/^\D+/, '')).toFixed(1);
