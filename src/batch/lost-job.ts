@@ -75,7 +75,8 @@ export function traitsOf({ path, body }: Pick<Submission['request'], 'path' | 'b
 /** What one field of a row says. `silent` is a field that the row lacks, or of which we expect nothing. */
 type Evidence = 'agrees' | 'silent' | 'unclear' | 'differs';
 
-function ofKind({ kind }: Traits, { list, type }: Row): Evidence {
+function ofKind({ kind, otherTypes = [] }: Traits, { list, type }: Row): Evidence {
+  if (type !== undefined && otherTypes.includes(type)) return 'differs';
   if (!MIXED_LISTS.includes(list)) return 'silent';
   const listed = kindOf(type);
   return listed === undefined ? 'unclear' : listed === kind ? 'silent' : 'differs';

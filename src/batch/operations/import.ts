@@ -2,7 +2,15 @@ import { textAt, valueAt, type Json } from '../json';
 import { CODES, type Problem } from '../problems';
 import { atMost, lacks, listedByResources, required, says } from './common';
 import { DATABASE_NAME_LENGTH, edmNameOf, FIND_EDM } from './edm';
-import { RISK_DATA, type AfterStep, type BeforeStep, type FilledRequest, type Operation, type Rule } from './operation';
+import {
+  RISK_DATA,
+  type AfterStep,
+  type BeforeStep,
+  type FilledRequest,
+  type Operation,
+  type RowTraits,
+  type Rule,
+} from './operation';
 
 interface ImportKind {
   /** What its `resourceUri` names, as a pattern and in words. */
@@ -102,10 +110,18 @@ function stepsBefore({ body, files, options }: FilledRequest): BeforeStep[] {
   return steps.filter((step) => step !== false);
 }
 
+const jobTypeOf = (body: Json) => `${databaseRoleOf(body) ? importTypeOf(body) : 'MRI'}_IMPORT`;
+
+/** The row of a database's import is not known to name anything, so such imports count as alike, and are sent in turn. */
+function listedAs(body: Json): RowTraits {
+  const otherTypes = [...KINDS.keys()].map((kind) => `${kind}_IMPORT`).filter((type) => type !== jobTypeOf(body));
+  return { ...(kindOf(body) === MRI && listedByResources(body)), otherTypes };
+}
+
 export const importJob: Operation = {
   kind: 'import',
   path: '/platform/import/v1/jobs',
-  type: (body) => `${databaseRoleOf(body) ? importTypeOf(body) : 'MRI'}_IMPORT`,
+  type: jobTypeOf,
   body(kinds) {
     const { object, text, number, id, flag, oneOf, usually, resourceUri } = kinds;
     const ofMri = {
@@ -128,7 +144,7 @@ export const importJob: Operation = {
   rules: [ofBody, ofSource, ofReplacing, atMost(DATABASE_NAME_LENGTH, 'settings', 'exposureName')],
   preparesExposure: true,
   before: stepsBefore,
-  listedAs: listedByResources,
+  listedAs,
   edmNameIn: (body) => (kindOf(body) === EDM ? textAt(body, 'settings', 'exposureName') : undefined),
   after: ({ body }) => kindOf(body).after,
 };

@@ -62,6 +62,8 @@ export interface RowTraits {
   nameIsGuess?: boolean;
   namePrefix?: string;
   resources?: string[];
+  /** Job types of the same operation that are surely not this request's. */
+  otherTypes?: string[];
 }
 
 /** All that Perilflow knows of one kind of request. */

@@ -60,7 +60,7 @@ export const createTreaty: Operation = {
   path: `${RISK_DATA}/exposures/{id}/treaties`,
   type: 'CREATE_TREATY',
   body({ object, text, number, oneOf, matching }) {
-    const time = matching(/^\d{4}-\d\d-\d\d(T[\d:.]+(Z|[+-][\d:]+)?)?$/, 'Use the form 2027-04-01T00:00:00.000Z.');
+    const time = matching(/^\d{4}-\d\d-\d\dT[\d:.]+(Z|[+-][\d:]+)$/, 'Use the form 2027-04-01T00:00:00.000Z.');
     return object(
       {
         treatyName: text,
