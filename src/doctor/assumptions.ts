@@ -80,6 +80,23 @@ const assumptions = {
     claim: "A portfolio's accounts come in order of id, each with its number and its count of locations",
     meaning: 'An import may end unverified, or report a shortfall that is none.',
   },
+  'account-filter': {
+    claim: "An EDM's list of accounts applies a filter",
+    meaning: 'A sub-portfolio with "where" fails, or warns that it is unsure. List accountNumbers instead.',
+  },
+  'edm-set': {
+    claim: "An EDM's row names its exposure set",
+    meaning:
+      "A task that makes an EDM may take a colleague's of the same name, made meanwhile, or fail between the two.",
+  },
+  'rdm-log': {
+    claim: 'An export to Data Bridge says which analyses it put into the RDM',
+    meaning: 'Such an export finishes unverified. Count the analyses in the RDM yourself.',
+  },
+  'region-rows': {
+    claim: "An analysis's regions lead to a model version, and to a rate scheme or a period event table",
+    meaning: 'A group with an HD member, or with rate schemes that differ, fails unless its settings are written out.',
+  },
   'list-offset': {
     claim: "A list's offset counts rows",
     meaning:

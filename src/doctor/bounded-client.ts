@@ -33,6 +33,10 @@ export const unlessPassing = ({ failure, trouble }: Trial<unknown>): Observation
   trouble,
 ];
 
+/** For a product that many tenants do not license, so that being kept from it shows nothing either. */
+export const unlessUnlicensed = (trial: Trial<unknown>): Observation =>
+  trial.failure?.kind === 'forbidden' ? [undefined, trial.trouble] : unlessPassing(trial);
+
 /** The workers' own client, under limits of calls and time. Its trials run one at a time. */
 export class BoundedClient extends PlatformClient {
   private calls = 0;

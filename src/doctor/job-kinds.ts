@@ -1,6 +1,8 @@
 import { countsIn } from '../activities/import/tally';
+import { mappingsIn, missingFrom } from '../activities/rdm/arrivals';
 import type { OperationId } from '../batch/catalogue';
-import { asId, isObject, textAt, type Json } from '../batch/json';
+import { asId, isObject, listAt, textAt, type Json } from '../batch/json';
+import { analysisIdIn } from '../batch/operations/rdm-parts';
 import type { Outcome } from '../batch/state';
 import { stepsOf } from '../platform/job-status';
 import type { AssumptionId } from './assumptions';
@@ -16,7 +18,7 @@ export interface JobKind {
   api?: string;
   /** The operation as which it is read, in the Platform API and, if it has one, in the legacy API. */
   operations: [OperationId, OperationId?];
-  result?: [AssumptionId, Judge];
+  results?: Partial<Record<AssumptionId, Judge>>;
   /** Its row is expected to have its analysis's name, after this prefix or without it. */
   namePrefix?: string;
   /** The types whose rows are expected to name their resources. */
@@ -32,11 +34,21 @@ function lacking(wanted: string, { output = {} }: Outcome, ending: RegExp): Obse
 const hasAnalysisId: Judge = (outcome) =>
   asId(outcome.output?.analysisId) === undefined ? lacking('analysisId', outcome, /Ids?$/) : [true];
 
+const wentToDataBridge = ({ output = {} }: Outcome) =>
+  output.downloadUrl === undefined && (output.rdmName ?? output.analysisIdMappings) !== undefined;
+
 const hasLink: Judge = (outcome) => {
-  const link = textAt(outcome.output, 'downloadUrl');
-  if (link) return [true];
-  const isDatabase = ['rdmName', 'analysisIdMappings'].some((field) => outcome.output?.[field] !== undefined);
-  return isDatabase ? [undefined, 'went to Data Bridge'] : lacking('link', outcome, /(Url|Uri|Link)$/i);
+  if (textAt(outcome.output, 'downloadUrl')) return [true];
+  return wentToDataBridge(outcome) ? [undefined, 'went to Data Bridge'] : lacking('link', outcome, /(Url|Uri|Link)$/i);
+};
+
+const showsArrivals: Judge = (outcome, job) => {
+  if (!wentToDataBridge(outcome)) return [undefined, 'none went to Data Bridge'];
+  const sent = listAt(job, 'details', 'resources').flatMap((resource) => analysisIdIn(textAt(resource, 'uri')) ?? []);
+  // So it is with every job of the legacy API, where no worker reads this log.
+  if (sent.length === 0) return [undefined, 'its analyses are not known'];
+  if (mappingsIn(job).length === 0) return [false, 'no analysisIdMappings'];
+  return missingFrom(job, sent) ? [true] : [false, 'other ids than those that were sent'];
 };
 
 const hasEntities: Judge = ({ output = {} }) => {
@@ -58,15 +70,15 @@ const hasNamedTasks: Judge = (_, job) => {
   return new Set(names).size === names.length ? [true] : [false, 'entries that share a name'];
 };
 
-const analysis: JobKind['result'] = ['analysis-id', hasAnalysisId];
-const download: JobKind['result'] = ['download-link', hasLink];
+const analysis = { 'analysis-id': hasAnalysisId };
+const download = { 'download-link': hasLink };
 
 export const JOB_KINDS: JobKind[] = [
   {
     noun: 'model',
     types: /^(DLM|HD|ALM)$/,
     operations: ['model', 'legacyModel'],
-    result: analysis,
+    results: analysis,
     namePrefix: '',
     withResources: /^/,
   },
@@ -75,43 +87,62 @@ export const JOB_KINDS: JobKind[] = [
     types: /^GROUPING$/,
     api: 'grouping',
     operations: ['grouping', 'legacyGrouping'],
-    result: analysis,
+    results: analysis,
     namePrefix: 'Create Group: ',
   },
-  { noun: 'PATE', types: /^PATE$/, operations: ['pate'], result: analysis },
+  { noun: 'PATE', types: /^PATE$/, operations: ['pate'], results: analysis },
   {
     noun: 'marginal impact',
     types: /^MARGINAL_IMPACT$/,
     operations: ['marginalImpact', 'legacyMarginalImpact'],
-    result: analysis,
+    results: analysis,
   },
-  { noun: 'rate conversion', types: /^CONVERT_EVENT_RATE_LOSS$/, operations: ['convertEventRates'], result: analysis },
+  { noun: 'rate conversion', types: /^CONVERT_EVENT_RATE_LOSS$/, operations: ['convertEventRates'], results: analysis },
+  {
+    noun: 'currency conversion',
+    types: /^CONVERT_RESULT_CURRENCY$/,
+    operations: ['convertCurrency'],
+    results: analysis,
+  },
+  {
+    noun: 'accumulation',
+    types: /^ACCUMULATION$/,
+    api: 'accumulation',
+    operations: ['accumulation'],
+    results: analysis,
+  },
   { noun: 'geohaz', types: /^GEOHAZ$/, api: 'geohaz', operations: ['geohaz', 'legacyGeohaz'], withResources: /^/ },
   {
     noun: 'export',
     types: /^DOWNLOAD_/,
     api: 'export',
     operations: ['export', 'legacyExport'],
-    result: download,
+    results: { ...download, 'rdm-log': showsArrivals },
     withResources: /^DOWNLOAD_RDM$/,
   },
-  { noun: 'report', types: /^REPORT_GENERATION$/, operations: ['report', 'legacyReport'], result: download },
+  { noun: 'report', types: /^REPORT_GENERATION$/, operations: ['report', 'legacyReport'], results: download },
   {
     noun: 'bulk edit',
     types: /^(BULK_EDIT|EXPOSURE_BATCH_EDIT)$/,
     operations: ['bulkEdit', 'legacyBulkEdit'],
-    result: ['bulk-edit-result', hasEntities],
+    results: { 'bulk-edit-result': hasEntities },
   },
-  { noun: 'import', types: /^MRI_IMPORT$/, operations: ['import'], result: ['import-counts', hasCounts] },
+  { noun: 'import', types: /^MRI_IMPORT$/, operations: ['import'], results: { 'import-counts': hasCounts } },
+  { noun: 'database import', types: /^(EDM|RDM)_IMPORT$/, operations: ['import'] },
+  { noun: 'new EDM', types: /^CREATE_EDM$/, operations: ['createEdm'] },
+  { noun: 'EDM upgrade', types: /^EDM_DATA_UPGRADE$/, operations: ['upgradeEdm', 'upgradeEdm'] },
   {
     noun: 'native batch',
     types: /^BATCH$/,
     api: 'batch',
     // Only its entries are judged, so it is read as an operation that yields nothing.
     operations: ['geohaz', 'legacyGeohaz'],
-    result: ['batch-tasks', hasNamedTasks],
+    results: { 'batch-tasks': hasNamedTasks },
   },
 ];
+
+export const judgesOf = ({ results = {} }: JobKind): [AssumptionId, Judge][] =>
+  Object.entries(results) as [AssumptionId, Judge][];
 
 export function kindOf(row: Json, api: string): JobKind | undefined {
   const type = textAt(row, 'type') ?? '';

@@ -4,7 +4,7 @@ import { isOpen } from '../batch/state';
 import { jobsIn } from '../platform/job-list';
 import { endingOf, idOf, isLegacy, realText, statusOf, timeAt } from '../platform/job-status';
 import { LaneList } from '../platform/lane-list';
-import { unlessPassing, type BoundedClient } from './bounded-client';
+import { unlessPassing, unlessUnlicensed, type BoundedClient } from './bounded-client';
 import type { Observation } from './findings';
 import { firstRows, rowsIn, surveyPaging, type Survey } from './paging';
 
@@ -15,7 +15,17 @@ export interface JobList {
   rows: Json[];
 }
 
-const PLATFORM_APIS = ['riskdata', 'model', 'geohaz', 'grouping', 'export', 'import', 'batch'];
+const PLATFORM_APIS = [
+  'riskdata',
+  'model',
+  'geohaz',
+  'grouping',
+  'export',
+  'import',
+  'batch',
+  'currencyconversion',
+  'accumulation',
+];
 const LISTS = [
   ...PLATFORM_APIS.map((api) => ({ api, path: `/platform/${api}/v1/jobs` })),
   { api: 'legacy', path: '/riskmodeler/v1/workflows' },
@@ -73,7 +83,8 @@ async function surveyList(survey: Survey, { api, path }: Omit<JobList, 'rows'>):
   const isSortRefused = sorted.rows.length === 0 && sorted.failure?.isFinal;
   const read = isSortRefused ? await firstRows(client, jobsIn(client, path, false, {}), MOST_ROWS) : sorted;
   const { rows } = read;
-  findings.note('job-lists', subject, rows.length === 0 && read.trouble ? unlessPassing(read) : [true]);
+  const judgeTrouble = api === 'accumulation' ? unlessUnlicensed : unlessPassing;
+  findings.note('job-lists', subject, rows.length === 0 && read.trouble ? judgeTrouble(read) : [true]);
   if (rows.length === 0) return { api, path, rows };
 
   findings.note('job-order', subject, isSortRefused ? unlessPassing(sorted) : judgeOrder(rows));

@@ -1,34 +1,47 @@
+import { probesOf } from '../activities/exposure/filter-probes';
 import { RISK_DATA } from '../batch/catalogue';
 import { asId, textAt, valueAt, type Json } from '../batch/json';
+import { TAGS } from '../batch/operations/tag';
 import { groupsNamed, rowsOf } from '../platform/lists';
 import { findByName, type NamedKind } from '../platform/names';
-import { unlessPassing } from './bounded-client';
+import { regionsOf } from '../platform/reference-tables';
+import { unlessPassing, unlessUnlicensed } from './bounded-client';
 import type { Observation } from './findings';
 import { firstRows, rowsIn, surveyPaging, type Survey } from './paging';
 
-/** Tries the lists in which a batch looks names up, and the list by which an import is verified. */
+/** Tries the lists in which a batch looks names up, and those by which it checks or completes what it makes. */
 
 interface NamedList {
   subject: string;
   kind: NamedKind;
   path: string;
   exposureId?: number;
-  /** Its rows have `id` and `name`, without the kind before them. */
-  isPlain?: boolean;
+  /** What stands before `Id` and `Name` in its rows, if not the kind. With nothing, they are `id` and `name`. */
+  prefix?: string;
 }
 
 const EDMS: NamedList = { subject: 'EDMs', kind: 'exposure', path: `${RISK_DATA}/exposures` };
+const ANALYSES: NamedList = { subject: 'analyses', kind: 'analysis', path: `${RISK_DATA}/analyses` };
 const OTHER_LISTS: NamedList[] = [
-  { subject: 'analyses', kind: 'analysis', path: `${RISK_DATA}/analyses` },
+  { subject: 'servers', kind: 'server', path: `${RISK_DATA}/dataservers` },
+  { subject: 'tags', kind: 'tag', path: TAGS },
+  {
+    subject: 'accumulation profiles',
+    kind: 'accumulationProfile',
+    path: '/platform/accumulation/v1/profiles',
+    prefix: 'profile',
+  },
   { subject: 'event rate schemes', kind: 'eventRateScheme', path: '/data-store/referencetables/eventratescheme' },
-  { subject: 'model profiles', kind: 'modelProfile', path: '/analysis-settings/modelprofiles', isPlain: true },
-  { subject: 'output profiles', kind: 'outputProfile', path: '/analysis-settings/outputprofiles', isPlain: true },
+  { subject: 'model profiles', kind: 'modelProfile', path: '/analysis-settings/modelprofiles', prefix: '' },
+  { subject: 'output profiles', kind: 'outputProfile', path: '/analysis-settings/outputprofiles', prefix: '' },
 ];
 /** The first EDM or portfolio may be empty. */
 const PLACES_TRIED = 3;
+/** The reference tables of a tenant have a few thousand rows. */
+const CALLS_FOR_REGIONS = 30;
 
-const fieldsOf = ({ kind, isPlain }: NamedList) =>
-  isPlain ? { idField: 'id', nameField: 'name' } : { idField: `${kind}Id`, nameField: `${kind}Name` };
+const fieldsOf = ({ kind, prefix = kind }: NamedList) =>
+  prefix ? { idField: `${prefix}Id`, nameField: `${prefix}Name` } : { idField: 'id', nameField: 'name' };
 
 async function surveyNames({ client, findings }: Survey, list: NamedList, rows: Json[]): Promise<void> {
   const { subject, kind, exposureId } = list;
@@ -36,7 +49,7 @@ async function surveyNames({ client, findings }: Survey, list: NamedList, rows: 
   const names = namesIn(rows);
   if (names.length === 0) return findings.note('name-lookup', subject, [false, 'rows without names']);
   // A name with a quote is never put into a filter.
-  const name = names.find((one) => one.length > 2 && !/["\\]/.test(one));
+  const name = names.find((one) => one.length > 2 && !/['"\\]/.test(one));
   if (name === undefined) return;
 
   const lookUp = (text: string): Promise<unknown> =>
@@ -60,7 +73,8 @@ async function surveyList(survey: Survey, list: NamedList): Promise<Json[]> {
   const { subject, path } = list;
   const { idField } = fieldsOf(list);
   const read = await firstRows(client, rowsOf(client, path, {}, idField));
-  if (read.rows.length === 0) findings.note('name-lookup', subject, unlessPassing(read));
+  const judgeTrouble = list.kind === 'accumulationProfile' ? unlessUnlicensed : unlessPassing;
+  if (read.rows.length === 0) findings.note('name-lookup', subject, judgeTrouble(read));
   else {
     await surveyNames(survey, list, read.rows);
     await surveyPaging(survey, { subject, url: path, idField }, read.rows);
@@ -75,6 +89,18 @@ function judgeAccounts(rows: Json[]): Observation {
   return ids.every((id, at) => id > (ids[at - 1] ?? -1)) ? [true] : [false, 'not in order of accountId'];
 }
 
+/** Sends what a sub-portfolio sends before it trusts a filter: one that no account can match. */
+async function tryAccountFilter({ client }: Survey, edm: string): Promise<Observation> {
+  const [filter = ''] = probesOf('accountName = "A"').values();
+  const read = await firstRows(
+    client,
+    rowsOf(client, `${edm}/accounts`, { filter, sort: 'accountId ASC' }, 'accountId'),
+    1,
+  );
+  if (read.trouble) return unlessPassing(read);
+  return read.rows.length === 0 ? [true] : [false, 'ignores the filter'];
+}
+
 async function surveyAccounts(survey: Survey, portfolios: string[]): Promise<void> {
   const { client, findings } = survey;
   const [subject, idField] = ['accounts', 'accountId'];
@@ -82,15 +108,37 @@ async function surveyAccounts(survey: Survey, portfolios: string[]): Promise<voi
     const path = `${portfolio}/accounts`;
     const read = await firstRows(client, rowsOf(client, path, { sort: 'accountId ASC' }, idField));
     findings.note('account-rows', subject, read.rows.length > 0 ? judgeAccounts(read.rows) : unlessPassing(read));
-    if (read.rows.length > 0)
-      return surveyPaging(survey, { subject, url: `${path}?sort=accountId%20ASC`, idField }, read.rows);
+    if (read.rows.length === 0) continue;
+    findings.note('account-filter', subject, await tryAccountFilter(survey, portfolio.replace(/\/portfolios\/.*/, '')));
+    return surveyPaging(survey, { subject, url: `${path}?sort=accountId%20ASC`, idField }, read.rows);
   }
 }
+
+/** An old analysis may be of a model that has been retired, so one that can be read outweighs those that cannot. */
+async function tryRegions({ client }: Survey, analyses: Json[]): Promise<Observation> {
+  const ids = analyses
+    .filter((row) => /^(DLM|HD)$/.test(textAt(row, 'engineType') ?? '') && !textAt(row, 'sourceRdmName'))
+    .flatMap((row) => asId(textAt(row, 'analysisId')) ?? []);
+  let observation: Observation = [undefined];
+  for (const id of ids.toSorted((one, other) => other - one).slice(0, PLACES_TRIED)) {
+    const { value: regions, trouble } = await client.trial(() => regionsOf(client, id), CALLS_FOR_REGIONS);
+    if (!regions) observation = observation[0] === false ? observation : [undefined, trouble];
+    else if (regions.some(({ modelVersion }) => modelVersion === undefined)) observation = [false, 'no model version'];
+    else if (regions.every((one) => (one.isSimulated ? one.petId && one.periods : one.schemeId))) return [true];
+    else observation = [false, 'no rate scheme or period event table'];
+  }
+  return observation;
+}
+
+const namesItsSet = (edm: Json) => (textAt(edm, 'exposureSetId') ?? textAt(edm, 'exposureSetName')) !== undefined;
 
 export async function surveyNamedLists(survey: Survey): Promise<void> {
   const firstIds = (rows: Json[], field: string) =>
     rows.slice(0, PLACES_TRIED).flatMap((row) => asId(textAt(row, field)) ?? []);
-  const edms = firstIds(await surveyList(survey, EDMS), 'exposureId');
+  const { findings } = survey;
+  const edmRows = await surveyList(survey, EDMS);
+  findings.note('edm-set', EDMS.subject, [edmRows.length > 0 ? edmRows.every(namesItsSet) : undefined]);
+  const edms = firstIds(edmRows, 'exposureId');
 
   /** Gives the paths of the first things in the first EDM that has any. */
   async function surveyInEdm(subject: 'portfolios' | 'treaties', kind: NamedList['kind']): Promise<string[]> {
@@ -104,5 +152,6 @@ export async function surveyNamedLists(survey: Survey): Promise<void> {
 
   await surveyAccounts(survey, await surveyInEdm('portfolios', 'portfolio'));
   await surveyInEdm('treaties', 'treaty');
+  findings.note('region-rows', ANALYSES.subject, await tryRegions(survey, await surveyList(survey, ANALYSES)));
   for (const list of OTHER_LISTS) await surveyList(survey, list);
 }

@@ -5,7 +5,7 @@ import { resultOf } from '../platform/job-result';
 import { causeOf, endingOf, idOf, isLegacy, realText } from '../platform/job-status';
 import { unlessPassing } from './bounded-client';
 import type { Observation } from './findings';
-import { JOB_KINDS, kindOf, type JobKind } from './job-kinds';
+import { JOB_KINDS, judgesOf, kindOf, type JobKind } from './job-kinds';
 import type { JobList } from './job-lists';
 import type { Survey } from './paging';
 
@@ -61,15 +61,11 @@ async function surveyFinished(survey: Survey, subject: Subject, rows: Json[]): P
   const names: Observation[] = [];
   for (const row of samplesOf(rows, 'FINISHED', FINISHED_JOBS)) {
     const read = await readJob(survey, subject, row);
-    if (!read || !kind.result) continue;
-    const [id, judge] = kind.result;
+    if (!read || !kind.results) continue;
     const { value, trouble } = await client.trial(() => resultOf(read.job, read.ref, operation, client));
     // The link to an old job's result may have expired, which says nothing of a new one's.
-    findings.note(
-      id,
-      name,
-      value ? judge(value.outcome, read.job) : [undefined, `its result cannot be read: ${trouble}`],
-    );
+    const unread: Observation = [undefined, `its result cannot be read: ${trouble}`];
+    for (const [id, judge] of judgesOf(kind)) findings.note(id, name, value ? judge(value.outcome, read.job) : unread);
     if (value && kind.namePrefix !== undefined) names.push(await compareName(survey, subject, row, value.outcome));
   }
   // An analysis can be renamed after its job, so one that agrees outweighs one that does not.
@@ -82,7 +78,7 @@ const namesResources = (row: Json): boolean =>
 
 export async function surveyPastJobs(survey: Survey, lists: JobList[]): Promise<void> {
   const { findings } = survey;
-  for (const { noun, result } of JOB_KINDS) if (result) findings.note(result[0], noun, [undefined]);
+  for (const kind of JOB_KINDS) for (const [id] of judgesOf(kind)) findings.note(id, kind.noun, [undefined]);
   for (const list of lists) {
     for (const kind of JOB_KINDS) {
       const operation = kind.operations[isLegacy(list) ? 1 : 0];

@@ -3,7 +3,8 @@ import { examinePlatform } from '../../src/doctor';
 import { ASSUMPTIONS } from '../../src/doctor/assumptions';
 import { ACCOUNTS, LOCATIONS } from '../mri/support';
 import { importTask } from '../import/support';
-import { accountOf, bulkEdit, DEMO, example, FUSE, geohaz, model } from '../support/requests.mjs';
+import { accumulation, conversion, newEdm, of, task, toRdm, upgrade } from '../operations/support';
+import { accountOf, bulkEdit, DEMO, example, FUSE, geohaz, model, RISK_DATA } from '../support/requests.mjs';
 import { TENANT_KEY, useStack } from '../support/stack.mjs';
 import { eachObject, startFront } from './front';
 
@@ -29,6 +30,15 @@ beforeAll(async () => {
     bulkEdit('edit', { name: PLANTED }),
     geohaz('geo', { subject: accountOf('edit'), dependsOn: ['edit'] }),
   ];
+  const baseline = `${RISK_DATA}/analyses/9001`;
+  const ofCycle = [
+    ...newEdm(PLANTED),
+    upgrade(`${RISK_DATA}/exposures/${of('edm', 'id')}`),
+    task('tag', '/platform/referencedata/v1/tags', { tagName: PLANTED }),
+    accumulation(PLANTED, `${DEMO}/portfolios/1`),
+    conversion(baseline),
+    toRdm('bridge', [baseline], { rdmName: PLANTED }),
+  ];
   const batches = await Promise.all(
     [
       example('all-operations.json', { fused: false }),
@@ -37,8 +47,16 @@ beforeAll(async () => {
       { tasks: [model('doomed', { name: `${PLANTED} doomed` })] },
     ].map((request) => api.run(request)),
   );
+  batches.unshift(await api.run({ tasks: ofCycle }));
   batches.push(await api.run({ tasks: [model('newest', { name: `${PLANTED} wind` })] }));
-  expect(batches.map(({ status }) => status)).toEqual(['FINISHED', 'FINISHED', 'FINISHED', 'FAILED', 'FINISHED']);
+  expect(batches.map(({ status }) => status)).toEqual([
+    'FINISHED',
+    'FINISHED',
+    'FINISHED',
+    'FINISHED',
+    'FAILED',
+    'FINISHED',
+  ]);
   for (let n = 0; n < 101; n++) {
     await sandbox.send('POST', `${DEMO}/portfolios`, { portfolioName: `${PLANTED} ${n}`, portfolioNumber: `Z${n}` });
   }
@@ -102,6 +120,10 @@ const CONTRADICTIONS = [
   ['batch-tasks', 'native batch (entries that share a name)', replacing(/batch\/v1\/jobs\//, 'name', () => 'TASK')],
   ['import-counts', 'import', replacing(/import\/v1\/jobs\//, 'importSummary', () => '2 accounts were read')],
   ['account-rows', 'accounts (no locationsCount)', without(/accounts$/, 'locationsCount')],
+  ['account-filter', 'accounts (ignores the filter)', asking(/accounts$/, (query) => query.delete('filter'))],
+  ['edm-set', 'EDMs', without(/exposures$/, 'exposureSetId', 'exposureSetName')],
+  ['rdm-log', 'export (no analysisIdMappings)', without(/export\/v1\/jobs\//, 'analysisIdMappings')],
+  ['region-rows', 'analyses (no model version)', without(/SoftwareModelVersionMap/, 'modelVersionCode')],
   ['list-offset', 'portfolios (offset 1 gives the first row)', setting({ listOffset: 'ignore' })],
   [
     'list-offset',
@@ -128,11 +150,14 @@ test('with both probes, the sandbox confirms every assumption, by every kind of 
   expect(idsOf(facts, 'confirmed')).toEqual(Object.keys(ASSUMPTIONS));
   expect(facts).toMatchObject({ survey: 'whole', usagesReadable: true, largePages: true });
   expect(findingOf(facts, 'analysis-id')).toMatchObject({
-    confirmedBy: expect.arrayContaining(['model', 'group', 'legacy model']),
+    confirmedBy: expect.arrayContaining(['model', 'group', 'legacy model', 'accumulation', 'currency conversion']),
     notSeenIn: [],
   });
+  expect(findingOf(facts, 'name-lookup').confirmedBy).toEqual(
+    expect.arrayContaining(['tags', 'accumulation profiles']),
+  );
   expect(findingOf(facts, 'name-filter').confirmedBy).toEqual(
-    expect.arrayContaining(['EDMs (exactly)', 'model profiles (a part matches too)']),
+    expect.arrayContaining(['EDMs (exactly)', 'servers (exactly)', 'model profiles (a part matches too)']),
   );
   const writes = front.seen.filter(({ method }) => method !== 'GET');
   expect(writes.map(({ method, url }) => `${method} ${url.pathname.replace(/\d+$/, 'ID')}`)).toEqual([
@@ -169,10 +194,11 @@ test('a platform that knows only the other spelling of a cancel confirms that on
   expect(confirmedBy).toEqual(['a job that has ended (by the field jobStatus)']);
 });
 
-test('an outage, an expired link and a deleted analysis contradict nothing', async () => {
+test('an outage, an expired link, a deleted analysis and a product without a licence contradict nothing', async () => {
   await stack.sandbox.fault(
     { on: 'request', path: 'import/v1/jobs', action: 'respond', status: 503 },
     { on: 'request', path: '/analyses/\\d+$', action: 'respond', status: 404 },
+    { on: 'request', path: '^/platform/accumulation/', action: 'respond', status: 403 },
     { on: 'request', path: '^/downloads/', action: 'respond', status: 403 },
   );
   const platformDownloadLink = `${stack.parts.sandbox.url}/downloads/1/exposures.json?X-Amz-Signature=old`;
@@ -219,7 +245,7 @@ test('the command only reads, and its report holds nothing of the tenant, even w
       message: expect.any(String),
     })),
   );
-  const contradicted = ['job-filter', 'job-statuses', 'analysis-id', 'name-lookup', 'name-filter'];
+  const contradicted = ['job-filter', 'job-statuses', 'analysis-id', 'account-filter', 'name-lookup', 'name-filter'];
   expect(idsOf(facts, 'contradicted')).toEqual(contradicted);
   expect([...text.stdout.matchAll(/CONTRADICTED +(\S+)/g)].map(([, id]) => id)).toEqual(contradicted);
   expect(text.stdout).toMatch(/not seen +request-id[^]*needs --probe-request-id/);
