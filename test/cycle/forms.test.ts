@@ -1,6 +1,10 @@
+import { readFileSync } from 'node:fs';
+import path from 'node:path';
 import { parse } from 'yaml';
 import { starterWorkbook } from '../../src/cli/init/workbook';
 import { starterYaml } from '../../src/cli/init/yaml';
+import { LISTS, SETTINGS } from '../../src/cycle/fields';
+import { ROOT } from '../support/processes.mjs';
 import { realShape } from './real-shape.mjs';
 import { batchOf, cycleWith, EXAMPLE_TEXT, idOfFile, problemsOf } from './support';
 import { workbookOf } from './workbook.mjs';
@@ -126,4 +130,10 @@ describe('a list in a CSV file', () => {
       expect.stringMatching(/^line \d+ \(portfolios\): The list "p.csv" was not given.$/),
     ]);
   });
+});
+
+test.each([['Settings', SETTINGS], ...Object.entries(LISTS)])('the manual has every field of %s', (title, fields) => {
+  const sections = readFileSync(path.join(ROOT, 'docs', 'cycles.md'), 'utf8').split(/^#+ `?/m);
+  const section = sections.find((text) => text.startsWith(title));
+  expect(Object.keys(fields).filter((key) => !section.includes(`\`${key}\``))).toEqual([]);
 });

@@ -63,7 +63,7 @@ test.each([
     (c) => c.portfolios.push(loaded('DEMO_EDM', 'Coast')),
     '"Coast" is in "Q1_27", "DEMO_EDM". Say which in "EDM". The same goes for Analyses!A3.',
   ],
-])('one mistake is one problem: %#, %s', async (change, problem) => {
+])('one mistake is one problem: %#', async (change, problem) => {
   expect(await problemsOf(await workbookOf(changed(change)))).toEqual([expect.stringContaining(problem)]);
 });
 
@@ -88,7 +88,7 @@ test.each([
   [(c) => c.groups[0].members.push('coast wind'), '"coast wind" is named twice in this row'],
   [(c) => (c.results = { perspectives: ['GU'] }), 'does not read losses'],
   [(c) => delete c.export.server, 'RDM files are not downloaded'],
-])('a doubt is a warning: %#, %s', async (change, warning) => {
+])('a doubt is a warning: %#', async (change, warning) => {
   expect((await batchOf(changed(change))).warnings).toEqual([expect.stringContaining(warning)]);
 });
 
