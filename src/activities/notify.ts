@@ -37,11 +37,12 @@ interface Event {
 }
 
 function eventOfEnding(ended: BatchSummary): Event {
-  const { id, name, status, summary, firstCause, counts, warnings, sandbox, retryOf, endedAt } = ended;
+  const { id, name, status, summary, firstCause, counts, warnings, sandbox, retryOf, isFrom, endedAt } = ended;
+  const origin = { sandbox: sandbox === true, [isFrom ? 'from' : 'retryOf']: retryOf };
   const body = {
     type: `batch.${status.toLowerCase()}`,
     timestamp: new Date(endedAt ?? 0).toISOString(),
-    data: { jobId: id, name, status, summary, error: firstCause, counts, warnings, sandbox: sandbox === true, retryOf },
+    data: { jobId: id, name, status, summary, error: firstCause, counts, warnings, ...origin },
   };
   return { id: `batch_${id}`, body };
 }

@@ -61,6 +61,14 @@ test('is sent for a batch that is terminated, although nobody reads it', async (
   ]);
 });
 
+test('names the batch that it was run from, as the job does', async () => {
+  const { jobId } = await stack.api.run({ tasks: [model('m')] });
+  const request = { notify: { url: `${origin}/cat` }, tasks: [model('m'), model('n')] };
+  await workflowClosed((await stack.api.send('POST', `${JOBS}?from=${jobId}`, request)).body.jobId);
+  const { data } = JSON.parse(calls[0].body);
+  expect([data.from, data.retryOf]).toEqual([jobId, undefined]);
+});
+
 test('is not sent again after a reset', async () => {
   const { jobId } = await runToClose(model('m'));
   await reset(jobId);
