@@ -92,3 +92,9 @@ describe('the live view', () => {
     expect(written[1]).toContain('\u001b[2A\u001b[J');
   });
 });
+
+test('a task that is queued names only what it still waits for', () => {
+  const task = (name, status, waitsFor = []) => ({ name, step: name, status, waitsFor, details: { summary: '' } });
+  const tasks = [task('load', 'FINISHED'), task('check', 'PENDING'), task('model', 'QUEUED', ['load', 'check'])];
+  expect(taskLines({ tasks }, 10).at(-1)).toMatch(/^QUEUED +model +after check$/);
+});

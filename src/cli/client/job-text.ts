@@ -70,8 +70,17 @@ function stepRow(tasks: JobTask[]): string[] {
   return [status ?? 'FINISHED', first?.step ?? '', '', '', countsOf(tasks)];
 }
 
+/** A row has room for few names, and those that have finished no longer hold it up. */
+function withOpenWaits(tasks: JobTask[]): JobTask[] {
+  const finished = new Set(tasks.filter(({ status }) => status === 'FINISHED').map(({ name }) => name));
+  return tasks.map((task) =>
+    task.status === 'QUEUED' ? { ...task, waitsFor: task.waitsFor.filter((name) => !finished.has(name)) } : task,
+  );
+}
+
 /** Every task if `room` lines hold them; otherwise a line for each step, and the tasks that matter most. */
-export function taskLines({ tasks }: Job, room: number): string[] {
+export function taskLines(job: Job, room: number): string[] {
+  const tasks = withOpenWaits(job.tasks);
   if (tasks.length <= room) return table(tasks.map(taskRow));
   const byStep = new Map<string, JobTask[]>();
   for (const task of tasks) append(byStep, task.step, task);
