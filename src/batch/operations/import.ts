@@ -110,7 +110,7 @@ function stepsBefore({ body, files, options }: FilledRequest): BeforeStep[] {
   return steps.filter((step) => step !== false);
 }
 
-const jobTypeOf = (body: Json) => `${databaseRoleOf(body) ? importTypeOf(body) : 'MRI'}_IMPORT`;
+const jobTypeOf = (body: Json): string => `${databaseRoleOf(body) ? importTypeOf(body) : 'MRI'}_IMPORT`;
 
 /** The row of a database's import is not known to name anything, so such imports count as alike, and are sent in turn. */
 function listedAs(body: Json): RowTraits {
