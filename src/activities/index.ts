@@ -9,7 +9,6 @@ import { PlatformClient, type Tenant } from '../platform/client';
 import { failureOfConnection, PlatformFailure } from '../platform/failure';
 import type { PollBounds } from '../platform/poll-lane';
 import { Poller } from '../platform/poller';
-import type { SandboxProbe } from '../platform/sandbox-probe';
 import { readSteering } from '../records/steering';
 import { TaskRecords } from '../records/task-records';
 import type { Documents } from '../store/documents';
@@ -20,6 +19,7 @@ import { findWrongNames, lookUpNames } from './look-up-names';
 import { createMetrics, type Metrics } from './metrics';
 import { notifyOfApprovalWith, notifyWith, type WebhookSettings } from './notify';
 import { operationSteps } from './operation-steps';
+import { readResults } from './read-results';
 import type { BatchCall, BatchRef, Services } from './services';
 import { Snapshots } from './snapshots';
 import { senderOf } from './submit/senders';
@@ -29,13 +29,13 @@ import { Watches } from './wait/watch-batch';
 
 export type { Closed } from './close-batch';
 export type { NamesToCheck } from './look-up-names';
+export type { ResultsOrder } from './read-results';
 export type { BatchRef, StepOrder } from './services';
 export type { SubmitOrder, Submitted } from './submit/submit-job';
 export type { WaitOrder } from './wait/outcomes';
 
-export interface ActivityOptions extends Pick<Services, 'outageMs' | 'inFlightMs'> {
+export interface ActivityOptions extends Pick<Services, 'isSandbox' | 'outageMs' | 'inFlightMs'> {
   tenant: Tenant;
-  isSandbox: SandboxProbe;
   poll: PollBounds;
   webhooks: WebhookSettings;
   documents: Documents;
@@ -61,6 +61,7 @@ function stepsFor({ documents, tenant, webhooks }: ActivityOptions, watches: Wat
     setJobPriority,
     ...operationSteps(documents, tenant),
     askForApproval,
+    readResults,
     notifyOfApproval: notifyOfApprovalWith(webhooks),
     saveEnding: saveEndingWith(snapshots),
     cancelLeftovers,
@@ -102,6 +103,7 @@ function servicesFor(options: ActivityOptions): Services {
 
   return {
     platform,
+    isSandbox,
     poll,
     outageMs,
     inFlightMs,

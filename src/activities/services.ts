@@ -6,6 +6,7 @@ import type { BatchHeader, Cause, JobRef, Outcome, Slot, TaskRef } from '../batc
 import type { PlatformClient } from '../platform/client';
 import type { PollBounds } from '../platform/poll-lane';
 import type { Poller } from '../platform/poller';
+import type { SandboxProbe } from '../platform/sandbox-probe';
 import type { TaskRecords } from '../records/task-records';
 import type { Documents } from '../store/documents';
 import type { Metrics } from './metrics';
@@ -13,6 +14,7 @@ import type { Metrics } from './metrics';
 /** What the activities of one worker share. */
 export interface Services {
   platform: PlatformClient;
+  isSandbox: SandboxProbe;
   poller: Poller;
   poll: PollBounds;
   /** How long a submit keeps trying while the platform is away. */

@@ -1,6 +1,6 @@
 import { Context } from '@temporalio/activity';
 import { ApplicationFailure, CompleteAsyncError } from '@temporalio/common';
-import { CHECK_NAMES_TYPE, FOLLOW_UP_TYPE, WORKFLOW_TYPE, type Beat } from '../batch/contract';
+import { WORKFLOW_TYPES, type Beat } from '../batch/contract';
 import { finalFailure, tryAgain } from './failures';
 import { Patience, type Tally } from './patience';
 import type { BatchCall, Services } from './services';
@@ -49,7 +49,7 @@ export function supervise<Input extends BatchCall, Result>(
   return async (input) => {
     const context = Context.current();
     const { attempt: number, activityType, workflowType, taskToken } = context.info;
-    if (![WORKFLOW_TYPE, FOLLOW_UP_TYPE, CHECK_NAMES_TYPE].includes(workflowType ?? '')) {
+    if (!WORKFLOW_TYPES.includes(workflowType ?? '')) {
       throw tryAgain(
         { code: 'OTHER-RELEASE', message: "Its workflow is another release's, and must be upgraded first." },
         5000,

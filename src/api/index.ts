@@ -9,6 +9,7 @@ import { assembleParts, type ApiOptions } from './parts';
 import { fileRoutes } from './routes/files';
 import { jobRoutes } from './routes/jobs';
 import { planRoutes } from './routes/plans';
+import { resultRoutes } from './routes/results';
 import { serviceRoutes } from './routes/service';
 import { workflowRoutes } from './routes/workflows';
 
@@ -25,7 +26,9 @@ const SAFETY_HEADERS = {
 export function createApi(options: ApiOptions): Express {
   const parts = assembleParts(options);
   void parts.temporal.registerNameAttribute();
-  const routes = [jobRoutes, workflowRoutes, planRoutes, fileRoutes, serviceRoutes].flatMap((group) => group(parts));
+  const routes = [jobRoutes, resultRoutes, workflowRoutes, planRoutes, fileRoutes, serviceRoutes].flatMap((group) =>
+    group(parts),
+  );
   return express()
     .disable('x-powered-by')
     .disable('etag')

@@ -5,6 +5,7 @@ import { Approvals } from './batches/approvals';
 import { RequestChecker } from './batches/checker';
 import { Intake } from './batches/intake';
 import { BatchReader } from './batches/reader';
+import { Results } from './batches/results';
 import { RetryClaims } from './batches/retry-claims';
 import { BatchStarter, type StarterOptions } from './batches/starter';
 import { Steerer } from './batches/steerer';
@@ -37,6 +38,7 @@ export interface Parts {
   checker: RequestChecker;
   intake: Intake;
   approvals: Approvals;
+  results: Results;
 }
 
 export function assembleParts(options: ApiOptions): Parts {
@@ -50,5 +52,6 @@ export function assembleParts(options: ApiOptions): Parts {
   const starter = new BatchStarter(documents, temporal, reader, new RetryClaims(documents, reader, steerer), options);
   const intake = new Intake(planners, checker, starter, steerer, reader);
   const approvals = new Approvals(documents, temporal);
-  return { options, gate, temporal, reader, steerer, uploads, checker, intake, approvals };
+  const results = new Results(documents, temporal);
+  return { options, gate, temporal, reader, steerer, uploads, checker, intake, approvals, results };
 }

@@ -146,6 +146,8 @@ const changes = z
   )
   .describe('What callers have asked of the batch since it was accepted, the oldest first.');
 
+export const wantedResultsReply = z.object({ perspectives: z.array(z.string()), returnPeriods: z.array(z.int()) });
+
 export const jobRowReply = z.object({
   jobId: batchId,
   ...batchFields,
@@ -163,6 +165,7 @@ export const jobReply = jobRowReply.extend({
   temporalUrl: z.string().optional().describe("The batch's workflow in Temporal's Web UI."),
   criticalPath: z.array(z.string()).describe("The chain of tasks that sets the batch's length."),
   superseded: z.array(supersededReply).optional(),
+  results: wantedResultsReply.optional().describe('Which losses its request asks for.'),
   tasks: z.array(taskReply),
 });
 
@@ -216,6 +219,7 @@ export const reportViewReply = z.object({
   createdAt: time.optional(),
   createdBy: z.string(),
   notes: z.string(),
+  resultsURL: z.string().optional().describe("The losses of the account's analyses, from the host's root."),
   details: z.array(
     z.object({
       metricsType: z.string(),

@@ -2,12 +2,15 @@ import { z } from 'zod';
 import { isObject, type Json, type JsonObject } from '../batch/json';
 import { CODES, Findings, type Problem } from '../batch/problems';
 import { readFields } from '../batch/request/fields';
-import { batchRequestSchema, legacyRequestSchema } from '../batch/request/schemas';
+import { batchRequestSchema, legacyRequestSchema, resultsSchema } from '../batch/request/schemas';
+import type { WantedResults } from '../batch/results/wanted';
 import { PRIORITIES, type Priority } from '../batch/state';
 
 /** The bodies that the API has beyond those of the two dialects. */
 
-const flag = z.enum(['true', 'false'], { error: 'Use true or false.' }).transform((text) => text === 'true');
+export const queryFlag = z
+  .enum(['true', 'false'], { error: 'Use true or false.' })
+  .transform((text) => text === 'true');
 
 export const startQuery = z.object({
   from: z
@@ -15,11 +18,11 @@ export const startQuery = z.object({
     .meta({ pattern: '^[0-9]+$' })
     .optional()
     .describe('An ended batch. Each of its tasks whose request, files and inputs are unchanged is kept.'),
-  strict: flag.optional().describe('Refuses the request for whatever a tenant would refuse of its tasks.'),
+  strict: queryFlag.optional().describe('Refuses the request for whatever a tenant would refuse of its tasks.'),
 });
 
 export const planQuery = startQuery.extend({
-  names: flag
+  names: queryFlag
     .optional()
     .describe("Has a worker look a cycle's names up too, for 10 s at most. It needs the right to start a batch."),
 });
@@ -95,4 +98,12 @@ export function readApproval(value: Json): { answer: ApprovalRequest; problems?:
     findings.problem(CODES.overLimit, ['output'], `An output holds ${MOST_OUTPUT_BYTES / 1024} KB at most.`);
   }
   return findings.problems.length > 0 ? { problems: findings.shown } : { answer: { approved, output, comment } };
+}
+
+export function readWantedResults(
+  value: Json,
+): { wanted: Partial<WantedResults>; problems?: undefined } | { problems: Problem[] } {
+  const findings = new Findings();
+  const wanted = readFields(resultsSchema, value, [], findings);
+  return findings.problems.length > 0 ? { problems: findings.shown } : { wanted };
 }

@@ -9,11 +9,15 @@ export const FOLLOW_UP_TYPE = 'followUp';
 export const CHECK_NAMES_TYPE = 'checkNames';
 /** Such a workflow has an id as though it were a batch's, which begins like this. */
 export const NAME_CHECK_PREFIX = 'names-';
+/** Reads losses on demand, apart from a batch's own workflow. */
+export const FETCH_RESULTS_TYPE = 'fetchResults';
+export const WORKFLOW_TYPES = [WORKFLOW_TYPE, FOLLOW_UP_TYPE, CHECK_NAMES_TYPE, FETCH_RESULTS_TYPE];
 /** Tells a workflow to read its batch's steering from the store again. */
 export const STEERED_SIGNAL = 'steered';
 export const NAME_ATTRIBUTE = 'PerilflowName';
 
 export const workflowIdOf = (batchId: string): string => `batch-${batchId}`;
+export const fetchIdOf = (batchId: string): string => `results-${batchId}`;
 export const batchIdOf = (workflowId: string): string => workflowId.replace(/^[a-zA-Z]+-/, '');
 
 export type FollowUp = 'cancelLeftovers' | 'notify';

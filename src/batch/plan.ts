@@ -1,5 +1,6 @@
 import type { Dialect, OperationId } from './catalogue';
 import type { Json, JsonObject, JsonPath } from './json';
+import type { WantedResults } from './results/wanted';
 
 export type { Dialect };
 
@@ -44,6 +45,7 @@ export interface Plan {
   keepGoing?: boolean;
   variables: JsonObject;
   notify?: { url: string; on: (Ending | 'APPROVAL')[] };
+  results?: WantedResults;
   steps: Step[];
   warnings: string[];
 }

@@ -83,6 +83,8 @@ export interface TaskState extends Omit<Outcome, 'status'> {
   dropped?: string[];
   /** The message of an approval, from when it begins to wait. */
   asks?: string;
+  /** The batch that has read its losses, or given up. One that keeps the task reads them for itself. */
+  lossesReadBy?: string;
   /** The other task of its fused pair. */
   fusedWith?: string;
   /** Where its request is recorded, if not under its own id: with its fused partner, or in a batch that this retries. */

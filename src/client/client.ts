@@ -9,7 +9,8 @@ import type {
   UploadedFile,
 } from '../api/replies';
 import type { ApprovalRequest, StoredCycle } from '../api/requests';
-import type { BatchRequest, LegacyRequest, RetryRequest } from '../batch/request/schemas';
+import type { ResultRow, ResultsStatus } from '../api/result-replies';
+import type { BatchRequest, LegacyRequest, ResultsRequest, RetryRequest } from '../batch/request/schemas';
 import type { Priority } from '../batch/state';
 import { PerilflowError } from './error';
 
@@ -28,6 +29,12 @@ export interface ListQuery {
   sort?: string;
   limit?: number;
   offset?: number;
+}
+
+export interface ResultsQuery {
+  /** Only the analyses with these ids. */
+  analyses?: number[];
+  curves?: boolean;
 }
 
 export interface WatchOptions {
@@ -163,6 +170,20 @@ export class PerilflowClient {
   /** Approves or rejects a task that waits, by its id or its name. The same answer may be given again. */
   answerApproval(jobId: string, task: string, answer: ApprovalRequest): Promise<void> {
     return this.call('POST', `${taskPath(jobId, task)}/approval`, withBody(answer));
+  }
+
+  /** The losses that have been read so far. `curves` adds enough points to draw each. */
+  results(jobId: string, { analyses, curves }: ResultsQuery = {}): Promise<ResultRow[]> {
+    return this.call('GET', withQuery(`${jobPath(jobId)}/results`, { analyses: analyses?.join(), curves }));
+  }
+
+  resultsStatus(jobId: string): Promise<ResultsStatus> {
+    return this.call('GET', `${jobPath(jobId)}/results/status`);
+  }
+
+  /** Has missing losses read, or other ones. That is over when `resultsStatus` no longer says `fetching`. */
+  fetchResults(jobId: string, wanted: ResultsRequest = {}): Promise<void> {
+    return this.call('POST', `${jobPath(jobId)}/results`, withBody(wanted));
   }
 
   reportViews(jobId: string): Promise<ReportView[]> {

@@ -11,7 +11,8 @@ export type {
   UploadedFile,
 } from '../api/replies';
 export type { ApprovalRequest, StoredCycle } from '../api/requests';
-export type { BatchRequest, LegacyRequest, RetryRequest } from '../batch/request/schemas';
+export type { ResultRow, ResultsStatus } from '../api/result-replies';
+export type { BatchRequest, LegacyRequest, ResultsRequest, RetryRequest } from '../batch/request/schemas';
 export type { Priority } from '../batch/state';
 export {
   hasEnded,
@@ -20,7 +21,9 @@ export {
   type CycleRequest,
   type ListQuery,
   type PlanOptions,
+  type ResultsQuery,
   type SubmitOptions,
   type WatchOptions,
 } from './client';
+export { compareResults, type Change, type Movement } from './compare';
 export { PerilflowError } from './error';

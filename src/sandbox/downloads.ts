@@ -6,7 +6,8 @@ import { notFound } from './refusal';
 import type { State } from './state';
 import { describeEdits } from './tenant/bulk-edit';
 
-export const NOTICE = 'This is the Perilflow sandbox, not the platform. It runs no model and has no losses to report.';
+export const NOTICE =
+  'This is the Perilflow sandbox, not the platform. It runs no model, so this file holds no losses.';
 
 /** Serves the links in job outputs. Like presigned links, they need no platform headers. */
 export function downloads({ engine }: State): RequestHandler<{ jobId: string; file: string }> {

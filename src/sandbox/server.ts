@@ -14,6 +14,7 @@ import { DETAIL_ROUTES } from './platform-api/detail-routes';
 import { jobRoutes } from './platform-api/job-routes';
 import { PORTFOLIO_ROUTES } from './platform-api/portfolio-routes';
 import { REFERENCE_ROUTES } from './platform-api/reference-routes';
+import { RESULT_ROUTES } from './platform-api/result-routes';
 import { tenantRoutes } from './platform-api/tenant-routes';
 import { TREATY_ROUTES } from './platform-api/treaty-routes';
 import { s3Endpoint } from './s3/endpoint';
@@ -70,6 +71,7 @@ function sandboxRouter(state: State): Router {
         ...DETAIL_ROUTES,
         ...TREATY_ROUTES,
         ...ANALYSIS_ROUTES,
+        ...RESULT_ROUTES,
         ...REFERENCE_ROUTES,
         ...DATA_BRIDGE_ROUTES,
       }),

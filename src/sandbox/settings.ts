@@ -21,6 +21,8 @@ const settingsSchema = z.strictObject({
   upgradeJobs: z.enum(['riskdata', 'legacy']).default('riskdata'),
   regionNames: z.enum(['none', 'some', 'all']).default('some'),
   groupRegions: z.enum(['own', 'members']).default('own'),
+  uncomputed: z.enum(['empty', 'refuse']).default('empty'),
+  accountResults: z.enum(['PORTFOLIO', 'ACCOUNT']).default('PORTFOLIO'),
   requestIds: obedience.default('honour'),
   users: z.record(z.string(), z.string()).default({}),
   revokedKeys: z.array(z.string()).default([]),

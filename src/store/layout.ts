@@ -23,6 +23,8 @@ export const layout = {
   postscript: (batchId: string, version: number): string => versioned(`${batch(batchId)}postscript`, version),
   lookups: (batchId: string): string => `${batch(batchId)}lookups.json`,
   retries,
+  results: (batchId: string): string => `${batch(batchId)}results/`,
+  result: (batchId: string, analysis: string): string => `${batch(batchId)}results/${analysis}.json`,
   retry: (batchId: string, attempt: number): string => `${retries(batchId)}${attempt}.json`,
   payload: (batchId: string, sha256: string): string => `${batch(batchId)}payloads/${sha256}`,
 

@@ -10,6 +10,7 @@ import { changedIds, settleVariables } from '../batch/variables/lookups';
 import { call, causeOf, ignoreFailure } from './calls';
 import { JobRun } from './job-run';
 import { Publisher } from './publisher';
+import { ResultsReader } from './results';
 import { Stopper } from './stopper';
 
 /** One workflow task may send 4 MB in all, and each of these sends up to 32 KB. */
@@ -33,6 +34,7 @@ export class BatchRun {
   private readonly ledger: Ledger;
   private readonly scheduler: Scheduler;
   private readonly publisher: Publisher;
+  private readonly results: ResultsReader;
   private readonly runs = new Set<JobRun>();
   private readonly lookupStopper = new Stopper();
   private steering: 'known' | 'changed' | 'being read' = 'known';
@@ -47,6 +49,7 @@ export class BatchRun {
     this.ledger = new Ledger(input.plan, input.state);
     this.scheduler = new Scheduler(this.ledger);
     this.publisher = new Publisher(id, this.ledger);
+    this.results = new ResultsReader(this.batch, this.ledger, () => void (this.woken = true));
     if (input.state.status === 'QUEUED') this.ledger.changeBatch({ status: 'RUNNING', startedAt: Date.now() });
   }
 
@@ -75,8 +78,9 @@ export class BatchRun {
       this.startWhatCan();
       this.spreadPriority();
       this.withdrawQuestions();
+      this.results.goOn();
       this.show();
-      if (runs.size === 0 && !ledger.counts.get('QUEUED')) {
+      if (runs.size === 0 && !ledger.counts.get('QUEUED') && !this.results.isBusy) {
         scheduler.finish(Date.now());
         break;
       }

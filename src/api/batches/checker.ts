@@ -1,5 +1,6 @@
 import { describePath } from '../../batch/json';
 import { Findings } from '../../batch/problems';
+import type { WantedResults } from '../../batch/results/wanted';
 import { isUnderwriteIq, type Caller } from '../access';
 import { badRequest, type PlacedProblem } from '../http/refusal';
 import { distinct, placedAt } from '../planning/cycle-plan';
@@ -65,6 +66,10 @@ export class RequestChecker {
 
   async approvalOf(text: RequestText, caller: Caller): Promise<ApprovalRequest> {
     return orRefuse(isShort(text) ? WORK.approval(text) : await this.planners.run(caller, 'approval', text)).answer;
+  }
+
+  async wantedResultsOf(text: RequestText, caller: Caller): Promise<Partial<WantedResults>> {
+    return orRefuse(isShort(text) ? WORK.results(text) : await this.planners.run(caller, 'results', text)).wanted;
   }
 
   private async withFiles<Result extends object>(

@@ -10,6 +10,8 @@ import { defineSearchAttributeKey } from '@temporalio/common';
 import type { Logger } from 'pino';
 import {
   CHECK_NAMES_TYPE,
+  FETCH_RESULTS_TYPE,
+  fetchIdOf,
   NAME_ATTRIBUTE,
   NAME_CHECK_PREFIX,
   STEERED_SIGNAL,
@@ -21,7 +23,7 @@ import type { Problem } from '../../batch/problems';
 import type { BatchHeader, BatchInput } from '../../batch/state';
 import type { Lookup } from '../../batch/variables/lookups';
 import { batchWorkflowOptions, startFollowUp } from '../../records/workflows';
-import type { runBatch } from '../../workflows';
+import type { fetchResults, runBatch } from '../../workflows';
 import { Refused } from '../http/refusal';
 import { factsOf, type WorkflowFacts } from './workflow-facts';
 
@@ -123,6 +125,18 @@ export class TemporalGateway {
       this.log.info({ detail: detailOf(error) }, "A cycle's names were not looked up");
       return [];
     });
+  }
+
+  /** False if a fetch is under way already. */
+  async fetchResults(order: Parameters<typeof fetchResults>[0]): Promise<boolean> {
+    const options = { args: [order], workflowId: fetchIdOf(order.batch.id), taskQueue: this.taskQueue };
+    const start = () => this.client.workflow.start(FETCH_RESULTS_TYPE, options);
+    return (await this.reach(() => start().catch(ignoring(WorkflowExecutionAlreadyStartedError)))) !== undefined;
+  }
+
+  async isFetchingResults(batchId: string): Promise<boolean> {
+    const describe = () => this.client.workflow.getHandle(fetchIdOf(batchId)).describe();
+    return (await this.reach(() => describe().catch(ignoring(WorkflowNotFoundError))))?.status.name === 'RUNNING';
   }
 
   /** These two do nothing to a workflow that has closed meanwhile. */

@@ -32,7 +32,7 @@ export interface BodyRule {
   takesWorkbook?: boolean;
 }
 
-export type Tag = 'Batch jobs' | 'Cycles' | 'Legacy workflows' | 'Files and plans' | 'Service';
+export type Tag = 'Batch jobs' | 'Cycles' | 'Results' | 'Legacy workflows' | 'Files and plans' | 'Service';
 
 /** One route, with all that the OpenAPI document says of it. */
 export interface Route<Query = unknown, Reply = unknown> {

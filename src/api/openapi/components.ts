@@ -2,6 +2,7 @@ import { z } from 'zod';
 import * as dialects from '../../batch/request/schemas';
 import * as replies from '../replies';
 import { anyRequestSchema, approvalSchema, cycleRequestSchema, jobChangeSchema } from '../requests';
+import { resultListReply, resultRowReply, resultsStatusReply } from '../result-replies';
 
 /** The schemas that have a name in the document. One that holds another refers to it. */
 
@@ -17,6 +18,7 @@ const REQUESTS: Named = {
   AnyRequest: anyRequestSchema,
   JobChange: jobChangeSchema,
   RetryRequest: dialects.retryRequestSchema,
+  ResultsRequest: dialects.resultsSchema,
 };
 
 const REPLIES: Named = {
@@ -32,6 +34,9 @@ const REPLIES: Named = {
   Cause: replies.causeReply,
   ReportView: replies.reportViewReply,
   ReportViewList: replies.reportViewListReply,
+  Result: resultRowReply,
+  ResultList: resultListReply,
+  ResultsStatus: resultsStatusReply,
   Workflow: replies.legacyWorkflowReply,
   WorkflowList: replies.legacyListReply,
   WorkflowOrOperation: replies.legacyReadReply,

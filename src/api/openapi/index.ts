@@ -12,6 +12,7 @@ trailing commas and a \`{{name}}\` in place of a setting. It also checks what th
 const TAGS: Record<Tag, string> = {
   'Batch jobs': "The vendor's Batch API, and retry, pause and report views.",
   Cycles: "What a modeller wants, in the modeller's names: as JSON, YAML or a workbook.",
+  Results: "The losses of a batch's analyses.",
   'Legacy workflows': "Risk Modeler's user-defined workflows. Each is a batch job too, under the same id.",
   'Files and plans': 'What comes before a batch.',
   Service: 'These need no key.',

@@ -5,11 +5,12 @@ import type { Plan } from '../../batch/plan';
 import { previewOf } from '../../batch/preview';
 import { CODES, type Problem } from '../../batch/problems';
 import { planRetry } from '../../batch/retry';
+import type { WantedResults } from '../../batch/results/wanted';
 import { Ledger } from '../../batch/run/ledger';
 import { newState, type BatchState } from '../../batch/state';
 import { readText } from '../../text';
 import { warnOfRepeats } from '../../text/repeats';
-import { readApproval, readJobChange, type ApprovalRequest, type JobChange } from '../requests';
+import { readApproval, readJobChange, readWantedResults, type ApprovalRequest, type JobChange } from '../requests';
 import { hashIn, need, Wanting, type Shelf, type Wants } from './shelf';
 import { placed, planOf, readBody } from './sources';
 import type { Checked, Read, RequestText, Terms, Unfinished } from './sources';
@@ -124,6 +125,11 @@ export const WORK = {
 
   approval: withText((read): Checked<{ answer: ApprovalRequest }> => {
     const checked = readApproval(read.value);
+    return checked.problems ? { problems: placed(checked.problems, read) } : checked;
+  }),
+
+  results: withText((read): Checked<{ wanted: Partial<WantedResults> }> => {
+    const checked = readWantedResults(read.value);
     return checked.problems ? { problems: placed(checked.problems, read) } : checked;
   }),
 

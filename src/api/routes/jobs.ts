@@ -5,6 +5,7 @@ import { checkMayChange } from '../access';
 import { BatchFinder } from '../batches/finder';
 import type { Batch } from '../batches/reader';
 import { recordsOf } from '../batches/task-records';
+import { prefixOf } from '../http/prefix';
 import { route, type Call, type Route } from '../http/route';
 import { FIELD_NAMES } from '../lists/fields';
 import { readFilter } from '../lists/filter';
@@ -193,7 +194,10 @@ export function jobRoutes({ approvals, checker, intake, reader, steerer, options
       summary: 'List what the batch produced for each account that it created',
       status: 200,
       reply: reportViewListReply,
-      handle: async ({ params }) => ({ body: reportViewRepliesOf(await find.batch(params.jobId)) }),
+      async handle({ params, request }) {
+        const batch = await find.batch(params.jobId);
+        return { body: reportViewRepliesOf(batch, `${prefixOf(request)}${JOBS}/${batch.header.id}/results`) };
+      },
     }),
   ];
 }

@@ -44,11 +44,17 @@ export function jobOf(batch: Batch, temporalUrl: string | undefined): Job {
     temporalUrl,
     criticalPath: criticalPath(ledger).map(({ name }) => name),
     superseded: ledger.state.setup.superseded,
+    results: ledger.plan.results,
     tasks: ledger.graph.tasks.map((task) => jobTaskOf(batch, ledger.stateOf(task))),
   };
 }
 
-export function reportViewRepliesOf({ ledger, header }: Batch): ReportView[] {
+/** `resultsPath` is where the batch's losses are served. */
+export function reportViewRepliesOf({ ledger, header }: Batch, resultsPath: string): ReportView[] {
+  const resultsOf = (details: ReportView['details']) => {
+    const ids = [...new Set(details.flatMap(({ analysisId }) => analysisId ?? []))];
+    return ids.length > 0 ? `${resultsPath}?analyses=${ids.join()}` : undefined;
+  };
   const isLegacy = ledger.plan.dialect === 'legacy';
   return reportViewsOf(ledger).map(({ edm, accountId, accountLabel, createdAt, details }, index) => ({
     reportViewId: index + 1,
@@ -60,6 +66,7 @@ export function reportViewRepliesOf({ ledger, header }: Batch): ReportView[] {
     createdAt: timeOf(createdAt),
     createdBy: header.startedBy.name,
     notes: '',
+    resultsURL: resultsOf(details),
     details,
   }));
 }

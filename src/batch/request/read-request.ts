@@ -2,7 +2,8 @@ import { z } from 'zod';
 import { isObject, listAt, placeBeyond, valueAt, type Json, type JsonObject } from '../json';
 import { LIMITS } from '../limits';
 import { FIELD_NAMES, type Dialect, type Plan, type Step } from '../plan';
-import { CODES, count, Findings, type Problem } from '../problems';
+import { CODES, count, Findings, quote, type Problem } from '../problems';
+import { PERSPECTIVES, wantedResults } from '../results/wanted';
 import { variablesIn } from '../variables/expand';
 import { standInVariables } from '../variables/lookups';
 import { readTasks } from './batch-dialect';
@@ -72,7 +73,7 @@ export function readRequest(
   const findings = new Findings();
   const { written, variables } = readVariables(request, findings);
   const context = { findings, variables };
-  const filled = fillNow(request, ['name', 'type', 'settings', 'notify'], [], context);
+  const filled = fillNow(request, ['name', 'type', 'settings', 'notify', 'results'], [], context);
   const fields: Partial<z.output<typeof outerSchemas.legacy>> = readFields(outerSchemas[dialect], filled, [], findings);
 
   const listName = FIELD_NAMES[dialect].steps;
@@ -93,6 +94,10 @@ export function readRequest(
   if (noViews && !honoured) {
     findings.warn(['settings', 'disable-underwriter-reports'], 'Ignored: this setting is for UnderwriteIQ principals.');
   }
+  fields.results?.perspectives?.forEach((code, at) => {
+    const doubt = `${quote(code)} is not a perspective that we know. Common ones are GU, GR and RL.`;
+    if (!PERSPECTIVES.includes(code)) findings.warn(['results', 'perspectives', at], doubt);
+  });
   const plan: Plan = {
     dialect,
     name: fields.name ?? 'Unnamed batch',
@@ -103,6 +108,7 @@ export function readRequest(
     ...(settings['keep-going'] && { keepGoing: true }),
     variables: written,
     notify: fields.notify && { url: fields.notify.url, on: fields.notify.on ?? ['FINISHED', 'FAILED', 'CANCELLED'] },
+    ...(fields.results && { results: wantedResults(fields.results) }),
     // A step without an operation has a problem, so this plan will not be used; any operation lets the checks go on.
     steps: drafts.map((draft): Step => ({ ...draft, operation: draft.operation ?? 'report' })),
     warnings: [],

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Json, JsonObject } from '../json';
 import { isObject } from '../json';
 import { LIMITS } from '../limits';
+import { PERSPECTIVES } from '../results/wanted';
 
 /** The shapes of both dialects, as people type them. They also give the published JSON Schema and OpenAPI. */
 
@@ -117,7 +118,28 @@ const event = z
   .toUpperCase()
   .pipe(z.enum(['FINISHED', 'FAILED', 'CANCELLED', 'APPROVAL']));
 
+const perspective = z
+  .string({ error: 'Use a code such as GU or GR.' })
+  .trim()
+  .toUpperCase()
+  .regex(/^[A-Z][A-Z\d]{1,3}$/, { error: 'Use a code such as GU or GR.' })
+  .meta({ pattern: undefined, examples: PERSPECTIVES });
+
+const someOf = <Item extends z.ZodType>(item: Item, error: string) =>
+  z.array(item, { error }).min(1, { error }).max(64, { error: 'Use 64 at most.' }).optional();
+
+export const resultsSchema = z.strictObject(
+  {
+    perspectives: someOf(perspective, 'Use a list such as [GU, GR].').describe('GU and GR by default.'),
+    returnPeriods: someOf(wholeNumber(1_000_000), 'Use a list of years, such as [100, 250].').describe(
+      '10, 25, 50, 100, 250, 500 and 1000 by default.',
+    ),
+  },
+  { error: 'Use an object, such as {perspectives: [GU, GR]}.' },
+);
+
 const requestFields = {
+  results: resultsSchema.optional().describe('Reads the losses of every analysis that the batch makes.'),
   $schema: z.string().optional(),
   settings: z
     .strictObject({
@@ -207,3 +229,4 @@ export const retryRequestSchema = z.strictObject({
 export type BatchRequest = z.input<typeof batchRequestSchema>;
 export type LegacyRequest = z.input<typeof legacyRequestSchema>;
 export type RetryRequest = z.input<typeof retryRequestSchema>;
+export type ResultsRequest = z.input<typeof resultsSchema>;

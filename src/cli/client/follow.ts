@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { hasEnded, PerilflowError, type Job, type PerilflowClient } from '../../client';
 import { printJson } from '../output';
+import { lossLines } from '../results/after-run';
 import { EXIT } from '../user-error';
 import { connect } from './connect';
 import { Failure } from './failure';
@@ -91,6 +92,7 @@ export async function follow({ client, terminal, signal, command }: Session, fir
       ? outcomeLines(job, command)
       : [...(terminal.isLive ? approvalLines(job) : []), '', `The batch goes on. To watch it again: ${comeBack(job)}`]),
   ]);
+  if (hasEnded(job)) terminal.print(await lossLines(client, job));
   return job;
 }
 

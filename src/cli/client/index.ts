@@ -2,6 +2,7 @@ import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Job, PerilflowClient } from '../../client';
 import { withFileOptions } from '../check/file-options';
 import { collect, JSON_FLAG, wholeNumber } from '../options';
+import type * as losses from '../results';
 import type * as approving from './approve';
 import type * as batches from './batches';
 import { asUserError, printFailure } from './failure';
@@ -15,6 +16,7 @@ const load = {
   batches: () => require('./batches') as typeof batches,
   import: () => require('./import') as typeof importing,
   plan: () => require('./plan') as typeof planning,
+  results: () => require('../results') as typeof losses,
   run: () => require('./run') as typeof running,
 };
 
@@ -26,6 +28,8 @@ function checked(pattern: RegExp, rule: string): (text: string) => string {
 }
 
 const batchId = checked(/^\d{1,16}$/, 'A batch id is a number, as "perilflow list" shows it.');
+
+const commaList = (text: string) => text.split(',').map((one) => one.trim());
 
 function withRequestFile(command: Command): Command {
   return command
@@ -132,6 +136,20 @@ export function addClientCommands(program: Command): void {
       .option('--comment <text>', 'kept with the answer'),
     (id: string, label: string | undefined, options: approving.ApproveOptions) =>
       load.approve().approve(id, label, options),
+  );
+  define(
+    onBatch('results', "show the losses of a batch's analyses")
+      .option('--against <id>', 'show how they have moved since that batch', batchId)
+      .option(
+        '--out <file>',
+        'write them to a .csv or .xlsx file',
+        checked(/\.(csv|xlsx)$/i, 'Name a .csv or .xlsx file.'),
+      )
+      .option('--aep', 'show aggregate losses in place of occurrence losses')
+      .option('--fetch', 'first read those that are missing; starts no job')
+      .option('--perspectives <codes>', 'first read these, such as GU,GR,RL', commaList)
+      .option('--return-periods <years>', 'first read these, such as 100,200,250', commaList),
+    (id: string, options: losses.ResultsOptions) => load.results().results(id, options),
   );
   const changes = {
     cancel: 'cancel a batch and its open jobs',

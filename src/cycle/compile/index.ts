@@ -8,7 +8,7 @@ import { Edms } from './edms';
 import { addGroups, type Group } from './groups';
 import { labelOf } from './labels';
 import { Index } from './named';
-import { addExport, exportsRdm, warnOfUnfetched } from './outputs';
+import { addExport, exportsRdm, resultsOf, warnOfUnfetched } from './outputs';
 import { Portfolios } from './portfolios';
 import { Treaties } from './treaties';
 
@@ -88,12 +88,17 @@ export function compileCycle(reading: CycleReading, fileIdOf: (name: string) => 
     name,
     settings: defined({ 'keep-going': true, strict: settings.get('strict') || undefined }),
     notify,
+    results: resultsOf(builder),
     variables: builder.variables,
     tasks: problems.length > 0 ? [] : builder.tasks,
   });
-  const locate = (path: JsonPath): Located =>
-    builder.locate(path) ?? (path[0] === 'notify' ? settings.at('notify.url') : WHOLE_CYCLE);
+  const locate = (path: JsonPath): Located => {
+    const [field, part] = path;
+    if (field === 'results')
+      return settings.at(part === 'returnPeriods' ? 'results.returnPeriods' : 'results.perspectives');
+    return builder.locate(path) ?? (field === 'notify' ? settings.at('notify.url') : WHOLE_CYCLE);
+  };
   const placeWarning = (warning: string) =>
-    warning.replace(/^tasks\[\d+\][\w.[\]-]*(?=: )/, (path) => locate(path.split(/[.[\]]+/)).place);
+    warning.replace(/^(tasks\[\d+\]|results)[\w.[\]-]*(?=: )/, (path) => locate(path.split(/[.[\]]+/)).place);
   return { request, problems, warnings, locate, placeWarning };
 }

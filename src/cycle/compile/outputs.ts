@@ -1,5 +1,5 @@
 import type { Json, JsonObject } from '../../batch/json';
-import type { Builder, TaskDraft } from './builder';
+import { defined, type Builder, type TaskDraft } from './builder';
 import { serverId } from './edms';
 import { uriOfResult } from './groups';
 import { labelOf, outputOf } from './labels';
@@ -56,12 +56,13 @@ export function addExport(builder: Builder, results: string[], after: string[]):
   });
 }
 
-/** A batch can neither read losses nor download, so the cycle says what it will not do. */
+export function resultsOf({ reading: { settings } }: Builder): JsonObject | undefined {
+  const perspectives = settings.get('results.perspectives')?.map(({ value }) => value);
+  const returnPeriods = settings.get('results.returnPeriods')?.map(({ value }) => value);
+  return (perspectives ?? returnPeriods) && defined({ perspectives, returnPeriods });
+}
+
 export function warnOfUnfetched({ reading: { settings }, notes }: Builder): void {
-  if (settings.has('results.perspectives') || settings.has('results.returnPeriods')) {
-    const at = settings.need('results.perspectives', 'Reading results', notes)?.at ?? settings.at();
-    notes.warn(at, 'This release does not read losses, so "results" has no effect.');
-  }
   if (settings.has('export.rdm') && !settings.has('export.server')) {
     notes.warn(settings.at('export.rdm'), 'RDM files are not downloaded: each export gives a link to its file.');
   }

@@ -3,6 +3,7 @@ import type { Call, Order } from '../jobs/job';
 import type { Objections } from '../objections';
 import { booleanSchema, refuse } from '../refusal';
 import { ACCUMULATION, type Analysis } from '../tenant/analysis';
+import { valuesOfGroup } from '../tenant/losses';
 import { distinct, perilsOf } from '../tenant/regions';
 import { checkCurrency } from './fields';
 import { entrySchema, groupedPerils } from './group-entries';
@@ -80,6 +81,7 @@ export function groupOrder(call: Call, members: Analysis[], name: string, settin
     resourceId: level === first.level ? first.resourceId : undefined,
     perils,
     memberPerils,
+    values: valuesOfGroup(members),
     isPlt,
     tagIds: undefined,
     currencyCode: settings.currencyCode ?? first.currencyCode,

@@ -4,6 +4,7 @@ import { EVENT_RATE_SCHEMES, MODEL_PROFILES, OUTPUT_PROFILES } from '../referenc
 import { booleanSchema, idSchema, notFound, refuse } from '../refusal';
 import type { NewAnalysis } from '../tenant/analysis';
 import type { Scope } from '../tenant/edm';
+import { valueOf } from '../tenant/losses';
 import { perilOfProfile } from '../tenant/regions';
 
 export const profileFields = {
@@ -89,6 +90,7 @@ export function modelOrder(call: Call, scope: Scope, request: ModelRequest): Ord
     isPlt: type === 'HD',
     engineVersion,
     currencyCode,
+    values: { [profile.perilCode]: valueOf(edm.accountsIn(scope)) },
     ...attached,
   };
   return { name, type, work: { kind: 'analyse', scope, analysis } };

@@ -27,10 +27,10 @@ export function analysisRow(tenant: Tenant, analysis: Analysis): object {
     currencyCode: analysis.currencyCode,
     exposureName: tenant.edms.get(analysis.edmId ?? 0)?.name,
     sourceRdmName: analysis.sourceRdmName,
-    exposureResourceId: analysis.resourceId,
+    exposureResourceId: analysis.resourceId ?? 0,
     exposureResourceType: analysis.level.toUpperCase(),
     createDate: createdAt === undefined ? undefined : new Date(createdAt).toISOString(),
-    description: 'Made by the sandbox, which runs no model: it has no losses.',
+    description: 'Made by the sandbox, which runs no model: its losses are made up.',
     uri: `${RISK_DATA}/analyses/${id}`,
   };
 }

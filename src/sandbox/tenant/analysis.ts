@@ -29,6 +29,8 @@ export interface NewAnalysis {
   isPlt?: boolean;
   engineVersion?: string;
   currencyCode?: string;
+  /** By peril, the insured value that its made-up losses follow from. */
+  values?: Record<string, number>;
   treatyIds?: number[];
   tagIds?: number[];
   sourceRdmName?: string;
