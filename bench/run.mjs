@@ -5,6 +5,7 @@ import { withOwnTemporal } from '../test/support/own-temporal.mjs';
 import { overhead } from './overhead.mjs';
 import { planning } from './planning.mjs';
 import { renewal } from './renewal.mjs';
+import { results } from './results.mjs';
 import { scale } from './scale.mjs';
 import { waiting } from './waiting.mjs';
 
@@ -18,12 +19,13 @@ const BENCHMARKS = {
   scale,
   waiting,
   planning: () => withOwnTemporal(planning),
+  results: () => withOwnTemporal(results),
   check: script('bench/check.mjs'),
   chaos: script('bench/chaos.mjs'),
 };
 
 const names =
-  process.argv.length > 2 ? process.argv.slice(2) : ['renewal', 'overhead', 'scale', 'waiting', 'planning', 'check'];
+  process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS).filter((name) => name !== 'chaos');
 if (!names.every((name) => Object.hasOwn(BENCHMARKS, name))) {
   console.error(`The benchmarks are ${Object.keys(BENCHMARKS).join(', ')}.`);
   process.exit(2);

@@ -97,6 +97,10 @@ const assumptions = {
     claim: "An analysis's regions lead to a model version, and to a rate scheme or a period event table",
     meaning: 'A group with an HD member, or with rate schemes that differ, fails unless its settings are written out.',
   },
+  losses: {
+    claim: "An analysis's AAL, EP curves and currency can be read",
+    meaning: 'Results lack those figures, or cannot be compared. No job fails for it.',
+  },
   'list-offset': {
     claim: "A list's offset counts rows",
     meaning:

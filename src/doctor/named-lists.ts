@@ -4,7 +4,7 @@ import { asId, textAt, valueAt, type Json } from '../batch/json';
 import { TAGS } from '../batch/operations/tag';
 import { groupsNamed, rowsOf } from '../platform/lists';
 import { findByName, type NamedKind } from '../platform/names';
-import { regionsOf } from '../platform/reference-tables';
+import { surveyAnalyses } from './analyses';
 import { unlessPassing, unlessUnlicensed } from './bounded-client';
 import type { Observation } from './findings';
 import { firstRows, rowsIn, surveyPaging, type Survey } from './paging';
@@ -37,8 +37,6 @@ const OTHER_LISTS: NamedList[] = [
 ];
 /** The first EDM or portfolio may be empty. */
 const PLACES_TRIED = 3;
-/** The reference tables of a tenant have a few thousand rows. */
-const CALLS_FOR_REGIONS = 30;
 
 const fieldsOf = ({ kind, prefix = kind }: NamedList) =>
   prefix ? { idField: `${prefix}Id`, nameField: `${prefix}Name` } : { idField: 'id', nameField: 'name' };
@@ -114,22 +112,6 @@ async function surveyAccounts(survey: Survey, portfolios: string[]): Promise<voi
   }
 }
 
-/** An old analysis may be of a model that has been retired, so one that can be read outweighs those that cannot. */
-async function tryRegions({ client }: Survey, analyses: Json[]): Promise<Observation> {
-  const ids = analyses
-    .filter((row) => /^(DLM|HD)$/.test(textAt(row, 'engineType') ?? '') && !textAt(row, 'sourceRdmName'))
-    .flatMap((row) => asId(textAt(row, 'analysisId')) ?? []);
-  let observation: Observation = [undefined];
-  for (const id of ids.toSorted((one, other) => other - one).slice(0, PLACES_TRIED)) {
-    const { value: regions, trouble } = await client.trial(() => regionsOf(client, id), CALLS_FOR_REGIONS);
-    if (!regions) observation = observation[0] === false ? observation : [undefined, trouble];
-    else if (regions.some(({ modelVersion }) => modelVersion === undefined)) observation = [false, 'no model version'];
-    else if (regions.every((one) => (one.isSimulated ? one.petId && one.periods : one.schemeId))) return [true];
-    else observation = [false, 'no rate scheme or period event table'];
-  }
-  return observation;
-}
-
 const namesItsSet = (edm: Json) => (textAt(edm, 'exposureSetId') ?? textAt(edm, 'exposureSetName')) !== undefined;
 
 export async function surveyNamedLists(survey: Survey): Promise<void> {
@@ -152,6 +134,6 @@ export async function surveyNamedLists(survey: Survey): Promise<void> {
 
   await surveyAccounts(survey, await surveyInEdm('portfolios', 'portfolio'));
   await surveyInEdm('treaties', 'treaty');
-  findings.note('region-rows', ANALYSES.subject, await tryRegions(survey, await surveyList(survey, ANALYSES)));
+  await surveyAnalyses(survey, await surveyList(survey, ANALYSES));
   for (const list of OTHER_LISTS) await surveyList(survey, list);
 }

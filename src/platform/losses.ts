@@ -32,7 +32,7 @@ async function platformIdOf(client: PlatformClient, { id, isLegacyId }: MadeAnal
 }
 
 /** The rows of an analysis's `stats` or `ep`. A perspective that was not computed has none. */
-export function resultRowsOf(
+function resultRowsOf(
   client: PlatformClient,
   analysisId: number,
   kind: 'stats' | 'ep',

@@ -124,6 +124,7 @@ const CONTRADICTIONS = [
   ['edm-set', 'EDMs', without(/exposures$/, 'exposureSetId', 'exposureSetName')],
   ['rdm-log', 'export (no analysisIdMappings)', without(/export\/v1\/jobs\//, 'analysisIdMappings')],
   ['region-rows', 'analyses (no model version)', without(/SoftwareModelVersionMap/, 'modelVersionCode')],
+  ['losses', 'analyses (no AAL)', without(/stats$/, 'purePremium')],
   ['list-offset', 'portfolios (offset 1 gives the first row)', setting({ listOffset: 'ignore' })],
   [
     'list-offset',

@@ -7,10 +7,10 @@ import path from 'node:path';
 import { Readable } from 'node:stream';
 import { after, before, describe, test } from 'node:test';
 import { promisify } from 'node:util';
-import { apiAt, sandboxAt } from '../support/http.mjs';
+import { apiAt, JOBS, sandboxAt } from '../support/http.mjs';
 import { startSharedTemporal } from '../support/own-temporal.mjs';
 import { addKey, built, cleanEnv, ROOT, until } from '../support/processes.mjs';
-import { example, exampleFile, sampleFile, taskNamed } from '../support/requests.mjs';
+import { example, exampleFile, group, model, sampleFile, taskNamed } from '../support/requests.mjs';
 import { startStack } from '../support/stack.mjs';
 import { sha256 } from '../support/values.mjs';
 import { bodiesOn, COMPARISONS, differences } from './same-bodies.mjs';
@@ -92,6 +92,21 @@ describe('with software that we did not write', { concurrency: true }, () => {
 
   test('the Python client geocodes and models a portfolio on a fresh sandbox', async (t) => {
     await python('irp_sandbox.py', (await freshSandbox(t)).url, 'any');
+  });
+
+  test('the Python client reads the losses that we report, of DLM and HD models and of a group', async () => {
+    const [api, flood] = [apiAt(() => stack.url, key), model('flood')];
+    flood.requestBody.type = 'HD';
+    Object.assign(flood.requestBody.settings, { modelProfileId: 35, eventRateSchemeId: undefined });
+    const { jobId } = await api.run({ results: {}, tasks: [model('a'), model('b'), flood, group('both', ['a', 'b'])] });
+    const ours = await api.get(`${JOBS}/${jobId}/results`);
+    const asked = JSON.stringify(ours.map(({ analysisId, perspective }) => [analysisId, perspective]));
+    const { stdout } = await python('irp_losses.py', stack.parts.sandbox.url, 'any', asked);
+    assert.equal(ours.length, 8);
+    assert.deepEqual(
+      ours.map(({ aal, stdDev, oep, aep }) => ({ aal, stdDev, oep, aep })),
+      JSON.parse(stdout),
+    );
   });
 
   // In turns, since each starts a service of its own.

@@ -17,6 +17,13 @@ const ofPlatform = (analysisId, kind) =>
     `${RISK_DATA}/analyses/${analysisId}/${kind}?perspectiveCode=GR&exposureResourceType=PORTFOLIO&exposureResourceId=1`,
   );
 
+const payloadsIn = (value) =>
+  ArrayBuffer.isView(value)
+    ? [Buffer.from(value).toString()]
+    : typeof value === 'object'
+      ? Object.values(value ?? {}).flatMap(payloadsIn)
+      : [];
+
 function changed(task, settings, body = {}) {
   Object.assign(Object.assign(task.requestBody, body).settings, settings);
   return task;
@@ -59,9 +66,7 @@ test.each(['empty', 'refuse'])(
     expect([both.isGroup, both.aal / (a.aal + b.aal)]).toEqual([true, expect.closeTo(1)]);
     expect((await rowsOf(job.jobId, `?curves=true&analyses=${flood.analysisId}`))[0].curves.oep).toHaveLength(12);
 
-    const payloads = JSON.stringify(await historiesOf(job.jobId), function (key, value) {
-      return ArrayBuffer.isView(this[key]) ? Buffer.from(this[key]).toString() : value;
-    });
+    const payloads = payloadsIn(await historiesOf(job.jobId)).join();
     expect([payloads.includes('perspectives'), payloads.includes(String(a.aal))]).toEqual([true, false]);
   },
 );
