@@ -70,7 +70,7 @@ test('a dropped workbook is mended by its cells, planned, approved, and run agai
   await stack.sandbox.mark();
   await page.getByRole('link', { name: 'Run again with changes' }).click();
   await button(page, 'Show the plan').click();
-  await shows(page, 'Nothing has changed');
+  await shows(page, 'Every task is kept');
   cycle.analyses[1].tags = ['Reviewed'];
   writeFileSync(workbook, await workbookOf(cycle));
   await button(page, 'Show the plan').click();

@@ -147,7 +147,7 @@ export function NewBatch({ from }: { from?: string }): VNode {
             )}
             <div class="actions">
               <span class="quiet" role="status">
-                {doing ?? 'A plan checks everything, and starts nothing.'}
+                {doing ?? 'A plan starts nothing.'}
               </span>
               <button
                 class={`button ${verdict?.planned ? '' : 'primary'}`}
@@ -162,6 +162,12 @@ export function NewBatch({ from }: { from?: string }): VNode {
               problems={verdict?.problems ?? []}
               onGoTo={workbook ? undefined : (line, column) => placeCaret(editor.current, line, column)}
             />
+            {from === undefined && verdict?.problems.some(({ code }) => code === 'NAME-TAKEN') && (
+              <p>
+                To build on an earlier run, open it from <Link to="/">Batches</Link> and select{' '}
+                <strong>Run again with changes</strong>.
+              </p>
+            )}
           </div>
         </section>
       </div>

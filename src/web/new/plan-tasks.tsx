@@ -37,12 +37,7 @@ function Group({ operation, tasks, isAgain, isOpen, selected, onSelect }: GroupP
       <summary>
         <strong>{capitalise(operation)}</strong>
         <span class="number">{formatNumber(tasks.length)}</span>
-        <span class="quiet clipped">
-          {tasks
-            .slice(0, 10)
-            .map(({ name }) => name)
-            .join(' · ')}
-        </span>
+        <span class="quiet clipped">{listSome(tasks.map(({ name }) => name))}</span>
       </summary>
       <table aria-label={capitalise(operation)}>
         <tbody>

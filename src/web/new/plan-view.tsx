@@ -106,7 +106,7 @@ export function PlanView({ plan, request, from, onStart }: Planned & { onStart: 
         </header>
         <div class="card-body stack">
           {error && (refused.length > 0 ? <Problems problems={refused} /> : <Trouble error={error} />)}
-          {running.length === 0 && <Message tone="active">Nothing has changed, so there is nothing to run.</Message>}
+          {running.length === 0 && <Message tone="active">Every task is kept, so there is nothing to run.</Message>}
           <Facts facts={facts} inRow />
           <Warnings warnings={plan.warnings} />
           <Lookups lookups={plan.lookups} />
