@@ -82,7 +82,7 @@ const MOST_OUTPUT_BYTES = 256 * 1024;
 export const approvalSchema = z.strictObject({
   approved: z.boolean({ error: 'Give true to approve, or false to reject.' }),
   output: z
-    .custom<JsonObject>((value) => isObject(value as Json), 'Use an object, such as {"rows": 12}.')
+    .custom<JsonObject>((value) => isObject(value), 'Use an object, such as {"rows": 12}.')
     .meta({ type: 'object', description: "Becomes the task's output, for later tasks to read." })
     .optional(),
   comment: z.string().max(2000, 'A comment has 2,000 characters at most.').optional(),

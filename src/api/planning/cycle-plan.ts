@@ -45,7 +45,7 @@ export function planCycle(
 
   const { locate, placeWarning } = compiled;
   const place = (problem: Problem) => placedAt(locate(problem.path), problem);
-  const request = (strict && asStrict(compiled.request)) || (compiled.request as JsonObject);
+  const request = (strict && asStrict(compiled.request)) || compiled.request;
   const batch = compiled.problems.length === 0 ? readRequest(request, 'batch') : undefined;
   const problems = distinct([...ofCycle, ...(batch?.problems ?? []).map(place)]);
   if (!batch?.plan || problems.length > 0) return { request, problems, place, locate, placeWarning };

@@ -30,7 +30,7 @@ const MOST_APPROVAL_LINES = 6;
 /** Past this many, a report groups the tasks by step. */
 export const TASKS_IN_REPORT = 40;
 
-export const comeBack = ({ jobId }: Job) => `perilflow status ${jobId} --watch`;
+export const comeBack = ({ jobId }: Job): string => `perilflow status ${jobId} --watch`;
 
 /** Gives a line for each task whose status is not the one that it had the last time, and for a new hold or approval. */
 function changeLog(): (job: Job) => string[] {
