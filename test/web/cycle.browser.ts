@@ -25,8 +25,11 @@ function smallCycle(prefix) {
   };
   const analyses = portfolios.map(({ name }) => ({ name: `${prefix} ${name} wind`, portfolio: name, ...model }));
   const groups = [{ name: `${prefix} total`, members: analyses.map(({ name }) => name) }];
-  const { currency, edms } = cycle;
-  return { cycle: { cycle: prefix, currency, edms, portfolios, analyses, groups, approve: 'before analyses' }, files };
+  const { currency, geocode, edms } = cycle;
+  return {
+    cycle: { cycle: prefix, currency, geocode, edms, portfolios, analyses, groups, approve: 'before analyses' },
+    files,
+  };
 }
 
 test('a dropped workbook is mended by its cells, planned, approved, and run again for one changed row', async () => {

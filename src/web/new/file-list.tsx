@@ -3,7 +3,7 @@ import { count, describeFile, listSome } from '../ui/format';
 import { Message } from '../ui/messages';
 import type { Draft } from './draft';
 import { FilePicker } from './drop-zone';
-import { matchOffers, type Offer } from './offers';
+import { isNamed, matchOffers, type Offer } from './offers';
 import { namesIn } from './take-drop';
 
 interface Props {
@@ -26,9 +26,10 @@ export function FileList({ draft, onChoose }: Props): VNode {
   const names = namesIn(draft);
   const matches = matchOffers(names, draft.drops);
   const missing = names.filter((name) => !matches.has(name));
-  const used = new Set([...matches.values()].map(({ path }) => path));
+
   const given = draft.drops.flat().filter(({ isSample, chosenFor }) => !isSample && chosenFor === undefined);
-  const spare = [...new Set(given.map(({ path }) => path))].filter((path) => !used.has(path));
+  // An older version of a file that is in use is not worth a mention.
+  const spare = [...new Set(given.filter((offer) => !isNamed([...matches.keys()], offer)).map(({ path }) => path))];
   const hasRequest = draft.workbook !== undefined || draft.text !== '' || draft.rivals !== undefined;
   return (
     <>
