@@ -12,7 +12,7 @@ const PURE = ['zod', 'jsonpath-plus', 'fastest-levenshtein', '@temporalio/workfl
 const layers = {
   batch: { libraries: PURE },
   workflows: { libraries: PURE, imports: ['batch'], types: ['activities'] },
-  activities: { imports: ['batch', 'platform', 'mri', 'store', 'records', 'network'] },
+  activities: { imports: ['batch', 'platform', 'mri', 'table', 'store', 'records', 'network'] },
   platform: { imports: ['batch', 'network'] },
   network: {},
   mri: { imports: ['table'] },

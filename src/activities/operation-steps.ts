@@ -7,6 +7,7 @@ import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import { readAnswer } from './approvals';
 import { workOutGroup } from './work-out-group';
+import { downloadFile } from './download/download-file';
 import { completeTreaty } from './exposure/complete-treaty';
 import { fillPortfolio } from './exposure/fill-portfolio';
 import { findEdm } from './exposure/find-edm';
@@ -64,6 +65,7 @@ export function operationSteps(documents: Documents, tenant: Tenant): OperationS
     listImportedAnalyses: afterJob(listImportedAnalyses),
     addTreatyLines: afterJob(addTreatyLines),
     verifyExport: afterJob(verifyExport),
+    downloadFile: afterJob(downloadFile),
 
     readAnswer: inPlaceOfJob(readAnswer),
     fillPortfolio: inPlaceOfJob(fillPortfolio),

@@ -6,6 +6,7 @@ import { underPrefix } from './http/prefix';
 import { Refused } from './http/refusal';
 import { pathsOf, routerOf } from './http/router';
 import { assembleParts, type ApiOptions } from './parts';
+import { downloadRoutes } from './routes/downloads';
 import { fileRoutes } from './routes/files';
 import { jobRoutes } from './routes/jobs';
 import { planRoutes } from './routes/plans';
@@ -26,9 +27,15 @@ const SAFETY_HEADERS = {
 export function createApi(options: ApiOptions): Express {
   const parts = assembleParts(options);
   void parts.temporal.registerNameAttribute();
-  const routes = [jobRoutes, resultRoutes, workflowRoutes, planRoutes, fileRoutes, serviceRoutes].flatMap((group) =>
-    group(parts),
-  );
+  const routes = [
+    jobRoutes,
+    resultRoutes,
+    downloadRoutes,
+    workflowRoutes,
+    planRoutes,
+    fileRoutes,
+    serviceRoutes,
+  ].flatMap((group) => group(parts));
   return express()
     .disable('x-powered-by')
     .disable('etag')

@@ -13,7 +13,14 @@ const reference = (name: string): Schema => ({ $ref: `#/definitions/${name}` });
 
 /** The fields whose variables are filled in before they are checked. Others that take variables are texts anyway. */
 const REQUEST_SETTINGS = ['name', 'type', 'settings', 'notify', 'results'];
-const TASK_SETTINGS = ['continueOnFailure', 'skipMissingVariables', 'timeoutSeconds', 'reading', 'replaceAccounts'];
+const TASK_SETTINGS = [
+  'continueOnFailure',
+  'skipMissingVariables',
+  'timeoutSeconds',
+  'reading',
+  'replaceAccounts',
+  'download',
+];
 
 const fieldsOf = (schema: Schema) => (schema.properties ?? {}) as Record<string, Schema>;
 

@@ -20,6 +20,8 @@ export interface Step {
   skipMissingVariables: boolean;
   forEach?: { name: string; list: Json }[];
   timeoutSeconds?: number;
+  /** Its job's file is fetched into the store. That is no part of what it asks of the platform. */
+  download?: true;
   /** An import's file ids, by role. */
   files?: JsonObject;
   /** How to read an import's files where their content leaves it open. */

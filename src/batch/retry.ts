@@ -1,6 +1,7 @@
 import { EarlierRun } from './again/earlier-run';
 import { hasItsThing, hasStepAfter, inheritance, isUnsettled, keep, takingOver } from './again/hand-over';
 import { remainsOf } from './again/remains';
+import { lacksOnlyFile } from './downloads';
 import type { Graph } from './graph/graph';
 import { isDependency, type Task, type Wait } from './graph/task';
 import { append, type Json, type JsonPath } from './json';
@@ -129,11 +130,21 @@ export function planRetry(earlier: Ledger, batchId: string, request: Json): Retr
   // A thing that lacks only its step after outdates no task, but for one that has run without it.
   const stands = (task: Task) => !named.has(task) && (isFinished(task) || hasItsThing(task, earlier.stateOf(task)));
   const incomplete = graph.tasks.filter((task) => stands(task) && !isFinished(task));
-  const wentWithout = dependantsOf(incomplete, graph, (task) => !earlier.stateOf(task).dropped);
+  // Nor does a job that lacks only its download.
+  const onlyDownloads = (task: Task) => !named.has(task) && lacksOnlyFile(task, earlier.stateOf(task));
+  const wentWithout = dependantsOf(
+    [...incomplete, ...graph.tasks.filter(onlyDownloads)],
+    graph,
+    (task) => !earlier.stateOf(task).dropped,
+  );
   const unfinished = graph.tasks.filter((task) => !stands(task) || wentWithout.has(task));
   const isFusedEdit = (task: Task) =>
     task.kind === 'bulk edit' && isFinished(task) && Boolean(earlier.stateOf(task).fusedWith);
-  const dependants = dependantsOf(unfinished, graph, (task) => isFusedEdit(task) && !named.has(task));
+  const dependants = dependantsOf(
+    unfinished.filter((task) => !onlyDownloads(task)),
+    graph,
+    (task) => isFusedEdit(task) && !named.has(task),
+  );
   const again = new Set([...unfinished, ...dependants]);
   if (again.size + incomplete.length === 0) {
     const message = 'Every task finished, so there is nothing to retry. Name tasks to run again in "rerun".';

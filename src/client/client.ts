@@ -186,6 +186,12 @@ export class PerilflowClient {
     return this.call('POST', `${jobPath(jobId)}/results`, withBody(wanted));
   }
 
+  /** The file of a task with `download: true`, by its id or its name. The body is a stream, and is not yet read. */
+  async download(jobId: string, task: string, { signal }: { signal?: AbortSignal } = {}): Promise<Response> {
+    const response = await this.send('GET', `${taskPath(jobId, task)}/download`, { signal });
+    return response.ok ? response : this.read<never>(response);
+  }
+
   reportViews(jobId: string): Promise<ReportView[]> {
     return this.call('GET', `${jobPath(jobId)}/reportviews`);
   }
@@ -248,20 +254,31 @@ export class PerilflowClient {
     }
   }
 
-  private async call<Reply>(method: string, path: string, { body, headers, signal }: Call = {}): Promise<Reply> {
+  private async call<Reply>(method: string, path: string, call: Call = {}): Promise<Reply> {
+    return this.read(await this.send(method, path, call));
+  }
+
+  private async send(method: string, path: string, { body, headers, signal }: Call): Promise<Response> {
     const authorization = this.apiKey && { authorization: `Bearer ${this.apiKey}` };
-    let status: number, text: string, retryAfter: string | null;
+    const init = { method, body, signal, duplex: 'half' as const, headers: { ...headers, ...authorization } };
     try {
-      const init = { method, body, signal, duplex: 'half' as const, headers: { ...headers, ...authorization } };
-      const response = await (this.fetch ?? fetch)(this.url + path, { ...init, redirect: 'error' });
-      [status, text, retryAfter] = [response.status, await response.text(), response.headers.get('retry-after')];
+      return await (this.fetch ?? fetch)(this.url + path, { ...init, redirect: 'error' });
     } catch (error) {
-      const reason = (error as { cause?: { code?: string } }).cause?.code ?? 'no answer';
-      const refusal = { code: 'UNREACHABLE', message: `${this.url} cannot be reached (${reason}).` };
-      // A `fetch` that knows the cause says so under this code.
-      if ((error as { code?: unknown }).code === refusal.code) refusal.message = (error as Error).message;
-      throw Object.assign(new PerilflowError(0, refusal), { cause: error });
+      throw this.unreachable(error);
     }
+  }
+
+  private unreachable(error: unknown): PerilflowError {
+    const reason = (error as { cause?: { code?: string } }).cause?.code ?? 'no answer';
+    const refusal = { code: 'UNREACHABLE', message: `${this.url} cannot be reached (${reason}).` };
+    // A `fetch` that knows the cause says so under this code.
+    if ((error as { code?: unknown }).code === refusal.code) refusal.message = (error as Error).message;
+    return Object.assign(new PerilflowError(0, refusal), { cause: error });
+  }
+
+  private async read<Reply>(response: Response): Promise<Reply> {
+    const [status, retryAfter] = [response.status, response.headers.get('retry-after')];
+    const text = await response.text().catch((error: unknown) => Promise.reject(this.unreachable(error)));
     let reply: unknown;
     try {
       reply = text === '' ? undefined : JSON.parse(text);

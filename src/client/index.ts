@@ -26,4 +26,5 @@ export {
   type WatchOptions,
 } from './client';
 export { compareResults, type Change, type Movement } from './compare';
+export { downloadOf, type Download } from './downloads';
 export { PerilflowError } from './error';

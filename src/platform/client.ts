@@ -101,6 +101,19 @@ export class PlatformClient {
     return this.wire.pathOf(url, from);
   }
 
+  urlOf(path: string): string {
+    return this.wire.urlOf(path);
+  }
+
+  /** For a file on the platform's own origin, which is too large to be read as a reply. */
+  async keyHeaders(): Promise<Record<string, string>> {
+    return this.headersWith(await this.access.authorization());
+  }
+
+  private headersWith(authorization: string): Record<string, string> {
+    return { authorization, ...(this.resourceGroupId && { 'x-rms-resource-group-id': this.resourceGroupId }) };
+  }
+
   private sendInTurn(method: Method, path: string, call: Call): Promise<Reply> {
     const { purpose = 'other' } = call;
     return this.limits[purpose](async () => {
@@ -143,11 +156,7 @@ export class PlatformClient {
 
   private exchange(method: Method, path: string, authorization: string, call: Call = {}): Promise<Reply> {
     const { body, requestId, signal, purpose = 'other' } = call;
-    const headers = {
-      authorization,
-      ...(this.resourceGroupId && { 'x-rms-resource-group-id': this.resourceGroupId }),
-      ...(requestId && { 'x-rms-requestid': requestId }),
-    };
+    const headers = { ...this.headersWith(authorization), ...(requestId && { 'x-rms-requestid': requestId }) };
     const { secrets } = this.access;
     return this.wire.exchange(path, { method, headers, body, signal, secrets, timeoutMs: TIMEOUT_MS[purpose] });
   }

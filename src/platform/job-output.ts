@@ -1,10 +1,11 @@
+import { buffer } from 'node:stream/consumers';
 import { gunzipSync } from 'node:zlib';
 import type { Operation } from '../batch/catalogue';
 import { asId, isObject, textAt, valueAt, type Json, type JsonObject } from '../batch/json';
-import { fetchOut } from '../network/http';
 import type { PlatformClient } from './client';
-import { failureOfConnection, failureOfReply } from './failure';
+import { failureOfConnection } from './failure';
 import { realText, stepsOf } from './job-status';
+import { keyedPathOf, openLink } from './links';
 
 /** Puts a finished job's output into the form that the vendor's variables expect. */
 
@@ -65,16 +66,11 @@ function decoded(value: Json | undefined): JsonObject | undefined {
   }
 }
 
-/** A link to another origin is signed in itself, and must not get the tenant's key. */
 async function download(client: PlatformClient, link: string): Promise<Json | undefined> {
-  const path = client.pathOf(link, '/');
-  if (path !== undefined && !/X-Amz-Signature/i.test(link)) return client.get(path);
-  const origin = new URL(link).origin;
-  const { reply, bytes } = await fetchOut(link, { redirect: 'manual', signal: AbortSignal.timeout(120_000) })
-    .then(async (answer) => ({ reply: answer, bytes: Buffer.from(await answer.arrayBuffer()) }))
-    .catch((error: unknown) => Promise.reject(failureOfConnection(error, origin)));
-  // The link carries no key of ours, so its 401 is no more than a refusal.
-  if (!reply.ok) throw failureOfReply(reply.status === 401 ? 403 : reply.status);
+  const path = keyedPathOf(client, link);
+  if (path !== undefined) return client.get(path);
+  const { body, url } = await openLink(client, link, { signal: AbortSignal.timeout(120_000) });
+  const bytes = await buffer(body).catch((error: unknown) => Promise.reject(failureOfConnection(error, url.origin)));
   return (bytes[0] === 0x1f && bytes[1] === 0x8b ? gunzipSync(bytes) : bytes).toString();
 }
 

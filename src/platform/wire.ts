@@ -77,7 +77,7 @@ export class Wire {
 
   /** The path of a URL that the platform gave, or nothing if it leads to another origin. */
   pathOf(url: string, from: string): string | undefined {
-    const base = this.origin + this.prefix + from;
+    const base = this.urlOf(from);
     // `platform/...` is meant from the root, although it lacks the first slash.
     const written = url.trim().replace(/^(?=(platform|riskmodeler)\/)/, '/');
     const { origin, pathname, search } = URL.canParse(written, base) ? new URL(written, base) : new URL('about:blank');
@@ -85,11 +85,15 @@ export class Wire {
     return (pathname.startsWith(`${this.prefix}/`) ? pathname.slice(this.prefix.length) : pathname) + search;
   }
 
+  urlOf(path: string): string {
+    return this.origin + this.prefix + path;
+  }
+
   /** Not `fetch`, which costs several times as much. This follows no redirect by itself. */
   private async sendOnce(path: string, { method, headers, body, timeoutMs, signal }: Message) {
     try {
       const sentAt = Date.now();
-      const reply = await request(this.origin + this.prefix + path, {
+      const reply = await request(this.urlOf(path), {
         method,
         headers: {
           accept: 'application/json',

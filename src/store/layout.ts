@@ -37,6 +37,8 @@ export const layout = {
   fileCheck: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}check.json`,
   question: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}question.json`,
   answer: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}answer.json`,
+  download: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}download.json`,
+  downloadParts: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}download/`,
   credentials: (batchId: string, taskId: number | string): string => `${task(batchId, taskId)}credentials.json`,
 
   /** Which batches sent something when, in folders of ten minutes. */

@@ -1,4 +1,5 @@
 import { pipeline, Readable } from 'node:stream';
+import { finished } from 'node:stream/promises';
 import { crc32, createInflateRaw } from 'node:zlib';
 import { fromRandomAccessReaderPromise, RandomAccessReader, type Entry, type ZipFile } from 'yauzl';
 import { ContentError } from './findings';
@@ -7,6 +8,7 @@ import { readBytes, readSlice, type WatchedFile } from './source';
 const BLOCK_BYTES = 128 * 1024;
 const MAX_ENTRIES = 20_000;
 const STORED = 0;
+const DEFLATED = 8;
 
 export function damagedWorkbook(cause: string): ContentError {
   return new ContentError('unreadable-workbook', `The file cannot be read as an XLSX workbook: ${cause}.`);
@@ -41,21 +43,36 @@ export class Archive {
   private readonly entries = new Map<string, { entry: Entry; zip: ZipFile }>();
   private sourceFailure?: { error: unknown };
 
-  private constructor(private readonly file: WatchedFile) {}
+  private constructor(
+    private readonly file: WatchedFile,
+    private readonly damaged: (cause: string) => Error = damagedWorkbook,
+  ) {}
 
   static async open(file: WatchedFile): Promise<Archive> {
     const archive = new Archive(file);
-    const reader = new BlockReader((start, length) =>
-      readSlice(file, start, length).catch((error: unknown) => archive.failSource(error)),
-    );
     try {
-      const zip = await fromRandomAccessReaderPromise(reader, file.bytes, { autoClose: false });
+      const zip = await archive.directory({ decodeStrings: true });
       if (zip.entryCount > MAX_ENTRIES) throw new Error('it has too many parts');
       for await (const entry of zip.eachEntry()) archive.entries.set(entry.fileName.toLowerCase(), { entry, zip });
     } catch (error) {
       archive.fail(error);
     }
     return archive;
+  }
+
+  /** Reads an archive of any kind through, one part at a time. A part that only other tools can unpack must just be there. */
+  static async verify(file: WatchedFile, damaged: (cause: string) => Error): Promise<void> {
+    const archive = new Archive(file, damaged);
+    try {
+      const zip = await archive.directory({ decodeStrings: false });
+      for await (const entry of zip.eachEntry()) {
+        if (entry.isEncrypted() || ![STORED, DEFLATED].includes(entry.compressionMethod)) {
+          await zip.readLocalFileHeaderPromise(entry, { minimal: true });
+        } else await finished(Readable.from(archive.unpack(entry, zip)).resume());
+      }
+    } catch (error) {
+      archive.fail(error);
+    }
   }
 
   /** Unpacked bytes, or undefined if there is no such part. */
@@ -66,23 +83,35 @@ export class Archive {
   async *read(path: string): AsyncGenerator<Buffer> {
     const part = this.entries.get(path.toLowerCase());
     if (!part) throw damagedWorkbook(`it has no part ${path.slice(0, 80)}`);
-    const { entry, zip } = part;
     try {
-      const { fileDataStart } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
-      const packed = Readable.from(this.packedBytes(fileDataStart, entry.compressedSize));
-      const unpacked =
-        entry.compressionMethod === STORED ? packed : pipeline(packed, createInflateRaw(), () => undefined);
-      let [size, checksum] = [0, 0];
-      for await (const chunk of unpacked as AsyncIterable<Buffer>) {
-        size += chunk.length;
-        if (size > entry.uncompressedSize) throw new Error('a part is larger than it declares');
-        checksum = crc32(chunk, checksum);
-        yield chunk;
-      }
-      if (checksum !== entry.crc32) throw new Error('a part fails its checksum');
+      yield* this.unpack(part.entry, part.zip);
     } catch (error) {
       this.fail(error);
     }
+  }
+
+  private directory(options: { decodeStrings: boolean }): Promise<ZipFile> {
+    const reader = new BlockReader((start, length) =>
+      readSlice(this.file, start, length).catch((error: unknown) => this.failSource(error)),
+    );
+    return fromRandomAccessReaderPromise(reader, this.file.bytes, { autoClose: false, ...options });
+  }
+
+  private async *unpack(entry: Entry, zip: ZipFile): AsyncGenerator<Buffer> {
+    const { fileDataStart } = await zip.readLocalFileHeaderPromise(entry, { minimal: true });
+    const packed = Readable.from(this.packedBytes(fileDataStart, entry.compressedSize));
+    const unpacked =
+      entry.compressionMethod === STORED || entry.compressedSize === 0
+        ? packed
+        : pipeline(packed, createInflateRaw(), () => undefined);
+    let [size, checksum] = [0, 0];
+    for await (const chunk of unpacked as AsyncIterable<Buffer>) {
+      size += chunk.length;
+      if (size > entry.uncompressedSize) throw new Error('a part is larger than it declares');
+      checksum = crc32(chunk, checksum);
+      yield chunk;
+    }
+    if (checksum !== entry.crc32) throw new Error('a part fails its checksum');
   }
 
   private async *packedBytes(start: number, length: number): AsyncGenerator<Buffer> {
@@ -105,6 +134,6 @@ export class Archive {
   }
 
   private fail(error: unknown): never {
-    throw this.sourceFailure ? this.sourceFailure.error : damagedWorkbook((error as Error).message.replace(/\.$/, ''));
+    throw this.sourceFailure ? this.sourceFailure.error : this.damaged((error as Error).message.replace(/\.$/, ''));
   }
 }

@@ -35,6 +35,7 @@ const OPTIONS: Partial<Record<keyof Activities, ActivityOptions>> = {
   // It must not store credentials after the batch's end has removed them.
   uploadFiles: { ...long, cancellationType: WAIT_CANCELLATION_COMPLETED },
   verifyImport: long,
+  downloadFile: long,
   readResults: long,
   fillPortfolio: long,
   emptyPortfolio: long,

@@ -1,6 +1,7 @@
 import type { StepOrder, SubmitOrder, Submitted, WaitOrder } from '../activities';
 import { CATALOGUE, type Operation, type OwnStep } from '../batch/catalogue';
 import { activityIdOf } from '../batch/contract';
+import { DOWNLOAD_STEP } from '../batch/downloads';
 import { isDependency, type Task } from '../batch/graph/task';
 import type { Json } from '../batch/json';
 import { count } from '../batch/problems';
@@ -238,7 +239,8 @@ export class JobRun {
     const tasks = this.tasks.map((task) => {
       const state = ledger.stateOf(task);
       const slot = counts ? slotOf(state) : undefined;
-      if (task === this.task) return { operation: this.start.request.operation, member, slot };
+      if (task === this.task)
+        return { operation: this.start.request.operation, member, slot, download: task.step.download };
       return { operation: task.step.operation, member: state.job?.member, slot };
     });
     return { batch, job: { id, path }, since: this.state.startedAt ?? Date.now(), recordedAt, tasks };
@@ -269,7 +271,8 @@ export class JobRun {
   }
 
   private async runStepAfter(outcomes: Outcome[], job: JobRef, recordedAt: TaskRef): Promise<Outcome[]> {
-    const [after, [finished]] = [this.operation.after?.(this.start.request), outcomes];
+    const after = this.task.step.download ? DOWNLOAD_STEP : this.operation.after?.(this.start.request);
+    const [finished] = outcomes;
     if (!after || finished?.status !== 'FINISHED') return outcomes;
     this.enter('in a step');
     const { step, ifCutShort } = after;

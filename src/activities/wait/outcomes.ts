@@ -14,6 +14,8 @@ export interface WaitingTask {
   member?: string;
   /** Where its outcome is recorded. Unset if the job's result does not count for it. */
   slot?: Slot;
+  /** The task is not over until the job's file is in the store. */
+  download?: true;
 }
 
 export interface WaitOrder extends BatchCall {
@@ -80,11 +82,11 @@ export async function outcomesOf(ended: Json, order: WaitOrder, services: Servic
   const outcomes = own && ofGeohaz ? asPair(own, ofGeohaz) : results.map(({ outcome }) => outcome);
   const mayHaveStepAfter = tasks.some(({ operation }) => CATALOGUE[operation].after);
   const sent = mayHaveStepAfter ? (await services.records.read(recordedAt))?.submission.request : undefined;
-  const writes = results.flatMap(({ task: { operation, member, slot }, job: ownJob, steps }, at) => {
+  const writes = results.flatMap(({ task: { operation, member, slot, download }, job: ownJob, steps }, at) => {
     const outcome = outcomes[at];
     // The step after the job has the last word.
     const { after } = CATALOGUE[operation];
-    const hasStepAfter = after !== undefined && (!sent || after(sent) !== undefined);
+    const hasStepAfter = download ?? (after !== undefined && (!sent || after(sent) !== undefined));
     const isFinal = outcome && slot !== undefined && !(outcome.status === 'FINISHED' && hasStepAfter);
     return [
       services.documents.write(layout.subTasks(recordedAt.batchId, recordedAt.taskId, member), steps),

@@ -9,6 +9,7 @@ interface Answer<Reply> {
   body?: Reply | Uint8Array;
   /** From the host's root. */
   location?: string;
+  file?: { name: string; bytes: number; content: AsyncIterable<Buffer> };
 }
 
 export interface Call<Query = unknown> {
@@ -52,7 +53,7 @@ export interface Route<Query = unknown, Reply = unknown> {
   /** Honours `X-RMS-RequestId`, and answers with a `Location`. */
   startsBatch?: boolean;
   status: number;
-  reply?: z.ZodType<Reply> | 'text';
+  reply?: z.ZodType<Reply> | 'text' | 'file';
   /** Beyond those that follow from the fields above. */
   refusals?: RefusalStatus[];
   handle(call: Call<Query>): Promise<Answer<NoInfer<Reply>>> | Answer<NoInfer<Reply>>;

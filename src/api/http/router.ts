@@ -1,3 +1,4 @@
+import { pipeline } from 'node:stream/promises';
 import { Router, type Request, type RequestHandler } from 'express';
 import { Histogram, type Registry } from 'prom-client';
 import type { z } from 'zod';
@@ -33,11 +34,15 @@ function locationFor(request: Request, path: string): string {
   return URL.canParse(path, origin) ? new URL(path, origin).href : path;
 }
 
+function unlessCallerLeft(error: NodeJS.ErrnoException): void {
+  if (error.code !== 'ERR_STREAM_PREMATURE_CLOSE') throw error;
+}
+
 function handlerOf(route: Route, gate: Gate): RequestHandler {
   const isBodyOptional = typeof route.body === 'object' && route.body.isOptional === true;
   return async (request, response) => {
     response.set('cache-control', 'no-store');
-    const { body, location } = await route.handle({
+    const { body, location, file } = await route.handle({
       request,
       caller: await gate.callerOf(request, route.isPublic === true),
       params: request.params as Record<string, string>,
@@ -47,7 +52,10 @@ function handlerOf(route: Route, gate: Gate): RequestHandler {
     });
     response.status(route.status);
     if (location) response.location(locationFor(request, prefixOf(request) + location));
-    if (body === undefined) response.end();
+    // Never the file's own type, so that no browser shows it as a page of this origin.
+    if (file) response.attachment(file.name).type('application/octet-stream').set('content-length', String(file.bytes));
+    if (file && request.method !== 'HEAD') await pipeline(file.content, response).catch(unlessCallerLeft);
+    else if (body === undefined) response.end();
     else if (route.reply === 'text') response.type('text/plain').send(body);
     else if (body instanceof Uint8Array) response.type('json').send(body);
     else response.json(body);

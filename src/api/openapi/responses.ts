@@ -20,6 +20,11 @@ const REFUSALS: Record<RefusalStatus, string> = {
   503: 'Temporal or the store cannot be reached. The same call may succeed later.',
 };
 
+const NOT_JSON = {
+  text: { 'text/plain': { schema: { type: 'string' } } },
+  file: { 'application/octet-stream': { schema: { type: 'string', format: 'binary' } } },
+};
+
 const nameOf = (status: number | string) => String(STATUS_CODES[status]).replaceAll(' ', '');
 const asJson = (schema: z.ZodType) => ({ 'application/json': { schema: referenceTo(schema) } });
 
@@ -56,7 +61,7 @@ export function responsesOf(route: Route, routes: Route[]): object {
     description: STATUS_CODES[status],
     headers: startsBatch && { Location: location },
     links: linksOf(route, routes),
-    content: reply === 'text' ? { 'text/plain': { schema: { type: 'string' } } } : reply && asJson(reply),
+    content: typeof reply === 'string' ? NOT_JSON[reply] : reply && asJson(reply),
   };
   const refused = refusalsOf(route).map((code) => [code, { $ref: `#/components/responses/${nameOf(code)}` }] as const);
   return { [status]: success, ...Object.fromEntries(refused) };

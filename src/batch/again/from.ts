@@ -1,3 +1,4 @@
+import { lacksOnlyFile } from '../downloads';
 import type { Task } from '../graph/task';
 import { textAt, type JsonObject } from '../json';
 import type { Plan } from '../plan';
@@ -68,7 +69,10 @@ function handOver(next: Ledger, matcher: Matcher, batchId: string): Again['reaso
     const match: Match = matches.get(task.name) ?? {};
     const { same, skipped } = match;
     if (skipped) next.change(task, { ...skipped, keptFrom: batchId });
-    else if (same?.stands && !mustFinishAgain(task, same, matcher)) {
+    else if (same && lacksOnlyFile(task, same.state)) {
+      next.change(task, inheritance({ ...same.state, jobGoesOn: true }, batchId, false));
+      reasons.set(task.name, 'Its job is kept, and only its file is downloaded.');
+    } else if (same?.stands && !mustFinishAgain(task, same, matcher)) {
       keep(next, task, { ...same.state, fusedWith: keptNames.get(same.state.fusedWith) }, batchId);
     } else if (same?.stands) {
       next.change(task, takingOver(same.state, batchId));

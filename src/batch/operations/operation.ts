@@ -10,7 +10,8 @@ export const OWN = '/perilflow/v1';
 
 export type BeforeStep =
   'checkFiles' | 'emptyPortfolio' | 'checkRdmName' | 'uploadFiles' | 'completeTreaty' | 'workOutGroup';
-export type AfterStep = 'verifyImport' | 'findEdm' | 'listImportedAnalyses' | 'addTreatyLines' | 'verifyExport';
+export type AfterStep =
+  'verifyImport' | 'findEdm' | 'listImportedAnalyses' | 'addTreatyLines' | 'verifyExport' | 'downloadFile';
 export type OwnStep = 'readAnswer' | 'fillPortfolio' | 'splitForRdm' | 'lookUpInEdm';
 
 /** A task's request, with its variables filled in as far as they are known. */

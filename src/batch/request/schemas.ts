@@ -67,6 +67,7 @@ const stepFields = {
   timeoutSeconds: wholeNumber(31_536_000)
     .optional()
     .describe('After this long, the job is cancelled and the task fails.'),
+  download: flag.optional().describe('Fetches the file of an export or a report into the store.'),
 };
 
 export const batchTaskSchema = z.strictObject({

@@ -14,7 +14,7 @@ const MOST_WARNINGS = 20;
 const OUTPUT_FIELDS: Record<NonNullable<Operation['yields']>, string[]> = {
   exposures: [...ENTITY_LISTS, 'stepPolicies', 'exposureId'],
   analysis: ['analysisId', 'analysisRiId'],
-  download: ['downloadUrl'],
+  download: ['downloadUrl', 'download'],
 };
 
 /** Each word of a path that names something in a source's output, with the words that the output is known to have. */

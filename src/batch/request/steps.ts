@@ -47,7 +47,14 @@ export function mendStep(written: Json, uriField: string, path: JsonPath, contex
     context.findings.problem(CODES.invalid, [...path, 'continuedOnFailure'], 'This contradicts continueOnFailure.');
   }
   const uri = rest[uriField];
-  const fields = ['continueOnFailure', 'skipMissingVariables', 'timeoutSeconds', 'reading', 'replaceAccounts'];
+  const fields = [
+    'continueOnFailure',
+    'skipMissingVariables',
+    'timeoutSeconds',
+    'reading',
+    'replaceAccounts',
+    'download',
+  ];
   // Only the Batch API lets an output give a whole URI. Any other variable that gives one is filled in now.
   const waits = uriField === 'operationUri' && typeof uri === 'string' && isFromOutput(uri);
   if (typeof uri === 'string' && soleVariable(uri) && !waits) fields.push(uriField);
@@ -61,7 +68,14 @@ export function mendStep(written: Json, uriField: string, path: JsonPath, contex
 
 type CommonFields = Pick<
   z.output<typeof batchTaskSchema>,
-  'label' | 'dependsOn' | 'after' | 'continueOnFailure' | 'skipMissingVariables' | 'forEach' | 'timeoutSeconds'
+  | 'label'
+  | 'dependsOn'
+  | 'after'
+  | 'continueOnFailure'
+  | 'skipMissingVariables'
+  | 'forEach'
+  | 'timeoutSeconds'
+  | 'download'
 >;
 
 export function commonPartOf(fields: Partial<CommonFields>): Omit<Step, 'operation' | 'uri' | 'body'> {
@@ -74,6 +88,7 @@ export function commonPartOf(fields: Partial<CommonFields>): Omit<Step, 'operati
     skipMissingVariables: fields.skipMissingVariables ?? false,
     ...(forEach.length > 0 && { forEach }),
     ...(fields.timeoutSeconds !== undefined && { timeoutSeconds: fields.timeoutSeconds }),
+    ...(fields.download && { download: true }),
   };
 }
 

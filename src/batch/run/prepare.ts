@@ -1,4 +1,5 @@
 import { CATALOGUE, dialectOf, findOperation, type OperationId } from '../catalogue';
+import { checkGivesFile } from '../downloads';
 import type { Task } from '../graph/task';
 import { templatesOf } from '../graph/step-order';
 import { asId, isObject, listAt, textAt, valueAt, type Json, type JsonObject } from '../json';
@@ -98,6 +99,7 @@ export function fillTask(
     return { missing, faults: [...faults, ...limits], added };
   }
   faults.push(...(isUriUnknown ? [] : checkPath(path, operation)), ...broken);
+  if (task.step.download) faults.push(...checkGivesFile(operation, body));
   return { request, missing, faults, added };
 }
 
