@@ -48,6 +48,7 @@ describe('every example in the document runs on a strict sandbox', () => {
       }),
     createWorkflow: async (id) => expectToFinish(await sendExamples(id)),
     retryJob: async (id) => expectToFinish(await sendExamples(id, async () => (await stack.api.run(batch())).jobId)),
+    fetchResults: (id) => sendExamples(id, async () => (await stack.api.run(batch())).jobId),
     async changeJob(id) {
       await stack.sandbox.fault({ on: 'job', hold: 'QUEUED' });
       await sendExamples(id, () => stack.api.submit(batch()));

@@ -47,12 +47,17 @@ test('the example has one plan and the same jobs as YAML and as a workbook, and 
     cli('plan', 'cycle.xlsx'),
     ...['cycle.yaml', 'cycle.xlsx'].map(async (file) => JSON.parse((await cli('plan', file, '--json')).stdout)),
   ]);
-  const [ofYaml, ofWorkbook] = plans.map((plan) => ({ ...plan, warnings: plan.warnings.length }));
+  const [ofYaml, ofWorkbook] = plans;
   expect(ofWorkbook).toEqual(ofYaml);
   expect(text.stdout).toMatch(/Coast all perils +grouping +after Coast flood, Coast wind\n/);
   expect(text.stdout).not.toMatch(/dependsOn|forEach/);
 
-  expect(await runAndApprove('cycle.yaml')).toMatchObject({ name: 'First quarter', status: 'FINISHED', cycle: true });
+  const first = await runAndApprove('cycle.yaml');
+  expect(first).toMatchObject({ name: 'First quarter', status: 'FINISHED', cycle: true, warnings: [] });
+  const losses = (await send('GET', `${JOBS}/${first.jobId}/results`)).body;
+  expect(losses.map(({ name, perspective }) => `${name} ${perspective}`).sort()).toEqual(
+    ['Coast all perils', 'Coast flood', 'Coast wind'].flatMap((name) => [`${name} GR`, `${name} GU`]),
+  );
   const jobs = await paidFor();
   expect(jobs).toEqual(expect.arrayContaining(['CREATE_EDM', 'DLM', 'HD', 'GROUPING']));
 
