@@ -2,6 +2,7 @@
 import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { withOwnTemporal } from '../test/support/own-temporal.mjs';
+import { download } from './download.mjs';
 import { overhead } from './overhead.mjs';
 import { planning } from './planning.mjs';
 import { renewal } from './renewal.mjs';
@@ -20,6 +21,7 @@ const BENCHMARKS = {
   waiting,
   planning: () => withOwnTemporal(planning),
   results: () => withOwnTemporal(results),
+  download: () => withOwnTemporal(download),
   check: script('bench/check.mjs'),
   chaos: script('bench/chaos.mjs'),
 };

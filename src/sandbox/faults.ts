@@ -44,11 +44,23 @@ const jobRuleSchema = z.strictObject({
   importAccounts: count.optional(),
   importErrors: z.array(z.string()).optional(),
   exportAnalyses: count.optional(),
+  // A larger ZIP would need the 64-bit format.
+  downloadBytes: count.min(1000).max(4_000_000_000).optional(),
 });
 
-const rulesSchema = z.array(z.discriminatedUnion('on', [requestRuleSchema, jobRuleSchema]));
+const downloadRuleSchema = z.strictObject({
+  on: z.literal('download'),
+  path: pattern.optional(),
+  times: count.optional(),
+  action: z.enum(['html', 'short', 'stall', 'corrupt', 'expire', 'redirect', 'ignoreRange']),
+  afterBytes: count.optional(),
+  to: z.string().optional(),
+});
+
+const rulesSchema = z.array(z.discriminatedUnion('on', [requestRuleSchema, jobRuleSchema, downloadRuleSchema]));
 
 export type RequestRule = z.output<typeof requestRuleSchema>;
+export type DownloadRule = z.output<typeof downloadRuleSchema>;
 export type JobRule = z.output<typeof jobRuleSchema>;
 
 /** Mulberry32: the same seed gives the same faults. */
@@ -77,11 +89,13 @@ function spend(rule: { times?: number }): void {
 export class Faults {
   private requestRules: { rule: RequestRule; matches: number; random: () => number }[] = [];
   private jobRules: JobRule[] = [];
+  private downloadRules: DownloadRule[] = [];
   private heldReplies: (() => void)[] = [];
 
   add(given: unknown): void {
     for (const rule of checked(rulesSchema, [given].flat())) {
       if (rule.on === 'job') this.jobRules.push(rule);
+      else if (rule.on === 'download') this.downloadRules.push(rule);
       else this.requestRules.push({ rule, matches: 0, random: seededRandom(rule.seed) });
     }
   }
@@ -89,6 +103,7 @@ export class Faults {
   clear(): void {
     this.requestRules = [];
     this.jobRules = [];
+    this.downloadRules = [];
   }
 
   forRequest(method: string, path: string, body: string): RequestRule | undefined {
@@ -115,6 +130,12 @@ export class Faults {
     );
     if (rule) spend(rule);
     return { ...rule };
+  }
+
+  forDownload(path: string): DownloadRule | undefined {
+    const rule = this.downloadRules.find((candidate) => candidate.times !== 0 && candidate.path?.test(path) !== false);
+    if (rule) spend(rule);
+    return rule;
   }
 
   holdReply(): Promise<void> {

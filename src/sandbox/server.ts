@@ -1,7 +1,8 @@
 import express, { Router } from 'express';
 import { controlRoutes } from './control-routes';
 import { DATA_BRIDGE_ROUTES } from './data-bridge/routes';
-import { downloads, NOTICE } from './downloads';
+import { NOTICE } from './download-file';
+import { downloads } from './downloads';
 import { serve, type RunningServer } from './http/listen';
 import { answerError, applyFaults, checkHeaders, noSuchRoute, recordTraffic, refuseVariables } from './http/middleware';
 import { routeFactory, routerOf } from './http/route';

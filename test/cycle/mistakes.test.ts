@@ -87,7 +87,6 @@ test.each([
   [(c) => delete c.analyses[0].treaties, 'No analysis uses "QS 30", so it is not created.'],
   [(c) => c.groups[0].members.push('coast wind'), '"coast wind" is named twice in this row'],
   [(c) => (c.results = { perspectives: ['GU'] }), 'does not read losses'],
-  [(c) => delete c.export.server, 'RDM files are not downloaded'],
 ])('a doubt is a warning: %#', async (change, warning) => {
   expect((await batchOf(changed(change))).warnings).toEqual([expect.stringContaining(warning)]);
 });

@@ -5,6 +5,7 @@ import { collect, JSON_FLAG, wholeNumber } from '../options';
 import type * as losses from '../results';
 import type * as approving from './approve';
 import type * as batches from './batches';
+import type * as downloading from './download';
 import { asUserError, printFailure } from './failure';
 import type * as importing from './import';
 import type * as planning from './plan';
@@ -14,6 +15,7 @@ import type * as running from './run';
 const load = {
   approve: () => require('./approve') as typeof approving,
   batches: () => require('./batches') as typeof batches,
+  download: () => require('./download') as typeof downloading,
   import: () => require('./import') as typeof importing,
   plan: () => require('./plan') as typeof planning,
   results: () => require('../results') as typeof losses,
@@ -150,6 +152,10 @@ export function addClientCommands(program: Command): void {
       .option('--perspectives <codes>', 'first read these, such as GU,GR,RL', commaList)
       .option('--return-periods <years>', 'first read these, such as 100,200,250', commaList),
     (id: string, options: losses.ResultsOptions) => load.results().results(id, options),
+  );
+  define(
+    onBatch('download', "save the files of a batch's exports and reports").argument('[folder]', 'where to', '.'),
+    (id: string, folder: string, options: { json?: boolean }) => load.download().download(id, folder, options),
   );
   const changes = {
     cancel: 'cancel a batch and its open jobs',

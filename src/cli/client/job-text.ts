@@ -1,7 +1,7 @@
 import { append, textAt } from '../../batch/json';
 import { count, quote, some } from '../../batch/problems';
 import { describeCounts } from '../../batch/summary';
-import { hasEnded, type Job, type JobRow, type JobTask } from '../../client';
+import { downloadOf, hasEnded, type Job, type JobRow, type JobTask } from '../../client';
 import { describeChange } from '../../client/change-text';
 import { section, table } from '../output';
 import { describeItem } from './terminal';
@@ -156,9 +156,12 @@ function nextStep(job: Job, command = 'perilflow run FILE'): string[] {
 /** What there is to know of a batch beside its tasks' states. `command` is the one that started it. */
 export function outcomeLines(job: Job, command?: string): string[] {
   const downloads = job.tasks.flatMap((task) => {
+    const file = downloadOf(task);
+    if (file) return `${named(task)}: ${file.name}, ${count(file.bytes, 'byte')}`;
     const link = textAt(task.output, 'downloadUrl');
     return link === undefined ? [] : `${named(task)}: ${link}`;
   });
+  if (job.tasks.some(downloadOf)) downloads.push(`To save them: perilflow download ${job.jobId}`);
   return [
     ...section('Causes:', causesOf(job)),
     ...section('Warnings:', [...(job.notice ? [job.notice] : []), ...job.warnings]),

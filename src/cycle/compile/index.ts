@@ -8,7 +8,7 @@ import { Edms } from './edms';
 import { addGroups, type Group } from './groups';
 import { labelOf } from './labels';
 import { Index } from './named';
-import { addExport, exportsRdm, resultsOf, warnOfUnfetched } from './outputs';
+import { addExport, exportsRdm, resultsOf } from './outputs';
 import { Portfolios } from './portfolios';
 import { Treaties } from './treaties';
 
@@ -61,7 +61,6 @@ function addTasks(builder: Builder): void {
   const labels = results.names.map((name) => labelOf(name));
   const exportGate = addApproval(builder, 'before export', labels, exportsRdm(builder));
   if (exportsRdm(builder)) addExport(builder, labels, exportGate);
-  warnOfUnfetched(builder);
 }
 
 function notifyOf({ reading: { settings }, notes }: Builder): JsonObject | undefined {

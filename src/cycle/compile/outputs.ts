@@ -43,7 +43,7 @@ export function addExport(builder: Builder, results: string[], after: string[]):
   const first = { label: labelOf(rdm.value, 'export'), dependsOn: [parts], after };
   if (target === undefined) {
     const settings = { rdmName: rdm.value + ofItem('suffix'), fileExtension: 'BAK', sqlVersion: '2019' };
-    add({ ...first, more: forEach('parts'), ...exportOf('RDM', ofItem, settings) });
+    add({ ...first, more: { ...forEach('parts'), download: true }, ...exportOf('RDM', ofItem, settings) });
     return;
   }
   const ofFirst = (field: string) => outputOf(parts, `first.${field}`);
@@ -60,10 +60,4 @@ export function resultsOf({ reading: { settings } }: Builder): JsonObject | unde
   const perspectives = settings.get('results.perspectives')?.map(({ value }) => value);
   const returnPeriods = settings.get('results.returnPeriods')?.map(({ value }) => value);
   return (perspectives ?? returnPeriods) && defined({ perspectives, returnPeriods });
-}
-
-export function warnOfUnfetched({ reading: { settings }, notes }: Builder): void {
-  if (settings.has('export.rdm') && !settings.has('export.server')) {
-    notes.warn(settings.at('export.rdm'), 'RDM files are not downloaded: each export gives a link to its file.');
-  }
 }

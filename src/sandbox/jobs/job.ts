@@ -117,6 +117,8 @@ export interface Job {
   createdAt: number;
   startedAt?: number;
   endedAt?: number;
+  /** How many links to its file a fault rule has made expire. */
+  expiredLinks?: number;
   /** When it next changes by itself. */
   dueAt?: number;
   queueMs: number;

@@ -56,8 +56,10 @@ export function warningsOf(job: Job, members: Job[]): { code: string; message: s
   });
 }
 
+export const signatureOf = ({ expiredLinks }: Job): string => `sandbox${expiredLinks ?? ''}`;
+
 export function downloadUrl(origin: string, job: Job, file: string): string {
-  return `${origin}/downloads/${job.jobId}/${file}?X-Amz-Signature=sandbox`;
+  return `${origin}/downloads/${job.jobId}/${file}?X-Amz-Signature=${signatureOf(job)}`;
 }
 
 /** What a fault rule adds to the output of a job that has ended. */
