@@ -11,7 +11,7 @@ process.chdir(path.dirname(import.meta.dirname));
 
 const SWAGGER = 'node_modules/swagger-ui-dist';
 /** The graph library comes inside dagre's own bundle. */
-const BUNDLED = ['preact', '@dagrejs/dagre', '@dagrejs/graphlib'];
+const BUNDLED = ['preact', '@dagrejs/dagre', '@dagrejs/graphlib', 'uplot'];
 
 const read = (file) => fs.readFileSync(file, 'utf8');
 

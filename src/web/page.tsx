@@ -4,6 +4,7 @@ import { BatchPage } from './batch/batch-page';
 import { KeyPrompt } from './key-prompt';
 import { BatchList } from './list/batch-list';
 import { NewBatch } from './new/new-batch';
+import { ResultsPage } from './results/results-page';
 import { ROOT } from './root';
 import { Link, useAddress } from './router';
 import { clientFor, SessionContext, useKeyedSession } from './session';
@@ -11,7 +12,8 @@ import { usePolling } from './use-polling';
 import { Loading, Trouble } from './ui/messages';
 
 function Route({ address }: { address: URL }): VNode {
-  const [, jobId] = /^\/batches\/([^/]+)/.exec(address.pathname) ?? [];
+  const [, jobId, results] = /^\/batches\/([^/]+)(\/results)?/.exec(address.pathname) ?? [];
+  if (jobId && results) return <ResultsPage key={jobId} jobId={jobId} query={address.searchParams} />;
   if (jobId) return <BatchPage key={jobId} jobId={jobId} taskName={address.searchParams.get('task')} />;
   if (!address.pathname.startsWith('/new')) return <BatchList query={address.searchParams} />;
   const from = address.searchParams.get('from') || undefined;

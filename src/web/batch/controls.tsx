@@ -1,6 +1,7 @@
 import type { VNode } from 'preact';
 import { useState } from 'preact/hooks';
 import { hasEnded, type Job } from '../../client';
+import { resultsAddress } from '../results/view';
 import { batchAddress, Link, navigate } from '../router';
 import { useSession } from '../session';
 import { useAction } from '../use-action';
@@ -18,6 +19,7 @@ export function Controls({ job, onChange }: { job: Job; onChange: () => void }):
   const canSteer = !hasEnded(job) && status !== 'CANCEL_REQUESTED' && status !== 'CANCELLING';
   const inDoubt = job.tasks.filter((task) => task.inDoubt);
   const hasLeftovers = hasEnded(job) && (inDoubt.length > 0 || job.tasks.some((task) => task.jobGoesOn));
+  const hasAnalyses = job.tasks.some(({ output }) => output?.analysisId ?? output?.analyses);
   const unfinished = job.tasks.length - (job.counts.FINISHED ?? 0);
 
   // A double click would pause, and then resume.
@@ -35,6 +37,11 @@ export function Controls({ job, onChange }: { job: Job; onChange: () => void }):
   return (
     <>
       <div class="actions">
+        {hasAnalyses && (
+          <Link class={status === 'FINISHED' ? 'button primary' : 'button'} to={resultsAddress(jobId)}>
+            Results
+          </Link>
+        )}
         {temporalUrl && (
           <OutsideLink class="button" url={temporalUrl}>
             Open in Temporal

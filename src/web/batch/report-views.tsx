@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
 import type { Job, ReportView } from '../../client';
+import { resultsAddress } from '../results/view';
 import { batchAddress, Link } from '../router';
 import { useSession } from '../session';
 import { usePolling } from '../use-polling';
@@ -13,12 +14,19 @@ const PAGE_SIZE = 10;
 function ViewRows({ jobId, view }: { jobId: string; view: ReportView }): VNode {
   const byTask = new Map(view.details.map((detail) => [detail.task, detail]));
   const metricsOf = (task: string) => view.details.filter((one) => one.task === task).map((one) => one.metricsType);
+  const analyses = new URLSearchParams(view.resultsURL?.split('?')[1]).get('analyses');
   return (
     <tbody>
       <tr class="group">
         <th scope="rowgroup" colSpan={3}>
           {view.accountLabel ?? view.reportViewName} <span class="quiet">account {view.exposureResourceId}</span>
           {byTask.size === 0 && <span class="quiet">, no results</span>}
+          {analyses && (
+            <>
+              {' · '}
+              <Link to={resultsAddress(jobId, { analyses })}>Losses</Link>
+            </>
+          )}
         </th>
       </tr>
       {[...byTask.values()].map(({ task, analysisId, reportURL }) => (
