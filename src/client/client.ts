@@ -82,6 +82,9 @@ export const hasEnded = ({ status }: Pick<Job, 'status'>): boolean =>
 const jobPath = (jobId: string): string => `${JOBS}/${encodeURIComponent(jobId)}`;
 const taskPath = (jobId: string, task: string): string => `${jobPath(jobId)}/tasks/${encodeURIComponent(task)}`;
 
+/** Where the service serves a task's file, from its root. */
+export const downloadPathOf = (jobId: string, task: string): string => `${taskPath(jobId, task)}/download`;
+
 function withQuery(path: string, query: object): string {
   const given = Object.entries(query).filter(([, value]) => value !== undefined);
   const search = new URLSearchParams(given.map(([name, value]): [string, string] => [name, String(value)]));
@@ -188,7 +191,7 @@ export class PerilflowClient {
 
   /** The file of a task with `download: true`, by its id or its name. The body is a stream, and is not yet read. */
   async download(jobId: string, task: string, { signal }: { signal?: AbortSignal } = {}): Promise<Response> {
-    const response = await this.send('GET', `${taskPath(jobId, task)}/download`, { signal });
+    const response = await this.send('GET', downloadPathOf(jobId, task), { signal });
     return response.ok ? response : this.read<never>(response);
   }
 

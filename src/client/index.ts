@@ -15,6 +15,7 @@ export type { ResultRow, ResultsStatus } from '../api/result-replies';
 export type { BatchRequest, LegacyRequest, ResultsRequest, RetryRequest } from '../batch/request/schemas';
 export type { Priority } from '../batch/state';
 export {
+  downloadPathOf,
   hasEnded,
   PerilflowClient,
   type ClientOptions,

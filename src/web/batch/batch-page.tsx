@@ -3,6 +3,7 @@ import { hasEnded, type Job } from '../../client';
 import { describeChange } from '../../client/change-text';
 import { Board } from '../graph/board';
 import { GraphView } from '../graph/graph-view';
+import { Downloads } from '../results/downloads';
 import { batchAddress, Link, navigate } from '../router';
 import { useSession } from '../session';
 import { usePolling } from '../use-polling';
@@ -101,6 +102,7 @@ export function BatchPage({ jobId, taskName }: { jobId: string; taskName: string
       <Failures job={job} />
       <AnsweredApprovals job={job} />
       <Warnings warnings={job.warnings} />
+      <Downloads job={job} />
       <section class="card" aria-label="Tasks">
         <header>
           <h2>Tasks</h2>

@@ -1,5 +1,6 @@
 import type { VNode } from 'preact';
-import type { Job, JobTask } from '../../client';
+import { downloadOf, type Job, type JobTask } from '../../client';
+import { DownloadButton } from '../results/downloads';
 import { batchAddress, Link, navigate } from '../router';
 import { useSession } from '../session';
 import { usePolling } from '../use-polling';
@@ -65,6 +66,7 @@ export function TaskPanel({ job, task }: Props): VNode {
   const load = () => client.task(job.jobId, task.taskId);
   const detail = usePolling(load, [status, task.platformJobId], { until: () => true });
   const { request, subTasks = [] } = detail.value ?? {};
+  const file = downloadOf(task);
   const goesOn = task.jobGoesOn ? ['Its job may still be running on the platform, and be charged.'] : [];
   return (
     <SidePanel title={name} onClose={() => navigate(batchAddress(job.jobId))}>
@@ -77,7 +79,12 @@ export function TaskPanel({ job, task }: Props): VNode {
       {notice && <Message tone="active">{notice}</Message>}
       <Warnings warnings={[...goesOn, ...warnings, ...dropped.map((missing) => `Left out: ${missing}`)]} />
       <TaskFacts job={job} task={task} />
-      {typeof output?.downloadUrl === 'string' && (
+      {file && (
+        <div>
+          <DownloadButton jobId={job.jobId} task={task} file={file} />
+        </div>
+      )}
+      {!file && typeof output?.downloadUrl === 'string' && (
         <p>
           <OutsideLink class="button primary" url={output.downloadUrl}>
             Download

@@ -31,7 +31,7 @@ function aalOf(side: 'before' | 'now', title: string): Column {
   const cellOf = (line: Line) => (
     <>
       <Amount value={line[side]?.aal} />
-      {unitOf(line, line[side])}
+      {line[side]?.aal !== undefined && unitOf(line, line[side])}
     </>
   );
   return { id: side, title, valueOf: (line) => line[side]?.aal, cellOf };
@@ -72,6 +72,7 @@ function periodCompared(curve: Curve, period: number): Column {
     return (
       <>
         <LossAt row={now} curve={curve} period={period} />
+        {now?.[curve][period] !== undefined && unitOf(line, now)}
         {change?.ratio !== undefined ? (
           <small>
             <Moved by={change} as="ratio" isMarked={isMarked} />

@@ -18,7 +18,7 @@ const describePerspective = (code: string) =>
 
 const KINDS: { id: string; title: string; holds: (line: Line) => boolean }[] = [
   { id: 'groups', title: 'Groups', holds: ({ row }) => row.isGroup },
-  { id: 'single', title: 'Single analyses', holds: ({ row }) => !row.isGroup },
+  { id: 'single', title: 'Analyses', holds: ({ row }) => !row.isGroup },
   { id: 'new', title: 'New', holds: ({ status }) => status === 'new' },
   { id: 'gone', title: 'Gone', holds: ({ status }) => status === 'gone' },
   { id: 'uncompared', title: 'Not compared', holds: ({ status }) => ['other currency', 'unread'].includes(status) },

@@ -62,7 +62,7 @@ export function linesOf(perspective: string, now: Side, before?: Side): Line[] {
 }
 
 export function periodsOf(lines: Line[], curve: Curve, wanted: number[] = []): number[] {
-  const found = lines.flatMap(({ now, before }) => Object.keys((now ?? before)?.[curve] ?? {}).map(Number));
+  const found = lines.flatMap(({ now }) => Object.keys(now?.[curve] ?? {}).map(Number));
   return [...new Set([...wanted, ...found])].sort((a, b) => a - b);
 }
 

@@ -41,12 +41,14 @@ export const describeStages = (first: number, last: number): string =>
 
 const SIZE_UNITS = ['bytes', 'KB', 'MB', 'GB'];
 
-/** Its size and when it was saved, by which one version of a file is told from another. */
-export function describeFile({ size, lastModified }: { size: number; lastModified: number }): string {
-  const power = Math.min(Math.floor(Math.log10(Math.max(size, 1)) / 3), SIZE_UNITS.length - 1);
-  const amount = Number((size / 1000 ** power).toFixed(1));
-  return `${formatNumber(amount)} ${SIZE_UNITS[power]}, saved ${times.format(lastModified)}`;
+export function formatSize(bytes: number): string {
+  const power = Math.min(Math.floor(Math.log10(Math.max(bytes, 1)) / 3), SIZE_UNITS.length - 1);
+  return `${formatNumber(Number((bytes / 1000 ** power).toFixed(1)))} ${SIZE_UNITS[power]}`;
 }
+
+/** Its size and when it was saved, by which one version of a file is told from another. */
+export const describeFile = ({ size, lastModified }: { size: number; lastModified: number }): string =>
+  `${formatSize(size)}, saved ${times.format(lastModified)}`;
 
 /** The first few, and how many more. */
 export function listSome(names: string[], most = 8): string {

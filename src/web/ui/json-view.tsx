@@ -1,15 +1,10 @@
 import type { VNode } from 'preact';
 import { useMemo } from 'preact/hooks';
 import { formatNumber } from './format';
+import { save } from './save';
 
 /** A browser takes seconds to lay out a body of several megabytes. */
 const MOST_CHARACTERS = 20_000;
-
-function save(text: string, fileName: string): void {
-  const href = URL.createObjectURL(new Blob([text], { type: 'application/json' }));
-  Object.assign(document.createElement('a'), { href, download: fileName }).click();
-  URL.revokeObjectURL(href);
-}
 
 export function JsonView({ value, name }: { value: unknown; name: string }): VNode {
   const text = useMemo(() => JSON.stringify(value, null, 2), [value]);
@@ -21,7 +16,10 @@ export function JsonView({ value, name }: { value: unknown; name: string }): VNo
       {text.length > MOST_CHARACTERS && (
         <p class="quiet">
           The first {formatNumber(MOST_CHARACTERS)} of {formatNumber(text.length)} characters.{' '}
-          <button class="link" onClick={() => save(text, `${name.toLowerCase()}.json`)}>
+          <button
+            class="link"
+            onClick={() => save(new Blob([text], { type: 'application/json' }), `${name.toLowerCase()}.json`)}
+          >
             Save all of it
           </button>
         </p>
