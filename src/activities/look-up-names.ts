@@ -2,6 +2,7 @@ import { describeProblem, type Problem } from '../batch/problems';
 import type { FoundIds, Lookup } from '../batch/variables/lookups';
 import { PlatformFailure } from '../platform/failure';
 import { NameFinder } from '../platform/name-finder';
+import { steadyReaderOf } from '../platform/steady-reader';
 import { layout } from '../store/layout';
 import { finalFailure, holdIfAway } from './failures';
 import type { BatchCall, Services } from './services';
@@ -25,7 +26,7 @@ interface Answers {
 }
 
 async function answerAll({ lookups, ownNames = [] }: NamesToCheck, { platform }: Services): Promise<Answers> {
-  const [finder, own] = [new NameFinder(platform), new Set(ownNames)];
+  const [finder, own] = [new NameFinder(steadyReaderOf(platform)), new Set(ownNames)];
   const results = await Promise.allSettled(lookups.map(async (one) => (own.has(one.key) ? {} : finder.answer(one))));
   const answers: Answers = { found: {}, wrong: new Map(), troubles: [] };
   lookups.forEach((lookup, index) => {

@@ -1,12 +1,13 @@
 import { groupSettingsFor } from '../batch/grouping/settings';
 import { asId, isObject, listAt, textAt, valueAt, type Json } from '../batch/json';
 import { referenceTablesOf, regionsOf } from '../platform/reference-tables';
+import { steadyReaderOf } from '../platform/steady-reader';
 import { finalFailure, holdIfAway } from './failures';
 import type { Services, StepOrder } from './services';
 import type { Step } from './supervise';
 
 async function withSettings({ batch, body, options }: StepOrder, services: Services): Promise<Json | undefined> {
-  const { platform } = services;
+  const platform = steadyReaderOf(services.platform);
   const own = valueAt(body, 'settings');
   if (!isObject(body) || !isObject(own)) return undefined;
   await services.checkPlatformOf(batch);

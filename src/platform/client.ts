@@ -46,6 +46,8 @@ const KEY_PROBE_LASTS_MS = 1000;
 const LONGEST_DENIAL_MS = 5 * 60_000;
 const TOKEN_REJECTED = { code: 'TOKEN-REJECTED', message: 'The login token was rejected, and is being renewed.' };
 
+export type Reader = Pick<PlatformClient, 'get'>;
+
 /** The one way to the platform. It sends the tenant's key or login to the configured origin and nowhere else. */
 export class PlatformClient {
   readonly origin: string;

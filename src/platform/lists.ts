@@ -1,7 +1,7 @@
 import { RISK_DATA } from '../batch/catalogue';
 import { asId, listAt, textAt, type Json } from '../batch/json';
 import { encodeUriPart } from '../batch/variables/expand';
-import type { Call, PlatformClient } from './client';
+import type { Call, Reader } from './client';
 import { PlatformFailure } from './failure';
 
 /** What every list is known to honour. A larger page could be cut short, which is taken to be at a multiple of this. */
@@ -22,7 +22,7 @@ export interface ListCall extends Call {
 
 /** Every row of a list. Lists stop at a page's end without a sign, and some ignore `offset`. */
 export async function* rowsOf(
-  client: PlatformClient,
+  client: Reader,
   path: string,
   query: Record<string, string>,
   idField: string | ((row: Json) => string),
@@ -63,13 +63,13 @@ export async function firstOf(rows: AsyncIterable<Json>, most = Infinity): Promi
 }
 
 /** The rows that a list gives for a name, which may be all that it has. */
-export async function rowsNamed(client: PlatformClient, path: string, field: string, name: string): Promise<Json[]> {
+export async function rowsNamed(client: Reader, path: string, field: string, name: string): Promise<Json[]> {
   const query: Record<string, string> = NEEDS_ESCAPE.test(name) ? {} : { filter: `${field}Name="${name}"` };
   return firstOf(rowsOf(client, path, query, `${field}Id`));
 }
 
 /** The ids of the groups that have exactly this name. A row that does not say what it is may be one. */
-export async function groupsNamed(client: PlatformClient, name: string): Promise<number[]> {
+export async function groupsNamed(client: Reader, name: string): Promise<number[]> {
   const rows = await rowsNamed(client, `${RISK_DATA}/analyses`, 'analysis', name);
   return rows
     .filter(

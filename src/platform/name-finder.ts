@@ -3,7 +3,7 @@ import { isHd, regionsOfProfile, type Region } from '../batch/grouping/regions';
 import { listAt, textAt, type Json, type JsonObject } from '../batch/json';
 import { quote, some } from '../batch/problems';
 import type { FoundIds, Lookup } from '../batch/variables/lookups';
-import type { PlatformClient } from './client';
+import type { Reader } from './client';
 import { refusal } from './lists';
 import { allNamed, describeRow, findByName, nounOf, type NamedKind, type Wanted } from './names';
 import { dateOfVintage, referenceTablesOf, regionsOf } from './reference-tables';
@@ -21,7 +21,7 @@ const fits = (scheme: Json, profile: Json) =>
 export class NameFinder {
   private readonly found = new Map<string, Found>();
 
-  constructor(private readonly client: PlatformClient) {}
+  constructor(private readonly client: Reader) {}
 
   async answer(lookup: Lookup): Promise<FoundIds[string]> {
     const { kind, name, modelProfile, scheme = '', group = {} } = lookup;

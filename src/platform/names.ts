@@ -2,7 +2,7 @@ import { RISK_DATA } from '../batch/catalogue';
 import { asId, textAt, type Json } from '../batch/json';
 import { nearest, quote, some } from '../batch/problems';
 import type { LookupKind } from '../batch/variables/lookups';
-import type { PlatformClient } from './client';
+import type { Reader } from './client';
 import { firstOf, NEEDS_ESCAPE, refusal, rowsOf } from './lists';
 
 /** Finds things by their names. Whatever a list did with the filter, its rows are compared here. */
@@ -85,14 +85,14 @@ export const nounOf = (kind: NamedKind): string => LISTS[kind].noun;
 export const idOfRow = (kind: NamedKind, row: Json): number | undefined =>
   asId(textAt(row, LISTS[kind].idField) ?? textAt(row, 'id'));
 
-async function read(client: PlatformClient, wanted: Wanted, query: Record<string, string>, most?: number) {
+async function read(client: Reader, wanted: Wanted, query: Record<string, string>, most?: number) {
   const { kind, exposureId } = wanted;
   const { path, holds = () => true } = LISTS[kind];
   const rows = rowsOf(client, path(exposureId), query, (row) => String(idOfRow(kind, row)));
   return (await firstOf(rows, most)).filter(holds);
 }
 
-async function search(client: PlatformClient, wanted: Wanted): Promise<{ given: Json[]; exact: Json[] }> {
+async function search(client: Reader, wanted: Wanted): Promise<{ given: Json[]; exact: Json[] }> {
   const { nameField, query } = LISTS[wanted.kind];
   const scope = Object.entries(wanted.scope ?? {}).filter((entry): entry is [string, string] => entry[1] !== undefined);
   const terms: [string, string][] = [[nameField, wanted.name], ...scope];
@@ -106,7 +106,7 @@ async function search(client: PlatformClient, wanted: Wanted): Promise<{ given: 
 }
 
 /** Every thing with exactly this name. */
-export async function allNamed(client: PlatformClient, wanted: Wanted): Promise<Json[]> {
+export async function allNamed(client: Reader, wanted: Wanted): Promise<Json[]> {
   return (await search(client, wanted)).exact;
 }
 
@@ -116,7 +116,7 @@ export function describeRow(kind: NamedKind, row: Json): string {
 }
 
 /** The one thing with exactly this name. */
-export async function findByName(client: PlatformClient, wanted: Wanted): Promise<{ id: number; row: Json }> {
+export async function findByName(client: Reader, wanted: Wanted): Promise<{ id: number; row: Json }> {
   const { kind, name } = wanted;
   const { noun, nameField, isUsable = () => true } = LISTS[kind];
   const describe = (rows: Json[]) => rows.map((row) => describeRow(kind, row));

@@ -3,7 +3,7 @@ import { RISK_DATA } from '../batch/catalogue';
 import { regionOfRow, type ReferenceTables, type Region } from '../batch/grouping/regions';
 import { listAt, memoize, textAt, type Json } from '../batch/json';
 import { quote, some } from '../batch/problems';
-import type { PlatformClient } from './client';
+import type { Reader } from './client';
 import { firstOf, NEEDS_ESCAPE, refusal, rowsOf } from './lists';
 import { REFERENCE_TABLES } from './names';
 
@@ -16,7 +16,7 @@ const MODEL_TABLES = '/data-store/referenceTables';
 /** Some tables have no id, and others repeat theirs. */
 const wholeRow = (row: Json) => JSON.stringify(row);
 
-async function readTables(client: PlatformClient): Promise<ReferenceTables> {
+async function readTables(client: Reader): Promise<ReferenceTables> {
   const read = (path: string, query: Record<string, string>) =>
     firstOf(rowsOf(client, path, query, wholeRow, { pageSize: PAGE }));
   const byId = { sort: 'id', sortOrder: '1' };
@@ -30,15 +30,14 @@ async function readTables(client: PlatformClient): Promise<ReferenceTables> {
 }
 
 const cacheOf = memoize(
-  (client: PlatformClient) =>
+  (client: Reader) =>
     new LRUCache<string, ReferenceTables>({ max: 1, ttl: KEPT_MS, fetchMethod: () => readTables(client) }),
 );
 
-export const referenceTablesOf = (client: PlatformClient): Promise<ReferenceTables> =>
-  cacheOf(client).forceFetch('all');
+export const referenceTablesOf = (client: Reader): Promise<ReferenceTables> => cacheOf(client).forceFetch('all');
 
 /** The perils and regions of a finished analysis or group. */
-export async function regionsOf(client: PlatformClient, analysisId: number): Promise<Region[]> {
+export async function regionsOf(client: Reader, analysisId: number): Promise<Region[]> {
   const path = `${RISK_DATA}/analyses/${analysisId}`;
   const [analysis = null, reply, tables] = await Promise.all([
     client.get(path),
@@ -53,7 +52,7 @@ export async function regionsOf(client: PlatformClient, analysisId: number): Pro
 }
 
 /** The date that goes with a vintage of a currency scheme, as YYYY-MM-DD. */
-export async function dateOfVintage(client: PlatformClient, scheme: string, vintage: string): Promise<string> {
+export async function dateOfVintage(client: Reader, scheme: string, vintage: string): Promise<string> {
   const read = (query: Record<string, string>) =>
     firstOf(rowsOf(client, `${REFERENCE_TABLES}/currencyschemevintage`, query, wholeRow));
   const valuesOf = (rows: Json[], field: string) => [...new Set(rows.flatMap((row) => textAt(row, field) ?? []))];

@@ -4,6 +4,7 @@ import { says } from '../../batch/operations/common';
 import { analysisIdIn, splitIntoParts, type Losses } from '../../batch/operations/rdm-parts';
 import { count, some } from '../../batch/problems';
 import type { Outcome } from '../../batch/state';
+import { steadyReaderOf } from '../../platform/steady-reader';
 import { ANALYSES } from '../../platform/things';
 import { finalFailure } from '../failures';
 import type { StepOrder } from '../services';
@@ -23,7 +24,7 @@ export const splitForRdm: Step<StepOrder, Outcome> = async ({ batch, body }, ser
   const ids = [...new Set(listAt(body, 'resourceUris').map((uri) => analysisIdIn(textAt(uri))))];
   const read = async (id: string | undefined) => {
     const uri = `${ANALYSES}/${id}`;
-    const analysis = await services.platform.get(uri, { signal });
+    const analysis = await steadyReaderOf(services.platform).get(uri, { signal });
     const isOf = (engine: string) => says(engine, analysis, 'engineType');
     return { id, uri, losses: lossesOf(analysis), isHd: isOf('HD'), isAccumulation: isOf('Accumulation') };
   };
