@@ -14,10 +14,16 @@ function wholeNumber(text) {
   throw new InvalidArgumentError('Give a whole number.');
 }
 
+function share(text) {
+  if (/^(0(\.\d+)?|1)$/.test(text)) return Number(text);
+  throw new InvalidArgumentError('Give a number from 0 to 1.');
+}
+
 const { recovery, ...options } = program
   .option('--seed <number>', 'fixes the batches, the victims and the faults', wholeNumber, 1)
   .option('--batches <number>', 'how many to submit', wholeNumber, 300)
   .option('--kills <number>', 'of which one in five is of the platform', wholeNumber, 100)
+  .option('--cycle-scale <share>', 'makes the first batch a cycle, at this share of a real one', share)
   .addOption(
     new Option('--request-ids <how>', 'what the platform does with them; default: one run of each').choices(BOTH),
   )

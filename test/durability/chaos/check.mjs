@@ -1,6 +1,7 @@
 import { statSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { hasEnded, JOBS } from '../../support/http.mjs';
+import { allRows, miscounts } from '../../support/made.mjs';
 import { built } from '../../support/processes.mjs';
 import { DEMO } from '../../support/requests.mjs';
 import { storeIn } from '../../support/store.mjs';
@@ -13,25 +14,20 @@ const ON_ITS_WAY_MS = 1500;
 /** The ids of a batch and its retries, oldest first. */
 export const familyOf = ({ id, retries }) => (id ? [id, ...retries] : []);
 
-export const endingsOf = ({ tasks }) =>
+const endingsOf = ({ tasks }) =>
   Object.fromEntries(
     tasks.map(({ name, status, error }) => [name, status === 'FAILED' ? `FAILED ${error?.code}` : status]),
   );
 
-async function allRows(get, path) {
-  const rows = [];
-  for (let page; (page = await get(`${path}?limit=1000&offset=${rows.length}`)).length > 0;) rows.push(...page);
-  return rows;
-}
+/** How many tasks a cycle has depends on how its results are split for the export. */
+export const endsAsMeant = (batch, job) =>
+  batch.shape ? job.status === 'FINISHED' : isDeepStrictEqual(endingsOf(job), batch.tasks);
 
 /** Gives the batch that first showed each of the family's jobs, by the job's id. */
 async function checkFamily(batch, members, api, jobsById, problem) {
   const last = members.at(-1);
-  if (
-    !isDeepStrictEqual(endingsOf(last), batch.tasks) ||
-    (members.length === 1 && last.status !== batch.status && !batch.wasStopped)
-  ) {
-    const wanted = `${batch.status} ${JSON.stringify(batch.tasks)}`;
+  if (!endsAsMeant(batch, last) || (members.length === 1 && last.status !== batch.status && !batch.wasStopped)) {
+    const wanted = `${batch.status} ${JSON.stringify(batch.tasks ?? 'in all tasks')}`;
     problem(
       `ends in ${last.jobId} as ${last.status} ${JSON.stringify(endingsOf(last))}, not ${wanted}. ${last.error?.message ?? ''}`,
     );
@@ -82,6 +78,7 @@ export async function findProblems(batches, stops, { api, sandbox, dataDir }) {
     }
     const made = portfolios.filter(({ portfolioName }) => portfolioName === batch.portfolio).length;
     if (batch.portfolio && made !== 1) problem(`made ${made} portfolios`);
+    if (batch.shape) (await miscounts(sandbox, batch.shape, batch.name)).forEach(problem);
     // Not those whose batch was stopped before it could look.
     const gaveUp = ({ inDoubt, error }) => inDoubt && error.message.includes('may have been submitted');
     tasksInDoubt += new Set(members.flatMap(({ tasks }) => tasks.filter(gaveUp).map(({ name }) => name))).size;

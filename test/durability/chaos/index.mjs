@@ -3,13 +3,14 @@ import { rmSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { JOBS, WORKFLOWS } from '../../support/http.mjs';
+import { countOf } from '../../support/made.mjs';
 import { until } from '../../support/processes.mjs';
 import { sampleFile } from '../../support/requests.mjs';
 import { withTemporal } from '../../support/temporal.mjs';
-import { findProblems } from './check.mjs';
+import { familyOf, findProblems } from './check.mjs';
 import { startCluster } from './cluster.mjs';
 import { ACTS, Operator } from './operator.mjs';
-import { batchOf, KINDS } from './workload.mjs';
+import { batchOf, cycleOf, KINDS } from './workload.mjs';
 
 function randomFrom(seed) {
   let state = seed % 2 ** 32;
@@ -27,7 +28,7 @@ function randomFrom(seed) {
 
 /** Sends a request until it has been accepted twice, as a caller would whose first reply was lost. */
 async function submit(batch, api, signal) {
-  const route = batch.request.operations ? WORKFLOWS : JOBS;
+  const route = batch.shape ? '/v1/cycles' : batch.request.operations ? WORKFLOWS : JOBS;
   for (batch.answers = []; batch.answers.length < 2 && !signal.aborted; await sleep(200)) {
     batch.sent = (batch.sent ?? 0) + 1;
     const headers = { 'x-rms-requestid': `chaos ${batch.name}` };
@@ -40,9 +41,14 @@ async function submit(batch, api, signal) {
 const countWorkflows = (address, status) =>
   withTemporal(async ({ workflow }) => (await workflow.count(`ExecutionStatus = '${status}'`)).count, address);
 
-const countOf = (names) => names.reduce((counts, name) => ({ ...counts, [name]: (counts[name] ?? 0) + 1 }), {});
+/** Of the last batch of the cycle's family, which holds all its tasks. */
+async function figuresOfCycle(cycle, api) {
+  const { tasks } = await api.job(familyOf(cycle).at(-1));
+  const jobs = tasks.filter(({ platformJobId }) => platformJobId).length;
+  return { tasks: tasks.length, jobs, retries: cycle.retries.length };
+}
 
-async function disturb(cluster, { seed, batches: wanted, kills, settleMs, say }, signal) {
+async function disturb(cluster, { seed, batches: wanted, kills, cycleScale, settleMs, say }, signal) {
   const { api, sandbox, parts } = cluster;
   const { below, rounds } = randomFrom(seed);
   const [nextKind, nextVictim, nextAct] = [rounds(Object.keys(KINDS)), rounds(Object.keys(parts)), rounds(ACTS)];
@@ -52,9 +58,12 @@ async function disturb(cluster, { seed, batches: wanted, kills, settleMs, say },
   const submits = [];
   // It has numbers of its own, since how many it draws depends on timing.
   const operator = new Operator(cluster, batches, randomFrom(seed + 2).below);
+  const cycle = cycleScale === undefined ? undefined : await cycleOf(cycleScale, api);
   const release = (upTo) => {
     while (batches.length < upTo) {
-      const batch = { ...batchOf(nextKind(), batches.length + 1, files), retries: [] };
+      // The cycle takes longest, so it is the first.
+      const next = cycle && batches.length === 0 ? cycle : batchOf(nextKind(), batches.length + 1, files);
+      const batch = Object.assign(next, { retries: [] });
       batches.push(batch);
       submits.push(submit(batch, api, signal));
     }
@@ -80,6 +89,7 @@ async function disturb(cluster, { seed, batches: wanted, kills, settleMs, say },
     for (const act of [nextAct(), nextAct()]) {
       await sleep(below(700));
       await operator.perform(act);
+      await operator.keepCycleGoing();
     }
   }
   release(wanted);
@@ -100,6 +110,7 @@ async function disturb(cluster, { seed, batches: wanted, kills, settleMs, say },
   if (stuck > 0) problems.push(`${stuck} workflows are still running`);
   const sum = (count) => batches.reduce((total, batch) => total + count(batch), 0);
   const jobs = await sandbox.jobs();
+  const ofCycle = cycle?.id && (await figuresOfCycle(cycle, api));
   return {
     seed,
     seconds,
@@ -107,10 +118,11 @@ async function disturb(cluster, { seed, batches: wanted, kills, settleMs, say },
     batches: batches.length,
     retries: sum(({ retries }) => retries.length),
     meantToFail: sum(({ status }) => Number(status === 'FAILED')),
-    tasks: sum(({ tasks }) => Object.keys(tasks).length),
+    ...(ofCycle && { cycle: ofCycle }),
+    tasks: sum(({ tasks }) => (tasks ? Object.keys(tasks).length : (ofCycle?.tasks ?? 0))),
     tasksInDoubt,
     jobsNamedByUser: operator.jobsNamed,
-    jobsOfACalmRun: sum(({ jobs: count }) => count),
+    jobsOfACalmRun: sum(({ jobs: count }) => count ?? ofCycle?.jobs ?? 0),
     jobsCreated: jobs.length,
     jobsCancelled: jobs.filter(({ status }) => status === 'CANCELLED').length,
     continuedAsNew: await countWorkflows(address, 'ContinuedAsNew'),
@@ -122,15 +134,15 @@ async function disturb(cluster, { seed, batches: wanted, kills, settleMs, say },
 
 /**
  * Runs batches while their processes are killed in turn and an operator interferes, and then retries each to its end.
- * Gives figures, and `problems`: each job that was lost, repeated, or started after a stop.
+ * With `cycleScale`, one of the batches is a cycle. Gives figures, and `problems`: each job that was lost, repeated, or started after a stop.
  */
-export async function runChaos({ seed, batches, kills, requestIds, settleMs = 120_000, say = () => undefined }) {
+export async function runChaos({ seed, requestIds, settleMs = 120_000, say = () => undefined, ...size }) {
   const faults = randomFrom(seed + 1);
   const cluster = await startCluster(() => faults.below(2 ** 30), requestIds);
   const over = new AbortController();
   let result;
   try {
-    return (result = await disturb(cluster, { seed, batches, kills, settleMs, say }, over.signal));
+    return (result = await disturb(cluster, { ...size, seed, settleMs, say }, over.signal));
   } finally {
     over.abort();
     await cluster.stop();

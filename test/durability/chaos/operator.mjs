@@ -1,11 +1,11 @@
 // The person in a chaos run, who interferes with batches, and at the end retries each until it has done its work.
 import { setTimeout as sleep } from 'node:timers/promises';
-import { isDeepStrictEqual } from 'node:util';
 import { hasEnded, JOBS } from '../../support/http.mjs';
+import { allRows } from '../../support/made.mjs';
 import { built, until } from '../../support/processes.mjs';
 import { storeIn } from '../../support/store.mjs';
 import { reset, terminate } from '../../support/temporal.mjs';
-import { endingsOf, familyOf } from './check.mjs';
+import { endsAsMeant, familyOf } from './check.mjs';
 
 const { layout } = built('store/layout');
 
@@ -13,7 +13,9 @@ export const ACTS = ['terminate', 'reset', 'pause', 'cancel', 'retry', 'restore'
 /** How many of the newest open batches an act chooses from, since those are the ones with submits under way. */
 const RECENT = 6;
 const PAUSED_FOR_ACTS = 4;
-const MOST_RETRIES_AT_THE_END = 5;
+/** A task in doubt holds back all that builds on it, and a cycle is a dozen tasks deep. */
+const mostRetriesAtTheEnd = ({ shape }) => (shape ? 20 : 5);
+const THINGS = ['portfolio', 'treaty', 'exposureSet', 'tag'];
 
 export class Operator {
   /** The acts that took effect. */
@@ -44,6 +46,15 @@ export class Operator {
     await this.#resume(({ until: last }) => last < this.#acts);
     // The batch that it chose may have ended, or be unknown to a restored Temporal.
     for (let tries = 0; tries < 8; tries++, await sleep(100)) if (await this[act]()) return void this.done.push(act);
+  }
+
+  /** Left until the end, a cycle that was stopped early would do all its work after the last kill. */
+  async keepCycleGoing() {
+    const cycle = this.batches.find(({ id, shape }) => id && shape);
+    const id = cycle && familyOf(cycle).at(-1);
+    if (!id || (this.store.read(layout.ending(id))?.status ?? 'FINISHED') === 'FINISHED') return;
+    const { body: job } = await this.#send('GET', `${JOBS}/${id}`);
+    await this.#retry(cycle, id, await this.#resolveDoubts(job));
   }
 
   async terminate() {
@@ -115,16 +126,20 @@ export class Operator {
 
   async bringAllToTheirEnd(timeoutMs) {
     await this.#resume(() => true);
-    const left = new Map(this.batches.filter(({ id }) => id).map((batch) => [batch, MOST_RETRIES_AT_THE_END]));
+    const left = new Map(this.batches.filter(({ id }) => id).map((batch) => [batch, mostRetriesAtTheEnd(batch)]));
     for (const deadline = Date.now() + timeoutMs; left.size > 0 && Date.now() < deadline; await sleep(1000)) {
       for (const [batch, retries] of left) {
         const job = await this.api.job(familyOf(batch).at(-1));
         if (!hasEnded(job)) continue;
-        if (isDeepStrictEqual(endingsOf(job), batch.tasks) || retries === 0) left.delete(batch);
+        if (endsAsMeant(batch, job) || retries === 0) left.delete(batch);
         else {
           left.set(batch, retries - 1);
           // A plain retry looks once more. Only what stays in doubt after that is for a person.
-          await this.#retry(batch, job.jobId, retries < MOST_RETRIES_AT_THE_END ? await this.#resolveDoubts(job) : {});
+          await this.#retry(
+            batch,
+            job.jobId,
+            retries < mostRetriesAtTheEnd(batch) ? await this.#resolveDoubts(job) : {},
+          );
         }
       }
     }
@@ -195,8 +210,7 @@ export class Operator {
       if (!record?.inDoubt) continue;
       const { key, request } = record;
       const job = (await this.cluster.sandbox.jobs()).find(({ requestId }) => requestId === key);
-      const platformJobId =
-        job?.jobId ?? (await this.#portfolioOf(request ?? (await this.api.task(jobId, name)).request));
+      const platformJobId = job?.jobId ?? (await this.#thingOf(request ?? (await this.api.task(jobId, name)).request));
       if (platformJobId === undefined) changes.rerun.push(name);
       // The two tasks of a pair share one job, which is named once.
       else if (!seen.has(platformJobId)) changes.tasks.push({ label: name, platformJobId });
@@ -206,9 +220,9 @@ export class Operator {
     return changes;
   }
 
-  async #portfolioOf({ path, body: { portfolioName } }) {
-    const find = () =>
-      this.cluster.sandbox.send('GET', `${path}?filter=portfolioName="${portfolioName}"`).catch(() => undefined);
-    return portfolioName && (await until(find))[0]?.portfolioId;
+  async #thingOf({ path, body }) {
+    const noun = THINGS.find((one) => body[`${one}Name`]);
+    const list = () => allRows((page) => this.cluster.sandbox.send('GET', page), path).catch(() => undefined);
+    return noun && (await until(list)).find((row) => row[`${noun}Name`] === body[`${noun}Name`])?.[`${noun}Id`];
   }
 }

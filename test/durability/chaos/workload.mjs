@@ -1,4 +1,6 @@
 // The batches of a chaos run. Each says how it must end, and how many platform jobs that takes.
+import { realShape } from '../../cycle/real-shape.mjs';
+import { uploadCycle } from '../../support/made.mjs';
 import {
   accountOf,
   analysisOf,
@@ -112,4 +114,10 @@ export function batchOf(kind, number, files) {
   const name = `${number} ${kind}`;
   const batch = KINDS[kind](name, files);
   return { ...batch, name, request: strictly({ ...batch.request, name }) };
+}
+
+/** A cycle with the shape of a real quarter's, at a share of its size. Its name starts that of all that it makes. */
+export async function cycleOf(scale, api) {
+  const shape = realShape({ scale, prefix: 'Chaos' });
+  return { name: 'Chaos', shape, request: await uploadCycle(api, shape), status: 'FINISHED' };
 }
