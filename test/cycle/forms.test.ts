@@ -13,6 +13,7 @@ describe('every form of a cycle gives the same batch', () => {
   test('the example as YAML, JSON and a workbook', async () => {
     const { request } = await batchOf(EXAMPLE_TEXT);
     expect(request.tasks).toHaveLength(16);
+    expect(request.results).toEqual({ perspectives: ['GU', 'GR'] });
     expect((await batchOf(JSON.stringify(parse(EXAMPLE_TEXT)), { format: 'json' })).request).toEqual(request);
     expect((await batchOf(await workbookOf(parse(EXAMPLE_TEXT)))).request).toEqual(request);
   });

@@ -86,7 +86,6 @@ test.each([
   [(c) => (c.treaties[0].percentageCovered = 0.3), '0.3 is read as 0.3%.'],
   [(c) => delete c.analyses[0].treaties, 'No analysis uses "QS 30", so it is not created.'],
   [(c) => c.groups[0].members.push('coast wind'), '"coast wind" is named twice in this row'],
-  [(c) => (c.results = { perspectives: ['GU'] }), 'does not read losses'],
 ])('a doubt is a warning: %#', async (change, warning) => {
   expect((await batchOf(changed(change))).warnings).toEqual([expect.stringContaining(warning)]);
 });

@@ -39,7 +39,7 @@ async function writeNew(cycle: string, contents: Map<string, Buffer | string>): 
   for (const [file, content] of missing) await writeFile(file, content, { flag: 'wx' });
 }
 
-export async function init(file: string, { json = false }): Promise<void> {
+export async function init(file: string, { json }: { json?: boolean }): Promise<void> {
   const contents = new Map([[file, await starterFor(file)]]);
   for (const name of Object.values(EXPOSURE_FILES)) {
     contents.set(

@@ -22,6 +22,7 @@ export const STARTER_SETTINGS: Partial<Record<keyof typeof SETTINGS, Value>> = {
   'geocode.hazards': ['earthquake', 'windstorm'],
   'export.rdm': 'Q1_27_RDM',
   'export.server': 'databridge-1',
+  'results.perspectives': ['GU', 'GR'],
 };
 
 const outputProfile = 'Standard losses';

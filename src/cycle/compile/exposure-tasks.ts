@@ -1,12 +1,13 @@
 import type { JsonObject } from '../../batch/json';
 import { CODES } from '../../batch/problems';
+import type { Reading } from '../../table/types';
 import { PORTFOLIO_NUMBER_LENGTH } from '../fields';
+import type { Place } from '../places';
 import type { RowOf } from '../read/reading';
 import { defined, type Builder } from './builder';
 import { inside, type Edm } from './edms';
 import { labelOf, outputOf, shortened } from './labels';
 import { checkLength, withSettings } from './named';
-import type { Place } from '../places';
 
 /** The tasks that make one portfolio, and prepare it for a model. */
 
@@ -58,14 +59,14 @@ function filesOf(builder: Builder, row: Listed['row']): JsonObject {
   return defined(Object.fromEntries(ids));
 }
 
-export const readingOf = (row: Listed['row']) => ({
+export const readingOf = (row: Listed['row']): Reading => ({
   dateOrder: row.get('reading.dateOrder'),
   decimalMark: row.get('reading.decimalMark'),
   encoding: row.get('reading.encoding'),
 });
 
 export function load(builder: Builder, { row, at }: Listed, subject: string, { uri, ready }: Stage): string {
-  const reading = defined(readingOf(row));
+  const reading = defined({ ...readingOf(row) });
   const known = { own: ['folderId', 'importFiles'], others: IMPORT_SETTINGS };
   const settings = withSettings(builder, {}, row.placed('settings'), known);
   const files = Object.fromEntries(FILE_ROLES.map(([key, role]) => [role, row.at(key)]));
