@@ -7,7 +7,7 @@ edms:
   - { name: Q1_27, server: databridge-1 }
 
 portfolios:
-  - { edm: Q1_27, name: Coast, accounts: cycle/accounts.csv, locations: cycle/locations.csv }
+  - { edm: Q1_27, name: Coast, accounts: data/accounts.csv, locations: data/locations.csv }
   - { edm: Q1_27, name: Coast clinics, from: Coast, where: 'accountName LIKE "*Clinics"' }
 
 treaties:

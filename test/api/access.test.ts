@@ -42,6 +42,7 @@ const TABLE = {
   listResults: [anyKey, 200],
   getResultsStatus: [anyKey, 200],
   fetchResults: [managers, 400, { perspectives: 5 }],
+  downloadFile: [anyKey, 404],
   createWorkflow: [underwriters, 400, { operations: [] }],
   listWorkflows: [anyKey, 200],
   getWorkflow: [anyKey, 200],

@@ -6,7 +6,7 @@ const WIND = { modelProfile: 'US Hurricane', eventRateScheme: 'US Hurricane rate
 const TERMS = { type: 'Quota Share', attachmentLevel: 'Location', occurrenceLimit: 5e7, percentageCovered: 30 };
 
 /** The plan of a small cycle, after `change` has been made to it. */
-function quarter(change = (_cycle) => {}) {
+function quarter(change?) {
   const cycle = {
     cycle: 'First quarter',
     currency: { code: 'USD', scheme: 'RMS', vintage: 'RL25' },
@@ -26,7 +26,7 @@ function quarter(change = (_cycle) => {}) {
     groups: [{ name: 'All', members: ['Coast wind', 'Inland wind'] }],
     export: { rdm: 'RDM', server: 'databridge-1' },
   };
-  change(cycle);
+  change?.(cycle);
   return planOfCycle(cycle, (name) => fileOf(parseInt(name)));
 }
 

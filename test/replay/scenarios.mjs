@@ -1,4 +1,5 @@
 // What the saved histories hold. Each scenario runs batches on a fresh stack, and gives the id of the one to save.
+import { exporting } from '../downloads/support.mjs';
 import { JOBS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
 import { chainOf, example, exampleFile, geohaz, group, model, sampleFile } from '../support/requests.mjs';
@@ -81,6 +82,8 @@ export const SCENARIOS = {
     await cli(['approve', jobId]);
     return jobId;
   },
+
+  download: ({ api }) => api.submit({ ...exporting(), results: {} }),
 
   'late-fan-out'({ api }) {
     const [load] = example('export.json').tasks;

@@ -16,7 +16,7 @@ beforeEach(() => stack.sandbox.set({ strict: true }));
 
 const EXAMPLE = readFileSync(exampleFile('cycle.yaml'), 'utf8');
 const cwd = tempDir();
-cpSync(exampleFile('cycle'), path.join(cwd, 'cycle'), { recursive: true });
+cpSync(exampleFile('data'), path.join(cwd, 'data'), { recursive: true });
 
 const write = (name, content) => writeFileSync(path.join(cwd, name), content);
 const cli = (...args) => stack.cli(args, {}, { cwd });
@@ -90,7 +90,7 @@ test('mistakes of form and of names in one workbook are refused together, by cel
   };
   const mistakes = {
     [spoil('EDMs', 2, 'server', 'databridge-9')]: 'databridge-1',
-    [spoil('Portfolios', 2, 'locations', 'cycle/lost.csv')]: 'lost.csv',
+    [spoil('Portfolios', 2, 'locations', 'data/lost.csv')]: 'lost.csv',
     [spoil('Treaties', 2, 'type', 'Quota Shore')]: 'Quota Share',
     [spoil('Analyses', 2, 'eventRateScheme', 'US Earthquake rates')]: 'US Earthquake rates',
     [spoil('Analyses', 3, 'modelProfile', 'US Flod HD')]: 'US Flood HD',

@@ -14,11 +14,13 @@ const task = { label: 'report', operationUri: '/platform/riskdata/v1/reports', r
 const withTask = (fields, variables = {}) => ({ variables, tasks: [{ ...task, ...fields }] });
 const operation = { label: 'report', operation: '/v2/exports', input: {} };
 
-test('the committed schema is current; docs/command-line.md says how to write it again', () => {
+test('the committed schema is current; docs/architecture.md says how to write it again', () => {
   expect(JSON.parse(readFileSync(join(ROOT, 'schema/request.schema.json'), 'utf8'))).toEqual(schema);
 });
 
-test.each(readdirSync(join(ROOT, 'examples')).filter((name) => /\.(json|yaml)$/.test(name)))('%s passes', (name) => {
+const requests = readdirSync(join(ROOT, 'examples')).filter((name) => /(?<!^cycle)\.(json|yaml)$/.test(name));
+
+test.each(requests)('%s passes', (name) => {
   const { value } = readText(readFileSync(join(ROOT, 'examples', name)), name.endsWith('json') ? 'json' : 'yaml');
   passesSchema(value);
   expect(passesSchema.errors).toBeNull();

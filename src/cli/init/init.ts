@@ -44,7 +44,7 @@ export async function init(file: string, { json }: { json?: boolean }): Promise<
   for (const name of Object.values(EXPOSURE_FILES)) {
     contents.set(
       path.join(path.dirname(file), name),
-      await readFile(path.join(PACKAGE_ROOT, 'examples', 'cycle', name)),
+      await readFile(path.join(PACKAGE_ROOT, 'examples', 'data', name)),
     );
   }
   await writeNew(file, contents).catch((error: NodeJS.ErrnoException) => {

@@ -2,7 +2,7 @@ import type { ListName, LISTS, SETTINGS } from '../../cycle/fields';
 
 export type Value = string | number | string[];
 
-/** These lie in `examples/cycle`. */
+/** These lie in `examples/data`. */
 export const EXPOSURE_FILES = { accounts: 'accounts.csv', locations: 'locations.csv' };
 
 export const INTRODUCTION = [

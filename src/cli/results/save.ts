@@ -25,8 +25,11 @@ function asWorkbook<Row>(columns: Column<Row>[], [titles = [], ...rows]: Cell[][
     return value ? { type: String, value: value.replace(CONTROL, ' '), format: '@' } : null;
   };
   const heading = titles.map((title): WorkbookCell => ({ type: String, value: String(title), fontWeight: 'bold' }));
-  const widthOf = (at: number) =>
-    [titles, ...rows].reduce((most, { [at]: cell }) => Math.max(most, typeof cell === 'string' ? cell.length : 14), 0);
+  const widthOf = (column: number) =>
+    [titles, ...rows].reduce(
+      (most, { [column]: cell }) => Math.max(most, typeof cell === 'string' ? cell.length : 14),
+      0,
+    );
   return writeExcelFile([heading, ...rows.map((row) => row.map(cellOf))], {
     sheet: 'Results',
     stickyRowsCount: 1,
