@@ -12,7 +12,7 @@ test('five different mistakes in one workbook are reported at once, each by its 
   expect(problems.map(({ sheet, cell, message }) => [sheet, cell, message]).sort()).toEqual([
     ['Analyses', 'B2', expect.stringMatching(/no row makes "Cost".* Did you mean "Coast"\?/)],
     ['Groups', 'D2', 'These form a circle: "Coast all perils" holds "Coast all perils".'],
-    ['Portfolios', 'D2', 'The file "cycle/locations.csv" was not given.'],
+    ['Portfolios', 'D2', 'The file "data/locations.csv" was not given.'],
     ['Settings', 'B7', expect.stringContaining('Did you mean "before analyses"?')],
     ['Treaties', 'G2', expect.stringContaining('"31 Febuary" is not a date.')],
   ]);

@@ -95,7 +95,8 @@ describe('the platform', () => {
     const { checks, facts } = await examine({ resourceGroupId: SANDBOX_RESOURCE_GROUP_ID, probeCancel: true });
     expect(statesOf(checks)).toEqual({});
     const seen = facts.assumptions.filter(({ verdict }) => verdict !== 'not seen').map(({ id }) => id);
-    expect(seen).toEqual(['default-group', 'job-lists', 'account-rows', 'list-offset', 'name-lookup', 'name-filter']);
+    const ofItsData = ['account-rows', 'account-filter', 'edm-set', 'region-rows', 'losses'];
+    expect(seen).toEqual(['default-group', 'job-lists', ...ofItsData, 'list-offset', 'name-lookup', 'name-filter']);
   });
 
   test('that falls silent is given up after three calls', async () => {

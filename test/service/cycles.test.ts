@@ -174,7 +174,7 @@ test('what is no cycle, or lacks a file, is refused in words that say where to t
       /^400 This is a cycle.*POST \/v1\/cycles/,
       /^400 This is a workbook.*POST \/v1\/cycles/,
       /^400 cycleFile: No file has the id/,
-      /^400 line 10.*"cycle\/accounts.csv" was not given/,
+      /^400 line 10.*"data\/accounts.csv" was not given/,
       /^400 .*workbook/i,
     ].map((pattern) => expect.stringMatching(pattern)),
   );

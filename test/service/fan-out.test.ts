@@ -51,7 +51,7 @@ describe('names', () => {
       typo: { lookup: 'exposure', name: 'DEMO_EMD' },
     });
     expect(statusesOf(job)).toEqual({ m: 'SKIPPED' });
-    expect(job.error.message).toMatch(/variables\.twice: .*id 41.*id 42.*variables\.typo: .*"DEMO_EDM" \(id 1\)/);
+    expect(job.error.message).toMatch(/variables\.twice: .*id 41.*id 42.*\nvariables\.typo: .*"DEMO_EDM" \(id 1\)/);
     expect(await stack.sandbox.jobs()).toEqual([]);
   });
 
