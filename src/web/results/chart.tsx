@@ -83,6 +83,7 @@ function optionsOf(box: HTMLElement, latest: { current: Props }): uPlot.Options 
         width: isDashed ? 1.5 : 2,
         dash: isDashed ? [6 * uPlot.pxRatio, 5 * uPlot.pxRatio] : undefined,
         spanGaps: true,
+        pxAlign: false,
         points: { show: points.length === 1 },
       })),
     ],
