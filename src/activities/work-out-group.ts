@@ -4,6 +4,7 @@ import { referenceTablesOf, regionsOf } from '../platform/reference-tables';
 import { steadyReaderOf } from '../platform/steady-reader';
 import { finalFailure, holdIfAway } from './failures';
 import type { Services, StepOrder } from './services';
+import { sentBefore } from './submit/submit-job';
 import type { Step } from './supervise';
 
 async function withSettings({ batch, body, options }: StepOrder, services: Services): Promise<Json | undefined> {
@@ -28,7 +29,6 @@ async function withSettings({ batch, body, options }: StepOrder, services: Servi
 /** Gives a grouping's body the settings that follow from its finished members. */
 export const workOutGroup: Step<StepOrder, Json | undefined> = async (order, services) => {
   // A submit that is recorded already is settled, and not sent again, so a member that is gone since must not fail it.
-  const recorded = await services.records.read({ batchId: order.batch.id, taskId: order.taskId });
-  if (recorded?.submission.job || recorded?.submission.inDoubt) return recorded.submission.request.body;
-  return withSettings(order, services).catch(holdIfAway);
+  const sent = await sentBefore(order, services);
+  return sent ? sent.submission.request.body : withSettings(order, services).catch(holdIfAway);
 };

@@ -5,6 +5,7 @@ import { FIELD_NAMES } from '../batch/plan';
 import { bodySchemaOf } from '../batch/request/check-body';
 import { KEYWORDS } from '../batch/request/legacy-dialect';
 import { batchRequestSchema, legacyRequestSchema } from '../batch/request/schemas';
+import { TASK_SETTINGS } from '../batch/request/steps';
 import { LOOKUP_KINDS } from '../batch/variables/lookups';
 
 type Schema = z.core.JSONSchema.JSONSchema;
@@ -13,14 +14,6 @@ const reference = (name: string): Schema => ({ $ref: `#/definitions/${name}` });
 
 /** The fields whose variables are filled in before they are checked. Others that take variables are texts anyway. */
 const REQUEST_SETTINGS = ['name', 'type', 'settings', 'notify', 'results'];
-const TASK_SETTINGS = [
-  'continueOnFailure',
-  'skipMissingVariables',
-  'timeoutSeconds',
-  'reading',
-  'replaceAccounts',
-  'download',
-];
 
 const fieldsOf = (schema: Schema) => (schema.properties ?? {}) as Record<string, Schema>;
 

@@ -1,5 +1,4 @@
-import { RISK_DATA } from '../batch/catalogue';
-import { asId, listAt, textAt, type Json } from '../batch/json';
+import { listAt, textAt, type Json } from '../batch/json';
 import { encodeUriPart } from '../batch/variables/expand';
 import type { Call, Reader } from './client';
 import { PlatformFailure } from './failure';
@@ -60,21 +59,4 @@ export async function firstOf(rows: AsyncIterable<Json>, most = Infinity): Promi
   const taken: Json[] = [];
   for await (const row of rows) if (taken.push(row) >= most) break;
   return taken;
-}
-
-/** The rows that a list gives for a name, which may be all that it has. */
-export async function rowsNamed(client: Reader, path: string, field: string, name: string): Promise<Json[]> {
-  const query: Record<string, string> = NEEDS_ESCAPE.test(name) ? {} : { filter: `${field}Name="${name}"` };
-  return firstOf(rowsOf(client, path, query, `${field}Id`));
-}
-
-/** The ids of the groups that have exactly this name. A row that does not say what it is may be one. */
-export async function groupsNamed(client: Reader, name: string): Promise<number[]> {
-  const rows = await rowsNamed(client, `${RISK_DATA}/analyses`, 'analysis', name);
-  return rows
-    .filter(
-      (row) =>
-        textAt(row, 'analysisName')?.trim() === name.trim() && /group/i.test(textAt(row, 'engineType') ?? 'Group'),
-    )
-    .flatMap((row) => asId(textAt(row, 'analysisId')) ?? []);
 }

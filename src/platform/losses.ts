@@ -1,4 +1,3 @@
-import { RISK_DATA } from '../batch/catalogue';
 import { asId, listAt, textAt, valueAt, type Json } from '../batch/json';
 import type { MadeAnalysis } from '../batch/results/analyses';
 import { lossesOf, type AnalysisLosses } from '../batch/results/losses';
@@ -6,8 +5,8 @@ import type { WantedResults } from '../batch/results/wanted';
 import type { PlatformClient } from './client';
 import { ifRefused, PlatformFailure } from './failure';
 import { refusal } from './lists';
+import { ANALYSES } from './things';
 
-const ANALYSES = `${RISK_DATA}/analyses`;
 const NOT_COMPUTED = 'ANALYSIS-009';
 
 function rowsIn(reply: Json | undefined, what: string): Json[] {

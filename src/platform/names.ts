@@ -1,9 +1,11 @@
 import { RISK_DATA } from '../batch/catalogue';
 import { asId, textAt, type Json } from '../batch/json';
+import { TAGS } from '../batch/operations/tag';
 import { nearest, quote, some } from '../batch/problems';
 import type { LookupKind } from '../batch/variables/lookups';
 import type { Reader } from './client';
 import { firstOf, NEEDS_ESCAPE, refusal, rowsOf } from './lists';
+import { ANALYSES, EDMS, mayBeGroup, tagQueryFor } from './things';
 
 /** Finds things by their names. Whatever a list did with the filter, its rows are compared here. */
 
@@ -51,24 +53,18 @@ const profiles = (noun: string, path: string): NamedList => ({
 });
 
 const analyses: NamedList = {
-  ...named('analysis', 'analysis', `${RISK_DATA}/analyses`),
+  ...named('analysis', 'analysis', ANALYSES),
   isUsable: (row) => /^analyzed$/i.test(textAt(row, 'analysisStatus') ?? 'Analyzed'),
 };
 
 const LISTS: Record<NamedKind, NamedList> = {
-  exposure: named('EDM', 'exposure', `${RISK_DATA}/exposures`),
+  exposure: named('EDM', 'exposure', EDMS),
   portfolio: named('portfolio', 'portfolio', (edm) => `${RISK_DATA}/exposures/${edm}/portfolios`),
   treaty: named('treaty', 'treaty', (edm) => `${RISK_DATA}/exposures/${edm}/treaties`),
   analysis: analyses,
-  group: { ...analyses, noun: 'group', holds: (row) => /group/i.test(textAt(row, 'engineType') ?? 'Group') },
+  group: { ...analyses, noun: 'group', holds: mayBeGroup },
   server: named('server', 'server', `${RISK_DATA}/dataservers`),
-  tag: {
-    ...named('tag', 'tag', '/platform/referencedata/v1/tags'),
-    query([first]) {
-      const name = first?.[1] ?? '';
-      return { isActive: 'true', ...(!name.includes("'") && { filter: `TAGNAME = '${name}'` }) };
-    },
-  },
+  tag: { ...named('tag', 'tag', TAGS), query: ([first]) => tagQueryFor(first?.[1] ?? '') },
   accumulationProfile: named('accumulation profile', 'profile', '/platform/accumulation/v1/profiles'),
   eventRateScheme: {
     ...named('event rate scheme', 'eventRateScheme', `${REFERENCE_TABLES}/eventratescheme`),

@@ -1,37 +1,43 @@
 import { RISK_DATA } from '../batch/catalogue';
-import { textAt, type Json } from '../batch/json';
+import { asId, textAt, type Json } from '../batch/json';
 import { TAGS } from '../batch/operations/tag';
-import type { PlatformClient } from './client';
-import { NEEDS_ESCAPE, rowsOf } from './lists';
+import type { Reader } from './client';
+import { firstOf, NEEDS_ESCAPE, rowsOf } from './lists';
 
 export const EDMS = `${RISK_DATA}/exposures`;
 export const ANALYSES = `${RISK_DATA}/analyses`;
 
-export async function allRows(
-  client: PlatformClient,
-  list: string,
-  idField: string,
-  query: Record<string, string> = {},
-): Promise<Json[]> {
-  const rows: Json[] = [];
-  for await (const row of rowsOf(client, list, query, idField)) rows.push(row);
-  return rows;
-}
+export const allRows = (client: Reader, list: string, idField: string): Promise<Json[]> =>
+  firstOf(rowsOf(client, list, {}, idField));
 
-/** How a filter escapes a quote is not known, so such a name is not sent. The tags' filter has a spelling of its own. */
+/** The tags' filter has a spelling of its own. */
+export const tagQueryFor = (name: string): Record<string, string> => ({
+  isActive: 'true',
+  ...(!name.includes("'") && !NEEDS_ESCAPE.test(name) && { filter: `TAGNAME = '${name}'` }),
+});
+
 function queryFor(list: string, field: string, name: string): Record<string, string> {
-  if (list === TAGS) return { isActive: 'true', ...(!/['"\\]/.test(name) && { filter: `TAGNAME = '${name}'` }) };
+  if (list === TAGS) return tagQueryFor(name);
   return NEEDS_ESCAPE.test(name) ? {} : { filter: `${field}="${name}"` };
 }
 
 /** The rows whose `{noun}Name` is exactly this, whatever the list did with the filter. */
 export async function rowsWithName(
-  client: PlatformClient,
+  client: Reader,
   list: string,
   noun: string,
   name: string,
   idField = `${noun}Id`,
 ): Promise<Json[]> {
-  const rows = await allRows(client, list, idField, queryFor(list, `${noun}Name`, name));
+  const rows = await firstOf(rowsOf(client, list, queryFor(list, `${noun}Name`, name), idField));
   return rows.filter((row) => textAt(row, `${noun}Name`)?.trim() === name.trim());
+}
+
+/** A row that does not say what it is may be a group's. */
+export const mayBeGroup = (row: Json): boolean => /group/i.test(textAt(row, 'engineType') ?? 'Group');
+
+/** The ids of the groups that have exactly this name. */
+export async function groupsNamed(client: Reader, name: string): Promise<number[]> {
+  const rows = await rowsWithName(client, ANALYSES, 'analysis', name);
+  return rows.filter(mayBeGroup).flatMap((row) => asId(textAt(row, 'analysisId')) ?? []);
 }

@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { some } from '../../batch/problems';
-import { groupsNamed } from '../../platform/lists';
+import { groupsNamed } from '../../platform/things';
 import type { Services } from '../services';
 
 /**

@@ -6,9 +6,10 @@ import type { FieldKinds } from './field-kinds';
 import { RISK_DATA, type Operation } from './operation';
 
 export const DATABASE_NAME_LENGTH = 80;
+export const EDM_NAME = /^(?!.*--)\w([\w -]*\w)?$/;
 
 export const edmNameOf = ({ text }: FieldKinds): ZodType =>
-  text.refine((name) => /^(?!.*--)\w([\w -]*\w)?$/.test(withStandInIds(String(name))), {
+  text.refine((name) => EDM_NAME.test(withStandInIds(String(name))), {
     error:
       'The name of an EDM takes only A to Z, digits, "_", spaces and single hyphens, and neither of the last two at its ends.',
   });

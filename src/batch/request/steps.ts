@@ -36,6 +36,16 @@ export function fillNow(written: Json, fields: string[], path: JsonPath, { varia
 
 export const isFromOutput = (uri: string): boolean => ['task', 'search'].includes(soleVariable(uri)?.source ?? '');
 
+/** The fields of a task whose variables are filled in before they are checked. */
+export const TASK_SETTINGS = [
+  'continueOnFailure',
+  'skipMissingVariables',
+  'timeoutSeconds',
+  'reading',
+  'replaceAccounts',
+  'download',
+];
+
 /** The step as typed, with the vendor's misspelling mended and its settings filled in. */
 export function mendStep(written: Json, uriField: string, path: JsonPath, context: ReadContext): Json {
   if (!isObject(written)) return written;
@@ -47,14 +57,7 @@ export function mendStep(written: Json, uriField: string, path: JsonPath, contex
     context.findings.problem(CODES.invalid, [...path, 'continuedOnFailure'], 'This contradicts continueOnFailure.');
   }
   const uri = rest[uriField];
-  const fields = [
-    'continueOnFailure',
-    'skipMissingVariables',
-    'timeoutSeconds',
-    'reading',
-    'replaceAccounts',
-    'download',
-  ];
+  const fields = [...TASK_SETTINGS];
   // Only the Batch API lets an output give a whole URI. Any other variable that gives one is filled in now.
   const waits = uriField === 'operationUri' && typeof uri === 'string' && isFromOutput(uri);
   if (typeof uri === 'string' && soleVariable(uri) && !waits) fields.push(uriField);

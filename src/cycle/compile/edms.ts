@@ -1,3 +1,4 @@
+import { EDM_NAME } from '../../batch/operations/edm';
 import { RISK_DATA } from '../../batch/operations/operation';
 import { quote } from '../../batch/problems';
 import type { Place, Placed } from '../places';
@@ -19,7 +20,6 @@ export interface Edm {
   variable?: string;
 }
 
-const EDM_NAME = /^(?!.*--)\w([\w -]*\w)?$/;
 const EDM_NAME_RULE = 'It takes A to Z, digits, "_", spaces and single hyphens, and neither of the last two at an end.';
 
 const uriOf = (id: string) => `${RISK_DATA}/exposures/${id}`;
