@@ -20,11 +20,7 @@ function useWidth(element: RefObject<HTMLElement | null>): number {
 /** The frame's padding on both sides, and a scroll bar. */
 const FRAME_PIXELS = 48;
 
-export function GraphView({
-  tasks,
-
-  ...selection
-}: Selection & { tasks: GraphTask[] }): VNode {
+export function GraphView({ tasks, ...selection }: Selection & { tasks: GraphTask[] }): VNode {
   const frame = useRef<HTMLDivElement>(null);
   const room = useWidth(frame) - FRAME_PIXELS;
   const [opened, setOpened] = useState<string[]>([]);
