@@ -51,9 +51,10 @@ export function controlRoutes(route: Route): Router {
   return router
     .patch(
       '/settings',
-      command(({ settings, body }) =>
-        Object.assign(settings, readSettings({ ...settings, ...checked(z.looseObject({}), body) })),
-      ),
+      command(({ settings, engine, body }) => {
+        Object.assign(settings, readSettings({ ...settings, ...checked(z.looseObject({}), body) }));
+        engine.applyLimits();
+      }),
     )
     .post(
       '/faults',

@@ -2,6 +2,7 @@ import { z } from 'zod';
 import { checked } from './refusal';
 
 const count = z.number().nonnegative();
+const slots = z.int().positive().nullable().default(null);
 const obedience = z.enum(['honour', 'ignore']);
 
 export const loginSchema = z.object({ tenantName: z.string(), username: z.string(), password: z.string() });
@@ -10,6 +11,8 @@ const settingsSchema = z.strictObject({
   strict: z.boolean().default(false),
   jobMs: count.default(1500),
   queueMs: count.default(0),
+  modelSlots: slots,
+  otherSlots: slots,
   location: z.enum(['absolute', 'relative', 'missing', 'foreign']).default('absolute'),
   createStatus: z.literal([201, 202]).default(201),
   listFilter: obedience.default('honour'),

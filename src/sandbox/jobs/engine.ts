@@ -8,6 +8,7 @@ import { describeEdits } from '../tenant/bulk-edit';
 import type { Tenant } from '../tenant/tenant';
 import { Agenda } from './agenda';
 import { dialectOf, findOperation, type Job, type JobInput, type Member, type Operation, type Order } from './job';
+import { Slots } from './slots';
 import { expand } from './variables';
 import { Workshop } from './workshop';
 
@@ -37,6 +38,7 @@ export class Engine {
   readonly inputs: Table<JobInput>;
   readonly workshop: Workshop;
   private readonly agenda = new Agenda();
+  private readonly slots: Slots;
 
   constructor(private readonly around: Surroundings) {
     this.jobs = around.journal.table('jobs');
@@ -47,6 +49,14 @@ export class Engine {
       if (input && endedAt === undefined) this.workshop.open(jobId, input.work);
       if (dueAt !== undefined) this.agenda.add({ jobId, at: dueAt });
     }
+    this.slots = new Slots(around.journal, around.settings, this.jobs.all());
+    this.applyLimits();
+  }
+
+  /** To be called when the settings may have changed. Jobs that run go on, even past a lower limit. */
+  applyLimits(): void {
+    this.slots.saveLimits();
+    this.fillSlots(Date.now());
   }
 
   /** Without the members of native batches. */
@@ -82,7 +92,7 @@ export class Engine {
       const job = this.jobs.get(due.jobId);
       if (job?.dueAt !== due.at) continue;
       if (job.cancelRequested) this.end(job, 'CANCELLED', due.at);
-      else if (job.status === 'QUEUED') this.start(job, due.at);
+      else if (job.status === 'QUEUED') this.startOrWait(job, due.at);
       else if (this.workshop.pending(job.jobId)) this.schedule(job, now + READING_RECHECK_MS);
       else this.finish(job, due.at);
     }
@@ -95,6 +105,7 @@ export class Engine {
     if (job.status !== 'QUEUED' && !CANCELLABLE_WHEN_RUNNING.includes(job.type)) return 'type';
     job.status = 'CANCEL_REQUESTED';
     job.cancelRequested = true;
+    this.slots.leaveLine(job);
     this.stopMembers(job, Date.now());
     this.schedule(job, Date.now() + Math.min(this.around.settings.jobMs, MAX_CANCEL_MS));
     return undefined;
@@ -147,7 +158,20 @@ export class Engine {
     if (at !== undefined) this.agenda.add({ jobId: job.jobId, at });
   }
 
+  private startOrWait(job: Job, at: number): void {
+    if (this.slots.hasRoomFor(job)) return this.start(job, at);
+    job.inLineSince = at;
+    this.slots.join(job);
+    this.schedule(job, undefined);
+  }
+
+  private fillSlots(at: number): void {
+    for (let job; (job = this.slots.next());) this.start(job, at);
+  }
+
   private start(job: Job, at: number): void {
+    this.slots.leaveLine(job);
+    this.slots.take(job);
     job.status = 'RUNNING';
     job.startedAt = at;
     this.schedule(job, job.rule.hold === 'RUNNING' ? undefined : at + job.runMs);
@@ -201,12 +225,15 @@ export class Engine {
   private end(job: Job, status: string, at: number): void {
     job.status = status;
     job.endedAt = at;
+    this.slots.leaveLine(job);
+    this.slots.free(job);
     this.schedule(job, undefined);
     const input = this.inputs.get(job.jobId);
     if (input) this.workshop.close(job.jobId, input.work);
     this.stopMembers(job, at);
     const batch = this.jobs.get(job.parentId ?? 0);
     if (batch?.status === 'RUNNING' && batch.endedAt === undefined) this.schedule(batch, at);
+    this.fillSlots(at);
   }
 
   private stopMembers(batch: Job, at: number): void {

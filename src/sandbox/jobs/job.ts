@@ -9,6 +9,8 @@ import type { Scope } from '../tenant/edm';
 import type { Dialect, NewEdm, Tenant } from '../tenant/tenant';
 
 export const MODEL_TYPES = ['DLM', 'HD', 'ALM'];
+/** Lowest first. */
+export const PRIORITIES = ['verylow', 'low', 'medium', 'high', 'veryhigh'] as const;
 
 /** One task of a native batch, or one operation of a user-defined workflow. */
 export interface Member {
@@ -121,6 +123,8 @@ export interface Job {
   expiredLinks?: number;
   /** When it next changes by itself. */
   dueAt?: number;
+  /** Set while it waits for a slot. */
+  inLineSince?: number;
   queueMs: number;
   runMs: number;
   rule: Partial<JobRule>;

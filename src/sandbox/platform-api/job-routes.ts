@@ -4,7 +4,7 @@ import type { Fields } from '../http/filter';
 import { filtered, listableJobs, paged, shuffled, sorted } from '../http/lists';
 import type { Reply } from '../http/reply';
 import type { Exchange, Route } from '../http/route';
-import type { Job } from '../jobs/job';
+import { PRIORITIES, type Job } from '../jobs/job';
 import { checked, notFound, refuse } from '../refusal';
 import { jobRow, jobView, memberView } from './job-view';
 
@@ -31,7 +31,7 @@ const JOB_FIELDS: Fields<Job> = {
 
 const patchSchema = z.object({
   status: z.literal('CANCELLED').optional(),
-  priority: z.enum(['verylow', 'low', 'medium', 'high', 'veryhigh']).optional(),
+  priority: z.enum(PRIORITIES).optional(),
 });
 
 function jobOf({ engine, id }: Exchange, api: string): Job {
