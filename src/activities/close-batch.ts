@@ -44,18 +44,25 @@ export function saveEndingWith(snapshots: Snapshots): Step<BatchCall & { state: 
   };
 }
 
-/** Gives a warning if the job may go on all the same. */
-async function stopLeftover({ batch }: BatchCall, task: TaskState, services: Services, attempt: Attempt) {
+/** Gives the job that it found for a submit in doubt, or a warning if the job may go on all the same. */
+async function stopLeftover(
+  { batch }: BatchCall,
+  task: TaskState,
+  services: Services,
+  attempt: Attempt,
+): Promise<{ name: string; foundJobId?: string; warning?: string }> {
+  const { name } = task;
   try {
     const order = { batch, taskId: slotOf(task), repeats: task.inDoubt };
     const job = task.inDoubt ? (await settleSubmit(order, services, attempt))?.job : (task.job ?? task.earlierJob?.job);
-    if (job && isJob(job)) await stopJob({ batch, job }, services);
-    return undefined;
+    if (!job || !isJob(job)) return { name };
+    await stopJob({ batch, job }, services);
+    return { name, foundJobId: task.inDoubt && job.id };
   } catch (error) {
     const givesUp =
       error instanceof PlatformFailure ? attempt.patience.givesUpOn(error) : error instanceof ApplicationFailure;
     if (!givesUp) throw error;
-    return `The job of ${quote(task.name)} could not be cancelled: ${(error as Error).message}`;
+    return { name, warning: `The job of ${quote(name)} could not be cancelled: ${(error as Error).message}` };
   }
 }
 
@@ -68,9 +75,10 @@ export const cancelLeftovers: Step<BatchCall, void> = async (call, services, att
   ]);
   if (!input || !ending || (await openRetryOf(documents, input.header))) return;
   const leftovers = ending.tasks.filter(hasLeftover);
-  const warnings = await Promise.all(leftovers.map((task) => stopLeftover(call, task, services, attempt)));
+  const results = await Promise.all(leftovers.map((task) => stopLeftover(call, task, services, attempt)));
   await addPostscript(documents, input, {
-    stopped: leftovers.flatMap(({ name }, at) => (warnings[at] === undefined ? name : [])),
-    warnings: warnings.filter((warning) => warning !== undefined),
+    stopped: results.flatMap(({ name, warning }) => (warning === undefined ? name : [])),
+    found: results.flatMap(({ name, foundJobId }) => (foundJobId === undefined ? [] : [[name, foundJobId]])),
+    warnings: results.flatMap(({ warning }) => warning ?? []),
   });
 };

@@ -97,6 +97,8 @@ export interface TaskState extends Omit<Outcome, 'status'> {
   namedJobId?: string;
   /** Only in what callers are shown: a cancel has reached its job since the batch ended. */
   jobStopped?: boolean;
+  /** Only in what callers are shown: the job that this cancel found for a submit in doubt. */
+  foundJobId?: string;
 }
 
 /** The lists that a step's `forEach` took from earlier outputs. */

@@ -11,6 +11,8 @@ export interface Postscript {
   warnings: string[];
   /** The tasks whose jobs a cancel has reached. */
   stopped: string[];
+  /** The jobs that a cancel has found for submits in doubt. */
+  found?: [task: string, jobId: string][];
   /** The webhook has been delivered, or given up. */
   notified: boolean;
 }
@@ -58,10 +60,12 @@ export async function readPostscript(documents: Documents, batchId: string): Pro
 export async function readEndingAsShown(documents: Documents, batchId: string): Promise<BatchState | undefined> {
   const ending = await documents.readShared<BatchState>(layout.ending(batchId));
   if (!ending) return undefined;
-  const { warnings, stopped } = await readPostscript(documents, batchId);
+  const { warnings, stopped, found } = await readPostscript(documents, batchId);
   if (warnings.length + stopped.length === 0) return ending;
-  const names = new Set(stopped);
-  const tasks = ending.tasks.map((task) => (names.has(task.name) ? { ...task, jobStopped: true } : task));
+  const [names, jobIds] = [new Set(stopped), new Map(found)];
+  const tasks = ending.tasks.map((task) =>
+    names.has(task.name) ? { ...task, jobStopped: true, foundJobId: jobIds.get(task.name) } : task,
+  );
   return { ...ending, tasks, warnings: [...ending.warnings, ...warnings] };
 }
 
@@ -74,6 +78,7 @@ export async function addPostscript(
   await postscriptsOf(documents, header.id).update((before = NO_POSTSCRIPT) => ({
     warnings: joined(before.warnings, news.warnings),
     stopped: joined(before.stopped, news.stopped),
+    found: [...new Map([...(before.found ?? []), ...(news.found ?? [])])],
     notified: news.notified ?? before.notified,
   }));
   const shown = await readEndingAsShown(documents, header.id);

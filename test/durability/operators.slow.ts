@@ -63,7 +63,7 @@ test('the geohaz of a pair whose submit is failed by hand is not sent alone', as
   expect([(await retry(id)).status, await stack.sandbox.jobNames()]).toEqual(['FINISHED', ['BATCH']]);
 });
 
-test('a retry starts a new job for a submit in doubt whose job has been cancelled', async () => {
+test('a cancel finds, names and stops the job of a submit in doubt, and a retry starts a new one', async () => {
   await stack.sandbox.fault(
     { on: 'request', method: 'POST', action: 'dropReply', times: 1 },
     { on: 'request', path: '/jobs\\?', action: 'respond', status: 503 },
@@ -74,7 +74,8 @@ test('a retry starts a new job for a submit in doubt whose job has been cancelle
   await terminate(id);
   await stack.sandbox.clearFaults();
   await stack.api.cancel(id);
-  await stack.api.waitFor(id, ({ tasks }) => !tasks[0].inDoubt);
+  const { tasks } = await stack.api.waitFor(id, (job) => !job.tasks[0].inDoubt);
+  expect(tasks[0].platformJobId).toBe(String((await stack.sandbox.jobs())[0].jobId));
   expect((await retry(id)).status).toBe('FINISHED');
   expect((await stack.sandbox.jobs()).map(({ status }) => status)).toEqual(['CANCELLED', 'FINISHED']);
 });

@@ -84,7 +84,7 @@ export function taskFields(batch: Batch, state: TaskState): Omit<JobTask, 'taskI
     item: describeItems(task),
     dependsOn: task.step.dependsOn,
     waitsFor: [...new Set(task.waits.flatMap((wait) => ledger.graph.namesOf(wait)))],
-    platformJobId: state.job?.id,
+    platformJobId: state.job?.id ?? state.foundJobId,
     output,
     error,
     warnings,
