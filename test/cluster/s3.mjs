@@ -10,7 +10,8 @@ import { portsFor, startServer } from './server-process.mjs';
 const BUCKET = 'perilflow';
 const PREFIX = 'store/';
 const REGION = 'us-east-1';
-const PORTS = ['master', 'volume', 'filer', 's3'].flatMap((part) => [`${part}.port`, `${part}.port.grpc`]);
+const PARTS = ['master', 'volume', 'filer', 's3'];
+const PORTS = PARTS.flatMap((part) => [`${part}.port`, `${part}.port.grpc`]);
 
 /**
  * Starts a server on loopback, with an empty bucket. `env` has the variables that make it Perilflow's store, `client`
@@ -30,7 +31,6 @@ export async function startS3() {
     ip: '127.0.0.1',
     'ip.bind': '127.0.0.1',
     'master.telemetry': false,
-    // Without peers to wait for, it elects itself at once.
     'master.peers': 'none',
     'master.volumeSizeLimitMB': 1024,
     'volume.max': 32,
@@ -42,14 +42,16 @@ export async function startS3() {
   };
   const credentials = { accessKeyId: accessKey, secretAccessKey: secretKey };
   const client = new S3({ endpoint, credentials, region: REGION, forcePathStyle: true });
-  // It answers before it has a volume to write to.
+  // It answers at once, but holds back the second write for some 15 s, until it has made its volumes.
   async function probe() {
     await client.headBucket({ Bucket: BUCKET }).catch(() => client.createBucket({ Bucket: BUCKET }));
-    await client.putObject({ Bucket: BUCKET, Key: 'ready', Body: 'yes' });
+    for (const Key of ['first', 'second']) await client.putObject({ Bucket: BUCKET, Key, Body: 'ready' });
   }
   const remove = () => {
     client.destroy();
     rmSync(folder, { recursive: true, force: true });
+    // No flag moves these sockets.
+    for (const part of PARTS) rmSync(`/tmp/seaweedfs-${part}-grpc-${ports[`${part}.port.grpc`]}.sock`, { force: true });
   };
   const command = [weed, 'server', ...Object.entries(options).map(([name, value]) => `-${name}=${value}`)];
   const server = await startServer(command, { log: path.join(folder, 'weed.log'), probe }).catch((error) => {

@@ -3,8 +3,6 @@ import { openSync, readFileSync } from 'node:fs';
 import { built, cleanEnv, until } from '../support/processes.mjs';
 import { steadyPort } from '../support/own-temporal.mjs';
 
-const { spawnTied } = built('cli/embedded/tied-process');
-
 /** A different free port for each name. Temporal keeps its ports in a column of 16 bits with a sign. */
 export async function portsFor(names) {
   const ports = new Set();
@@ -17,6 +15,7 @@ export async function portsFor(names) {
 
 /** Starts a server that adds its output to the file `log`, and waits until `probe` no longer rejects. */
 export async function startServer([program, ...args], { env, log, probe }) {
+  const { spawnTied } = built('cli/embedded/tied-process');
   const { child, signal } = spawnTied(program, args, cleanEnv(env), openSync(log, 'a'));
   const hasEnded = () => (child.exitCode ?? child.signalCode) !== null;
   const failure = (what) => new Error(`${program} ${what}. Its log ends:\n${readFileSync(log, 'utf8').slice(-3000)}`);
