@@ -12,7 +12,7 @@ function listJobs({ engine }: Exchange): object[] {
   return engine.submitted().map(({ jobId, type, status, priority, cancelRequested, createdAt, ...job }) => {
     const { path, body, requestId = null } = engine.inputs.get(jobId) ?? {};
     const times = { createdAt, startedAt: job.startedAt ?? null, endedAt: job.endedAt ?? null };
-    return { jobId, type, path, body, requestId, status, priority, cancelRequested, ...times };
+    return { jobId, type, name: job.name, path, body, requestId, status, priority, cancelRequested, ...times };
   });
 }
 

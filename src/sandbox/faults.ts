@@ -34,6 +34,7 @@ const jobRuleSchema = z.strictObject({
   on: z.literal('job'),
   type: z.string().optional(),
   body: z.string().optional(),
+  portfolio: z.string().optional(),
   times: count.optional(),
   ms: z.number().nonnegative().optional(),
   hold: z.enum(['QUEUED', 'RUNNING']).optional(),
@@ -119,13 +120,14 @@ export class Faults {
   }
 
   /** A native batch takes only rules that name its type, so that the others reach its members. */
-  forJob(type: string, path: string, body: unknown): Partial<JobRule> {
+  forJob(type: string, path: string, body: unknown, portfolio?: string): Partial<JobRule> {
     if (this.jobRules.length === 0) return {};
     const text = `${path} ${JSON.stringify(body)}`;
     const rule = this.jobRules.find(
       (candidate) =>
         candidate.times !== 0 &&
         (candidate.type === undefined ? type !== 'BATCH' : canonicalType(candidate.type) === canonicalType(type)) &&
+        (candidate.portfolio ?? portfolio) === portfolio &&
         text.includes(candidate.body ?? ''),
     );
     if (rule) spend(rule);

@@ -96,3 +96,13 @@ test('names a bad rule or setting', async () => {
   await expect(api.fault({ on: 'request', action: 'hold', path: '(' })).rejects.toThrow('0.path');
   await expect(api.set({ jobMillis: 1 })).rejects.toThrow('jobMillis');
 });
+
+test('matches a job by the name of its portfolio', async () => {
+  await api.fault({ on: 'job', portfolio: 'Inland book', hold: 'RUNNING' });
+  for (const subject of ['portfolios/1', 'accounts/2', 'portfolios/2']) await api.submit(GEOHAZ, geohaz(subject));
+  expect(await api.get('/sandbox/jobs')).toMatchObject([
+    { status: 'FINISHED' },
+    { status: 'FINISHED' },
+    { status: 'RUNNING', name: 'DEMO_EDM: PORTFOLIO: Inland book' },
+  ]);
+});

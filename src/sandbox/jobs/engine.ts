@@ -144,7 +144,9 @@ export class Engine {
     if (warnings.length > 0) job.warnings = warnings;
     job.type = type;
     job.kind = work.kind;
-    job.rule = this.around.faults.forJob(type, request.path, request.body);
+    const scope = 'scope' in work && work.scope?.level === 'portfolio' ? work.scope : undefined;
+    const portfolio = scope && this.around.tenant.edm(scope.edmId).portfolio(scope.id).name;
+    job.rule = this.around.faults.forJob(type, request.path, request.body, portfolio);
     // A batch takes the time of its members.
     job.runMs = job.rule.ms ?? (work.kind === 'batch' ? 0 : this.around.settings.jobMs);
     this.inputs.put(job.jobId, { ...request, work });
