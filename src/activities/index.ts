@@ -3,12 +3,14 @@ import type { Client } from '@temporalio/client';
 import { LRUCache } from 'lru-cache';
 import type { Logger } from 'pino';
 import type { Registry } from 'prom-client';
-import type { Cause, Steering } from '../batch/state';
+import { cappedPools } from '../batch/slots/pools';
+import type { Cause, Pool, Steering } from '../batch/state';
 import { Unreachable } from '../network/unreachable';
 import { PlatformClient, type Tenant } from '../platform/client';
 import { failureOfConnection, PlatformFailure } from '../platform/failure';
 import type { PollBounds } from '../platform/poll-lane';
 import { Poller } from '../platform/poller';
+import { SlotRecords } from '../records/slots';
 import { readSteering } from '../records/steering';
 import { TaskRecords } from '../records/task-records';
 import type { Documents } from '../store/documents';
@@ -16,11 +18,12 @@ import { askForApproval } from './approvals';
 import { cancelJob, setJobPriority } from './change-job';
 import { cancelLeftovers, saveEndingWith } from './close-batch';
 import { findWrongNames, lookUpNames } from './look-up-names';
-import { createMetrics, type Metrics } from './metrics';
+import { createMetrics } from './metrics';
 import { notifyOfApprovalWith, notifyWith, type WebhookSettings } from './notify';
 import { operationSteps } from './operation-steps';
 import { readResults } from './read-results';
 import type { BatchCall, BatchRef, Services } from './services';
+import { askForSlots, shareSlots } from './slots/share-slots';
 import { Snapshots } from './snapshots';
 import { senderOf } from './submit/senders';
 import { settleSubmit, submitJob } from './submit/submit-job';
@@ -34,7 +37,8 @@ export type { BatchRef, StepOrder } from './services';
 export type { SubmitOrder, Submitted } from './submit/submit-job';
 export type { WaitOrder } from './wait/outcomes';
 
-export interface ActivityOptions extends Pick<Services, 'isSandbox' | 'outageMs' | 'inFlightMs'> {
+export interface ActivityOptions extends Pick<Services, 'isSandbox' | 'outageMs' | 'inFlightMs' | 'caps'> {
+  taskQueue: string;
   tenant: Tenant;
   poll: PollBounds;
   webhooks: WebhookSettings;
@@ -48,12 +52,17 @@ const HOLD_LOGGED_EVERY_MS = 5 * 60_000;
 
 /** Histories name activities by these keys: never rename one. */
 function stepsFor({ documents, tenant, webhooks }: ActivityOptions, watches: Watches, snapshots: Snapshots) {
-  const steering: Step<BatchCall, Steering> = ({ batch }) => readSteering(documents, batch.id);
+  const steering: Step<BatchCall, Steering & { capped?: Pool[] }> = async ({ batch }, { caps }) => ({
+    ...(await readSteering(documents, batch.id)),
+    capped: cappedPools(caps),
+  });
   return {
     lookUpNames,
     findWrongNames,
     readSteering: steering,
     watchBatch: watches.watchBatch,
+    askForSlots,
+    shareSlots,
     submitJob,
     settleSubmit,
     waitForJob: watches.waitForJob,
@@ -115,6 +124,8 @@ function servicesFor(options: ActivityOptions): Services {
     checkPlatformOf,
     poller: new Poller(platform, poll, metrics),
     records: new TaskRecords(documents),
+    caps: options.caps,
+    slots: new SlotRecords(documents, options.taskQueue),
     sender: senderOf(tenant),
   };
 }
@@ -123,7 +134,7 @@ function servicesFor(options: ActivityOptions): Services {
 export function createActivities(
   options: ActivityOptions,
   shutdown: AbortSignal,
-): { activities: Activities; snapshots: Snapshots; metrics: Metrics } {
+): { activities: Activities; snapshots: Snapshots; services: Services } {
   // Every call under way listens to it.
   setMaxListeners(0, shutdown);
   const [services, watches] = [servicesFor(options), new Watches()];
@@ -132,5 +143,5 @@ export function createActivities(
     name,
     supervise(step as Step<never, unknown>, services, shutdown),
   ]);
-  return { activities: Object.fromEntries(activities) as Activities, snapshots, metrics: services.metrics };
+  return { activities: Object.fromEntries(activities) as Activities, snapshots, services };
 }

@@ -2,11 +2,13 @@ import type { Client } from '@temporalio/client';
 import type { Logger } from 'pino';
 import type { Step } from '../batch/plan';
 import type { JobRequest } from '../batch/run/prepare';
+import type { Caps } from '../batch/slots/pools';
 import type { BatchHeader, Cause, JobRef, Outcome, Slot, TaskRef } from '../batch/state';
 import type { PlatformClient } from '../platform/client';
 import type { PollBounds } from '../platform/poll-lane';
 import type { Poller } from '../platform/poller';
 import type { SandboxProbe } from '../platform/sandbox-probe';
+import type { SlotRecords } from '../records/slots';
 import type { TaskRecords } from '../records/task-records';
 import type { Documents } from '../store/documents';
 import type { Metrics } from './metrics';
@@ -25,6 +27,8 @@ export interface Services {
   sender: string;
   documents: Documents;
   records: TaskRecords;
+  caps: Caps;
+  slots: SlotRecords;
   /** Its calls are not retried. */
   temporal: Client;
   metrics: Metrics;

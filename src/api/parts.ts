@@ -1,5 +1,6 @@
 import type { Client } from '@temporalio/client';
 import type { Logger } from 'pino';
+import { SlotRecords } from '../records/slots';
 import type { Documents } from '../store/documents';
 import { Approvals } from './batches/approvals';
 import { RequestChecker } from './batches/checker';
@@ -13,6 +14,7 @@ import { TemporalGateway } from './batches/temporal';
 import { Gate, type GateOptions } from './http/gate';
 import { Keys } from './keys';
 import type { Planners } from './planning/planners';
+import { registerSlotGauges } from './slots';
 import { Uploads } from './uploads';
 
 export interface ApiOptions extends GateOptions, StarterOptions {
@@ -39,6 +41,7 @@ export interface Parts {
   intake: Intake;
   approvals: Approvals;
   results: Results;
+  slots: SlotRecords;
 }
 
 export function assembleParts(options: ApiOptions): Parts {
@@ -49,9 +52,12 @@ export function assembleParts(options: ApiOptions): Parts {
   const uploads = new Uploads(documents);
   const checker = new RequestChecker(planners, uploads, temporal, options.webhookOrigins);
   const steerer = new Steerer(documents, temporal, reader);
-  const starter = new BatchStarter(documents, temporal, reader, new RetryClaims(documents, reader, steerer), options);
+  const slots = new SlotRecords(documents, options.taskQueue);
+  registerSlotGauges(slots, options.registry);
+  const claims = new RetryClaims(documents, reader, steerer);
+  const starter = new BatchStarter(documents, temporal, reader, claims, slots, options);
   const intake = new Intake(planners, checker, starter, steerer, reader);
   const approvals = new Approvals(documents, temporal);
   const results = new Results(documents, temporal);
-  return { options, gate, temporal, reader, steerer, uploads, checker, intake, approvals, results };
+  return { options, gate, temporal, reader, steerer, uploads, checker, intake, approvals, results, slots };
 }

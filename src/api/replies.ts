@@ -88,6 +88,7 @@ const taskFields = {
   approval,
   jobGoesOn: z.boolean().optional().describe('The task has ended, but its platform job may not have.'),
   inDoubt: z.boolean().optional().describe('The task has ended, and nothing has settled whether it has a job.'),
+  awaitsSlot: z.enum(['model', 'other']).optional().describe('The task is ready but for a slot of this pool.'),
   notice: z.string().optional().describe('What an open task is doing, or what holds it up.'),
 };
 
@@ -273,6 +274,20 @@ export const serviceReply = z.object({
   keysRequired: z.boolean(),
 });
 
+const slotUse = {
+  used: z.int().describe('Slots that are taken. A job that an ended batch has left keeps its slot until it ends.'),
+  waiting: z.int().describe('Tasks that are ready but for a slot.'),
+};
+
+export const slotPoolListReply = z.array(
+  z.object({
+    pool: z.enum(['model', 'other']),
+    cap: z.int().describe('The most jobs of this pool that may be open on the platform.'),
+    ...slotUse,
+    batches: z.array(z.object({ jobId: batchId, ...slotUse })),
+  }),
+);
+
 export const probeReply = z.object({ status: z.literal('ok') });
 
 export type Refusal = z.output<typeof refusalReply>;
@@ -287,3 +302,4 @@ export type ReportView = z.output<typeof reportViewReply>;
 export type BatchPlan = z.output<typeof planReply>;
 export type UploadedFile = z.output<typeof fileReply>;
 export type ServiceInfo = z.output<typeof serviceReply>;
+export type SlotPool = z.output<typeof slotPoolListReply>[number];

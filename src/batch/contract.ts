@@ -11,13 +11,20 @@ export const CHECK_NAMES_TYPE = 'checkNames';
 export const NAME_CHECK_PREFIX = 'names-';
 /** Reads losses on demand, apart from a batch's own workflow. */
 export const FETCH_RESULTS_TYPE = 'fetchResults';
-export const WORKFLOW_TYPES = [WORKFLOW_TYPE, FOLLOW_UP_TYPE, CHECK_NAMES_TYPE, FETCH_RESULTS_TYPE];
+/** Shares out the slots of a cap among the batches of one task queue. */
+export const KEEPER_TYPE = 'keepSlots';
+export const WORKFLOW_TYPES = [WORKFLOW_TYPE, FOLLOW_UP_TYPE, CHECK_NAMES_TYPE, FETCH_RESULTS_TYPE, KEEPER_TYPE];
 /** Tells a workflow to read its batch's steering from the store again. */
 export const STEERED_SIGNAL = 'steered';
+/** Tells the keeper to go over the slots. */
+export const ROUND_SIGNAL = 'round';
+/** Tells a batch which of its waiting tasks have a slot. */
+export const GRANTED_SIGNAL = 'granted';
 export const NAME_ATTRIBUTE = 'PerilflowName';
 
 export const workflowIdOf = (batchId: string): string => `batch-${batchId}`;
 export const fetchIdOf = (batchId: string): string => `results-${batchId}`;
+export const keeperIdOf = (taskQueue: string): string => `slots-${taskQueue}`;
 export const batchIdOf = (workflowId: string): string => workflowId.replace(/^[a-zA-Z]+-/, '');
 
 export type FollowUp = 'cancelLeftovers' | 'notify';

@@ -13,6 +13,9 @@ export type TaskStatus = BatchStatus | 'SKIPPED';
 export const PRIORITIES = ['verylow', 'low', 'medium', 'high', 'veryhigh'] as const;
 export type Priority = (typeof PRIORITIES)[number];
 
+/** Which of the tenant's two quotas a job counts against. */
+export type Pool = 'model' | 'other';
+
 export interface Cause {
   code: string;
   message: string;
@@ -81,6 +84,8 @@ export interface TaskState extends Omit<Outcome, 'status'> {
   priority?: Priority;
   /** The variables that `skipMissingVariables` left out. */
   dropped?: string[];
+  /** Set once it is ready but for a slot of the cap. It counts only while the task is queued. */
+  awaitsSlot?: Pool;
   /** The message of an approval, from when it begins to wait. */
   asks?: string;
   /** The batch that has read its losses, or given up. One that keeps the task reads them for itself. */
@@ -221,11 +226,16 @@ export interface BatchInput {
   state: BatchState;
   /** The length of history, in events, at which the workflow continues as new. */
   historyLimit?: number;
+  /** The pools that were last known to have a cap. */
+  capped?: Pool[];
 }
 
 export function isOpen(status: string): boolean {
   return OPEN_STATUSES.some((open) => open === status);
 }
+
+export const slotAwaitedBy = ({ status, awaitsSlot }: TaskState, { paused }: BatchProgress): Pool | undefined =>
+  status === 'QUEUED' && !paused ? awaitsSlot : undefined;
 
 /** An import whose job has given its output is only waiting to be verified. */
 export const mayStillRun = ({ jobGoesOn, output, jobStopped }: TaskState): boolean =>

@@ -3,6 +3,7 @@ import { count, quote, some } from './problems';
 import {
   isOpen,
   mayStillRun,
+  slotAwaitedBy,
   type BatchHeader,
   type BatchProgress,
   type BatchState,
@@ -74,8 +75,10 @@ export function summaryOf(header: BatchHeader, plan: Plan, state: BatchState): B
 
   const taskWarnings = tasks.flatMap((task) => warningsOf(task, tolerated.has(task)));
   const unshown = taskWarnings.length - MOST_TASK_WARNINGS;
+  const awaitingSlots = tasks.filter((task) => slotAwaitedBy(task, state)).length;
   const sentences = [
     `${paused ? 'Paused. ' : ''}${count(tasks.length, 'task')}: ${describeCounts(counts)}.`,
+    awaitingSlots > 0 && `${count(awaitingSlots, 'task waits', 'tasks wait')} for a slot.`,
     error?.message ?? (first && `${quote(first.name)} failed: ${first.error?.message}`),
   ];
   const { id, submittedAt, startedBy, entitlement, sandbox, retryOf, isFrom, cycle } = header;

@@ -6,6 +6,7 @@ import type {
   Refusal,
   ReportView,
   ServiceInfo,
+  SlotPool,
   UploadedFile,
 } from '../api/replies';
 import type { ApprovalRequest, StoredCycle } from '../api/requests';
@@ -130,6 +131,11 @@ export class PerilflowClient {
 
   service({ signal }: { signal?: AbortSignal } = {}): Promise<ServiceInfo> {
     return this.call('GET', '/v1/service', { signal });
+  }
+
+  /** Each pool of jobs that has a cap, with who holds and who waits for its slots. */
+  slots(): Promise<SlotPool[]> {
+    return this.call('GET', '/v1/slots');
   }
 
   /** Checks a request or a cycle, and starts nothing. */

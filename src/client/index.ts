@@ -8,6 +8,7 @@ export type {
   Refusal,
   ReportView,
   ServiceInfo,
+  SlotPool,
   UploadedFile,
 } from '../api/replies';
 export type { ApprovalRequest, StoredCycle } from '../api/requests';

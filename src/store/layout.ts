@@ -1,3 +1,5 @@
+import { createHash } from 'node:crypto';
+
 /** Where everything lies in the store. docs/architecture.md describes each entry. */
 
 const batch = (batchId: string): string => `batches/${batchId}/`;
@@ -5,6 +7,9 @@ const retries = (batchId: string): string => `${batch(batchId)}retries/`;
 /** The first version has no number, so a document that never changes is one plain file. */
 const versioned = (name: string, version: number): string => `${name}${version === 0 ? '' : `.${version}`}.json`;
 const task = (batchId: string, taskId: number | string): string => `${batch(batchId)}tasks/${taskId}/`;
+/** The name of a task queue can have characters that a file's cannot. */
+const slots = (taskQueue: string): string =>
+  `slots/${createHash('sha256').update(taskQueue).digest('hex').slice(0, 16)}/`;
 
 export const layout = {
   summaries: 'summaries/',
@@ -45,6 +50,11 @@ export const layout = {
   sends: 'sends/',
   sendsIn: (period: number): string => `sends/${period}/`,
   sender: (sender: string): string => `senders/${sender}.json`,
+
+  slotTables: (taskQueue: string): string => `${slots(taskQueue)}table/`,
+  slotTable: (taskQueue: string, version: number): string => `${slots(taskQueue)}table/${version}.json`,
+  wishes: (taskQueue: string): string => `${slots(taskQueue)}wishes/`,
+  wish: (taskQueue: string, batchId: string): string => `${slots(taskQueue)}wishes/${batchId}.json`,
 
   files: 'files/',
   file: (fileId: string): string => `files/${fileId}.json`,

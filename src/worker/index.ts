@@ -5,11 +5,11 @@ import type { Logger } from 'pino';
 import { createActivities, type ActivityOptions } from '../activities';
 import type { BatchSinks } from '../workflows/publisher';
 import { installRuntime } from './runtime';
+import { auditSlotsUntil } from './slot-audits';
 import { Sweeper } from './sweeper';
 
 interface WorkerOptions extends ActivityOptions {
   namespace: string;
-  taskQueue: string;
   dataConverter: DataConverter;
 }
 
@@ -24,8 +24,8 @@ interface RunningWorker {
 const WORKFLOW_BUNDLE = path.join(__dirname, '..', 'workflow-bundle.js');
 /** A submit under way gets this long to hear its answer when the worker stops. */
 const SUBMIT_GRACE_MS = 5000;
-/** Each open batch holds a slot for its watch, and must not take a submit's. What is costly has limits of its own. */
-const ACTIVITY_SLOTS = 100_000;
+/** Each open batch runs one activity for its watch, which must not keep a submit waiting. What is costly has limits of its own. */
+const MOST_ACTIVITIES = 100_000;
 
 /** Rejects if Temporal cannot be reached, and may then be called again. Gives the function that starts the worker. */
 export async function connectWorker(
@@ -40,7 +40,8 @@ export async function connectWorker(
 async function startWorker(connection: NativeConnection, options: WorkerOptions): Promise<RunningWorker> {
   const { namespace, taskQueue, dataConverter } = options;
   const shutdown = new AbortController();
-  const { activities, snapshots, metrics } = createActivities(options, shutdown.signal);
+  const { activities, snapshots, services } = createActivities(options, shutdown.signal);
+  const { metrics } = services;
   for (const activity of Object.keys(activities)) metrics.retries.inc({ activity }, 0);
   const sinks: InjectedSinks<BatchSinks> = {
     batch: {
@@ -56,7 +57,7 @@ async function startWorker(connection: NativeConnection, options: WorkerOptions)
     activities,
     sinks,
     workflowBundle: { codePath: WORKFLOW_BUNDLE },
-    maxConcurrentActivityTaskExecutions: ACTIVITY_SLOTS,
+    maxConcurrentActivityTaskExecutions: MOST_ACTIVITIES,
     maxCachedWorkflows: 500,
     maxHeartbeatThrottleInterval: '1 second',
     // How long a batch waits for the worker that had it, before any other may take it.
@@ -66,6 +67,7 @@ async function startWorker(connection: NativeConnection, options: WorkerOptions)
   });
   const ended = worker.run();
   void new Sweeper({ ...options, metrics }).runUntil(shutdown.signal);
+  void auditSlotsUntil(shutdown.signal, services);
   return {
     ended,
     async stop() {

@@ -4,13 +4,14 @@ import { asSummary } from '../batch/contract';
 import { count } from '../batch/problems';
 import { Ledger } from '../batch/run/ledger';
 import { Scheduler, type Start } from '../batch/run/scheduler';
-import { isOpen, type BatchInput, type Outcome, type Slot } from '../batch/state';
+import { isOpen, type BatchInput, type Outcome, type Pool, type Slot } from '../batch/state';
 import { describeCounts } from '../batch/summary';
 import { changedIds, settleVariables } from '../batch/variables/lookups';
 import { call, causeOf, ignoreFailure } from './calls';
 import { JobRun } from './job-run';
 import { Publisher } from './publisher';
 import { ResultsReader } from './results';
+import { SlotRequests } from './slot-requests';
 import { Stopper } from './stopper';
 
 /** One workflow task may send 4 MB in all, and each of these sends up to 32 KB. */
@@ -35,6 +36,7 @@ export class BatchRun {
   private readonly scheduler: Scheduler;
   private readonly publisher: Publisher;
   private readonly results: ResultsReader;
+  private readonly slots: SlotRequests;
   private readonly runs = new Set<JobRun>();
   private readonly lookupStopper = new Stopper();
   private steering: 'known' | 'changed' | 'being read' = 'known';
@@ -50,6 +52,8 @@ export class BatchRun {
     this.scheduler = new Scheduler(this.ledger);
     this.publisher = new Publisher(id, this.ledger);
     this.results = new ResultsReader(this.batch, this.ledger, () => void (this.woken = true));
+    this.scheduler.line.capped = input.capped ?? [];
+    this.slots = new SlotRequests(this.batch, this.scheduler.line, () => void (this.woken = true));
     if (input.state.status === 'QUEUED') this.ledger.changeBatch({ status: 'RUNNING', startedAt: Date.now() });
   }
 
@@ -65,6 +69,16 @@ export class BatchRun {
     this.steering = 'changed';
   }
 
+  noteGranted(taskIds: Slot[]): void {
+    this.scheduler.line.grant(taskIds);
+    this.woken = true;
+  }
+
+  /** For the run that continues this one. Its state has been kept up to date, open jobs and all. */
+  get nextInput(): BatchInput {
+    return { ...this.input, capped: this.scheduler.line.capped };
+  }
+
   /** Resolves when nothing is left to do, or earlier if the workflow must continue as new. */
   async run(): Promise<'over' | 'handing over'> {
     const { ledger, scheduler, runs } = this;
@@ -76,11 +90,12 @@ export class BatchRun {
     while (!this.isClosed) {
       if (this.mustHandOver()) return 'handing over';
       this.startWhatCan();
+      this.askForSlots();
       this.spreadPriority();
       this.withdrawQuestions();
       this.results.goOn();
       this.show();
-      if (runs.size === 0 && !ledger.counts.get('QUEUED') && !this.results.isBusy) {
+      if (runs.size === 0 && !ledger.counts.get('QUEUED') && !this.results.isBusy && !this.slots.isBusy) {
         scheduler.finish(Date.now());
         break;
       }
@@ -103,6 +118,8 @@ export class BatchRun {
       const { paused = ledger.state.paused, priority = ledger.state.priority, cancelled, closed } = steering ?? {};
       ledger.changeBatch({ paused, priority });
       if (steering?.answered) this.answered = new Set(steering.answered);
+      if (steering) this.scheduler.line.capped = steering.capped ?? [];
+      this.slots.forget();
       this.isClosed ||= closed === true;
       if (closed) this.lookupStopper.stop(CANCELLED);
       else if (cancelled) this.cancel();
@@ -128,17 +145,29 @@ export class BatchRun {
     }
   }
 
+  /** How many more tasks may be under way. */
+  private get room(): number {
+    return Math.max(Math.min(this.ledger.plan.maxConcurrentTasks ?? MOST_OPEN, MOST_OPEN) - this.runs.size, 0);
+  }
+
   private startWhatCan(): void {
-    const { state, plan, counts } = this.ledger;
+    const { state, counts } = this.ledger;
     if (state.paused || this.steering !== 'known') return;
-    const mostOpen = Math.min(plan.maxConcurrentTasks ?? MOST_OPEN, MOST_OPEN);
     let submitting = [...this.runs].filter(({ stage }) => stage === 'submitting').length;
-    while (this.runs.size < mostOpen && submitting < MOST_SUBMITTING) {
+    while (this.room > 0 && submitting < MOST_SUBMITTING) {
       const start = this.scheduler.next(Date.now());
       if (!start) break;
       if (this.launch(start).stage === 'submitting') submitting++;
     }
-    if (this.runs.size === 0 && counts.get('QUEUED')) throw new Error('Some tasks can never start');
+    const isStuck = this.runs.size === 0 && this.scheduler.line.isEmpty && counts.get('QUEUED');
+    if (isStuck) throw new Error('Some tasks can never start');
+  }
+
+  private askForSlots(): void {
+    if (this.scheduler.line.capped.length === 0 || this.steering !== 'known') return;
+    const { paused, priority } = this.ledger.state;
+    const usersOf = (pool: Pool) => [...this.runs].flatMap((run) => run.userOf(pool));
+    this.slots.tell({ priority, room: paused ? 0 : this.room, usersOf });
   }
 
   private spreadPriority(): void {

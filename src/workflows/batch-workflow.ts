@@ -7,13 +7,14 @@ import {
   setHandler,
 } from '@temporalio/workflow';
 import type { BatchRef } from '../activities';
-import { STEERED_SIGNAL, type FollowUp } from '../batch/contract';
+import { GRANTED_SIGNAL, STEERED_SIGNAL, type FollowUp } from '../batch/contract';
 import { wantsWebhook } from '../batch/plan';
-import { BATCH_FORMAT, type BatchInput } from '../batch/state';
+import { BATCH_FORMAT, type BatchInput, type Slot } from '../batch/state';
 import { BatchRun } from './batch-run';
 import { call, callHere, ignoreFailure } from './calls';
 
 const steeredSignal = defineSignal(STEERED_SIGNAL);
+const grantedSignal = defineSignal<[taskIds: Slot[]]>(GRANTED_SIGNAL);
 
 const SUMMARIES: Record<FollowUp, string> = {
   cancelLeftovers: 'Cancel the jobs that go on',
@@ -37,8 +38,7 @@ function startWatch(batch: BatchRef): () => void {
 async function runToEnd(input: BatchInput, run: BatchRun): Promise<string> {
   const { batch } = run;
   const stopWatch = startWatch(batch);
-  // The state in the input has been kept up to date, open jobs and all.
-  if ((await run.run()) === 'handing over') return continueAsNew<typeof runBatch>(input);
+  if ((await run.run()) === 'handing over') return continueAsNew<typeof runBatch>(run.nextInput);
   const order = { batch, state: input.state };
   // Only the failures of an ordinary activity can be seen from outside.
   const ending = await callHere('saveEnding', order, 'Save the result').catch(() =>
@@ -67,6 +67,7 @@ export async function runBatch(input: BatchInput): Promise<string> {
   return CancellationScope.nonCancellable(() => {
     const run = new BatchRun(input);
     setHandler(steeredSignal, () => run.noteSteered());
+    setHandler(grantedSignal, (taskIds) => run.noteGranted(taskIds));
     root.cancelRequested.catch(() => run.cancel());
     return runToEnd(input, run);
   });

@@ -2,3 +2,4 @@
 export { followUp, runBatch } from './batch-workflow';
 export { checkNames } from './check-names';
 export { fetchResults } from './results';
+export { keepSlots } from './slot-keeper';

@@ -7,12 +7,15 @@ import type { Json } from '../batch/json';
 import { count } from '../batch/problems';
 import { jobOf } from '../batch/records';
 import type { Start } from '../batch/run/scheduler';
+import { poolOf } from '../batch/slots/pools';
 import {
   outcomeOfMade,
   slotOf,
   type JobRef,
   type Outcome,
+  type Pool,
   type Priority,
+  type Slot,
   type TaskRef,
   type TaskState,
 } from '../batch/state';
@@ -38,6 +41,7 @@ export class JobRun {
   private readonly operation: Operation;
   private pair: Start['fused'];
   private openJob: JobRef | undefined;
+  private isJobOver = false;
   private priority: Priority | undefined;
   private priorityCalls = Promise.resolve();
 
@@ -77,6 +81,12 @@ export class JobRun {
       if (this.openJob === job) ledger.change(this.task, { priority });
       this.context.wake();
     });
+  }
+
+  /** Its task, if that needs a slot of this pool: from its start to its job's end, unless the job is an earlier batch's. */
+  userOf(pool: Pool): Slot[] {
+    const needsOne = poolOf(this.start.request.operation) === pool && !this.isJobOver && !this.state.earlierJob;
+    return needsOne ? [slotOf(this.state)] : [];
   }
 
   private get state(): TaskState {
@@ -266,7 +276,7 @@ export class JobRun {
       stopper,
       onCancelling,
     });
-    this.openJob = undefined;
+    [this.openJob, this.isJobOver] = [undefined, true];
     return outcomes;
   }
 

@@ -9,7 +9,7 @@ import { historyToJSON } from '@temporalio/common/lib/proto-utils.js';
 import { withOwnTemporal } from '../support/own-temporal.mjs';
 import { ROOT, until } from '../support/processes.mjs';
 import { startStack } from '../support/stack.mjs';
-import { describeWorkflow, historiesOf } from '../support/temporal.mjs';
+import { describeWorkflow, historiesOf, withTemporal } from '../support/temporal.mjs';
 import { SCENARIOS } from './scenarios.mjs';
 
 const { version } = JSON.parse(readFileSync(path.join(ROOT, 'package.json'), 'utf8'));
@@ -48,6 +48,11 @@ async function record(name) {
     histories.forEach((history, run) => {
       writeFileSync(path.join(folder, `${name}${histories.length > 1 ? `.${run + 1}` : ''}.json`), textOf(history));
     });
+    if (name === 'cap') {
+      const keeperId = `slots-${stack.env.PERILFLOW_TASK_QUEUE}`;
+      const history = await withTemporal(({ workflow }) => workflow.getHandle(keeperId).fetchHistory());
+      writeFileSync(path.join(folder, 'cap.keeper.json'), textOf(history));
+    }
     console.log(`${name}: ${status}. ${details.summary}`);
   } finally {
     receiver.close();

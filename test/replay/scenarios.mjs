@@ -110,6 +110,17 @@ export const SCENARIOS = {
   /** The sandbox is no receiver, so the delivery fails. */
   webhook: ({ api }, receiverUrl) => api.submit({ notify: { url: `${receiverUrl}/hook` }, tasks: [model('m')] }),
 
+  /** The keeper's history is saved with it. */
+  async cap(stack) {
+    await stack.parts.serve.stop();
+    await stack.start('serve', { PERILFLOW_MAX_MODEL_JOBS: '1' });
+    await until(
+      () => stack.api.get('/v1/slots'),
+      (pools) => pools.length > 0,
+    );
+    return stack.api.submit({ tasks: [model('last'), ...chainOf(2), geohaz('uncapped')] });
+  },
+
   async 'continue-as-new'(stack) {
     const { api, sandbox } = stack;
     await stack.parts.serve.stop();

@@ -84,3 +84,9 @@ export async function miscounts(sandbox, shape, prefix) {
     .filter((line) => wanted[line] !== made[line])
     .map((line) => `${line}: made ${made[line] ?? 0} times, not ${wanted[line] ?? 0}`);
 }
+
+/** The most of these jobs of the sandbox that were ever open at once. */
+export function mostOpenAtOnce(jobs) {
+  const openAt = (time) => jobs.filter(({ createdAt, endedAt }) => createdAt <= time && time < (endedAt ?? Infinity));
+  return Math.max(0, ...jobs.map(({ createdAt }) => openAt(createdAt).length));
+}

@@ -12,6 +12,7 @@ import { readSteering } from '../../records/steering';
 import type { TaskRecord } from '../../records/task-records';
 import { tryAgain } from '../failures';
 import type { Services, TaskCall } from '../services';
+import { capAllows } from '../slots/cap-allows';
 import type { Attempt } from '../supervise';
 import { noteOwnJob } from './senders';
 
@@ -23,7 +24,7 @@ export interface SendOrder extends TaskCall {
   members?: Submission['members'];
 }
 
-/** The batch is paused, cancelled or closed, so nothing was sent. */
+/** The batch is paused, cancelled or closed, or the task has no slot, so nothing was sent. */
 export class SendingForbidden extends Error {}
 
 const MAY_HAVE_CREATED: FailureKind[] = ['lost', 'inProgress', 'serverError'];
@@ -76,7 +77,8 @@ async function claim(
 ): Promise<TaskRecord> {
   const { documents, records, platform, sender, inFlightMs } = services;
   const { batch, taskId, path, body, members } = order;
-  const isForbidden = async () => forbidsSending(await readSteering(documents, batch.id));
+  const isForbidden = async () =>
+    forbidsSending(await readSteering(documents, batch.id)) || !(await capAllows(order, services));
   if (await isForbidden()) throw new SendingForbidden();
   const [ref, sentAt] = [{ batchId: batch.id, taskId }, Date.now()];
   const request = { method: 'POST', path, body } as const;

@@ -52,7 +52,7 @@ async function fromLists<Result>(lists: string[], read: (list: string) => Promis
   return results.flatMap((result) => (result.status === 'fulfilled' ? [result.value] : []));
 }
 
-async function lookFor(record: TaskRecord, services: Services, { signal }: Attempt): Promise<Look> {
+async function lookFor(record: TaskRecord, services: Services, signal: AbortSignal): Promise<Look> {
   const { platform, records, poll, inFlightMs } = services;
   const { submission } = record;
   const { lists, noun, name = '' } = traitsOf(submission.request);
@@ -85,6 +85,16 @@ function timeUntilListed({ sentAt, overAt }: Submission, { poll, inFlightMs }: S
   return waitMs - Math.max(Date.now() - (overAt ?? sentAt), 0);
 }
 
+/** Every job that a submit in doubt may have made. Gives nothing while the lists may not show its job yet. */
+export async function possibleJobsOf(
+  record: TaskRecord,
+  services: Services,
+  signal: AbortSignal,
+): Promise<JobRef[] | undefined> {
+  if (timeUntilListed(record.submission, services) > 0) return undefined;
+  return (await lookFor(record, services, signal)).candidates.map(({ job }) => job);
+}
+
 /** The record's conclusion. Gives nothing if someone else has changed the record meanwhile. */
 async function search(
   record: TaskRecord,
@@ -96,7 +106,7 @@ async function search(
   const listedAt = performance.now() + timeUntilListed(submission, services);
   for (let looks = 0; ; looks++) {
     const now = performance.now();
-    const { match, candidates, isContested, knowsUser } = await lookFor(record, services, attempt);
+    const { match, candidates, isContested, knowsUser } = await lookFor(record, services, attempt.signal);
     if (match && (knowsUser || now >= listedAt)) return { job: match.job };
     const pauseMs = Math.min(poll.minMs * 2 ** looks, poll.maxMs, now < listedAt ? listedAt - now : Infinity);
     // Counted over all attempts, or two tasks that want the same row could wait for each other for ever.

@@ -2,6 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { Context } from '@temporalio/activity';
 import { CompleteAsyncError, defaultPayloadConverter, type Payload } from '@temporalio/common';
 import { batchIdOf, STEERED_SIGNAL } from '../../batch/contract';
+import { cappedPools } from '../../batch/slots/pools';
 import type { Cause, Outcome } from '../../batch/state';
 import { readSteering } from '../../records/steering';
 import { tryAgain } from '../failures';
@@ -59,9 +60,12 @@ async function apply(events: HistoryEvent[], scheduled: Map<string, string>, wai
  * Gives a function that signals the workflow when the store has steering that it may not know: it may have been restored
  * to before a pause or its own end, or an API may have died before its signal.
  */
-function steeringRelay(batchId: string, run: ReturnType<typeof currentRun>, { temporal, documents, poll }: Services) {
-  // A signal also draws the snapshot that a killed worker may owe.
-  let relayed = Context.current().info.attempt > 1 ? undefined : '{}';
+function steeringRelay(batchId: string, run: ReturnType<typeof currentRun>, services: Services) {
+  const { temporal, documents, poll, caps } = services;
+  // A signal also makes the workflow publish its snapshot, which a killed worker may not have written, and repeat its wish
+  // for slots, which a reset may have left out of date.
+  const signalsAtOnce = Context.current().info.attempt > 1 || cappedPools(caps).length > 0;
+  let relayed = signalsAtOnce ? undefined : '{}';
   let readAt = -Infinity;
   return async () => {
     if (performance.now() - readAt < POLLS_BETWEEN_STEERING_READS * poll.maxMs) return;

@@ -1,7 +1,9 @@
 import { createHash, randomBytes, randomUUID } from 'node:crypto';
 import { Counter, type Registry } from 'prom-client';
 import { FIELD_NAMES } from '../../batch/plan';
+import { cappedPools } from '../../batch/slots/pools';
 import { BATCH_FORMAT, type BatchHeader, type BatchInput } from '../../batch/state';
+import type { SlotRecords } from '../../records/slots';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
 import { entitlementOf, type Caller } from '../access';
@@ -45,6 +47,7 @@ export class BatchStarter {
     private readonly temporal: TemporalGateway,
     private readonly reader: BatchReader,
     private readonly claims: RetryClaims,
+    private readonly slots: SlotRecords,
     private readonly options: StarterOptions,
   ) {
     this.accepted = new Counter({
@@ -120,10 +123,12 @@ export class BatchStarter {
       sandbox,
     };
     const { historyLimit } = this.options;
+    // The workflow would learn of a cap by itself, but only after its first tasks had begun to upload their files.
+    const capped = cappedPools((await this.slots.readTable())?.table.caps ?? {});
     return {
       digest,
       reruns,
-      own: { version: BATCH_FORMAT, header, plan, state: { ...state, warnings }, historyLimit },
+      own: { version: BATCH_FORMAT, header, plan, state: { ...state, warnings }, historyLimit, capped },
     };
   }
 }

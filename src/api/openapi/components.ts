@@ -45,6 +45,7 @@ const REPLIES: Named = {
   Plan: replies.planReply,
   File: replies.fileReply,
   Service: replies.serviceReply,
+  SlotPoolList: replies.slotPoolListReply,
   Probe: replies.probeReply,
   Refusal: replies.refusalReply,
   Problem: replies.problemReply,

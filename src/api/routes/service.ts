@@ -1,12 +1,13 @@
 import { checkStore } from '../http/errors';
 import { route, type Route } from '../http/route';
 import type { Parts } from '../parts';
-import { probeReply, serviceReply } from '../replies';
+import { probeReply, serviceReply, slotPoolListReply } from '../replies';
+import { readSlotPools } from '../slots';
 
 const tag = 'Service';
 const OK = { body: { status: 'ok' } } as const;
 
-export function serviceRoutes({ gate, temporal, options }: Parts): Route[] {
+export function serviceRoutes({ gate, temporal, slots, options }: Parts): Route[] {
   return [
     route({
       method: 'get',
@@ -21,6 +22,16 @@ export function serviceRoutes({ gate, temporal, options }: Parts): Route[] {
         const [sandbox, keysRequired] = await Promise.all([options.isSandbox(), gate.keysRequired()]);
         return { body: { version: options.version, sandbox: sandbox === true, keysRequired } };
       },
+    }),
+    route({
+      method: 'get',
+      path: '/v1/slots',
+      id: 'listSlots',
+      tag,
+      summary: 'Who holds and who waits for the slots of each pool that has a cap',
+      status: 200,
+      reply: slotPoolListReply,
+      handle: async () => ({ body: await readSlotPools(slots) }),
     }),
     route({
       method: 'get',

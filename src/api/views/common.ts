@@ -4,7 +4,7 @@ import type { Task } from '../../batch/graph/task';
 import { memoize } from '../../batch/json';
 import { describeItems } from '../../batch/preview';
 import type { Ledger } from '../../batch/run/ledger';
-import { isOpen, mayStillRun, type Priority, type TaskState } from '../../batch/state';
+import { isOpen, mayStillRun, slotAwaitedBy, type Priority, type TaskState } from '../../batch/state';
 import type { BatchSummary } from '../../batch/summary';
 import type { Batch } from '../batches/reader';
 import { BATCH_TYPE, type Job, type JobRow, type JobTask } from '../replies';
@@ -74,6 +74,8 @@ export function taskFields(batch: Batch, state: TaskState): Omit<JobTask, 'taskI
   const isQueued = state.status === 'RUNNING' && (seen?.status === 'QUEUED' || seen?.status === 'PENDING');
   const waitsOut =
     state.status === 'PENDING' && earlierJob && `Waiting for job ${earlierJob.job.id} of the earlier batch to end.`;
+  const pool = slotAwaitedBy(state, ledger.state);
+  const waitsForSlot = pool && `Waiting for a slot: the cap on ${pool} jobs is shared by all batches.`;
   return {
     name,
     step: task.step.label,
@@ -94,6 +96,7 @@ export function taskFields(batch: Batch, state: TaskState): Omit<JobTask, 'taskI
     approval: approvalOf(batch, state),
     jobGoesOn: mayStillRun(state) || undefined,
     inDoubt: (!isOpen(state.status) && state.inDoubt && !state.jobStopped) || undefined,
-    notice: waitsOut || (seen?.notice ?? (isQueued ? "In the platform's queue." : undefined)),
+    awaitsSlot: pool,
+    notice: waitsOut || (waitsForSlot ?? seen?.notice ?? (isQueued ? "In the platform's queue." : undefined)),
   };
 }

@@ -32,6 +32,7 @@ export const createEdm: Operation = {
   kind: 'create EDM',
   path: `${RISK_DATA}/exposuresets/{id}/exposures`,
   type: 'CREATE_EDM',
+  typicalMinutes: 2,
   body: (kinds) => kinds.object({ exposureName: edmNameOf(kinds), serverId: kinds.id }),
   rules: [atMost(DATABASE_NAME_LENGTH, 'exposureName')],
   listedAs: (body) => ({ name: textAt(body, 'exposureName'), nameIsGuess: true }),

@@ -64,6 +64,7 @@ const VERIFY_EXPORT = {
 
 const shared = {
   kind: 'export',
+  typicalMinutes: 1.3,
   type: (body) => `DOWNLOAD_${(textAt(body, 'exportType') ?? 'RDM').split('_DATABRIDGE')[0]}`,
   holdsAnalyses: isToRdm,
   yields: 'download',

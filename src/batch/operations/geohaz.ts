@@ -30,7 +30,7 @@ function ofGeocodeOptions(layer: Json, path: JsonPath): Objection[] {
   return required(layer, fields, 'in a geocode layer', path);
 }
 
-const shared = { kind: 'geohaz', type: 'GEOHAZ', preparesExposure: true };
+const shared = { kind: 'geohaz', type: 'GEOHAZ', typicalMinutes: 6, preparesExposure: true };
 
 export const geohaz: Operation = {
   ...shared,

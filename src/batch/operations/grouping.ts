@@ -79,7 +79,13 @@ function ofSettings(context: Context): Objection[] {
 }
 
 const groupNamed = (name?: string): RowTraits => ({ name, nameIsGuess: true, namePrefix: 'Create Group: ' });
-const shared = { kind: 'grouping', type: 'GROUPING', yields: 'analysis', metrics: () => GROUP_METRICS } as const;
+const shared = {
+  kind: 'grouping',
+  type: 'GROUPING',
+  typicalMinutes: 0.7,
+  yields: 'analysis',
+  metrics: () => GROUP_METRICS,
+} as const;
 
 export const grouping: Operation = {
   ...shared,

@@ -122,6 +122,7 @@ export const importJob: Operation = {
   kind: 'import',
   path: '/platform/import/v1/jobs',
   type: jobTypeOf,
+  typicalMinutes: 5,
   body(kinds) {
     const { object, text, number, id, flag, oneOf, usually, resourceUri } = kinds;
     const ofMri = {

@@ -11,6 +11,7 @@ import {
 } from './common';
 import { LEGACY, type AnalysisFacts, type Operation } from './operation';
 
+const DLM_MINUTES = 3;
 const shared = { kind: 'model', yields: 'analysis', metrics: () => MODEL_METRICS } as const;
 
 const lossesOf = (body: Json): AnalysisFacts['losses'] =>
@@ -20,6 +21,7 @@ export const model: Operation = {
   ...shared,
   path: '/platform/model/v1/jobs',
   type: (body) => textAt(body, 'type') ?? 'DLM',
+  typicalMinutes: (type) => (type?.toUpperCase() === 'HD' ? 25 : DLM_MINUTES),
   body: ({ object, oneOf, usually, resourceUri, id, ids, currency, platformName, flag, number }) =>
     object({
       type: oneOf('DLM', 'HD', 'ALM'),
@@ -56,6 +58,7 @@ export const legacyModel: Operation = {
   ...shared,
   path: `${LEGACY}/(v2|v1)/(accounts|portfolios)/{id}/process`,
   type: 'DLM',
+  typicalMinutes: DLM_MINUTES,
   body: ({ object, list, oneOf, text, id, number, currency, legacyName, anything }) =>
     object(
       { edm: text, currency, modelProfileId: id },

@@ -76,6 +76,12 @@ export interface Operation {
   /** The vendor's job type, shown until the job itself says. */
   type: string | ((body: Json) => string);
 
+  /**
+   * How long its job usually takes, if a time has been recorded from a tenant. Under a cap, that decides which task starts
+   * first. A function is given the `type` of the body.
+   */
+  typicalMinutes?: number | ((type: string | undefined) => number);
+
   /** The schema of its body. It is a function so that no workflow has to load zod. */
   body: (kinds: FieldKinds) => ZodType;
   /** What a tenant would refuse, beyond what that schema says. */

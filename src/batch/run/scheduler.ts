@@ -3,6 +3,7 @@ import type { Task, Wait } from '../graph/task';
 import { memoize } from '../json';
 import { LIMITS } from '../limits';
 import { CODES, count, quote } from '../problems';
+import { SlotLine } from '../slots/line';
 import { isOpen, type Cause, type Outcome } from '../state';
 import type { OutputResolver } from '../variables/named';
 import { Blockage, failureOf } from './blockage';
@@ -35,6 +36,7 @@ function endForSize(size: number, others: number): Outcome | undefined {
 
 /** Decides what starts next, and what a task's end means for the rest. It does no I/O and reads no clock. */
 export class Scheduler {
+  readonly line: SlotLine;
   private queue!: ReadyQueue;
   private current = new Map<string, Task>();
   /** Late `forEach` steps whose list gave no tasks. */
@@ -48,13 +50,17 @@ export class Scheduler {
     private readonly rehearsal?: (task: Task) => OutputResolver,
   ) {
     this.blockage = new Blockage(ledger);
+    this.line = new SlotLine(ledger);
     this.rebuild();
   }
 
-  /** The next task in list order that may start, now marked as pending. Tasks that cannot be sent end on the way. */
+  /**
+   * The next task in list order that may start, now marked as pending. On the way, tasks that cannot be sent end, and those
+   * that lack a slot join the line.
+   */
   next(now: number): Start | undefined {
     while (!this.halted) {
-      const task = this.queue.take();
+      const task = this.line.take() ?? (this.line.holdsAllBack ? undefined : this.queue.take());
       if (!task) return undefined;
       if (this.ledger.stateOf(task).status !== 'QUEUED') continue;
       const blocked = this.blockage.endOf(this.waitsOf(task));
@@ -66,12 +72,13 @@ export class Scheduler {
         this.fanOut(task, now);
         continue;
       }
+      if (!this.line.admits(task)) continue;
       const {
         request,
         dropped,
         end = this.endIfTooFew(task, request, dropped),
       } = prepare(task, this.ledger, this.rehearsal?.(task));
-      this.ledger.change(task, { status: 'PENDING', startedAt: now, dropped });
+      this.ledger.change(task, { status: 'PENDING', startedAt: now, dropped, awaitsSlot: undefined });
       if (end) this.end(task, end, now);
       else if (request) return { task, request, fused: this.findPartner(task, request, now) };
     }
@@ -137,6 +144,7 @@ export class Scheduler {
   rebuild(): void {
     const { tasks } = this.ledger.graph;
     this.current = new Map(tasks.map((task) => [task.name, task]));
+    this.line.clear();
     this.queue = new ReadyQueue(
       tasks,
       (task) => !isOpen(this.ledger.stateOf(task).status),
@@ -180,6 +188,7 @@ export class Scheduler {
 
   private dropUnstarted(): void {
     if (!this.halted) return;
+    this.line.clear();
     const { state } = this.ledger;
     const outcome: Outcome =
       state.status === 'CANCELLING'

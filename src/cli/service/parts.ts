@@ -143,6 +143,7 @@ export async function runWorker(shared: Shared, temporal: TemporalTarget, platfo
     // A retry inside the client would hide from a batch's watch that Temporal has been away.
     temporal: clientOf(shared, temporal, { interceptors: [] }),
     inFlightMs,
+    caps: { model: settings.PERILFLOW_MAX_MODEL_JOBS, other: settings.PERILFLOW_MAX_OTHER_JOBS },
     outageMs: settings.PERILFLOW_SUBMIT_PATIENCE_SECONDS * 1000,
     webhooks: {
       origins: settings.PERILFLOW_WEBHOOK_ORIGINS,

@@ -55,6 +55,8 @@ const schema = z.object({
     .refine((text) => text === '' || PATH_PREFIX.test(text), 'must be a path such as /perilflow')
     .optional(),
   PERILFLOW_TASK_QUEUE: z.string().max(200, 'must have 200 characters at most').default('perilflow'),
+  PERILFLOW_MAX_MODEL_JOBS: wholeNumber(1, 10_000).optional(),
+  PERILFLOW_MAX_OTHER_JOBS: wholeNumber(1, 10_000).optional(),
   PERILFLOW_POLL_MIN_MS: interval.optional(),
   PERILFLOW_POLL_MAX_MS: interval.optional(),
   PERILFLOW_LIST_LAG_MS: interval.optional(),

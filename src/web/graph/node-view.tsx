@@ -31,6 +31,7 @@ const URGENCY: (Shown | undefined)[] = [
   'RUNNING',
   'PENDING',
   'CANCELLED',
+  'NO_SLOT',
   'QUEUED',
   'SKIPPED',
   'FINISHED',

@@ -1,6 +1,6 @@
 import type { VNode } from 'preact';
 import { useEffect, useState } from 'preact/hooks';
-import type { JobRow } from '../../client';
+import type { JobRow, SlotPool } from '../../client';
 import { batchAddress, Link, navigate } from '../router';
 import { useSession } from '../session';
 import { usePolling } from '../use-polling';
@@ -10,17 +10,19 @@ import { PageTitle } from '../ui/page-title';
 import { Pager } from '../ui/pager';
 import { CountBar, CountList, shownStatus, StatusLabel } from '../ui/status';
 import { filterOf, STATUS_CHOICES } from './filter';
+import { describeSlotsOf, Slots } from './slots';
 
 const PAGE_SIZE = 25;
 const TYPING_PAUSE_MS = 250;
 
-function Row({ job }: { job: JobRow }): VNode {
+function Row({ job, pools }: { job: JobRow; pools: SlotPool[] }): VNode {
   const notes = [
     job.jobId,
     job.cycle && 'cycle',
     job.retryOf && 'retry',
     job.from && 'run again',
     job.warnings.length > 0 && count(job.warnings.length, 'warning'),
+    ...describeSlotsOf(job.jobId, pools),
   ];
   const { service } = useSession();
   return (
@@ -47,7 +49,7 @@ function Row({ job }: { job: JobRow }): VNode {
   );
 }
 
-function Rows({ jobs, isFiltered }: { jobs: JobRow[]; isFiltered: boolean }): VNode {
+function Rows({ jobs, pools, isFiltered }: { jobs: JobRow[]; pools: SlotPool[]; isFiltered: boolean }): VNode {
   if (jobs.length === 0 && isFiltered) return <p class="empty">No batch matches.</p>;
   if (jobs.length === 0) {
     return (
@@ -70,7 +72,7 @@ function Rows({ jobs, isFiltered }: { jobs: JobRow[]; isFiltered: boolean }): VN
       </thead>
       <tbody>
         {jobs.map((job) => (
-          <Row key={job.jobId} job={job} />
+          <Row key={job.jobId} job={job} pools={pools} />
         ))}
       </tbody>
     </table>
@@ -100,6 +102,10 @@ export function BatchList({ query }: { query: URLSearchParams }): VNode {
   // One row more than is shown tells whether there is a next page.
   const load = () => client.list({ filter, offset, limit: PAGE_SIZE + 1 });
   const { value: jobs, error } = usePolling(load, [filter, offset], { everyMs: 2000 });
+  const { value: pools = [] } = usePolling(() => client.slots(), [], {
+    everyMs: 2000,
+    until: ({ length }) => length === 0,
+  });
 
   return (
     <>
@@ -110,6 +116,7 @@ export function BatchList({ query }: { query: URLSearchParams }): VNode {
         </Link>
       </div>
       {error && <Trouble error={error} title="The list could not be read" />}
+      <Slots pools={pools} />
       <section class="card">
         <header>
           <input
@@ -128,7 +135,11 @@ export function BatchList({ query }: { query: URLSearchParams }): VNode {
             ))}
           </select>
         </header>
-        {jobs ? <Rows jobs={jobs.slice(0, PAGE_SIZE)} isFiltered={Boolean(filter || page)} /> : !error && <Loading />}
+        {jobs ? (
+          <Rows jobs={jobs.slice(0, PAGE_SIZE)} pools={pools} isFiltered={Boolean(filter || page)} />
+        ) : (
+          !error && <Loading />
+        )}
         <Pager
           page={page}
           size={PAGE_SIZE}

@@ -18,13 +18,14 @@ const LOOKS = {
   RUNNING: { word: 'Running', tone: 'active', mark: 'M6.7 5.7v4.6L10.4 8z' },
   PENDING: { word: 'Pending', tone: 'waiting', mark: CLOCK },
   QUEUED: { word: 'Queued', tone: 'idle', mark: '' },
+  NO_SLOT: { word: 'Awaits slot', tone: 'idle', mark: CLOCK },
   PAUSED: { word: 'Paused', tone: 'warning', mark: 'M6.4 5.6v4.8m3.2-4.8v4.8' },
   ASKING: {
     word: 'Awaits approval',
     tone: 'warning',
     mark: 'M6.2 6.4a1.8 1.8 0 1 1 2.6 1.6c-.5.3-.8.6-.8 1.1M8 11.3v.1',
   },
-} satisfies Record<Status | 'PAUSED' | 'ASKING', { word: string; tone: string; mark: string }>;
+} satisfies Record<Status | 'NO_SLOT' | 'PAUSED' | 'ASKING', { word: string; tone: string; mark: string }>;
 
 export type Shown = keyof typeof LOOKS;
 
@@ -39,7 +40,10 @@ export function shownStatus({ status, paused, awaitsApproval }: JobRow): Shown {
   return awaitsApproval ? 'ASKING' : status;
 }
 
-export const shownTaskStatus = ({ status, approval }: JobTask): Shown => (approval?.waiting ? 'ASKING' : status);
+export function shownTaskStatus({ status, approval, awaitsSlot }: JobTask): Shown {
+  if (awaitsSlot) return 'NO_SLOT';
+  return approval?.waiting ? 'ASKING' : status;
+}
 
 export function countsOf(tasks: { status?: Shown }[]): Counts {
   const counts: Counts = {};
@@ -82,7 +86,7 @@ export function CountList({ counts, short }: { counts: Counts; short?: boolean }
             {formatNumber(amount)}
             <span class={short ? 'unseen' : undefined}>
               {' '}
-              {status === 'ASKING' ? 'awaiting approval' : wordOf(status).toLowerCase()}{' '}
+              {wordOf(status).replace('Awaits', 'Awaiting').toLowerCase()}{' '}
             </span>
           </span>
         </span>
