@@ -8,7 +8,7 @@ export function criticalPath(ledger: Ledger): Task[] {
     const { startedAt, endedAt, keptFrom } = ledger.stateOf(task);
     return startedAt === undefined || keptFrom !== undefined ? -1 : (endedAt ?? Infinity);
   };
-  // Tasks can end at one instant, as a fused pair does. The later-listed is then the one that waited for the other.
+  // The tasks of a fused pair end at the same instant. The later-listed one is then taken to have ended last.
   const isLater = (task: Task, other: Task) =>
     endOf(task) === endOf(other) ? task.index > other.index : endOf(task) > endOf(other);
   const lastOf = memoize((tasks: Task[]) =>

@@ -9,7 +9,7 @@ import type { TaskState } from './state';
 /** What a task's output says of its file, under `download`. */
 export type Download = { name: string; bytes: number; sha256: string };
 
-/** It takes the place of a step after the job, which no operation that gives a file has. */
+/** Runs in place of the operation's own `after` step. No operation that gives a file has one. */
 export const DOWNLOAD_STEP = {
   step: 'downloadFile',
   ifCutShort:
@@ -26,7 +26,7 @@ export function checkGivesFile(operation: OperationId, body: Json): Problem[] {
   return refuse(`${type} writes to a server, and gives no file. For one, use ${type.replace('_DATABRIDGE', '')}.`);
 }
 
-/** Its job has finished, and its file is wanted and not in the store. */
+/** Whether a task's job has finished, and only the download of its file is missing. */
 export const lacksOnlyFile = ({ step }: Task, { job, output }: TaskState): boolean =>
   step.download === true && job !== undefined && output !== undefined && output.download === undefined;
 
@@ -41,7 +41,7 @@ export function safeFileName(wanted: string): string {
     .replace(/[<>:"/\\|?*\p{C}\p{Zl}\p{Zp}]/gu, '_')
     .replace(/^[\s.-]+/, '');
   const [extension = ''] = new RegExp(`(\\.tar)?\\.[a-z\\d]{1,${LONGEST_EXTENSION}}$`, 'i').exec(plain) ?? [];
-  // File systems count bytes, of which a character has four at most.
+  // File systems limit a name in bytes, and a character outside ASCII can take four.
   const isAscii = /^[ -~]*$/.test(plain);
   const stem = [...plain.slice(0, plain.length - extension.length)].slice(0, LONGEST_STEM * (isAscii ? 4 : 1));
   const name = (stem.join('') + extension).replace(/[\s.]+$/, '') || 'download';

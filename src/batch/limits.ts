@@ -10,7 +10,7 @@ export const LIMITS = {
   expandedBytes: 250 * 1024 * 1024,
   /** The places that variables fill, in all tasks together. */
   filledValues: 1_000_000,
-  /** Each task with a `$..` variable, times the bulk edits that are listed before it. */
+  /** The number of tasks with a `$..` variable, each times the number of bulk edits listed before it. */
   searchedEdits: 250_000,
   forEachLists: 16,
 } as const;

@@ -9,9 +9,9 @@ import type { JobRef } from './state';
 /** How a request's job shows in the platform's lists. Requests with the same traits cannot be told apart there. */
 export interface Traits extends RowTraits {
   lists: string[];
-  /** Of its operation, or `pair`. */
+  /** The `kind` of its operation, or `pair` for a fused bulk edit and geohaz. */
   kind: string;
-  /** Set if the request makes a thing at once: `lists` then holds such things, and no jobs. */
+  /** Set if the request makes a portfolio or the like without a job. `lists` then holds lists of those. */
   noun?: string;
   takesExisting?: boolean;
 }
@@ -30,16 +30,16 @@ export interface Row {
 export interface Knowledge {
   /** The name under which the platform lists the sender's jobs. */
   userName?: string;
-  /** For a record that lacks its own. */
+  /** How far the platform's clock is ahead of ours, for a submission that did not record it. */
   clockAheadMs?: number;
   /** How long after a POST its job can still appear. */
   appearsWithinMs: number;
 }
 
-/** `unlikely` is a row that would fit but for a name or a type that we only guessed at. */
+/** `unlikely` is a row that differs only where we guess at what the platform lists: its name, type or resources. */
 export type Fit = 'yes' | 'maybe' | 'unlikely' | 'no';
 
-/** A row that names the very request is trusted for longer than one that only has the right type. */
+/** How long after the POST a row may appear and still fit, if its name or resources match the request. */
 export const NAMED_ROW_WINDOW_MS = 10 * 60_000;
 /** The platform's job clock may differ by this much from the clock in its replies. */
 export const CLOCK_SLACK_MS = 2000;
@@ -72,7 +72,7 @@ export function traitsOf({ path, body }: Pick<Submission['request'], 'path' | 'b
   return { lists, kind, ...listedAs?.(body) };
 }
 
-/** What one field of a row says. `silent` is a field that the row lacks, or of which we expect nothing. */
+/** Whether one field of a row fits the request. `silent` means that the field tells nothing either way. */
 type Evidence = 'agrees' | 'silent' | 'unclear' | 'differs';
 
 function ofKind({ kind, otherTypes = [] }: Traits, { list, type }: Row): Evidence {
@@ -111,15 +111,16 @@ export function fitOf(submission: Submission, row: Row, known: Knowledge): Fit {
   const isNamed = evidence.includes('agrees');
   const afterMs = row.submittedAt - clockAheadMs - sentAt;
   const isLate = afterMs > Math.max(known.appearsWithinMs, isNamed ? NAMED_ROW_WINDOW_MS : 0);
-  // A record of release 0.1.0 has the time of its first POST only, and the other jobs of its time are not indexed.
-  const isVague = submission.sender === undefined;
-  if (afterMs < -CLOCK_SLACK_MS || (isLate && !isVague)) return 'no';
+  // Release 0.1.0 recorded no sender, only the time of the first POST, and no index of what else was sent then.
+  const isOldRecord = submission.sender === undefined;
+  if (afterMs < -CLOCK_SLACK_MS || (isLate && !isOldRecord)) return 'no';
   if (evidence.includes('unclear')) return 'unlikely';
-  // A time without a fraction may have been cut.
+  // A time in whole seconds may have been rounded down.
   const mayBeOlder = afterMs + (row.submittedAt % 1000 === 0 ? 999 : 0) < 0;
-  if (mayBeOlder || (isVague && (isLate || !isNamed || traits.kind === 'pair'))) return 'maybe';
+  if (mayBeOlder || (isOldRecord && (isLate || !isNamed || traits.kind === 'pair'))) return 'maybe';
   if (row.userName !== undefined && known.userName !== undefined) return 'yes';
-  // With no user to compare, only a row that names the request, and arose while it was on its way, is no colleague's.
+  // The user is unknown, so the job could be a colleague's. Trust it only if it names the request and was submitted
+  // while our POST was in flight.
   const onItsWayMs = overAt === undefined ? known.appearsWithinMs : overAt - sentAt + (clockAheadMs === 0 ? 0 : 1000);
   return isNamed && afterMs <= onItsWayMs ? 'yes' : 'maybe';
 }

@@ -20,7 +20,7 @@ export interface Step {
   skipMissingVariables: boolean;
   forEach?: { name: string; list: Json }[];
   timeoutSeconds?: number;
-  /** Its job's file is fetched into the store. That is no part of what it asks of the platform. */
+  /** Fetch the job's file into the store. A change to this does not make the job run again. */
   download?: true;
   /** An import's file ids, by role. */
   files?: JsonObject;
@@ -41,7 +41,7 @@ export interface Plan {
   fuse: boolean;
   reportViews: boolean;
   maxConcurrentTasks?: number;
-  /** What a tenant would refuse is a problem, and not a warning. */
+  /** Refuse the request for what a tenant would refuse, rather than warn of it. */
   strict?: boolean;
   /** A failure stops only the tasks that depend on it. */
   keepGoing?: boolean;
@@ -64,7 +64,7 @@ export const FIELD_NAMES = {
 /** The place of a step's field in the request, in the request's own words. */
 export function placeOf(dialect: Dialect, stepIndex: number, [field, ...rest]: JsonPath = []): JsonPath {
   const names = FIELD_NAMES[dialect];
-  // Options stand in the task itself.
+  // Options are written as fields of the task itself, with no `options` around them.
   if (field === undefined || field === 'options') return [names.steps, stepIndex, ...rest];
   return [names.steps, stepIndex, field === 'uri' || field === 'body' ? names[field] : field, ...rest];
 }

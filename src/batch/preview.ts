@@ -35,10 +35,10 @@ export interface PlannedTask {
   /** Tasks of one stage can overlap. */
   stage: number;
   item?: Record<string, string>;
-  /** True where it stands for a `forEach` whose list comes from an earlier output. */
+  /** True for the one entry that stands for a `forEach` whose list comes from an earlier output. */
   fansOutLater?: boolean;
   fusedWith?: string;
-  /** When it runs again: whether the earlier result stands, and else why the task runs. A kept task's stage is 0. */
+  /** Only when running again from an earlier batch: whether the result is kept (at stage 0), and if not, why. */
   kept?: boolean;
   why?: string;
   waitsFor: { task: string; reason: WaitReason; why: string }[];
@@ -88,7 +88,7 @@ export function previewOf(plan: Plan, again?: Again): Preview {
   const ledger = new Ledger(plan, { ...state, tasks: state.tasks.map((task) => ({ ...task })) });
   const reasons = new Map(Object.entries(again?.reasons ?? {}));
   const starts = rehearse(ledger).flat();
-  // For show, each lookup stands as its own description.
+  // No ids are known yet, so each lookup is shown by its key, such as `<portfolio "Cat">`.
   const { values, lookups } = settleVariables(plan.variables, ({ key }) => key);
   const shown = new Graph(plan, values, state.setup.lateLists);
   const decoded = new Map(lookups.map(({ key }) => [encodeUriPart(key), JSON.stringify(key).slice(1, -1)]));

@@ -88,7 +88,7 @@ export function nearest(word: string, choices: readonly string[], most: number):
     .map(({ choice }) => choice);
 }
 
-/** The choice that a word is most likely a slip for. */
+/** The choice that a word is most likely a typo of, if one is near enough. */
 export function slipFor(word: string, choices: readonly string[]): string | undefined {
   const [best] = choices.includes(word) ? [] : nearest(word, choices, 1);
   return best !== undefined && distanceOf(word, best) <= Math.min(2, word.length / 4) ? best : undefined;

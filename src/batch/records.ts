@@ -16,17 +16,17 @@ export interface Submission {
   sentAt: number;
   /** When the POST was seen to be over. While this is unset, its sender may still be waiting for the reply. */
   overAt?: number;
-  /** Why the POST has not named a job, although the platform took it. */
+  /** Set if the platform accepted the POST but its reply named no job. */
   takenUnnamed?: Cause;
   /** How far the platform's clock was ahead of the sender's. */
   clockAheadMs?: number;
-  /** Stands for the tenant's key that was sent, and so for the user whose job it is. */
+  /** A hash of the key or login that sent the POST. It tells which platform user the job belongs to. */
   sender?: string;
-  /** Of a request that makes a group, or something at once: the ids of what had that name before. */
+  /** For a request whose result is found by name, such as a group or a portfolio: the ids that had the name before. */
   namesakes?: string[];
 }
 
-/** How a task ended, kept for a batch whose workflow did not live to hear it. */
+/** How a task ended. It is stored in case the workflow is terminated before it learns of the end. */
 export interface RecordedOutcome extends Outcome {
   /** Unset if Perilflow did the work itself. */
   job?: JobRef;
@@ -50,14 +50,14 @@ export interface StoredFile {
 
 export const FILE_ID = /^[0-9a-f]{32}$/;
 
-/** The details of an activity's last failure: how it ends each of its tasks. */
+/** The details of an activity's final failure: the outcome of each of its tasks. */
 export interface Verdict {
   outcomes: Outcome[];
   /** The platform said no, and surely created nothing. */
   refused?: boolean;
 }
 
-/** The details of a failure that an activity sits out for as long as it takes, since the cause is not its task's. */
+/** Marks a failure whose cause is not the task's, such as a revoked key. The activity retries until it is mended. */
 export const HOLD = 'hold';
 
 /** The code of a failure that a new import folder can mend. */

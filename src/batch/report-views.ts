@@ -42,7 +42,7 @@ function viewsOfEdit({ path, body }: JobRequest, { output, endedAt }: TaskState)
   });
 }
 
-/** The analyses that a request works on. For a marginal impact these are the accounts' and not the portfolio's. */
+/** The analyses that a request works on. For a marginal impact, only the accounts' analyses and not the portfolio's. */
 function analysesIn({ path, body }: JobRequest, { kind }: Task): number[] {
   const listed = ['resourceUris', 'analysisIds', 'marginalImpactAnalysisIds'].flatMap((field) => listAt(body, field));
   const all = kind === 'marginal impact' ? listed : [...listed, path, textAt(body, 'resourceUri')];

@@ -1,5 +1,13 @@
 import { EarlierRun } from './again/earlier-run';
-import { hasItsThing, hasStepAfter, inheritance, isUnsettled, keep, takingOver } from './again/hand-over';
+import {
+  hasItsThing,
+  hasStepAfter,
+  inheritance,
+  isUnsettled,
+  keep,
+  mayStillCount,
+  takingOver,
+} from './again/hand-over';
 import { remainsOf } from './again/remains';
 import { lacksOnlyFile } from './downloads';
 import type { Graph } from './graph/graph';
@@ -84,12 +92,12 @@ function readRetry(earlier: Ledger, request: Json): RetryRequest | Refusal {
   });
   if (findings.problems.length > 0) return { problems: findings.shown };
 
-  // The checks give places in the first request, and the caller has this one before them.
+  // The checks give paths into the original request. Turn them into paths into the retry, which the caller has.
   const inRetry = (problem: Problem): Problem => {
     const at = correctedAt.get(problem.path[1]);
     return { ...problem, path: at === undefined ? [] : ['tasks', at, ...problem.path.slice(2)] };
   };
-  // What was accepted is not refused afterwards, for a rule that is newer or an id that is now known.
+  // Without corrections a retry is not strict: a newer rule, or an id that is now known, must not refuse it.
   const strict = correctedAt.size > 0 ? plan.strict : undefined;
   const checked = checkPlan({ ...plan, strict }, graph.variables, findings);
   if (checked.problems) return { problems: checked.problems.map(inRetry) };
@@ -127,10 +135,11 @@ export function planRetry(earlier: Ledger, batchId: string, request: Json): Retr
   const [{ plan, named, jobIds }, { graph }] = [read, earlier];
 
   const isFinished = (task: Task) => isDone(earlier.stateOf(task));
-  // A thing that lacks only its step after outdates no task, but for one that has run without it.
+  // A portfolio or treaty that lacks only the step after its submit still stands. Of its dependants, only those that
+  // ran without its output (`dropped`) run again.
   const stands = (task: Task) => !named.has(task) && (isFinished(task) || hasItsThing(task, earlier.stateOf(task)));
   const incomplete = graph.tasks.filter((task) => stands(task) && !isFinished(task));
-  // Nor does a job that lacks only its download.
+  // The same goes for a finished job that lacks only its download.
   const onlyDownloads = (task: Task) => !named.has(task) && lacksOnlyFile(task, earlier.stateOf(task));
   const wentWithout = dependantsOf(
     [...incomplete, ...graph.tasks.filter(onlyDownloads)],
@@ -165,17 +174,14 @@ export function planRetry(earlier: Ledger, batchId: string, request: Json): Retr
       'because their list is read afresh. Once those have ended, name the tasks in "rerun".';
     return { problems: [{ code: CODES.invalid, path: [], message }] };
   }
-  // The geohaz of an unfinished pair is in the same job as its bulk edit, so that alone does not outdate it.
-  const mayCount = (task: Task) => {
-    const { jobGoesOn, earlierJob, inDoubt } = earlier.stateOf(task);
-    return jobGoesOn || earlierJob?.counts || (inDoubt && task.kind === 'bulk edit');
-  };
+  // An unfinished task whose earlier job may still give a result does not outdate its dependants. So the geohaz of a
+  // fused pair, which is in the same job as its bulk edit, keeps that job.
   const outdated = dependantsOf(
-    unfinished.filter((task) => named.has(task) || !mayCount(task)),
+    unfinished.filter((task) => named.has(task) || !mayStillCount(task, earlier.stateOf(task))),
     graph,
     () => false,
   );
-  // A job that went without some of its inputs is outdated as soon as they may turn up.
+  // A job that was sent with missing variables left out is outdated once the tasks that give them run again.
   const hasChanged = (old: Task) =>
     named.has(old) || outdated.has(old) || (earlier.stateOf(old).dropped !== undefined && dependants.has(old));
   const before = new Map(graph.tasks.map((task) => [task.name, task]));

@@ -9,13 +9,13 @@ import { makesThing, uniqueNamesOf } from './things';
 /** An earlier task that a task of the new request may turn out to be. */
 export interface Candidate {
   state: TaskState;
-  /** Unset for a thing that a run before the last one made. */
+  /** Unset for an EDM, portfolio or the like that was handed down from an older run, and so has no task. */
   task?: Task;
   /** Unset if its variables never had their values. */
   content?: JsonObject;
-  /** Its result is there to be kept. */
+  /** True if its result exists on the platform and can be kept. */
   stands: boolean;
-  /** Set if it has made a thing, or its job is making one. */
+  /** Set if it has made an EDM, portfolio or the like (see things.ts), or its job is still making one. */
   thing?: Thing;
 }
 
@@ -32,7 +32,7 @@ function candidateOf(task: Task, earlier: EarlierRun, hashOf: HashOf): Candidate
   return { state, task, content, stands, thing };
 }
 
-/** An import that emptied its portfolio first has also done all that one without `replaceAccounts` asks. */
+/** The signatures under which a candidate is found. An import with `replaceAccounts` also matches one without. */
 function signaturesOf({ content }: Candidate): string[] {
   if (!content) return [];
   const { replaceAccounts, ...options } = isObject(content.options) ? content.options : {};
@@ -62,7 +62,7 @@ export class Candidates {
     return candidate && this.left.has(candidate) ? candidate : undefined;
   }
 
-  /** The one of this content that saves most, and among equals the one of this name. */
+  /** The best candidate with this content: a finished one, else one that may have a job. The same name breaks a tie. */
   best(content: JsonObject, name: string, fits: (candidate: Candidate) => boolean): Candidate | undefined {
     const alike = this.byContent.get(signatureOf(content)) ?? new Set<Candidate>();
     const namesake = this.named(name);

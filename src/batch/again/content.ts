@@ -5,7 +5,7 @@ import type { JobRequest } from '../run/prepare';
 /** Gives the SHA-256 of an uploaded file, if the store still has it. */
 export type HashOf = (fileId: string) => string | undefined;
 
-/** The same bytes may be uploaded under many ids. */
+/** Replaces file ids with hashes, since the same bytes may be uploaded under many ids. */
 export function hashesOf(files: JsonObject, hashOf: HashOf): JsonObject {
   return Object.fromEntries(Object.entries(files).map(([role, id]) => [role, hashOf(textAt(id) ?? '') ?? id]));
 }

@@ -9,17 +9,17 @@ import type { TaskState } from '../state';
 import { settleVariables, type FoundIds } from '../variables/lookups';
 import { hasItsThing } from './hand-over';
 
-/** A plan's variables, with the ids that are known. A name that is new stands as its key, which equals no id. */
+/** A plan's variables with the ids that are known. A lookup without an id gets its key, which matches no earlier id. */
 export function variablesWith({ variables }: Plan, ids: FoundIds): JsonObject {
   return settleVariables(variables, ({ key }) => ids[key] ?? key).values;
 }
 
 /** An ended batch, and the requests that its tasks sent. */
 export class EarlierRun {
-  /** A batch that failed while it looked its names up still holds tasks that ran with the ids before. */
+  /** Includes the ids of the run before: a batch that failed during its lookups has none, yet holds kept tasks. */
   readonly ids: FoundIds;
   readonly ledger: Ledger;
-  /** As the tasks that used a thing saw it: finished. */
+  /** A copy of the ledger in which each task that has made its thing is FINISHED, so that its output can be read. */
   private readonly withThings: Ledger;
 
   constructor(

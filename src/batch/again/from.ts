@@ -19,7 +19,7 @@ import { checkThings } from './things';
 
 export interface Again {
   state: BatchState;
-  /** By name, why each task that runs does. */
+  /** Why each task that is not kept has to run, by the task's name. */
   reasons: Record<string, string>;
 }
 
@@ -43,7 +43,10 @@ export function fileIdsOf(source: Ledger | Plan): string[] {
   return [...new Set(ids)].filter((id) => !id.includes('{{'));
 }
 
-/** Whether a thing's step after must run again, since what it looks at may have changed. */
+/**
+ * Whether a task whose result is kept must repeat the step after its submit, such as adding a treaty's lines. It must
+ * if that step never finished, or if a task named in its `after` runs now or ended later than it did.
+ */
 function mustFinishAgain(task: Task, { state }: Candidate, matcher: Matcher): boolean {
   const isLater = (other: Task) => {
     const { same, skipped } = matcher.matches.get(other.name) ?? {};
@@ -59,7 +62,7 @@ function describeLeftover({ name, job, earlierJob, inDoubt }: TaskState, batchId
   return `${quote(name)} of batch ${batchId} ${has}. No task of this request is the same, so nothing waits for it. ${advice}`;
 }
 
-/** Gives each task what it takes from the earlier run, and says why those that run do. */
+/** Fills `next` with what each task inherits from the earlier run. Returns why each task that runs has to. */
 function handOver(next: Ledger, matcher: Matcher, batchId: string): Again['reasons'] {
   const { matches, candidates } = matcher;
   const keptNames = new Map<string | undefined, string>();
@@ -81,7 +84,7 @@ function handOver(next: Ledger, matcher: Matcher, batchId: string): Again['reaso
       const namesake = same ? undefined : candidates.named(task.name);
       reasons.set(task.name, reasonFor(task, match, namesake));
       if (same) next.change(task, inheritance(same.state, batchId, false));
-      // Two jobs on one subject would get in each other's way, so the old one ends first.
+      // The task has changed, but its old job may still run on the same subject. Wait for that to end first.
       else if (namesake?.task?.step.operation === task.step.operation && !task.unexpanded) {
         next.change(task, inheritance(namesake.state, batchId, true));
       }

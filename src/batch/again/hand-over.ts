@@ -9,19 +9,26 @@ import { slotOf, type TaskRef, type TaskState } from '../state';
 const recordOf = (before: TaskState, batchId: string): TaskRef =>
   before.recordedAt ?? before.earlierJob?.recordedAt ?? { batchId, taskId: slotOf(before) };
 
-/** Its thing exists and others may have used it, even if the step after its submit has still to run. */
+/** Whether a task has made its portfolio, treaty or the like, even if the step after its submit has not finished. */
 export const hasItsThing = ({ step }: Task, { output }: TaskState): boolean =>
   CATALOGUE[step.operation].makes !== undefined && textAt(output, 'id') !== undefined;
 
-/** It may have a job that no batch has seen the end of. */
+/** Whether a task may have a job whose end no batch has seen. */
 export const isUnsettled = ({ jobGoesOn, earlierJob, inDoubt }: TaskState): boolean =>
   Boolean(jobGoesOn || earlierJob || inDoubt);
+
+/** Whether an unfinished task's earlier job may still give its result. A bulk edit in doubt may be in a fused job. */
+export const mayStillCount = ({ kind }: Task, { jobGoesOn, earlierJob, inDoubt }: TaskState): boolean =>
+  Boolean(jobGoesOn || earlierJob?.counts || (inDoubt && kind === 'bulk edit'));
 
 /** Whether its request has reached the platform, or may have. */
 export const wasSent = (state: TaskState): boolean =>
   isUnsettled(state) || state.job !== undefined || state.output !== undefined || state.status === 'FINISHED';
 
-/** What a task that runs again must know of its first run, so that no job is paid for twice. */
+/**
+ * The earlier job or doubtful submit that a task must settle before it sends again, so that nothing is paid for twice.
+ * If the task has `changed`, it still waits for the earlier job, but does not take its result.
+ */
 export function inheritance(before: TaskState, batchId: string, changed: boolean): Partial<TaskState> {
   const recordedAt = recordOf(before, batchId);
   const earlier = before.jobGoesOn && before.job ? { job: before.job, recordedAt, counts: true } : before.earlierJob;
@@ -29,7 +36,9 @@ export function inheritance(before: TaskState, batchId: string, changed: boolean
   return before.inDoubt && !changed ? { inDoubt: before.inDoubt } : {};
 }
 
-/** Has a task take over the thing that it made, so that only its step after runs again. */
+/**
+ * The state that makes a task reuse the portfolio or treaty that it made, and repeat only the step after its submit.
+ */
 export function takingOver(before: TaskState, batchId: string): Partial<TaskState> {
   const { output } = before;
   const job = { id: textAt(output, 'id') ?? '', path: textAt(output, 'uri') ?? '' };
@@ -39,7 +48,7 @@ export function takingOver(before: TaskState, batchId: string): Partial<TaskStat
 export const hasStepAfter = ({ step }: Task): boolean =>
   CATALOGUE[step.operation].after?.({ path: step.uri, body: step.body }) !== undefined;
 
-/** A task's end, in a form that no longer depends on the batch that holds it. */
+/** An ended task's state for a later batch to keep. It names the batch that ran the task and holds its record. */
 export function asKept(before: TaskState, batchId: string): TaskState {
   return { ...before, recordedAt: recordOf(before, batchId), keptFrom: before.keptFrom ?? batchId };
 }

@@ -11,7 +11,10 @@ import { settleVariables } from '../variables/lookups';
 import { hashesOf, signatureOf, type HashOf } from './content';
 import type { EarlierRun } from './earlier-run';
 
-/** An import only adds. So these rules follow which accounts a portfolio holds that no task stands for any more. */
+/**
+ * An import adds accounts and never removes any. These rules track each "load": an earlier run's import that the new
+ * request no longer keeps, but whose accounts may still be in the portfolio.
+ */
 
 const portfolioOf = (request: JobRequest | undefined): Subject | undefined => {
   const subject = request && subjectOf(request.path, request.body);
@@ -39,7 +42,10 @@ function portfolioNamesIn(earlier: EarlierRun): Map<string, string | undefined> 
   return names;
 }
 
-/** The imports of a family whose accounts may still be in their portfolios, less those whose task `counts`. */
+/**
+ * The loads that this run and those before it have left behind. An import for which `counts` is true is kept, and so is
+ * no load.
+ */
 export function loadsLeftBy(earlier: EarlierRun, counts: (task: Task) => boolean, hashOf: HashOf): Load[] {
   const left = new Map<string, Load[]>();
   for (const load of earlier.ledger.state.setup.loads ?? []) append(left, subjectKey(load.portfolio), load);
@@ -94,7 +100,7 @@ export interface Use {
   runs: boolean;
 }
 
-/** Refuses an import that would mix its accounts with an earlier run's, and tells of those that simply stay. */
+/** Refuses an import that would mix its accounts with an earlier load, and warns of loads that stay in place. */
 export function checkLoads(
   loads: Load[],
   { plan, uses, hashOf, isNews }: { plan: Plan; uses: Use[]; hashOf: HashOf; isNews: (load: Load) => boolean },

@@ -16,19 +16,19 @@ import { newState, type LateLists, type Outcome } from '../state';
 import { Candidates, type Candidate } from './candidates';
 import { contentOf, signatureOf, type HashOf } from './content';
 import { variablesWith, type EarlierRun } from './earlier-run';
-import { isUnsettled } from './hand-over';
+import { isUnsettled, mayStillCount } from './hand-over';
 import { makesThing } from './things';
 
 /** What is known of a task of the new request before it runs. */
 export interface Match {
-  /** Filled with the outputs that are kept. */
+  /** Its request, with variables filled in from the outputs of kept tasks. */
   request?: JobRequest;
   content?: JsonObject;
-  /** The earlier task that does just the same. */
+  /** The earlier task with the same content. */
   same?: Candidate;
-  /** An input that runs. */
+  /** A task that this one builds on and that has to run, which makes an earlier result stale. */
   outdatedBy?: Task;
-  /** How it ends without a job, whatever else runs: its list is empty, or its subject is missing. */
+  /** Set if it will be skipped for certain: its `forEach` list is empty, or a missing variable leaves it no subject. */
   skipped?: Outcome;
 }
 
@@ -39,7 +39,7 @@ const isInput = (wait: Wait): boolean =>
 
 const membersOf = memoize((tasks: Task[]) => new Set(tasks));
 
-/** Walks a new plan in the order in which it would run, and finds each task's like in an earlier run. */
+/** Walks a new plan in the order in which it would run, and pairs each task with the same task of an earlier run. */
 export class Matcher {
   readonly matches = new Map<string, Match>();
   readonly candidates: Candidates;
@@ -73,7 +73,7 @@ export class Matcher {
     );
     for (let task = queue.take(); task; task = queue.take()) {
       const waits = task.waits.filter(isFolded(task) ? ({ reason }) => reason === 'list' : isInput);
-      const outdatedBy = waits.map(({ tasks }) => this.firstToRun(tasks)).find(Boolean);
+      const outdatedBy = waits.map(({ tasks }) => this.firstNotKept(tasks)).find(Boolean);
       if (isFolded(task) && !outdatedBy && this.openList(task)) return 'a list is known';
       const isEmpty = task.unexpanded && !isFolded(task) && !outdatedBy;
       const match = task.unexpanded ? { skipped: isEmpty ? ENDS_EMPTY : undefined } : this.match(task, outdatedBy);
@@ -91,8 +91,9 @@ export class Matcher {
     else if (skipped) this.ledger.change(task, skipped);
   }
 
-  private readonly firstToRun = memoize((tasks: Task[]) => tasks.find((task) => !this.stands(task)));
+  private readonly firstNotKept = memoize((tasks: Task[]) => tasks.find((task) => !this.stands(task)));
 
+  /** Expands a late `forEach` from kept outputs, and rebuilds the graph. False if the list must wait for the run. */
   private openList(task: Task): boolean {
     const { plan, ledger } = this;
     const found = listsOf(task.step, ledger.graph.variables, outputsFor(task, ledger));
@@ -100,7 +101,7 @@ export class Matcher {
     if (judge(found, !found.lost, task, plan.dialect).end || size + ledger.graph.tasks.length > LIMITS.tasks + 1) {
       return false;
     }
-    // A list that mixes outputs with names is stored whole, and the ids of its names are not known yet.
+    // A list that reads outputs is stored as it is, so it must not hold a lookup whose id is still a placeholder.
     const stored = found.lists.filter((_, at) => isLateList(task.step.forEach?.[at]?.list ?? null));
     if (JSON.stringify(stored).includes('"id":"<')) return false;
     if (size === 0) this.emptyLists.add(task.name);
@@ -122,14 +123,17 @@ export class Matcher {
     if (end?.status === 'SKIPPED' && isKnown && !outdatedBy && filled.faults.length === 0) return { skipped: end };
     if (!request || end) return { request };
     const content = contentOf(task, request, this.hashOf);
-    const lasts = makesThing(request);
-    const fits = (old: Candidate) => this.isFree(old, task) && (lasts || this.ranAfterInputs(old, task));
-    const isCurrent = isKnown && (lasts || !outdatedBy);
+    const isThing = makesThing(request);
+    const fits = (old: Candidate) => this.isFree(old, task) && (isThing || this.ranAfterInputs(old, task));
+    const isCurrent = isKnown && (isThing || !outdatedBy);
     const same = isCurrent ? this.candidates.best(content, task.name, fits) : this.stillUnderWay(task);
     return { request, content, same };
   }
 
-  /** The record of a fused pair knows its tasks by name. And no task takes what another is about to claim. */
+  /**
+   * Whether `taker` may claim an earlier task of another name. It may not if that is half of a fused pair in doubt,
+   * whose record names its tasks, or if the new task of that name is unchanged and will claim it.
+   */
   private isFree({ task: old, state }: Candidate, taker: Task): boolean {
     if (!old || old.name === taker.name) return true;
     if (state.inDoubt && state.fusedWith !== undefined) return false;
@@ -153,13 +157,16 @@ export class Matcher {
     return this.sketches.get(task) ?? '';
   }
 
-  /** The earlier tasks whose results stand for these. */
+  /** The earlier tasks that these were matched with, and when the last of them ended. */
   private readonly earlierOf = memoize((tasks: Task[]) => {
     const olds = tasks.flatMap(({ name }) => this.matches.get(name)?.same ?? []);
     return { olds, lastEnd: olds.reduce((last, { state }) => Math.max(last, state.endedAt ?? Infinity), -Infinity) };
   });
 
-  /** A request that is the same gives another result if it was sent before one of its inputs had ended. */
+  /**
+   * Whether the earlier task started after its inputs had ended. If not, the same request would now give another
+   * result.
+   */
   private ranAfterInputs({ task: old, state: { startedAt = -Infinity } }: Candidate, task: Task): boolean {
     const wasInput = (input: Task | undefined) =>
       input !== undefined && old?.waits.some(({ tasks }) => membersOf(tasks).has(input));
@@ -170,13 +177,16 @@ export class Matcher {
     });
   }
 
-  /** The geohaz of a fused pair was sent before its bulk edit had an output, and its job counts if the edit's does. */
+  /**
+   * Matches a task by name while its inputs have no output yet. This is for the geohaz of a fused pair, which was sent
+   * together with its bulk edit: its job still counts if the edit's does.
+   */
   private stillUnderWay(task: Task): Candidate | undefined {
     const old = this.candidates.named(task.name);
     if (!old?.task || old.stands || !isUnsettled(old.state) || old.state.dropped) return undefined;
     const goesOn = (input: Task) => {
       const state = this.matches.get(input.name)?.same?.state;
-      return state && (state.jobGoesOn || state.earlierJob?.counts || (state.inDoubt && input.kind === 'bulk edit'));
+      return state && mayStillCount(input, state);
     };
     const inputs = task.waits.filter(isInput).flatMap(({ tasks }) => tasks);
     const areTheSame = inputs.every((input) => this.stands(input) || goesOn(input)) && this.ranAfterInputs(old, task);

@@ -14,7 +14,7 @@ function ofUnfinished({ status, jobGoesOn, earlierJob, inDoubt }: TaskState): st
   return status === 'CANCELLED' ? 'It was cancelled last time.' : 'It did not run last time.';
 }
 
-/** `namesake` is the earlier task of its name, unless another task has turned out to be that one. */
+/** `namesake` is the earlier task with the same name, unless another new task has been matched with that one. */
 export function reasonFor(task: Task, { same, content, outdatedBy }: Match, namesake: Candidate | undefined): string {
   if (same) return ofUnfinished(same.state);
   const builds = outdatedBy && `It builds on ${quote(outdatedBy.name)}, which runs.`;
@@ -29,5 +29,5 @@ export function reasonFor(task: Task, { same, content, outdatedBy }: Match, name
     : ofUnfinished({ ...namesake.state, ...NO_JOB });
 }
 
-/** The job of a task that has changed does not count. */
+/** Hides the earlier job of a task that has changed, since its result will not be taken. */
 const NO_JOB = { jobGoesOn: false, earlierJob: undefined, inDoubt: undefined };

@@ -10,7 +10,7 @@ import type { EarlierRun } from './earlier-run';
 import { wasSent } from './hand-over';
 import { loadsLeftBy } from './loads';
 
-/** What a family of batches has left on the platform, which each member hands on to the next. */
+/** What a batch and its retries have left on the platform. Each hands it on to the next. */
 export type Remains = Pick<Setup, 'ownNames' | 'superseded' | 'loads'>;
 
 function ownNamesOf(earlier: EarlierRun): string[] {
@@ -64,7 +64,7 @@ export function remainsOf(earlier: EarlierRun, counts: (task: Task) => boolean, 
   return Object.fromEntries(Object.entries(lists).filter(([, list]) => list.length > 0));
 }
 
-/** An RDM that is kept still holds what an export that no longer counts has added to it. */
+/** Warns of each dropped export whose results stay in an RDM that a kept export also filled. */
 export function leftInRdms(earlier: EarlierRun, counts: (task: Task) => boolean): string[] {
   const rdmOf = (task: Task) => (task.kind === 'export' ? asId(earlier.stateOf(task).output?.databaseId) : undefined);
   const kept = new Set(earlier.tasks.filter(counts).flatMap((task) => rdmOf(task) ?? []));

@@ -8,13 +8,13 @@ import type { Task } from '../graph/task';
 import type { Thing } from '../state';
 import { changedFields } from './content';
 
-/** EDMs, imported RDMs, portfolios and treaties: what cannot be made twice under one name, and is never changed. */
+/** A "thing" is an EDM, imported RDM, portfolio or treaty. Its name must be unique, and Perilflow never changes it. */
 
 interface UniqueName {
   noun: string;
   field: JsonPath;
   text: string;
-  /** The same wherever the platform would see a clash. */
+  /** Equal for two names that would clash on the platform. */
   key: string;
 }
 
@@ -35,7 +35,7 @@ export function uniqueNamesOf({ operation, path, body }: JobRequest): UniqueName
   return (UNIQUE_FIELDS.get(noun) ?? []).flatMap((field) => named(noun, path, [field]));
 }
 
-/** What it makes does not go out of date when another task runs again. */
+/** Whether a request makes a thing. Unlike a job's result, a thing stays valid when its inputs run again. */
 export const makesThing = (request: JobRequest): boolean =>
   CATALOGUE[request.operation].makes !== undefined || uniqueNamesOf(request).length > 0;
 

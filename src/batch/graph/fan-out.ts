@@ -18,7 +18,7 @@ interface Lists {
   lost: boolean;
 }
 
-/** Where a list is wanted, a filter or a search gives all that it matches, unless it matches just one list. */
+/** Makes a filter or a deep search give all its matches as the `forEach` list, unless those are lists themselves. */
 function listing(resolver: Resolver): Resolver {
   return (variable) => {
     const { matches, many } = resolver(variable);
@@ -50,7 +50,10 @@ export function listsOf(step: Step, variables: JsonObject, outputs?: OutputResol
   return result;
 }
 
-/** The lists of a late `forEach` that has opened. Those that read no output are read again, with today's ids. */
+/**
+ * The lists of a late `forEach` that was expanded before. A list that reads no output is filled in afresh, since the
+ * ids of its lookups may have changed.
+ */
 export function reopenedLists(step: Step, variables: JsonObject, opened: Json[][]): Json[][] {
   const { lists } = listsOf(step, variables);
   return (step.forEach ?? []).map(({ list }, at) => (isLateList(list) ? opened[at] : lists[at]) ?? []);

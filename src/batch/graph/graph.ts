@@ -111,7 +111,7 @@ export class Graph implements Tasks {
     for (const label of step.after ?? []) add(label, 'after');
     const searches = variablesOf(step).filter(({ variable }) => variable.source === 'search');
     const listSearches = searches.some(({ path }) => path[0] === 'forEach');
-    // A list that is searched for needs all that the search can see.
+    // A `forEach` list that comes from a `$..` search must wait for every task that the search can see.
     if (listSearches) for (const { label } of [...sources.values()]) add(label, 'list', true);
     for (const [index, label] of searches.length > 0 ? earlierEdits : []) {
       if (order.imply(stepIndex, index)) add(label, listSearches ? 'list' : 'searches', listSearches);

@@ -19,12 +19,12 @@ export const variablesOf = memoize((step: Step): PlacedVariable[] => [
   ...(step.forEach ?? []).flatMap(({ name, list }) => variablesIn(list, ['forEach', name])),
 ]);
 
-/** Which steps come after which, by their place in the list. Every walk is a loop, since a chain can be long. */
+/** Which steps wait for which, by their index in the list. Nothing here recurses, since a chain can be long. */
 export class StepOrder {
   readonly indexOf = new Map<string, number>();
   private readonly followers = new Map<number, number[]>();
-  private leansForward = false;
-  /** The search for one step's followers, which goes only as far as it is asked to. */
+  private hasWaitOnLaterStep = false;
+  /** The last search for a step's followers. It stops as soon as it has an answer, and the next question resumes it. */
   private search?: { step: number; isFound: Uint8Array; reached: number[]; next: number };
 
   /** Starts from `dependsOn`, `after`, and from the earlier-listed outputs that each step reads. Unknown labels are left out. */
@@ -40,7 +40,7 @@ export class StepOrder {
 
   /** Whether `step` waits for `source`, directly or through others. */
   follows(step: number, source: number): boolean {
-    if (!this.leansForward && step < source) return false;
+    if (!this.hasWaitOnLaterStep && step < source) return false;
     if (this.search?.step !== source) {
       this.search = { step: source, isFound: new Uint8Array(this.steps.length), reached: [source], next: 0 };
     }
@@ -55,15 +55,17 @@ export class StepOrder {
     return isFound[step] === 1;
   }
 
-  /** Adds a wait that list order implies, unless the request itself orders the two the other way round. */
+  /**
+   * Whether `step` may wait for `earlier` as list order implies. False if the request orders them the other way round.
+   */
   imply(step: number, earlier: number): boolean {
     if (step === earlier) return true;
     if (this.follows(earlier, step)) return false;
-    if (this.leansForward) this.add(step, earlier);
+    if (this.hasWaitOnLaterStep) this.add(step, earlier);
     return true;
   }
 
-  /** One cycle for each knot of steps that wait for each other, each step followed by one that waits for it. */
+  /** Up to 20 cycles of steps. In each, a step is followed by one that waits for it. */
   cycles(): number[][] {
     const cycles: number[][] = [];
     const done = new Set<number>();
@@ -94,7 +96,7 @@ export class StepOrder {
 
   private add(step: number, source: number): void {
     append(this.followers, source, step);
-    if (source > step) this.leansForward = true;
+    if (source > step) this.hasWaitOnLaterStep = true;
     if (this.search?.step !== step) this.search = undefined;
   }
 }

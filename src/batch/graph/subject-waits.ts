@@ -3,22 +3,22 @@ import { append } from '../json';
 import { expand } from '../variables/expand';
 import { namesIn, resolverFor } from '../variables/named';
 import { templatesOf, type StepOrder } from './step-order';
-import { analysesOf, exposureOf } from './targets';
+import { analysesNamedBy, exposureOf } from './targets';
 import type { Task, Tasks } from './task';
 
 /** A task's place in the line for one account, portfolio or analysis. */
 interface Turn {
   task: Task;
   group: Task[];
-  /** It has taken its place among all that are ahead of it, which one that only reads has not. */
+  /** False for a task that only reads an analysis: it was ordered against the holders in the line, not the readers. */
   isPlaced: boolean;
-  /** Whoever comes after this one comes after all that are ahead of it too. */
+  /** It waits for all that are ahead of it, so a task that waits for it need look no further up the line. */
   followsAll: boolean;
-  /** The request itself puts all that are ahead of it after it, and so after whoever it comes after. */
+  /** The request makes all that are ahead of it run after it. A task that must run before it need look no further. */
   precedesAll: boolean;
 }
 
-/** Makes a task wait for those in a line, and says where that leaves it. */
+/** Adds to a task its waits for those in a line, from the last backwards. Returns its place relative to them. */
 function waitInLine(task: Task, line: Turn[], order: StepOrder): Pick<Turn, 'followsAll' | 'precedesAll'> {
   const place = { followsAll: true, precedesAll: true };
   const waitedFor = new Set(task.waits.map(({ tasks }) => tasks));
@@ -65,7 +65,7 @@ function addAnalysisWaits(graph: Tasks, order: StepOrder): void {
   if (!graph.tasks.some(({ step }) => CATALOGUE[step.operation].holdsAnalyses)) return;
   const [holders, users] = [new Map<string, Turn[]>(), new Map<string, Turn[]>()];
   for (const task of graph.tasks) {
-    const keys = new Set(task.unexpanded ? [] : analysesOf(task, graph).map(({ key }) => key));
+    const keys = new Set(task.unexpanded ? [] : analysesNamedBy(task, graph).map(({ key }) => key));
     const [group, holds] = [[task], keys.size > 0 && holdsAnalyses(task, graph)];
     for (const key of keys) {
       const place = waitInLine(task, (holds ? users : holders).get(key) ?? [], order);

@@ -1,6 +1,7 @@
 import { memoize, textAt, type Json } from '../json';
 import { entitiesIn, isInsert } from '../operations/bulk-edit';
 import type { Step } from '../plan';
+import { decodeUriPart } from '../variables/expand';
 
 /** The account or portfolio that a request works on. */
 export interface Subject {
@@ -13,14 +14,8 @@ export interface Subject {
 /** The EDM that a filled-in request names. */
 export function edmOf(uri: string, body: Json): string | undefined {
   const datasource = /[?&]datasource=([^&]+)/.exec(uri)?.[1];
-  if (datasource === undefined) {
-    return /\/exposures\/([^/]+)/.exec(textAt(body, 'resourceUri') ?? uri)?.[1] ?? textAt(body, 'edm');
-  }
-  try {
-    return decodeURIComponent(datasource);
-  } catch {
-    return datasource;
-  }
+  if (datasource !== undefined) return decodeUriPart(datasource);
+  return /\/exposures\/([^/]+)/.exec(textAt(body, 'resourceUri') ?? uri)?.[1] ?? textAt(body, 'edm');
 }
 
 export function subjectOf(uri: string, body: Json): Subject | undefined {

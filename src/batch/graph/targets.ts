@@ -8,7 +8,7 @@ import { templatesOf } from './step-order';
 import { entityLabelsOf, onlyInserts, subjectKey, subjectOf, type Subject } from './subject';
 import type { Task, Tasks } from './task';
 
-/** What a task will work on, told before any task has run. An id that an output will give is written `@...`. */
+/** Works out what a task will work on, before any task has run. An id that an output will give is written `@...`. */
 
 /** Fills in a task's URI and some fields of its body. */
 function sketch(task: Task, fields: string[], { variables }: Tasks, outputs: OutputResolver): Json {
@@ -22,7 +22,7 @@ const originOf = (variable: OutputVariable, task: Task, graph: Tasks) =>
     ? sourcesOf(variable, task, graph)
     : { sources: task.waits.flatMap(({ tasks }) => tasks[0] ?? []), selectors: variable.selectors };
 
-/** Names the entity that a variable will give the id of, alike for the several ways of writing it. */
+/** A key for the entity whose id a variable will give. Different ways of writing the variable give the same key. */
 function entityOf(variable: OutputVariable, { sources, selectors }: ReturnType<typeof originOf>): string {
   const filter = selectors.findLast((selector) => selector.kind === 'filter');
   if (!filter) return JSON.stringify([variable.source === 'task' && sources[0]?.name, selectors.slice(0, -1)]);
@@ -34,8 +34,8 @@ function entityOf(variable: OutputVariable, { sources, selectors }: ReturnType<t
 }
 
 /**
- * The account or portfolio of a task, and its `kind` if that is sure. Two keys of one `form` that differ stand for two
- * entities.
+ * The account or portfolio that a task works on. `kind` is set only if it is certain. Two different keys are known to
+ * be different entities only if they have the same `form`: an id and a label could name the same account.
  */
 export function exposureOf(
   task: Task,
@@ -50,7 +50,7 @@ export function exposureOf(
     const last = variable.selectors.at(-1);
     const isUri = last?.kind === 'field' && last.name === 'uri';
     isKindSure &&= !isUri || makers.every(({ step }) => CATALOGUE[step.operation].makes?.noun === 'portfolio');
-    // Two labels of updates may name one account.
+    // Only inserts are sure to be distinct: two updates with different labels may name the same account.
     isNew &&= makers.every(({ step }) => onlyInserts(step));
     return { matches: [new Unknown(isUri ? `/portfolios/@${entity}` : `@${entity}`)], many: false };
   });
@@ -60,7 +60,7 @@ export function exposureOf(
   const { kind, id, edm } = subject;
   if (!id.startsWith('@')) return { kind, key: subjectKey(subject), form: asId(id) ? `id in ${edm}` : undefined };
   const form = isNew && id.startsWith('@label%3A') ? 'label' : undefined;
-  // An entity that a task of this batch gives is known by that alone, however its EDM is written.
+  // The EDM is left out of the key, since the variable identifies the entity however the EDM is written.
   return { kind: isKindSure ? kind : undefined, key: subjectKey({ kind, id }), form };
 }
 
@@ -68,16 +68,16 @@ export interface NamedAnalysis {
   /** Its id, or `@` and the number of the task that makes it. */
   key: string;
   maker?: Task;
-  /** From the step. */
+  /** Where the step names it, as in `['body', 'resourceUri']`. */
   place: JsonPath;
 }
 
 const ANALYSIS_FIELDS = ['resourceUri', 'resourceUris', 'analysisIds', 'marginalImpactAnalysisIds'];
-/** A list that gathers more is not looked into, so that many wide lists stay cheap. */
+/** A variable that gathers from more tasks than this counts as unknown, which keeps wide graphs cheap. */
 const MOST_GATHERED = 100;
 
 /** The analyses that a task names, as far as they can be told. */
-export function analysesOf(task: Task, graph: Tasks): NamedAnalysis[] {
+export function analysesNamedBy(task: Task, graph: Tasks): NamedAnalysis[] {
   const value = sketch(task, ANALYSIS_FIELDS, graph, (variable) => {
     const unknown = { matches: [new Unknown('@')], many: false };
     if (variable.source === 'search') return unknown;

@@ -16,20 +16,20 @@ export interface Task {
   name: string;
   step: Step;
   stepIndex: number;
-  /** Of its operation. */
+  /** The `kind` of its operation, such as `bulk edit`. */
   kind: string;
   /** Its number among the items of a `forEach`. */
   member?: number;
   /** The value of each `forEach` name. */
   item: JsonObject;
-  /** Its place in each `forEach` list, by a key that is the same wherever both name and list are. */
+  /** Its index in each `forEach` list. Steps whose lists have the same name and items share the key. */
   positions: Map<string, number>;
   /** True while it stands for a `forEach` whose list is not known yet, or is empty. */
   unexpanded: boolean;
   waits: Wait[];
 }
 
-/** The tasks of a plan, as those who look them up need them. */
+/** The part of `Graph` that the code which builds its waits needs, without an import circle. */
 export interface Tasks {
   readonly tasks: Task[];
   readonly variables: JsonObject;

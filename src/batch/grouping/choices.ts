@@ -74,7 +74,7 @@ class Chooser {
         active.has(schemeOf(one)) && periodsOf(one) > 0 && (textAt(one.row, 'peqtSource') ?? 'SYSTEM') === 'SYSTEM',
     );
     const named = this.namedAmong(options, 'simulationSets');
-    // Which set is meant follows from the scheme, whose own problem has been told.
+    // The set depends on the scheme. With no scheme there is nothing to choose, and that is reported elsewhere.
     if (schemeId === undefined) return undefined;
     const ofScheme = options.filter((one) => schemeOf(one) === schemeId);
     const [chosen, ...others] = named.length > 0 ? named : ofScheme;

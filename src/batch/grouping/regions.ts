@@ -55,12 +55,18 @@ function versionOf(region: ModelRegion, engineVersion: string, { modelVersions }
   return others.length === 0 ? version : undefined;
 }
 
+export const isGroup = (analysis: Json | undefined): boolean =>
+  valueAt(analysis, 'isGroup') === true || /group/i.test(textAt(analysis, 'engineType') ?? '');
+
 function schemeOf(analysis: Json): number | undefined {
   const entry = listAt(analysis, 'additionalProperties').find((one) => textAt(one, 'key') === 'eventRateSchemeId');
   return firstId(analysis, 'eventRateSchemeId') ?? firstId(listAt(entry, 'properties')[0] ?? null, 'id');
 }
 
-/** A row may give display names for its peril and region, so its codes are those of the first source that the map knows. */
+/**
+ * Reads one row of an analysis's regions. The row may give display names in place of codes, so the codes come from the
+ * first of the row, its scheme, the analysis and its PET that the model version map knows.
+ */
 export function regionOfRow(row: Json, analysis: Json, member: string, tables: ReferenceTables): Region {
   const isSimulated = /PLT/i.test(firstText(row, 'framework') ?? textAt(analysis, 'analysisFramework') ?? '');
   const engineVersion = textAt(row, 'engineVersion') ?? textAt(analysis, 'engineVersion') ?? '';
@@ -70,8 +76,7 @@ export function regionOfRow(row: Json, analysis: Json, member: string, tables: R
     rows.filter((one) => id !== undefined && firstId(one, field) === id).flatMap(fromModelRegion);
   const [ofScheme, ofPet] = [withId(tables.schemes, 'eventRateSchemeId', schemeId), withId(tables.pets, 'id', petId)];
   // A group's own codes may be those of only one of its members.
-  const isGroup = valueAt(analysis, 'isGroup') === true || /group/i.test(textAt(analysis, 'engineType') ?? '');
-  const [own, ofAnalysis] = [fromCodes(row), isGroup ? [] : fromCodes(analysis)];
+  const [own, ofAnalysis] = [fromCodes(row), isGroup(analysis) ? [] : fromCodes(analysis)];
   const known = [...own, ...ofScheme, ...ofAnalysis, ...ofPet].find((one) => versionOf(one, engineVersion, tables));
   const region = known ?? ofScheme[0] ?? own[0] ?? { perilCode: '', regionCode: '' };
   return {

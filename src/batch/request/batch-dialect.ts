@@ -17,7 +17,7 @@ function checkFiles(
       findings.problem(CODES.invalid, [...path, files ? 'files' : 'reading'], 'Only an import has files.');
     return;
   }
-  // The import's own rules judge a database file, since they know its type.
+  // An EDM or RDM file is checked by the import operation's own rules, which know the import type.
   if (!files || files.exposureFile || files.resultsFile) return;
   const { accountsFile, locationsFile, reinsuranceFile, spreadsheet } = files;
   if (spreadsheet ? (accountsFile ?? locationsFile ?? reinsuranceFile) : !accountsFile || !locationsFile) {

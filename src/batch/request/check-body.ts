@@ -40,7 +40,7 @@ const spellerOf = memoize((shape: z.ZodRawShape) => {
   };
 });
 
-/** The unknown fields that are spelt almost like a known one which is not there. */
+/** The unknown fields that look like a typo of a known field which is absent. */
 function nearMissesOf(schema: z.core.$ZodType, value: Json, path: JsonPath): { path: JsonPath; meant: JsonPath }[] {
   if (schema instanceof z.ZodOptional || schema instanceof z.ZodNullable)
     return nearMissesOf(schema.unwrap(), value, path);
@@ -63,7 +63,7 @@ export function objectionsTo(operation: Operation, context: Context): Objection[
   const schema = bodySchemaOf(operation);
   const misses = nearMissesOf(schema, body, ['body']);
   const found = [...misfitsOf(schema, body), ...(operation.objections?.(context) ?? [])];
-  // A field that is missing or misspelt is said once, and not again for each part of it.
+  // Report a missing or misspelt field once, and not again for each field inside it.
   const absent = new Set(found.filter(({ code }) => code === CODES.missingField).map(({ path }) => describePath(path)));
   const misspelt = new Set(misses.map(({ meant }) => describePath(meant)));
   const isSaid = ({ path }: Objection) =>
@@ -74,7 +74,7 @@ export function objectionsTo(operation: Operation, context: Context): Objection[
   const needed = new Set(found.filter(({ isGuess }) => !isGuess).map(({ path }) => describePath(path)));
   const spellings = misses.map(({ path, meant }) => {
     const [written, known] = [String(path.at(-1)), String(meant.at(-1))];
-    // Where the known field is optional, the other may be one that no source shows.
+    // If the known field is optional, the written one may be a real field that we do not know.
     const isGuess = !needed.has(describePath(meant)) && written.toLowerCase() !== known.toLowerCase();
     const message = `${quote(written)} is no known field. Did you mean ${quote(known)}?`;
     return { code: CODES.unknownField, path, message, isGuess };

@@ -9,7 +9,7 @@ import type { Variable } from '../variables/syntax';
 /** Suggestions cost time in a long list, so only the first problems get one. */
 const MOST_SUGGESTIONS = 50;
 
-/** What would go to the platform as it stands, though it was meant to be filled in. */
+/** Finds lookups outside `variables`, and variables in field names. Both would be sent to the platform unfilled. */
 function misplacedIn(value: Json, path: JsonPath): { path: JsonPath; message: string }[] {
   if (typeof value !== 'object' || value === null) return [];
   if (Array.isArray(value)) return value.flatMap((element, index) => misplacedIn(element, [...path, index]));
@@ -32,7 +32,7 @@ function asksForItems({ member, selectors: [first] }: Extract<Variable, { source
   return member !== undefined || (!first?.deep && (first?.kind === 'all' || first?.kind === 'index'));
 }
 
-/** Checks labels, order and the names in variables: all that needs no task to be written out. */
+/** Checks labels, order and the names in variables, none of which needs a `forEach` to be expanded. */
 export function checkSteps(steps: Step[], dialect: Dialect, variables: JsonObject, findings: Findings): void {
   const order = new StepOrder(steps);
   const labels = [...order.indexOf.keys()].filter(Boolean);

@@ -10,7 +10,7 @@ import { fillTask } from '../run/prepare';
 import { unknownOutputs } from '../run/rehearsal';
 import { Objections } from './objections';
 
-/** Items of one `forEach` tend to share a fault, so a few of them speak for all. */
+/** The items of one `forEach` tend to share a fault, so only the first few problems are reported. */
 const MOST_PER_STEP = 5;
 const MOST_PER_TASK = 1000;
 
@@ -20,8 +20,8 @@ export interface NamedFile {
   path: JsonPath;
 }
 
-/** How much a plan comes to, once it is written out. */
-interface Load {
+/** The size of a plan once its `forEach` lists are expanded and its variables filled in. */
+interface PlanSize {
   tasks: number;
   characters: number;
   values: number;
@@ -30,7 +30,7 @@ interface Load {
 
 type PlaceTest = (place: JsonPath) => boolean;
 
-function excessOf({ tasks, characters, values, searchedEdits }: Load): string | undefined {
+function excessOf({ tasks, characters, values, searchedEdits }: PlanSize): string | undefined {
   if (tasks > LIMITS.tasks) {
     return `A batch holds ${count(LIMITS.tasks, 'task')} at most, and this one has ${count(tasks, 'task')}.`;
   }
@@ -44,9 +44,9 @@ function excessOf({ tasks, characters, values, searchedEdits }: Load): string | 
   return 'Too many tasks search too many bulk edits with {{$..}}. Name the bulk edit, as in {{$.label.output...}}.';
 }
 
-/** The load as far as it can be told without writing any task out. */
-function estimate(plan: Plan, variables: JsonObject, findings: Findings, isKnown: PlaceTest): Load {
-  const load = { tasks: 0, characters: 0, values: 0, searchedEdits: 0 };
+/** The size as far as it can be told without expanding any task. Also reports `forEach` lists that cannot be read. */
+function estimate(plan: Plan, variables: JsonObject, findings: Findings, isKnown: PlaceTest): PlanSize {
+  const size = { tasks: 0, characters: 0, values: 0, searchedEdits: 0 };
   let edits = 0;
   plan.steps.forEach((step, index) => {
     const late = fansOutLate(step);
@@ -55,21 +55,21 @@ function estimate(plan: Plan, variables: JsonObject, findings: Findings, isKnown
     for (const { code, path, message } of unreadable ? [] : [...missing, ...faults]) {
       findings.problem(code, placeOf(plan.dialect, index, path), message);
     }
-    const size = late ? 1 : sizeOf(lists);
-    if (size === 0 && missing.length + faults.length === 0) {
+    const items = late ? 1 : sizeOf(lists);
+    if (items === 0 && missing.length + faults.length === 0) {
       findings.warn(placeOf(plan.dialect, index, ['forEach']), 'A list is empty, so this task will be skipped.');
     }
     const own = variablesOf(step).filter(({ path }) => path[0] !== 'forEach');
-    load.tasks += Math.max(size, 1);
-    load.characters += size * (lengthOf(step.body) + step.uri.length);
-    load.values += size * own.length;
-    if (variablesOf(step).some(({ variable }) => variable.source === 'search')) load.searchedEdits += size * edits;
+    size.tasks += Math.max(items, 1);
+    size.characters += items * (lengthOf(step.body) + step.uri.length);
+    size.values += items * own.length;
+    if (variablesOf(step).some(({ variable }) => variable.source === 'search')) size.searchedEdits += items * edits;
     if (CATALOGUE[step.operation].yields === 'exposures') edits++;
   });
-  return load;
+  return size;
 }
 
-/** Tells whether a step has a problem already at a place, above it or below it. One problem is not said twice. */
+/** Gives a test of whether a problem has been reported at, above or below a place, so that none is reported twice. */
 function knownProblems({ shown }: Findings): PlaceTest {
   const byStep = new Map<unknown, JsonPath[]>();
   for (const { path } of shown) append(byStep, path[1], path);
@@ -77,12 +77,12 @@ function knownProblems({ shown }: Findings): PlaceTest {
     (byStep.get(place[1]) ?? []).some((path) => path.every((key, at) => at >= place.length || key === place[at]));
 }
 
-/** Writes out every task as far as it is known, and checks it as it will be checked before it is sent. */
+/** Fills in every task as far as its values are known, and runs the checks that will run again before it is sent. */
 export function checkTasks(plan: Plan, variables: JsonObject, findings: Findings): NamedFile[] {
   const isKnown = knownProblems(findings);
-  const load = estimate(plan, variables, findings, isKnown);
+  const size = estimate(plan, variables, findings, isKnown);
   const fits = (): boolean => {
-    const excess = excessOf(load);
+    const excess = excessOf(size);
     if (excess !== undefined) findings.problem(CODES.overLimit, [FIELD_NAMES[plan.dialect].steps], excess);
     return excess === undefined;
   };
@@ -92,13 +92,13 @@ export function checkTasks(plan: Plan, variables: JsonObject, findings: Findings
   const reported = new Map<Step, number>();
   const files: NamedFile[] = [];
   const objections = new Objections(plan, graph, findings);
-  // From here on they are counted as they are filled, which takes in every match of a `[*]`.
-  load.values = 0;
+  // Replace the estimate with an exact count, which includes every match of a `[*]`.
+  size.values = 0;
   for (const task of graph.tasks) {
     const at = (path?: JsonPath) => placeOf(plan.dialect, task.stepIndex, path);
     const { request, missing, faults, added } = fillTask(task, variables, unknownOutputs(task, graph));
-    load.characters += added.characters;
-    load.values += added.values;
+    size.characters += added.characters;
+    size.values += added.values;
     if (!fits()) return [];
     const excused = task.step.skipMissingVariables || isKnown(at());
     for (const { code, path, message } of [...faults, ...(excused ? [] : missing)]) {

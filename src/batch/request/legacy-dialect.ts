@@ -12,7 +12,7 @@ import { operationAt, tidyUri } from './uri';
 
 const ROOT = '/riskmodeler';
 
-/** The path that each keyword stands for. Version 1 is chosen by a field that only it has. */
+/** The path that each keyword stands for. Version 1 is used if the input has a field in version 1's form. */
 export const KEYWORDS: Record<string, (subjects: string, input: Json) => string> = {
   geohaz: (subjects) => `/v2/${subjects}/{id}/geohaz`,
   process: (subjects, input) => {
@@ -56,7 +56,7 @@ function withDatasource(uri: string, edm: string | undefined): string {
   return `${uri}${withStandInIds(uri).includes('?') ? '&' : '?'}datasource=${inUri(edm)}`;
 }
 
-/** Moves what the input says of the subject into the URI, where the platform's own endpoint takes it. */
+/** Moves the input's `id` and `datasource` into the URI, where the platform's own endpoint takes them. */
 function placeInput(step: DraftStep, path: JsonPath, findings: Findings): DraftStep {
   const { operation, body: input } = step;
   const need = (field: string, what: string) =>

@@ -1,12 +1,12 @@
 import { CATALOGUE } from '../catalogue';
-import { analysesOf, exposureOf } from '../graph/targets';
+import { analysesNamedBy, exposureOf } from '../graph/targets';
 import type { Task, Tasks } from '../graph/task';
 import type { AnalysisFacts, Context, FilledRequest, Objection } from '../operations/operation';
 import { placeOf, type Plan, type Step } from '../plan';
 import { CODES, count, quote, type Findings } from '../problems';
 import { objectionsTo } from './check-body';
 
-/** Items of one `forEach`, and entities of one bulk edit, tend to share a fault, so a few of them speak for all. */
+/** The items of a `forEach` and the entities of a bulk edit tend to share a fault, so only a few are reported. */
 const MOST_PER_STEP = 12;
 const MOST_IN_ALL = 100;
 
@@ -25,7 +25,7 @@ export class Objections {
     private readonly findings: Findings,
   ) {}
 
-  /** Takes the tasks in list order, so nothing is known of an analysis whose task is listed later. */
+  /** Call this in list order. What a task makes is remembered, for the checks of the later tasks that use it. */
   check(task: Task, request: FilledRequest): void {
     const operation = CATALOGUE[task.step.operation];
     const context = this.contextOf(task, request);
@@ -40,7 +40,7 @@ export class Objections {
   }
 
   private contextOf(task: Task, request: FilledRequest): Context {
-    const inputs = analysesOf(task, this.graph).map(({ maker, place }) => ({
+    const inputs = analysesNamedBy(task, this.graph).map(({ maker, place }) => ({
       ...(maker && this.made.get(maker)),
       maker: maker && quote(maker.name),
       place,
@@ -63,7 +63,7 @@ export class Objections {
     const identity = JSON.stringify([place, message]);
     if (said.has(identity)) return;
     this.said.set(step, said.add(identity));
-    // However many warnings came before it, a strict plan is refused for this.
+    // A strict plan must be refused even if earlier warnings have used up the limits.
     const isFirstRefusal = refuses && this.findings.problems.length === 0;
     if (!isFirstRefusal && (said.size > MOST_PER_STEP || this.shown >= MOST_IN_ALL)) return void this.unshown++;
     this.shown++;

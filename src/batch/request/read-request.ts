@@ -46,7 +46,7 @@ export function checkPlan(plan: Plan, variables: JsonObject, findings: Findings)
   return { plan: { ...plan, warnings: findings.warnings }, files };
 }
 
-/** Comes before all other checks, which go down a request by recursion. */
+/** Must run before all other checks: they recurse, and a deep request would overflow the stack. */
 export function depthProblems(request: Json): Problem[] | undefined {
   const path = placeBeyond(request, LIMITS.depth);
   return path && [{ code: CODES.overLimit, path, message: `A request may be nested ${LIMITS.depth} deep at most.` }];
@@ -84,7 +84,7 @@ export function readRequest(
     return { problems: findings.shown };
   }
   if (list.length === 0 && isObject(request)) findings.problem(CODES.noTasks, [listName], 'At least one is needed.');
-  // An unreadable type has been reported, and is not missing as well.
+  // An invalid type has been reported already. The empty string keeps it from being reported as missing too.
   const type = fields.type ?? (valueAt(request, 'type') ? '' : undefined);
   const drafts: DraftStep[] = dialect === 'batch' ? readTasks(list, context) : readOperations(list, type, context);
 

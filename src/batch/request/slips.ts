@@ -6,7 +6,10 @@ import { placeOf, type Plan, type Step } from '../plan';
 import { quote, slipFor, type Findings } from '../problems';
 import type { Selector } from '../variables/syntax';
 
-/** A slip in the path of a variable shows only after its source has run and been paid for, so it is worth a guess. */
+/**
+ * Warns of likely typos in the paths of `{{$...}}` variables. Otherwise a typo shows only after the task that it reads
+ * has run and been paid for.
+ */
 
 const MOST_GUESSES = 2000;
 const MOST_WARNINGS = 20;
@@ -17,7 +20,7 @@ const OUTPUT_FIELDS: Record<NonNullable<Operation['yields']>, string[]> = {
   download: ['downloadUrl', 'download'],
 };
 
-/** Each word of a path that names something in a source's output, with the words that the output is known to have. */
+/** The field names and labels in a path, each with the ones that the source's output is known to have. */
 function wordsOf(selectors: Selector[], source: Step): [string, string[]][] {
   const { yields, makes } = CATALOGUE[source.operation];
   const field = selectors.find((selector) => selector.kind === 'field');

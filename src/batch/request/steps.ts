@@ -59,8 +59,8 @@ export function mendStep(written: Json, uriField: string, path: JsonPath, contex
   const uri = rest[uriField];
   const fields = [...TASK_SETTINGS];
   // Only the Batch API lets an output give a whole URI. Any other variable that gives one is filled in now.
-  const waits = uriField === 'operationUri' && typeof uri === 'string' && isFromOutput(uri);
-  if (typeof uri === 'string' && soleVariable(uri) && !waits) fields.push(uriField);
+  const isLate = uriField === 'operationUri' && typeof uri === 'string' && isFromOutput(uri);
+  if (typeof uri === 'string' && soleVariable(uri) && !isLate) fields.push(uriField);
   return fillNow(
     { ...rest, continueOnFailure: rest.continueOnFailure ?? continuedOnFailure ?? null },
     fields,

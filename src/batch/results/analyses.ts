@@ -8,11 +8,11 @@ export interface MadeAnalysis {
   task: string;
   /** The id in the task's output. */
   id: number;
-  /** The legacy API counts analyses apart, and its jobs do not always give the Platform's id too. */
+  /** `id` is the legacy API's, which numbers analyses differently. Its jobs do not always give the Platform's id. */
   isLegacyId?: boolean;
 }
 
-/** An accumulation is an analysis without a loss curve. An imported RDM brings many. */
+/** The analyses with losses that a task has made. An accumulation has no loss curve, and an imported RDM has many. */
 export function analysesOf(task: Task, ledger: Ledger): MadeAnalysis[] {
   const { status, output = {} } = ledger.stateOf(task);
   if (status !== 'FINISHED' || task.kind === 'accumulation') return [];

@@ -2,7 +2,7 @@ import { listAt, textAt, valueAt, type Json } from '../json';
 
 /** Reads the platform's statistics and EP curves of one analysis at one perspective. */
 
-/** A return period in years, and the loss that is exceeded so rarely. */
+/** A return period in years, and the loss that is exceeded once in that time on average. */
 export type Point = [returnPeriod: number, loss: number];
 type ByCurve<Value> = { oep: Value; aep: Value };
 
@@ -11,24 +11,24 @@ export interface Losses extends ByCurve<Record<string, number>> {
   stdDev?: number;
   /** The return periods whose losses lie between two of the platform's points. */
   interpolated?: ByCurve<number[]>;
-  /** Some of the platform's own points, enough to draw by. */
+  /** A selection of the platform's own points, enough to draw the curves. */
   curves: ByCurve<Point[]>;
 }
 
 export interface AnalysisLosses {
-  /** The Platform's. */
+  /** The Platform's id, and never the legacy API's. */
   analysisId: number;
   name: string;
   currency?: string;
   edm?: string;
   isGroup: boolean;
-  /** They come from the sandbox. */
+  /** True if the losses come from the sandbox. */
   madeUp: boolean;
   perspectives: (Losses & { perspective: string })[];
 }
 
-/** A return period is the inverse of a probability, and may come with the error of that division. */
-const SAME = 1e-6;
+/** The relative tolerance for return periods, which the platform computes as 1 / probability with rounding errors. */
+const TOLERANCE = 1e-6;
 /** From 2 to 10,000 years, evenly on a log scale. */
 const DRAWN_PERIODS = Array.from({ length: 38 }, (_, step) => 10 ** ((step + 3) / 10));
 
@@ -43,7 +43,7 @@ const rowOfType = (rows: Json[], type: string) => rows.find((row) => textAt(row,
 function pointsOf(rows: Json[], type: string): Point[] {
   const curve = valueAt(rowOfType(rows, type), 'value');
   const [periods, losses] = [listAt(curve, 'returnPeriods'), listAt(curve, 'positionValues')];
-  // Which loss goes with which period would be a guess.
+  // With lists of different lengths, losses cannot be paired with periods.
   if (periods.length !== losses.length) return [];
   return periods
     .flatMap((written, at): Point[] => {
@@ -55,9 +55,9 @@ function pointsOf(rows: Json[], type: string): Point[] {
 
 /** Between two points the loss is linear in the logarithm of the return period. Beyond the curve there is none. */
 function lossAt(points: Point[], period: number): { loss: number; isOwn: boolean } | undefined {
-  const at = points.findIndex(([own]) => own >= period * (1 - SAME));
+  const at = points.findIndex(([own]) => own >= period * (1 - TOLERANCE));
   const [below, above] = [points[at - 1], points[at]];
-  if (above && above[0] <= period * (1 + SAME)) return { loss: above[1], isOwn: true };
+  if (above && above[0] <= period * (1 + TOLERANCE)) return { loss: above[1], isOwn: true };
   if (!below || !above) return undefined;
   const share = Math.log(period / below[0]) / Math.log(above[0] / below[0]);
   return { loss: below[1] + share * (above[1] - below[1]), isOwn: false };
@@ -68,7 +68,7 @@ function readCurve(points: Point[], returnPeriods: number[]) {
     const at = lossAt(points, period);
     return at ? { period, ...at } : [];
   });
-  const nextTo = (period: number) => points.find(([own]) => own >= period * (1 - SAME));
+  const nextTo = (period: number) => points.find(([own]) => own >= period * (1 - TOLERANCE));
   const chosen = new Set([...DRAWN_PERIODS, ...returnPeriods].map(nextTo));
   return {
     losses: Object.fromEntries(found.map(({ period, loss }) => [period, loss])),

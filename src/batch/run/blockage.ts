@@ -9,7 +9,7 @@ const NOT_STARTED = 'SKIPPED';
 
 const verbOf = ({ status }: Pick<TaskState, 'status'>) => (status === 'FAILED' ? 'failed' : 'was cancelled');
 
-/** A task's failure as the batch's. */
+/** The batch's error, made from that of the task that failed. */
 export function failureOf({ name }: Task, end: Pick<TaskState, 'status' | 'error'>): Cause {
   const { code = end.status, message = '', logId } = end.error ?? {};
   return { code, message: `${quote(name)} ${verbOf(end)}: ${message}`, logId };
@@ -17,12 +17,12 @@ export function failureOf({ name }: Task, end: Pick<TaskState, 'status' | 'error
 
 /** What failures mean in a batch that keeps going: they stop their dependants, and fail the batch at its end. */
 export class Blockage {
-  /** Many tasks wait for the same ones, whose ends do not change. */
+  /** Memoized, since many tasks wait for the same group, and an ended task does not change. */
   private readonly causeAmong = memoize((sources: Task[]) => sources.map((one) => this.causeIn(one)).find(Boolean));
 
   constructor(private readonly ledger: Ledger) {}
 
-  /** How a task ends whose waits are over, if one that it needs has failed. */
+  /** Skips a task whose waits are over, if a task that it needs has failed. */
   endOf(waits: Wait[]): Outcome | undefined {
     if (!this.ledger.plan.keepGoing) return undefined;
     const needed = waits.filter((wait) => isDependency(wait) || wait.reason === 'after' || this.prepares(wait));
@@ -42,7 +42,10 @@ export class Blockage {
     return { ...cause, message: cause.message + more };
   }
 
-  /** A model of a portfolio whose import has failed would be paid for, and wrong. */
+  /**
+   * Whether a wait is for a task that prepares the exposure. A model after a failed import would be paid for, and
+   * wrong.
+   */
   private prepares({ reason, tasks: [source] }: Wait): boolean {
     return (
       reason === 'searches' || (source !== undefined && CATALOGUE[source.step.operation].preparesExposure === true)

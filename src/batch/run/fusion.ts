@@ -23,7 +23,9 @@ export interface FusedPair {
 const NATIVE_LABEL = /^[A-Za-z]\w{1,15}$/;
 const PLAIN_TEXT = /^[\p{L}\p{N} _.:-]+$/u;
 
-/** Writes a path as the vendor's own samples do. Gives nothing where the platform might read it differently. */
+/**
+ * Writes a variable's path as the vendor's samples do. Undefined if the platform might read it differently than we do.
+ */
 function nativePath(selectors: Selector[], bulkEdit: string): string | undefined {
   const pieces = selectors.map((selector) => {
     if (selector.kind === 'index' && !selector.deep) return `[${selector.index}]`;
@@ -35,7 +37,7 @@ function nativePath(selectors: Selector[], bulkEdit: string): string | undefined
     if (!PLAIN_TEXT.test(comparison.value) || !bulkEdit.includes(JSON.stringify(comparison.value))) return undefined;
     return `${selector.deep ? '..' : '.'}[?(@.label == '${comparison.value}')]`;
   });
-  // The other fields of an output are of our own making, and the platform would not find them.
+  // Only `.id` is safe: Perilflow adds other fields to an output, and the platform would not find those.
   return pieces.includes(undefined) || pieces.at(-1) !== '.id' ? undefined : pieces.join('');
 }
 
@@ -74,7 +76,7 @@ export function fuse(
   ledger: Ledger,
   others?: OutputResolver,
 ): FusedPair | undefined {
-  // One job has one clock, and the platform would read braces in a value as a variable.
+  // One job cannot have two timeouts, and the platform would read `{{` in a value as a variable.
   const editText = JSON.stringify(request);
   if (edit.step.timeoutSeconds ?? geohaz.step.timeoutSeconds ?? editText.includes('{{')) return undefined;
   const ownLabels = NATIVE_LABEL.test(edit.name) && NATIVE_LABEL.test(geohaz.name);

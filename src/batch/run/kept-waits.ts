@@ -2,8 +2,9 @@ import type { Task, Wait } from '../graph/task';
 import type { Ledger } from './ledger';
 
 /**
- * What the kept ones among these tasks would have waited for, and still has to run. Without it, a model would
- * start during an upgrade of its EDM, since the portfolio and the import between the two have ended long ago.
+ * The waits of the kept tasks in `tasks`, followed through other kept tasks, on tasks that are not kept. A task
+ * inherits these. Otherwise a model could start during a new upgrade of its EDM, because the import that it waits for
+ * is kept and so has already ended.
  */
 export function waitsBehindKept(tasks: Task[], ledger: Ledger): Wait[] {
   const isKept = (task: Task) => ledger.stateOf(task).keptFrom !== undefined;

@@ -10,10 +10,10 @@ import type { Ledger } from './ledger';
 
 export const EMPTY_LIST = 'EMPTY-LIST';
 
-/** A `forEach` over an empty list has left nothing undone. */
+/** Whether a task needs no retry: it finished, or it is a `forEach` over an empty list. */
 export const isDone = ({ status, error }: TaskState): boolean => status === 'FINISHED' || error?.code === EMPTY_LIST;
 
-// One wrapper for each output, so that what a search learns about it is remembered.
+// Always the same wrapper for an output, so that `select` can reuse its memoized walk of it.
 const wrapped = memoize((output: JsonObject) => ({ output }));
 
 function outputOf(task: Task, ledger: Ledger): Match[] {
@@ -36,7 +36,7 @@ export function outputsFor(reader: Task, ledger: Ledger): OutputResolver {
     let matches: Match[];
     if (variable.source === 'search') {
       const found = select(present.map(wrapped), selectors);
-      // A search passes over what lacks the field, but a list must show that a task gave nothing.
+      // For one value, tasks without output matter only if nothing is found. In a list they stay as gaps.
       const values = found.filter((match) => !(match instanceof Gap));
       matches = many ? [...found, ...gaps] : values.length > 0 ? values : [...found, ...gaps];
     } else if (asList) matches = [...select([present], selectors), ...gaps];

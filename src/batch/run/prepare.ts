@@ -37,7 +37,7 @@ function lostSubject(template: Json | undefined, body: Json | undefined): string
   });
 }
 
-/** A value in a path must not turn it into another operation, or into none. */
+/** Checks that the values filled into a path have left it the same operation, with a valid id. */
 function checkPath(path: string, operation: OperationId): Problem[] {
   if (operation === 'fromOutput') {
     const message = `${quote(path)} is not an operation that a batch can run.`;
@@ -55,7 +55,7 @@ function checkRequest(request: JobRequest): Problem[] {
   return isUnknown(body) ? [] : [{ code: CODES.invalid, path: ['body'], message: 'Its variable must give an object.' }];
 }
 
-/** The operation that an output has named. */
+/** The operation at a path that came from an earlier task's output. */
 function operationAt(path: string): OperationId | undefined {
   return dialectOf(path) === 'batch' && /^[!-~]+$/.test(path) && !/[#{]/.test(path)
     ? findOperation(path)?.id
@@ -94,7 +94,7 @@ export function fillTask(
   const request = { operation, path: path ?? '', body: body ?? null, ...extras };
   const broken = body === undefined ? [] : checkRequest(request);
   if (path === undefined || body === undefined || lost !== undefined) {
-    // A task that will be skipped breaks no limit. One that will fail should say all that is wrong with it.
+    // Report broken limits too, unless the task will only be skipped.
     const limits = skipMissingVariables ? [] : broken.filter(({ code }) => code === CODES.overLimit);
     return { missing, faults: [...faults, ...limits], added };
   }
@@ -103,7 +103,7 @@ export function fillTask(
   return { request, missing, faults, added };
 }
 
-/** How a task ends whose list has lost so much to missing variables that the platform would refuse the rest. */
+/** Skips a task if missing variables have left its list too short for the platform, such as a group of one. */
 export function endIfTooFew({ operation, body }: JobRequest, dropped: string[] = []): Outcome | undefined {
   const { needs, kind } = CATALOGUE[operation];
   const isShortened = needs && dropped.some((line) => line.includes(`.${needs.field}`));

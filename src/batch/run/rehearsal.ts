@@ -5,13 +5,13 @@ import { Unknown } from '../variables/expand';
 import { leaveUnknown, type OutputResolver } from '../variables/named';
 import { gathers } from '../variables/select';
 
-/** Reads outputs before there are any: each stays a variable, but a gathered list has the length that it will have. */
+/** A resolver for use before any task has run. Each output stays a variable, but a `[*]` gives one for each task. */
 export function unknownOutputs(reader: Task, graph: Graph): OutputResolver {
   return (variable) => {
     if (variable.source === 'search') return leaveUnknown(variable);
     const { sources, selectors } = sourcesOf(variable, reader, graph);
     const many = gathers(variable.selectors);
-    // No two tasks make the same analysis, so it is plain already that one place would get several.
+    // Each task makes its own analysis, so reading one `analysisId` from several tasks can be reported now.
     const [first] = selectors;
     const clash = sources.length > 1 && first?.kind === 'field' && first.name === 'analysisId';
     if (!(many || clash) || gathers(selectors) || sources.some(({ unexpanded }) => unexpanded)) {

@@ -21,7 +21,7 @@ export interface Expansion {
   /** The template with its variables filled in, less each array element or field whose value is missing. */
   value: Json | undefined;
   missing: Problem[];
-  /** What no setting excuses: several values for one place, or an object inside a text. */
+  /** Errors that `skipMissingVariables` does not excuse, such as several values for one place. */
   faults: Problem[];
   /** What the variables put in. */
   added: { values: number; characters: number };
@@ -189,6 +189,15 @@ class Expander {
 /** Half of a surrogate pair cannot be encoded, and becomes the replacement character. */
 export function encodeUriPart(text: string): string {
   return encodeURIComponent(text.replace(/\p{Surrogate}/gu, '\uFFFD'));
+}
+
+/** Text with a broken escape is returned as it is. */
+export function decodeUriPart(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    return text;
+  }
 }
 
 export function expand(template: Json, resolver: Resolver, path: JsonPath = []): Expansion {

@@ -41,12 +41,12 @@ export interface Lookup {
   madeBy?: string;
   /** Of `groupSettings`: its members and choices, as they are written. */
   group?: JsonObject;
-  /** The user's words for its place. */
+  /** How messages name its place, if not by `path`. A cycle sets this to the place in the user's own file. */
   at?: string;
   path: JsonPath;
 }
 
-/** By the lookup's key: an id, or an object where there is more or less to say than that. */
+/** By the lookup's key: its id, or an object if the answer has other fields or no id, as a vintage has its date. */
 export type FoundIds = Record<string, number | JsonObject>;
 
 /** What a lookup gives beside its id, with the values that stand in until the platform has been asked. */
@@ -55,7 +55,9 @@ function standInFactsOf({ kind, name, type }: Lookup): JsonObject {
   return kind === 'currencyVintage' ? { id: name, asOfDate: '2000-01-01' } : {};
 }
 
-/** `found` is a text where a plan is shown, and then stands for itself. */
+/**
+ * The fields that a lookup's variable gets. In a preview `found` is the lookup's key, and the rest are placeholders.
+ */
 function fieldsOf(lookup: Lookup, found: Json): JsonObject {
   if (typeof found !== 'string') return isObject(found) ? { id: null, ...found } : { id: found };
   if (lookup.kind === 'modelProfile') return { id: found, type: lookup.type ?? 'DLM or HD' };
@@ -103,7 +105,7 @@ class LookupReader {
     return this.settled.get(name);
   };
 
-  /** Comes last, so that no lookup's key depends on an id, which is a stand-in at first. */
+  /** Call this last. A lookup's key may be built from another lookup, and must not depend on a stand-in id. */
   giveIds(idOf: (lookup: Lookup) => Json): void {
     for (const [result, lookup] of this.results) Object.assign(result, fieldsOf(lookup, idOf(lookup)));
   }
@@ -156,7 +158,7 @@ class LookupReader {
       const key = `<${madeBy === undefined ? '' : 'new '}${kind} ${JSON.stringify(name)}${within.join('')}>`;
       const lookup = { key, kind, name, ...scope, ...rest };
       if (!this.lookups.has(lookup.key)) this.lookups.set(lookup.key, lookup);
-      // To another lookup, `{{edm.id}}` means the same EDM as `{{edm}}`.
+      // Until `giveIds`, the id is `{name}`, so that another lookup can name its EDM as `{{edm.id}}` or `{{edm}}`.
       const result = { lookup: kind, name, id: { name } };
       this.results.set(result, lookup);
       return result;
@@ -180,7 +182,7 @@ export function settleVariables(
   return { values, lookups: [...reader.lookups.values()] };
 }
 
-/** About as long as a real id, so that limits on names judge it fairly. */
+/** Made-up ids start here. They are about as long as real ones, so a name that includes one has a realistic length. */
 const FIRST_STAND_IN = 900_001;
 
 /** The variables before the platform has been asked: each lookup has an id of its own, which is made up. */
@@ -194,7 +196,7 @@ export function standInVariables(variables: JsonObject, findings?: Findings): Js
   return settleVariables(variables, idOf, findings).values;
 }
 
-/** Warns of each name that stands for another thing than it did in an earlier run. */
+/** Warns of each name whose id has changed since an earlier run. */
 export function changedIds(lookups: Lookup[], earlier: FoundIds, now: FoundIds): string[] {
   const idIn = (found: FoundIds, key: string) =>
     textAt(found[key]) ?? textAt(found[key], 'asOfDate') ?? textAt(found[key], 'id');

@@ -47,7 +47,7 @@ function bindFilters(selectors: Selector[], resolver: Resolver): Selector[] {
 
 interface ResolverOptions {
   outputs?: OutputResolver;
-  /** Keeps looked-up things whole, for a list whose items are read later. */
+  /** Keeps each lookup as an object rather than its id, so that a `forEach` item still has its `.name`. */
   keepLookups?: boolean;
 }
 

@@ -46,7 +46,7 @@ function apply(value: Json, selector: Selector): Match[] {
 export function select(start: Match[], selectors: Selector[]): Match[] {
   return selectors.reduce<Match[]>((matches, selector, at) => {
     const next = matches.flatMap((match) => (match instanceof Gap ? [match] : apply(match, selector)));
-    // The list of an entity that is not there is missing, and not empty.
+    // If a filter finds no entity, the list below it is missing rather than empty.
     const lost = selector.kind === 'filter' && matches.length > 0 && next.length === 0;
     return lost && gathers(selectors.slice(at)) ? [new Gap('nothing matches its filter')] : next;
   }, start);

@@ -119,7 +119,7 @@ function split(template: string): Part[] {
 const MOST_REMEMBERED = 2000;
 const remembered = new Map<string, readonly Part[]>();
 
-/** Splits a string into its text and its variables. The items of a `forEach` repeat the same few thousands of times. */
+/** Splits a string into its text and its variables. Cached, since the items of a `forEach` repeat the same strings. */
 export function parseTemplate(template: string): readonly Part[] {
   if (!template.includes('{{')) return template ? [template] : [];
   if (remembered.size >= MOST_REMEMBERED) remembered.clear();
