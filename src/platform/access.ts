@@ -14,13 +14,13 @@ export const NO_CREDENTIAL = `Set RISK_MODELER_API_KEY: a worker needs the key o
 
 /** How a client proves who it is. */
 export interface Access {
-  /** What no reply may pass on. */
+  /** The key, password and tokens, which are removed from every reply. */
   readonly secrets: readonly string[];
   /** The value of the `Authorization` header. Rejects only with a failure that says that nothing was sent. */
   authorization(): Promise<string>;
-  /** The platform has rejected this header. Says whether the next call will have another. */
+  /** Call this when the platform has rejected a header. Returns whether the next call will have a new one. */
   replace(rejected: string): boolean;
-  /** A rejection that stands, in words that name the setting which mends it. */
+  /** Turns a rejection that a new header did not mend into a failure that names the setting to change. */
   denialOf(rejection: PlatformFailure): PlatformFailure;
 }
 

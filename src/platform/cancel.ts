@@ -3,10 +3,10 @@ import type { PlatformClient } from './client';
 import { PlatformFailure } from './failure';
 import { isLegacy } from './job-status';
 
-/** The vendor's pages disagree on how a cancel is written. Most have the first. */
+/** The vendor's pages disagree on the body of a cancel. Most show the first. */
 export const CANCEL_BODIES = [{ status: 'CANCELLED' }, { jobStatus: 'cancelled' }] as const;
 
-/** The platform found a field that it does not know, or none that it does. */
+/** Whether the platform refused a cancel for the form of its body: an unknown field, or no known one. */
 export const isMisspelt = ({ reason }: PlatformFailure): boolean => ['CLIENT-402', 'JOB-608'].includes(reason.code);
 
 export async function askToCancel(client: PlatformClient, job: JobRef): Promise<void> {

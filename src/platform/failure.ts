@@ -69,7 +69,7 @@ const BAD_RESOURCE_GROUP = ['RG-003', MISSING_RESOURCE_GROUP];
 /** Another job has the account or the analysis, or the EDM is still being made or upgraded. */
 const BUSY = ['ACCT-003', 'PATE-014', 'PATE-017', 'PARQUET2RDM-002', 'DS-516', 'DS-534'];
 
-/** The same failure, as one that a setting of the worker mends. */
+/** Turns a failure into `denied`, with advice that names the worker's setting to change. */
 export function asDenial({ reason, status }: PlatformFailure, what: string, setting: string): PlatformFailure {
   const message = `The platform does not accept ${what} (${reason.message}). Restart the workers with a valid ${setting}.`;
   return new PlatformFailure('denied', { ...reason, message }, status);
@@ -100,7 +100,7 @@ function wordsOf(text: string): string {
 }
 
 export function failureOfReply(status: number, text = '', body?: Json, retryAfter?: string): PlatformFailure {
-  // Only a proxy answers so, and it has passed nothing on. Its page may quote what it was sent.
+  // Only a proxy answers 407, and then it has forwarded nothing. Its page is not shown: it may quote the request.
   if (status === 407) return new PlatformFailure('outage', PROXY_WANTS_LOGIN, status);
   const ownCode = textAt(body, 'code');
   const code = ownCode ?? `HTTP-${status}`;
@@ -111,7 +111,10 @@ export function failureOfReply(status: number, text = '', body?: Json, retryAfte
   return asDenial(failure, 'the resource group', 'RISK_MODELER_RESOURCE_GROUP_ID');
 }
 
-/** Only a call that got no connection is known not to have been sent. No error's code can show that. */
+/**
+ * A call that got no connection was surely not sent, and is an `outage`. After any other error it may have been:
+ * `lost`.
+ */
 export function failureOfConnection(error: unknown, origin: string, addressSetting?: string): PlatformFailure {
   if (error instanceof Unreachable) {
     const message = addressSetting ? error.messageFor(addressSetting) : error.message;

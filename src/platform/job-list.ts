@@ -6,7 +6,7 @@ import { idOf, isLegacy, realText, timeAt } from './job-status';
 import { rowsOf, type ListCall } from './lists';
 import { rowsWithName } from './things';
 
-/** No page of this many rows comes in order by chance. */
+/** A list may ignore the sort. After this many rows in order, it is taken to be sorted. */
 const ROWS_THAT_SHOW_AN_ORDER = 100;
 const MOST_ROWS = 20_000;
 const ATTEMPTS_A_PAGE = 3;
@@ -43,7 +43,9 @@ function rowOf(job: Json, list: string): Row {
   };
 }
 
-/** At least all the jobs that were submitted since a time of the platform's. Rejects if it cannot be sure of that. */
+/**
+ * At least all the jobs submitted since a time on the platform's clock. Rejects if the list cannot be read that far.
+ */
 export async function jobsSince(client: PlatformClient, list: string, since: () => number, call: Call): Promise<Row[]> {
   const read = async (newestFirst: boolean) => {
     const rows: Row[] = [];
@@ -64,7 +66,7 @@ export async function jobsSince(client: PlatformClient, list: string, since: () 
   });
 }
 
-/** The things of one name in a list of things that are made without a job. */
+/** The portfolios, treaties or the like that have this name, as rows of a job list. */
 export async function thingsNamed(client: PlatformClient, list: string, noun: string, name: string): Promise<Row[]> {
   const rows = await rowsWithName(client, list, noun, name);
   return rows.map((row) => rowOf({ id: textAt(row, `${noun}Id`) ?? '', name }, list));

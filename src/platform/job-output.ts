@@ -21,7 +21,7 @@ const ID_FIELDS = new Map([
 const LINK_FIELDS = ['downloadUrl', 'platformDownloadLink', 'downloadLink'];
 const ID_KEY = /(^id|[a-z ]Id)$/;
 
-/** An id as a number. `"0"` and the filler stand for a value that is not there. */
+/** Turns an id into a number, and drops what the platform writes for no value: null, the id 0 and "Not Available". */
 function normalised(key: string, value: Json): Json | undefined {
   if (value === null || (typeof value === 'string' && realText(value) === undefined)) return undefined;
   return ID_KEY.test(key) && /^\d+$/.test(textAt(value) ?? '') ? asId(value) : value;

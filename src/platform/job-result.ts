@@ -2,7 +2,7 @@ import { CATALOGUE, dialectOf, type OperationId } from '../batch/catalogue';
 import { isObject, listAt, textAt, valueAt, type Json, type JsonObject } from '../batch/json';
 import type { JobRef, Outcome } from '../batch/state';
 import type { PlatformClient } from './client';
-import { PlatformFailure } from './failure';
+import { ifRefused } from './failure';
 import { outputOf } from './job-output';
 import { causeOf, endingOf, errorsOf, isLegacy, realText, statusOf, stepsOf, timeAt } from './job-status';
 
@@ -28,7 +28,7 @@ const isWarning = (message: Json) => /warn/i.test(textAt(message, 'type') ?? '')
 
 const stepEndingOf = (step: Json | undefined) => (statusOf(step) === 'SUCCEEDED' ? 'FINISHED' : endingOf(step));
 
-/** The platform may report a merged job as one. Its bulk edit has succeeded if that made anything, whatever followed. */
+/** For a fused job that lists no members: if the job failed, its bulk edit still finished if it made any entity. */
 async function asMember(pair: Json, operation: OperationId, client: PlatformClient): Promise<Json> {
   if (!isObject(pair) || endingOf(pair) === 'FINISHED' || CATALOGUE[operation].yields !== 'exposures') return pair;
   const lists = Object.values(await outputOf(pair, 'exposures', client)).map((field) => listAt(field));
@@ -42,18 +42,15 @@ async function memberOf(pair: Json, job: JobRef, operation: OperationId, client:
   const [route = ''] = job.path.split('?');
   const memberId = encodeURIComponent(textAt(entry, isLegacy(job) ? 'id' : 'taskId') ?? '');
   const path = isLegacy(job) ? `${route.replace(/[^/]+$/, memberId)}?parent=${job.id}` : `${route}/tasks/${memberId}`;
-  const detail = await client.get(path, { purpose: 'status' }).catch((error: unknown) => {
-    if (error instanceof PlatformFailure && error.isFinal) return undefined;
-    throw error;
-  });
+  const detail = await client.get(path, { purpose: 'status' }).catch(ifRefused(undefined));
   const member: JsonObject = { ...entry, ...(isObject(detail) && detail) };
   const steps = stepsOf(member).length > 0 ? stepsOf(member) : [entry];
-  // Two entries can share an id, and so a detail. A member that never ran shares the fate of the pair.
+  // Two entries can share an id, and so a detail: trust the entry first. A member that never ran ends as the pair did.
   const status = stepEndingOf(entry) ?? stepEndingOf(detail) ?? endingOf(pair) ?? 'FAILED';
   return { ...member, status, subTasks: steps };
 }
 
-/** In a log that has both ids, `analysisId` is the application's own, which Platform URIs do not take. */
+/** In a log with both ids, `analysisId` is the legacy one, which Platform URIs do not take. Use `analysisRiId`. */
 function withPlatformId(log: JsonObject): JsonObject {
   const { analysisId: own, analysisRiId } = log;
   if (analysisRiId === undefined || analysisRiId === own) return log;

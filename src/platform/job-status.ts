@@ -19,7 +19,7 @@ export const idOf = (job: Json): string | undefined => textAt(job, 'jobId') ?? t
 
 export const statusOf = (job: Json | undefined): string | undefined => textAt(job, 'status')?.trim().toUpperCase();
 
-/** How a job ended. A status that we do not know is no ending, least of all a success. */
+/** How a job ended. Undefined while it is open, and for a status that we do not know. */
 export function endingOf(job: Json | undefined): Ending | undefined {
   return ENDINGS.get(statusOf(job) ?? '');
 }
@@ -47,7 +47,7 @@ export function stepsOf(job: Json | undefined): Json[] {
   return ['subTasks', 'tasks', 'jobs'].map((field) => listAt(job, field)).find((steps) => steps.length > 0) ?? [];
 }
 
-/** The platform fills a gap with these words. */
+/** Like `textAt`, but treats the platform's filler "Not Available" as no text. */
 export function realText(value: unknown, ...keys: string[]): string | undefined {
   const text = textAt(value, ...keys);
   return text?.trim().toLowerCase() === 'not available' ? undefined : text;

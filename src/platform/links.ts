@@ -16,7 +16,9 @@ export interface LinkReply {
   body: Dispatcher.ResponseData['body'];
 }
 
-/** Gives a path if the link needs the tenant's key. Any other is signed in itself, and must not get the key. */
+/**
+ * The link's path if it is on the platform and needs the tenant's key. A signed or foreign link must not get the key.
+ */
 export const keyedPathOf = (client: PlatformClient, link: string): string | undefined =>
   /X-Amz-Signature/i.test(link) ? undefined : client.pathOf(link, '/');
 
@@ -43,7 +45,7 @@ export async function openLink(
 ): Promise<LinkReply> {
   const path = URL.canParse(link) ? undefined : client.pathOf(link, '/');
   let url = urlOf(path === undefined ? link : client.urlOf(path), client.origin);
-  // Once the way has left the platform, the key stays behind: another host must not steer what the key reads.
+  // Once a redirect has left the platform, the key is never sent again: another host must not choose what it reads.
   for (let redirects = 0, hasKey = true; redirects <= MOST_REDIRECTS; redirects++) {
     hasKey &&= keyedPathOf(client, url.href) !== undefined;
     const own = { 'user-agent': 'perilflow', ...headers, ...(hasKey && (await client.keyHeaders())) };
@@ -56,7 +58,7 @@ export async function openLink(
     const [status, location] = [reply.statusCode, header('location')];
     if (status < 300) return { status, url, header, body: reply.body };
     drop(reply);
-    // A link's 401 says no more of the tenant's key than any refusal.
+    // A 401 from a link says nothing about the tenant's key, so report it as a 403, which does not hold the batch.
     if (status >= 400 || location === undefined) {
       throw failureOfReply(status === 401 ? 403 : status, '', undefined, header('retry-after'));
     }

@@ -3,10 +3,14 @@ import { encodeUriPart } from '../batch/variables/expand';
 import type { Call, Reader } from './client';
 import { PlatformFailure } from './failure';
 
-/** What every list is known to honour. A larger page could be cut short, which is taken to be at a multiple of this. */
+/**
+ * The page size that every list honours. A list may cap a larger page, and is assumed to do so at a multiple of this.
+ */
 const PAGE = 100;
 
-/** How a filter escapes a quote is not known, so such a text is compared here only. */
+/**
+ * How a filter escapes a quote or a backslash is not known. A name with one is matched here, on the unfiltered list.
+ */
 export const NEEDS_ESCAPE = /["\\]/;
 
 export const refusal = (code: string, message: string): PlatformFailure =>
@@ -19,7 +23,7 @@ export interface ListCall extends Call {
   persist?: <Page>(read: () => Promise<Page>) => Promise<Page>;
 }
 
-/** Every row of a list. Lists stop at a page's end without a sign, and some ignore `offset`. */
+/** Every row of a list. Pages do not say whether more follow, and some lists ignore `offset`. */
 export async function* rowsOf(
   client: Reader,
   path: string,

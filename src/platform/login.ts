@@ -12,10 +12,13 @@ const RENEWED_AT_SHARE_OF_LIFE = 0.8;
 /** A job's log may quote the token that started it, hours later. */
 const TOKENS_REMEMBERED = 24;
 const LONGEST_PAUSE_MS = 60_000;
-/** These 4xx come from before the password is looked at. */
+/** Statuses that do not mean a wrong password, since they are answered before it is checked. */
 const NO_VERDICT = [404, 405, 407, 408, 429];
 
-/** The unit is not documented. Tokens are known to last an hour, so 1 and 60 are that, and nothing is taken for more. */
+/**
+ * A token's lifetime, an hour at most. The unit of `expiresIn` is not documented, but tokens are known to last an hour,
+ * so 1 is read as hours and 60 as minutes.
+ */
 export function lifetimeMs(expiresIn: string | undefined): number {
   const amount = Number(expiresIn);
   if (!(amount > 1) || amount === 60) return HOUR_MS;
@@ -69,7 +72,9 @@ export class LoginAccess implements Access {
   private underWay: Promise<string> | undefined;
   private lastFailure: PlatformFailure | undefined;
   private readonly afterFailure = new Pause(250);
-  /** Or a route that rejects every token would cause a login for each call. */
+  /**
+   * Limits how often a rejected token is replaced, or a route that rejects every token would cause a login per call.
+   */
   private readonly afterReplacement = new Pause(2000);
 
   constructor(
@@ -120,7 +125,7 @@ export class LoginAccess implements Access {
 
   private keep(reply: Json | undefined, askedAt: number): string {
     const token = textAt(reply, 'accessToken')?.trim();
-    // A page in place of JSON is a proxy's, or a notice of maintenance.
+    // An answer that is not JSON comes from a proxy or a maintenance page, and says nothing of the password.
     if (!isObject(reply)) throw unavailable('its answer is not JSON');
     if (!token || /[^ -~]/.test(token)) throw refusal('its answer has no token');
     const bare = token.replace(/^Bearer +/i, '');

@@ -1,3 +1,4 @@
+import { isGroup } from '../batch/grouping/regions';
 import { asId, listAt, textAt, valueAt, type Json } from '../batch/json';
 import type { MadeAnalysis } from '../batch/results/analyses';
 import { lossesOf, type AnalysisLosses } from '../batch/results/losses';
@@ -12,7 +13,7 @@ const NOT_COMPUTED = 'ANALYSIS-009';
 function rowsIn(reply: Json | undefined, what: string): Json[] {
   const rows = Array.isArray(reply) ? reply : valueAt(reply, 'items');
   if (Array.isArray(rows)) return rows;
-  // Taken as an empty list, this would say that there are no losses.
+  // Do not treat this as an empty list, which would mean that there are no losses.
   throw new PlatformFailure('hiccup', { code: 'BAD-REPLY', message: `The platform's ${what} did not come as a list.` });
 }
 
@@ -67,7 +68,7 @@ export async function readLosses(
     return perspectives;
   }
 
-  // Clients are known to ask only for portfolios, so an account's own type is the second try.
+  // Known clients only ever ask with PORTFOLIO, so try that first, and the analysis's own type if it gives nothing.
   const ownType = textAt(row, 'exposureResourceType')?.toUpperCase() ?? 'PORTFOLIO';
   const [first] = await Promise.allSettled([readAs('PORTFOLIO')]);
   const failure: unknown = first.status === 'rejected' && first.reason;
@@ -80,7 +81,7 @@ export async function readLosses(
     name: textAt(row, 'analysisName') ?? analysis.task,
     currency: textAt(row, 'currencyCode') ?? textAt(row, 'currency', 'code') ?? textAt(row, 'currency', 'currencyCode'),
     edm: textAt(row, 'exposureName'),
-    isGroup: valueAt(row, 'isGroup') === true || /group/i.test(textAt(row, 'engineType') ?? ''),
+    isGroup: isGroup(row),
     perspectives: second ?? (first.status === 'fulfilled' ? first.value : []),
   };
 }

@@ -17,7 +17,9 @@ const codesOf = (profile: Json) => ({
 const fits = (scheme: Json, profile: Json) =>
   Object.entries(codesOf(profile)).every(([field, code]) => (textAt(scheme, field) ?? code) === code || !code);
 
-/** Answers the lookups of one request. Each name is asked for once, so all that need a wrong one fail with one error. */
+/**
+ * Answers the lookups of one request. Each name is searched once, so lookups that share a wrong name share its error.
+ */
 export class NameFinder {
   private readonly found = new Map<string, Found>();
 
@@ -97,7 +99,10 @@ export class NameFinder {
     return regionsOfProfile(row, quote(name), schemeId, await referenceTablesOf(this.client));
   }
 
-  /** Fails if a person must choose. What the profiles do not show is left to the finished members. */
+  /**
+   * Fails if the group needs a scheme or set that the user must name. What profiles cannot show is checked at its
+   * submit.
+   */
   private async checkGroup(name: string, group: JsonObject): Promise<JsonObject> {
     const ofAnalysis = async (one: Json) =>
       regionsOf(this.client, (await this.find({ kind: 'analysis', name: textAt(one) ?? '' })).id);

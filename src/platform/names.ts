@@ -7,7 +7,9 @@ import type { Reader } from './client';
 import { firstOf, NEEDS_ESCAPE, refusal, rowsOf } from './lists';
 import { ANALYSES, EDMS, mayBeGroup, tagQueryFor } from './things';
 
-/** Finds things by their names. Whatever a list did with the filter, its rows are compared here. */
+/**
+ * Finds things by their names. A list may ignore a filter or match loosely, so its rows are always compared here too.
+ */
 
 export const REFERENCE_TABLES = '/data-store/referencetables';
 
@@ -31,7 +33,7 @@ interface NamedList {
   query: (terms: [string, string][]) => Record<string, string>;
   /** Tells the rows of this kind from others in the same list. */
   holds?: (row: Json) => boolean;
-  /** Tells a thing that can be used from one that only has its name. */
+  /** False for a row that has the name but cannot be used, such as an analysis that failed. */
   isUsable?: (row: Json) => boolean;
 }
 
@@ -74,11 +76,11 @@ const LISTS: Record<NamedKind, NamedList> = {
   outputProfile: profiles('output profile', '/analysis-settings/outputprofiles'),
 };
 
-/** Reads rows up to this many when it looks for names to offer instead. */
+/** The most rows that are read to suggest similar names. */
 const MOST_CANDIDATES = 1000;
 
 export const nounOf = (kind: NamedKind): string => LISTS[kind].noun;
-export const idOfRow = (kind: NamedKind, row: Json): number | undefined =>
+const idOfRow = (kind: NamedKind, row: Json): number | undefined =>
   asId(textAt(row, LISTS[kind].idField) ?? textAt(row, 'id'));
 
 async function read(client: Reader, wanted: Wanted, query: Record<string, string>, most?: number) {

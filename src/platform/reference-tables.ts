@@ -7,13 +7,13 @@ import type { Reader } from './client';
 import { firstOf, NEEDS_ESCAPE, refusal, rowsOf } from './lists';
 import { REFERENCE_TABLES } from './names';
 
-/** The groups of a cycle all need the same few thousand rows. */
+/** How long the tables are cached. The groups of a cycle all need the same few thousand rows. */
 const KEPT_MS = 5 * 60_000;
 const PAGE = 500;
-/** Clients ask for these tables with a capital letter, and nobody knows whether that matters. */
+/** Known clients spell these tables' path with a capital T. Whether the platform needs that is not known. */
 const MODEL_TABLES = '/data-store/referenceTables';
 
-/** Some tables have no id, and others repeat theirs. */
+/** Identifies a row by all its fields, since some tables have no id and others repeat theirs. */
 const wholeRow = (row: Json) => JSON.stringify(row);
 
 async function readTables(client: Reader): Promise<ReferenceTables> {

@@ -1,6 +1,6 @@
 import { listAt, textAt, valueAt, type Json } from '../batch/json';
 
-/** Those under which a batch can run, the likelier first. */
+/** The entitlements under which a batch can run, the more common first. */
 export const ENTITLEMENTS = ['RI-RISKMODELER', 'RI-UNDERWRITEIQ'] as const;
 
 export const entitlementPath = (entitlement: string): string => `/platform/tenantdata/v1/entitlements/${entitlement}`;

@@ -1,6 +1,6 @@
 import { fetchOut } from '../network/http';
 
-/** Says whether a platform is Perilflow's sandbox, or nothing while it cannot be asked. `onFailure` is told why not. */
+/** Whether a platform is Perilflow's sandbox. Undefined while it cannot be reached, and `onFailure` is told why. */
 export type SandboxProbe = (onFailure?: (error: unknown) => void) => Promise<boolean | undefined>;
 
 /** A real tenant is always behind https, and is not asked. The first clear answer is kept. */
@@ -14,7 +14,7 @@ export function sandboxProbe(baseUrl: string): SandboxProbe {
         signal: AbortSignal.timeout(3000),
       });
       await reply.arrayBuffer();
-      // A proxy answers for a sandbox that is down.
+      // A 502 or above comes from a proxy in front of a server that is down, and so settles nothing.
       if (reply.status < 502) known = reply.headers.get('x-perilflow-sandbox') === 'true';
     } catch (error) {
       // Unreachable for now: the next caller asks again.

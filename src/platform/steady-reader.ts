@@ -4,12 +4,12 @@ import type { Reader } from './client';
 import { PlatformFailure } from './failure';
 
 const PAUSES_MS = [50, 100, 200, 400];
-/** A read that has timed out is not repeated here: its activity may be keeping a caller waiting. */
+/** No read is repeated after this long, so one that timed out is not: a caller may be waiting for the activity. */
 const LONGEST_MS = 10_000;
 
 /**
- * Repeats each read that fails in passing. An activity starts afresh after any failure, so one with hundreds of reads
- * would never get through a platform that drops one in twenty.
+ * Repeats each read that fails for a passing reason. An activity starts afresh after any failure, so without this one
+ * that makes hundreds of reads would never get through a platform that drops one in twenty.
  */
 export const steadyReaderOf = memoize((client: Reader): Reader => ({
   async get(path, call) {

@@ -10,7 +10,7 @@ export const ANALYSES = `${RISK_DATA}/analyses`;
 export const allRows = (client: Reader, list: string, idField: string): Promise<Json[]> =>
   firstOf(rowsOf(client, list, {}, idField));
 
-/** The tags' filter has a spelling of its own. */
+/** The tag list has its own filter syntax: the field in capitals, and single quotes. */
 export const tagQueryFor = (name: string): Record<string, string> => ({
   isActive: 'true',
   ...(!name.includes("'") && !NEEDS_ESCAPE.test(name) && { filter: `TAGNAME = '${name}'` }),
@@ -33,7 +33,7 @@ export async function rowsWithName(
   return rows.filter((row) => textAt(row, `${noun}Name`)?.trim() === name.trim());
 }
 
-/** A row that does not say what it is may be a group's. */
+/** Whether an analysis's row is a group's. One without an `engineType` may be. */
 export const mayBeGroup = (row: Json): boolean => /group/i.test(textAt(row, 'engineType') ?? 'Group');
 
 /** The ids of the groups that have exactly this name. */

@@ -2,6 +2,7 @@ import { Transform, pipeline, type Readable } from 'node:stream';
 import type { S3ServiceException } from '@aws-sdk/client-s3';
 import { textAt, type Json } from '../batch/json';
 import { FOLDER_UNUSABLE } from '../batch/records';
+import { decodeUriPart } from '../batch/variables/expand';
 import { awsHandlerOptions } from '../network/aws';
 import { Unreachable } from '../network/unreachable';
 import { PlatformFailure, type FailureKind } from './failure';
@@ -25,14 +26,6 @@ const PART_BYTES = 8 * 1024 * 1024;
 /** S3's limit for one object. */
 const MOST_PARTS = 10_000;
 
-function decodedPath(pathname: string): string {
-  try {
-    return decodeURIComponent(pathname);
-  } catch {
-    return pathname;
-  }
-}
-
 /** Reads one entry of a folder's `uploadDetails`. */
 export function uploadTargetOf(details: Json | undefined, role: string): UploadTarget {
   const decoded = (name: string) =>
@@ -42,7 +35,7 @@ export function uploadTargetOf(details: Json | undefined, role: string): UploadT
   const [uploadUrl = '', fileId] = [textAt(details, 'uploadUrl'), textAt(details, 'fileUri')?.split('/').at(-1)];
   const { protocol, hostname, pathname, origin } = new URL(URL.canParse(uploadUrl) ? uploadUrl : 'about:blank');
   const amazon = AMAZON_HOST.exec(hostname);
-  const segments = decodedPath(pathname).slice(1).split('/');
+  const segments = decodeUriPart(pathname).slice(1).split('/');
   const [bucket, key] = [amazon?.[1] ?? segments.shift(), segments.join('/')];
   const [accessKeyId, secretAccessKey] = [decoded('accessKeyId'), decoded('secretAccessKey')];
   if (!/^https?:$/.test(protocol) || !fileId || !bucket || !key || !accessKeyId || !secretAccessKey) {
@@ -124,7 +117,7 @@ export async function upload(
       done(null, chunk);
     },
   });
-  // The upload meets a source's error when it reads.
+  // The callback can ignore errors: the upload meets them when it reads.
   const Body = pipeline(source, counter, () => undefined);
   const transfer = new Upload({
     client,

@@ -21,7 +21,7 @@ export interface Reply {
 }
 
 const MOST_REDIRECTS = 3;
-/** A shorter one could be part of honest text. */
+/** Shorter secrets are not removed from replies, since they could match ordinary text. */
 const SHORTEST_SECRET = 8;
 
 function without(secrets: readonly string[], text: string): string {
@@ -89,7 +89,7 @@ export class Wire {
     return this.origin + this.prefix + path;
   }
 
-  /** Not `fetch`, which costs several times as much. This follows no redirect by itself. */
+  /** Uses undici's `request`, since `fetch` takes several times the CPU. It follows no redirects. */
   private async sendOnce(path: string, { method, headers, body, timeoutMs, signal }: Message) {
     try {
       const sentAt = Date.now();

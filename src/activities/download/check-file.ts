@@ -18,7 +18,7 @@ async function verifyGzip(content: Readable): Promise<void> {
   });
 }
 
-/** Gives the SHA-256 of what the store holds, once every checksum in it has been found right. */
+/** Verifies the checksums of a stored zip or gzip file, and returns the SHA-256 of any file. */
 export async function checkFile(parts: FileParts, name: string, bytes: number, signal: AbortSignal): Promise<string> {
   const open = (range = { start: 0, end: bytes - 1 }) =>
     Readable.from(parts.read(range), { signal, objectMode: false });

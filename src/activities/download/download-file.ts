@@ -12,10 +12,12 @@ import { Transfer } from './transfer';
 
 const CODE = 'DOWNLOAD-FAILED';
 
-/** Such a failure is given a few more attempts. */
+/** A failure that gets a few more attempts before it is final. */
 const mayPass = (message: string) => new PlatformFailure('hiccup', { code: CODE, message });
 
-/** After any failure the job is read again, since a link that has expired does not always say so. */
+/**
+ * The link to the job's file. After any failure the job is read for a fresh one, since expiry is not always reported.
+ */
 async function linkOf({ job, finished }: AfterOrder, { platform }: Services, { patience }: Attempt): Promise<string> {
   const hasFailed = Object.keys(patience.tally.failures).length > 0;
   const reread = hasFailed ? await platform.get(job.path).catch(ifRefused(undefined)) : undefined;
@@ -31,7 +33,7 @@ function setbackOf(error: unknown, { stored }: Transfer, { poll }: Services, { p
     return mayPass(error.status ? `The link was refused with status ${error.status}.` : error.message);
   }
   if (!(error instanceof BadDownload)) return error;
-  // A line that keeps breaking is no reason to give up, for as long as each attempt gets further than any before.
+  // Keep trying over a connection that keeps breaking, as long as each attempt gets further than any before.
   const gain = stored - (patience.tally.failures.bytesReached ?? 0);
   if (gain <= 0) return mayPass(error.message);
   patience.count('bytesReached', gain);

@@ -1,21 +1,22 @@
 import { safeFileName } from '../../batch/downloads';
+import { decodeUriPart } from '../../batch/variables/expand';
 import type { LinkReply } from '../../platform/links';
 
 /** What a server says of a file. */
 export interface Source {
   name: string;
   bytes?: number;
-  /** Changes when the file does. Without it, two replies cannot be joined. */
+  /** The ETag or Last-Modified, which changes when the file does. Without it, a download cannot be resumed. */
   validator?: string;
 }
 
-/** What came is not the file, or not all of it. */
+/** The reply was not the file, or not all of it. */
 export class BadDownload extends Error {
   override readonly name = 'BadDownload';
 
   constructor(
     message: string,
-    /** The parts so far are good, and the rest can follow them. */
+    /** True if the parts stored so far are good, so that the next attempt can resume. */
     readonly keepsParts = false,
   ) {
     super(message);
@@ -29,32 +30,24 @@ export const looksLikeHtml = (start: Buffer): boolean =>
     start.toString('utf8', 0, 1024),
   );
 
-function decoded(text: string | undefined): string | undefined {
-  try {
-    return text && decodeURIComponent(text);
-  } catch {
-    return text;
-  }
-}
-
 function nameOf(reply: LinkReply): string {
   const disposition = reply.header('content-disposition') ?? '';
   const [, quoted, bare] = /\bfilename\s*=\s*(?:"([^"]*)"|([^;]+))/i.exec(disposition) ?? [];
-  const encoded = decoded(/\bfilename\*\s*=\s*utf-8'[^']*'([^;]+)/i.exec(disposition)?.[1]);
-  const given = encoded || quoted || bare || decoded(reply.url.pathname) || '';
+  const encoded = decodeUriPart(/\bfilename\*\s*=\s*utf-8'[^']*'([^;]+)/i.exec(disposition)?.[1] ?? '');
+  const given = encoded || quoted || bare || decodeUriPart(reply.url.pathname);
   const name = given.split(/[\\/]/).at(-1)?.trim() ?? '';
-  // A store serves an object as it was put, whatever was asked for. It is kept so, since ranges count those bytes.
+  // A server may send gzip although we asked for none. It is stored packed, since ranges count the packed bytes.
   const isPacked = reply.header('content-encoding') === 'gzip' && !/\.t?gz$/i.test(name);
   return safeFileName(isPacked ? `${name || 'download'}.gz` : name);
 }
 
 function validatorOf(reply: LinkReply): string | undefined {
   const tag = reply.header('etag');
-  // A weak tag may stand for other bytes.
+  // A weak ETag does not promise the same bytes, so it cannot be used to resume.
   return tag === undefined ? reply.header('last-modified') : tag.startsWith('W/') ? undefined : tag;
 }
 
-/** Of a reply that begins at the file's first byte. */
+/** What a reply says of its file. The reply must begin at the file's first byte. */
 export function sourceOf(reply: LinkReply): Source {
   const length = reply.header('content-length');
   return { name: nameOf(reply), bytes: length ? Number(length) : undefined, validator: validatorOf(reply) };

@@ -75,7 +75,7 @@ export class Transfer {
         ? new BadDownload(CHANGED)
         : error;
     });
-    // The connection can break while the store is being written to. The reader meets that later.
+    // An error while we write to the store must not go unhandled. `receive` meets it on its next read.
     reply.body.on('error', () => undefined);
     try {
       if (/^(text\/html|application\/xhtml)/i.test(reply.header('content-type') ?? '')) {

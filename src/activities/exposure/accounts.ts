@@ -28,7 +28,7 @@ export function idOf(account: Json): number {
   return id;
 }
 
-/** Reads and changes lists of accounts, which take hundreds of calls: each is tried again by itself. */
+/** Reads and changes lists of accounts. That can take hundreds of calls, so each call is retried by itself. */
 export class Accounts {
   constructor(
     private readonly order: BatchCall,
@@ -50,7 +50,7 @@ export class Accounts {
         yield row;
       }
     } catch (error) {
-      // The largest page that the platform allows is not known.
+      // The platform's largest page size is not known, so after a 400 fall back to the default.
       if (hasRows || !(error instanceof PlatformFailure && error.status === 400)) throw error;
       yield* inPagesOf(undefined);
     }
@@ -70,7 +70,7 @@ export class Accounts {
   async change(portfolio: string, field: 'accountsToAdd' | 'accountsToRemove', ids: number[]): Promise<void> {
     const { attempt, services } = this;
     const verb = field === 'accountsToAdd' ? 'Adding' : 'Taking out';
-    // An attempt that was given up for dead must not change a portfolio that later tasks are using by now.
+    // An attempt that Temporal has timed out may still run, and must not change a portfolio that later tasks now use.
     const call = { signal: attempt.signal, beforeSend: () => attempt.confirm() };
     for (let done = 0; done < ids.length; done += ACCOUNTS_A_CHANGE) {
       attempt.report({ notice: `${verb} ${count(ids.length, 'account')}: ${Math.floor((100 * done) / ids.length)}%` });
@@ -79,7 +79,7 @@ export class Accounts {
     }
   }
 
-  /** Tries one call for as long as a whole step would be tried. What it then rejects with is final, or a hold. */
+  /** Retries one call as patiently as a whole activity is retried. Rejects only with a final failure or a hold. */
   private async persistently<Result>(call: () => Promise<Result>): Promise<Result> {
     const patience = new Patience(this.services, this.order.batch.id);
     for (;;) {

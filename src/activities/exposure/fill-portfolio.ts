@@ -48,7 +48,7 @@ export const fillPortfolio: Step<StepOrder, Outcome> = async (order, services, a
     const message = `The platform took the change, but the portfolio lacks ${count(after.missing.length, 'chosen account')} and holds ${count(after.others.length, 'other')}.`;
     throw finalFailure({ code: 'PORTFOLIO-DIFFERS', message });
   }
-  const locations = [...after.held.values()].reduce((sum, some) => sum + some, 0);
+  const locations = [...after.held.values()].reduce((sum, ofAccount) => sum + ofAccount, 0);
   const isCounted = !Number.isNaN(locations);
   return {
     status: 'FINISHED',

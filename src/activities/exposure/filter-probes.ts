@@ -1,6 +1,6 @@
 const TEXT = String.raw`"(?:\\.|[^"\\])*"|'(?:\\.|[^'\\])*'`;
 const OPERATOR = String.raw`\s*(?:[!<>]?=|<>|[<>])|\s+(?:NOT\s+)?(?:LIKE|IN)\b`;
-/** A text is matched by itself too, so that nothing inside one is taken for a comparison. */
+/** The first alternative consumes quoted strings, so that nothing inside one is taken for a comparison. */
 const COMPARISON = new RegExp(String.raw`${TEXT}|\b([A-Z_][\w.]{0,100})(?:${OPERATOR})[\s(]*(${TEXT}|[\w.:-]+)`, 'gi');
 
 /**

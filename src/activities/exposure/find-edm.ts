@@ -12,7 +12,7 @@ import type { Step } from '../supervise';
 
 const SETS = `${RISK_DATA}/exposuresets`;
 
-/** No source shows a set being read by its id, so the list is the fallback. */
+/** No vendor page or client reads an exposure set by its id, so that may not work. The list is the fallback. */
 async function nameOfSet(id: string, platform: PlatformClient): Promise<string | undefined> {
   const fromList = async () =>
     (await allRows(platform, SETS, 'exposureSetId').catch(ifRefused([]))).find(
@@ -22,7 +22,7 @@ async function nameOfSet(id: string, platform: PlatformClient): Promise<string |
   return (textAt(set, 'exposureSetName') ?? textAt(await fromList(), 'exposureSetName'))?.trim();
 }
 
-/** Gives nothing where the row does not say. */
+/** Whether an EDM is in the exposure set. Undefined if its row does not say. */
 function isInSet(edm: Json, set: { id?: string; name?: string }): boolean | undefined {
   const [id, name] = [textAt(edm, 'exposureSetId'), textAt(edm, 'exposureSetName')?.trim()];
   if (id !== undefined && set.id !== undefined) return id === set.id;
@@ -43,7 +43,7 @@ export const findEdm: Step<AfterOrder, Outcome> = async (order, services, attemp
       .filter((edm) => isInSet(edm, set) !== false)
       .flatMap((edm) => textAt(edm, 'exposureId') ?? [])
       .filter((id) => !namesakes?.includes(id));
-  // Where the older ones are not known, a sole one may be older, until the new one has had time to be listed.
+  // Without `namesakes`, a single match could be an older EDM. So wait out the list's lag before trusting it.
   const ids = await untilListed(read, ({ length }) => length > 0 && namesakes !== undefined, services, attempt);
   const exposureId = ids.length === 1 ? asId(ids[0]) : undefined;
   if (exposureId !== undefined)

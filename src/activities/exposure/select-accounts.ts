@@ -36,7 +36,7 @@ async function byNumbers(numbers: string[], { portfolio }: Source, accounts: Acc
   return { ids, outOf: held.size, warnings };
 }
 
-/** Some of the platform's lists pass over a filter without a word. Says whether this one surely does not. */
+/** Some of the platform's lists silently ignore a filter. Throws if this one does, and is false if that is unclear. */
 async function isHonoured(where: string, { edm }: Source, accounts: Accounts): Promise<boolean> {
   const probes = probesOf(where);
   let isSure = probes.size > 0;
@@ -58,7 +58,7 @@ async function isHonoured(where: string, { edm }: Source, accounts: Accounts): P
 
 async function byFilter(where: string, source: Source, accounts: Accounts): Promise<Selection> {
   const isSure = await isHonoured(where, source, accounts);
-  // Only the EDM's list takes all fields, and that cannot be narrowed to a portfolio.
+  // Only the EDM's account list can filter on every field, so its matches are intersected with the portfolio.
   const matching = await accounts
     .read(source.edm, () => null, where)
     .catch((error: unknown) => {

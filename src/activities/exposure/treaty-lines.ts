@@ -20,12 +20,12 @@ export const addTreatyLines: Step<AfterOrder, Outcome> = async (order, services,
   const edm = edmOfTreaty(order.path);
   const path = `${edm}/treaties/${order.job.id}/lob`;
   const lines = await allRows(platform, `${edm}/lobs`, 'lobId');
-  // No source shows a treaty's lines being read. Where they cannot be, the refusal of a repeat tells as much.
+  // Reading a treaty's lines is undocumented. If it fails, add them all: the platform refuses each that is there.
   const present = await allRows(platform, path, 'lobId').catch((error: unknown) =>
     error instanceof PlatformFailure && error.kind === 'serverError' ? [] : ifRefused([])(error),
   );
-  const has = new Set(present.map((line) => textAt(line, 'lobId')));
-  for (const line of lines.filter((one) => !has.has(textAt(one, 'lobId')))) {
+  const presentIds = new Set(present.map((line) => textAt(line, 'lobId')));
+  for (const line of lines.filter((one) => !presentIds.has(textAt(one, 'lobId')))) {
     const body = { lobId: valueAt(line, 'lobId') ?? null, lobName: valueAt(line, 'lobName') ?? null };
     await platform.send('POST', path, { body, signal }).catch((error: unknown) => {
       if (!(error instanceof PlatformFailure && error.reason.code === HAS_THAT_LINE)) throw error;

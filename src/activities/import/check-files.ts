@@ -7,11 +7,11 @@ import type { Step } from '../supervise';
 import { sourcesOf } from './files';
 import { inTurns } from './in-turn';
 
-/** A check keeps a core busy, and the worker must go on heartbeating. */
+/** Only two at once: a check keeps a core busy, and the worker must go on heartbeating. */
 const inTurn = inTurns(2, 'Waiting for the checks of other imports');
 const MOST_SHOWN = 20;
 
-/** Reads the files through before anything is spent. The later steps find its result in the store. */
+/** Checks an import's files before anything is uploaded or paid for. The later steps find its result in the store. */
 export const checkFiles: Step<StepOrder, undefined> = async (order, { documents }, attempt) => {
   const key = layout.fileCheck(order.batch.id, order.taskId);
   if (await documents.store.head(key)) return;

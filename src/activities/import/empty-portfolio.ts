@@ -9,7 +9,7 @@ import { portfolioOf } from './portfolio';
 
 /** Takes all accounts out of an import's portfolio. They stay in the EDM, and in its other portfolios. */
 export const emptyPortfolio: Step<StepOrder, undefined> = async (order, services, attempt) => {
-  // Once its job may have been sent, the accounts may be the import's own.
+  // If the import may have been sent already, the portfolio's accounts may be the ones that it loaded.
   if (await sentBefore(order, services)) return;
   await services.checkPlatformOf(order.batch);
   const [portfolio, accounts] = [portfolioOf(order), new Accounts(order, services, attempt)];

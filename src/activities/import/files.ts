@@ -11,7 +11,9 @@ import type { Counts } from './tally';
 
 export interface PassedCheck extends CheckResult {
   upload: UploadPlan;
-  /** What the portfolio held of the files' accounts before they were uploaded, if that could be read. */
+  /**
+   * How many of the files' accounts, and their locations, the portfolio held before the upload. Unset if unreadable.
+   */
   before?: Counts;
 }
 

@@ -24,7 +24,7 @@ export interface FolderContents {
   settingsFor: (folderId: string, targets: [string, UploadTarget][]) => JsonObject;
 }
 
-/** They describe the files as the user has them, and the uploaded copies may differ. */
+/** These settings describe the user's files. The uploaded copies may differ, so they get their own. */
 const REPLACED_SETTINGS = ['delimiter', 'locale', 'skipLines', 'sheets'];
 
 function settingsOf({ body }: StepOrder): JsonObject {
@@ -40,7 +40,7 @@ export async function mriContents(order: StepOrder, services: Services, attempt:
   return {
     request: { folderType: 'MRI', properties: { fileExtension, fileTypes: roles } },
     roles,
-    // Accounts that are there already must not pass for this import's. It can go ahead without knowing of them.
+    // Counts what the portfolio holds already, so that it is not credited to this import. If that fails, go ahead.
     async prepare() {
       try {
         const before = await countInPortfolio(order, check, services, attempt);

@@ -14,7 +14,7 @@ interface Evidence {
   appends: boolean;
 }
 
-/** Only this sentence is known. In another, "2 accounts" could as well be those that were rejected. */
+/** The only wording of a job's summary that is trusted. In another, "2 accounts" could be the rejected ones. */
 const SUMMARY = /\bimported (\d[\d,]*) accounts?(?:,| and) (\d[\d,]*) locations?/i;
 
 export function countsIn(summary = ''): Counts {
@@ -27,10 +27,12 @@ function least(...counts: (number | undefined)[]): number | undefined {
   return known.length > 0 ? Math.min(...known) : undefined;
 }
 
-/** The job's counts see through accounts that were there before; the list sees through a job that overstates. */
+/**
+ * Takes the lower of the job's and the portfolio's counts: the portfolio may hold older rows, and a job may overstate.
+ */
 export function loadedBy({ reported, before, after, appends }: Evidence, inFiles: Required<Counts>): Counts {
   const kept = appends || before.locations === 0 ? before.locations : undefined;
-  // Where old locations cannot be told from new ones, the list can show a shortfall, but proves nothing.
+  // If old locations cannot be told from new ones, a low count still proves a shortfall. A high one proves nothing.
   const atMost = after.locations !== undefined && after.locations < inFiles.locations ? after.locations : undefined;
   const added = kept === undefined || after.locations === undefined ? atMost : Math.max(after.locations - kept, 0);
   const locations = least(reported.locations, added);

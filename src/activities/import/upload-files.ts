@@ -23,11 +23,11 @@ export interface ImportFolder {
 
 const MOST_FOLDERS = 5;
 
-/** Each holds a few parts of its file in memory. */
+/** Only four at once: each upload holds a few parts of its file in memory. */
 const inTurn = inTurns(4, 'Waiting for the uploads of other imports');
 
 async function createFolder(contents: FolderContents, { platform }: Services, { signal }: Attempt) {
-  // First, so that the credentials do not age meanwhile.
+  // Before the folder is created, so that its temporary credentials do not age meanwhile.
   await contents.prepare?.();
   // No idempotency key: a folder costs nothing, and a replayed reply could hold credentials that have expired.
   const folder = (await platform.send('POST', '/platform/import/v1/folders', { body: contents.request, signal })).body;
@@ -67,7 +67,10 @@ async function fillFolder(
   return settings;
 }
 
-/** The body of a submit that may have started this import already. Its files are up, and must not be counted again. */
+/**
+ * The body of an earlier submit that may have started this import. With one, nothing is uploaded, and the earlier check
+ * is reused: counting the portfolio again would take the import's own accounts for older ones.
+ */
 async function bodySentBefore(order: StepOrder, services: Services): Promise<Json | undefined> {
   const { documents } = services;
   const record = await sentBefore(order, services);

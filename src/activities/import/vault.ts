@@ -8,7 +8,7 @@ const CIPHER = 'aes-256-gcm';
 
 type Sealed = Record<'iv' | 'tag' | 'data', string>;
 
-/** A password can be guessed, so each guess against a sealed document is made costly. */
+/** A password can be guessed, so its key is derived with scrypt, which makes each guess costly. */
 function rootKeyOf(credential: Credential): string | Buffer {
   if (!('login' in credential)) return credential.apiKey;
   const { tenantName, username, password } = credential.login;

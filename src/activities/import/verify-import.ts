@@ -26,7 +26,7 @@ const APPENDED =
 const shareOf = (loaded: number | undefined, inFiles: number, noun: string) =>
   `${loaded === undefined ? 'an unverified number' : formatCount(loaded)} of ${count(inFiles, noun)}`;
 
-/** Locations that stand twice double a portfolio's losses. */
+/** Warns if the portfolio has more locations than the files, since duplicates would double its losses. */
 function surplusOf({ locations = 0 }: Counts, inFiles: number): string[] {
   if (locations <= inFiles) return [];
   const held = `The files have ${count(inFiles, 'location')}, and their accounts now have ${formatCount(locations)}`;
@@ -36,13 +36,16 @@ function surplusOf({ locations = 0 }: Counts, inFiles: number): string[] {
 const fallsShort = ({ accounts = Infinity, locations = Infinity }: Counts, inFiles: Required<Counts>) =>
   accounts < inFiles.accounts || locations < inFiles.locations;
 
-/** The pauses between looks at a list that may lag. They double, and a long list gets fewer over the same time. */
+/**
+ * The pauses between reads of an account list that may lag. They double and add up to `totalMs`. A long list gets
+ * fewer.
+ */
 function pausesFor(accounts: number, totalMs: number): number[] {
   const looks = Math.min(Math.max(Math.floor(PAGES_READ_AGAIN / Math.ceil(accounts / ACCOUNTS_A_PAGE)), 1), MOST_LOOKS);
   return Array.from({ length: looks }, (_, look) => (totalMs * 2 ** look) / (2 ** looks - 1));
 }
 
-/** A finished import job proves nothing, so this compares what the platform has with what the files held. */
+/** Compares what the platform has loaded with what the files held, since a job can finish and load only part. */
 export const verifyImport: Step<AfterOrder, Outcome> = async (order, services, attempt) => {
   const { finished, recordedAt } = order;
   await services.checkPlatformOf(order.batch);

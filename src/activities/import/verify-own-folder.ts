@@ -2,7 +2,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { textAt } from '../../batch/json';
 import { count } from '../../batch/problems';
 import type { Outcome } from '../../batch/state';
-import { PlatformFailure } from '../../platform/failure';
+import { ifRefused } from '../../platform/failure';
 import { finalFailure } from '../failures';
 import { TIMES_LIST_LAG } from '../late-rows';
 import type { AfterOrder } from '../services';
@@ -12,7 +12,9 @@ import { countsIn } from './tally';
 
 const UNVERIFIED = 'The import is unverified: Perilflow has not seen the files in its folder.';
 
-/** Without the files, only an import that has loaded nothing can be caught. */
+/**
+ * Verifies an import from a folder that the user filled. Without the files, only a job that loaded nothing is caught.
+ */
 export const verifyOwnFolder: Step<AfterOrder, Outcome> = async (order, services, attempt) => {
   const { finished } = order;
   const summary = textAt(finished.output, 'importSummary') ?? finished.summary;
@@ -21,11 +23,8 @@ export const verifyOwnFolder: Step<AfterOrder, Outcome> = async (order, services
     accountsOf(order, services, attempt)
       .next()
       .then(({ done }) => done === true)
-      .catch((error: unknown) => {
-        if (error instanceof PlatformFailure && error.isFinal) return false;
-        throw error;
-      });
-  // The list may lag, so it counts only where the job is silent, and only if it stays empty.
+      .catch(ifRefused(false));
+  // The account list may lag. So it is used only if the job gave no counts, and must still be empty after a pause.
   const isEmpty =
     accounts === undefined &&
     (await isEmptyNow()) &&

@@ -1,7 +1,7 @@
 import { valueAt, type Json } from '../../batch/json';
 import { stepsOf } from '../../platform/job-status';
 
-/** What each of an export's logs says that it has put into the RDM, as in `7001->1,7002->2`. A blank one put nothing. */
+/** The `analysisIdMappings` of each of an export's logs, as in `7001->1,7002->2`. Blank if nothing was exported. */
 export function mappingsIn(job: Json | undefined): string[] {
   return [job, ...stepsOf(job)]
     .map((part) => valueAt(part, 'output', 'log', 'analysisIdMappings'))
@@ -14,7 +14,7 @@ export function missingFrom(job: Json | undefined, sent: string[]): string[] | u
   const mappings = mappingsIn(job);
   const arrived = new Set([...mappings.join().matchAll(/(\d+)\s*->\s*\d+/g)].map(([, id]) => id));
   const missing = sent.filter((id) => !arrived.has(id));
-  // An analysis has two ids, and a log that has none of ours may be using the others.
+  // An analysis has a Platform id and a legacy id. A log that has none of the ids sent may be using the other kind.
   const hasOtherIds = arrived.size > 0 && missing.length === sent.length;
   return mappings.length === 0 || hasOtherIds ? undefined : missing;
 }

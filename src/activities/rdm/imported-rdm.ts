@@ -15,7 +15,7 @@ const rdmNameIn = (body: Json) => textAt(body, 'settings', 'rdmName') ?? '';
 const analysesOf = (rdmName: string, platform: PlatformClient) =>
   rowsWithName(platform, ANALYSES, 'sourceRdm', rdmName, 'analysisId');
 
-/** Imported analyses are known only by their RDM's name, and a second import under it may double them. */
+/** Refuses an RDM name that is in use. Imported analyses are found by that name, so two imports would be mixed up. */
 export const checkRdmName: Step<StepOrder, undefined> = async (order, services) => {
   if (await sentBefore(order, services)) return;
   await services.checkPlatformOf(order.batch);
@@ -30,7 +30,7 @@ export const listImportedAnalyses: Step<AfterOrder, Outcome> = async (order, ser
   const { finished } = order;
   await services.checkPlatformOf(order.batch);
   const rdmName = rdmNameIn(order.body);
-  // Nothing says how many there will be, so the list gets its time before it is read.
+  // The number of analyses is unknown, so a partial list would look complete. Wait out the list's lag first.
   await sleep(services.poll.listLagMs, undefined, { signal: attempt.signal });
   const read = () => analysesOf(rdmName, services.platform);
   const analyses = (await untilListed(read, ({ length }) => length > 0, services, attempt)).map((row) => ({

@@ -18,7 +18,10 @@ function lossesOf(analysis: Json | undefined): Losses {
   return /^(PLT|HD)$/i.test(kind) ? 'PLT' : 'ELT';
 }
 
-/** Only the platform can say whether a group, or an analysis that the batch did not make, is simulated. */
+/**
+ * Splits analyses into the parts that one RDM export can take. It reads each, since only the platform can say whether a
+ * group, or an analysis that the batch did not make, is simulated.
+ */
 export const splitForRdm: Step<StepOrder, Outcome> = async ({ batch, body }, services, { signal }) => {
   await services.checkPlatformOf(batch);
   const ids = [...new Set(listAt(body, 'resourceUris').map((uri) => analysisIdIn(textAt(uri))))];

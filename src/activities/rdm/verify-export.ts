@@ -17,7 +17,7 @@ const APPENDED =
   ' with the missing analyses alone.';
 const CREATED = 'That RDM stays on the server, and a retry exports all of them into a new one.';
 
-/** The platform adds random letters to an RDM's name. The log has the whole of it, but not the id. */
+/** Finds a new RDM's id by its name. The platform adds random letters to the name, and the job's log has the result. */
 async function findDatabase({ body, finished }: AfterOrder, services: Services, attempt: Attempt) {
   const { platform } = services;
   const list = `${RISK_DATA}/dataservers/${asId(valueAt(body, 'settings', 'serverId'))}/databases`;
@@ -27,7 +27,7 @@ async function findDatabase({ body, finished }: AfterOrder, services: Services, 
     (await allRows(platform, list, 'databaseId')).filter((row) => hasAskedName(textAt(row, 'databaseName')));
   const isWhole = logged !== asked;
   const read = isWhole ? () => rowsWithName(platform, list, 'database', logged) : byAskedName;
-  // Without the whole name, a sole one may be older, until the new one has had time to be listed.
+  // Without the full name, a single match could be an older RDM. So wait out the list's lag before trusting it.
   const rows = await untilListed(read, ({ length }) => isWhole && length > 0, services, attempt);
   return rows.length === 1 ? asId(valueAt(rows[0], 'databaseId')) : undefined;
 }
@@ -36,7 +36,7 @@ async function findDatabase({ body, finished }: AfterOrder, services: Services, 
 export const verifyExport: Step<AfterOrder, Outcome> = async (order, services, attempt) => {
   const { body, finished } = order;
   await services.checkPlatformOf(order.batch);
-  // The export has finished, and what cannot be read about it does not undo that.
+  // The export has finished, so a read that keeps failing gives a warning and does not fail the task.
   const ifUnreadable = (error: unknown): undefined => {
     if (!(error instanceof PlatformFailure && attempt.patience.givesUpOn(error))) throw error;
   };
