@@ -22,14 +22,14 @@ const field =
 
 const one = field('one');
 const list = field('list');
-/** A name may hold a comma, and a word of ours never does. */
+/** A list of fixed words, which commas may also divide. In a list of names they may not, since a name can hold one. */
 const words = field('list', /[;,\n]/);
 const open = field('open')(text);
 
 export const PORTFOLIO_NUMBER_LENGTH = 20;
 export const TREATY_NUMBER_LENGTH = 20;
 
-/** Their lengths are checked where a row makes the thing, so that a name that is too long still joins its rows. */
+/** Checked when a row is compiled rather than read, so that other rows still find a name that is too long. */
 export const NAME_LENGTHS = { edms: 80, portfolios: 40, treaties: 40, analyses: NAME_LENGTH, groups: NAME_LENGTH };
 
 export const SETTINGS = {

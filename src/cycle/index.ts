@@ -18,7 +18,7 @@ export interface CycleSource {
   format: CycleFormat;
 }
 
-/** A cycle that lacks its name is still told by its lists, so that it is refused as a cycle. */
+/** Whether a document is a cycle. Its lists are enough, so that one without a name is still refused as a cycle. */
 export function isCycle(value: Json): boolean {
   if (!isObject(value) || value.tasks !== undefined || value.operations !== undefined) return false;
   return Object.keys(value).some((name) => name.toLowerCase() === 'cycle' || listNamed(name));

@@ -35,7 +35,7 @@ export function alsoAt(places: Place[]): string {
   return others.length > 0 ? ` The same goes for ${some(others, 5)}.` : '';
 }
 
-/** The problems and warnings of one cycle. What is said in the same words of several places is said once. */
+/** The problems and warnings of one cycle. The same message at several places is reported once, with all of them. */
 export class Notes {
   private readonly refusals = new Map<string, { code: string; file?: string; places: Place[] }>();
   private readonly cautions = new Map<string, Place[]>();

@@ -14,7 +14,7 @@ export interface Cell {
   inTable?: boolean;
   stored?: 'number' | 'percent' | 'date';
   datesFrom1904?: boolean;
-  /** What the other dates of its table show. */
+  /** The order of day and month that the other dates in its table show. */
   dateOrder?: DateOrder;
   /** Why the cell has no value that could be used. */
   fault?: string;
@@ -33,7 +33,7 @@ export const bare = (name: string): string =>
     .replaceAll('%', 'percentage')
     .replace(/[^\p{L}\p{N}]/gu, '');
 
-/** For the platform's reference data, whose names may hold doubled and trailing spaces. */
+/** Text with its spaces untouched, since names in the platform's reference data may have doubled and trailing ones. */
 export function exactText({ value }: Cell): string {
   if (typeof value === 'object') throw new Refusal('Use one value here, not a list or an object.');
   const text = String(value);
@@ -95,8 +95,8 @@ function numberIn(cell: Cell, written: string, isSmall: boolean): number {
 
 function within(number: number, least: number, most: number): number {
   if (number >= least && number <= most) return number;
-  const range = most === Infinity ? `${least} or more` : `from ${least} to ${most}`;
-  throw new Refusal(`${number} is out of range. Use a number ${most === Infinity ? 'of ' : ''}${range}.`);
+  const range = most === Infinity ? `of ${least} or more` : `from ${least} to ${most}`;
+  throw new Refusal(`${number} is out of range. Use a number ${range}.`);
 }
 
 export const amount = (cell: Cell): number => within(numberIn(cell, text(cell), false), 0, Infinity);
@@ -123,7 +123,7 @@ export const percentage =
     return within(number, 0, most);
   };
 
-/** The order that some of these dates need, if none needs the other. */
+/** The order of day and month that fits all these dates, if only one does. */
 export function orderOfDates(written: string[]): DateOrder | undefined {
   const readings = written.map((one) => readDate(tidy(one), 'date', false)).filter(({ MDY, DMY }) => MDY ?? DMY);
   const fitting = (['MDY', 'DMY'] as const).filter((order) => readings.every((reading) => reading[order]));
@@ -142,7 +142,7 @@ export function date(cell: Cell): string {
   return day;
 }
 
-/** The first parts of a version. A spreadsheet makes the number 25 of 25.0, and some teams write 25.0.0. */
+/** A version cut or padded to so many parts, since a spreadsheet turns 25.0 into 25, and some teams write 25.0.0. */
 export const version =
   (parts: 1 | 2): Kind<string> =>
   (cell) => {

@@ -1,7 +1,7 @@
 import type { Example } from '../table/types';
 import type { ControlTotal } from './types';
 
-/** A currency column full of other things must not make the result large. */
+/** Further currencies are summed as "other", so that a column full of junk cannot make the result large. */
 const MAX_TOTALS = 400;
 
 const UNITED_STATES = /^(U\.?S\.?(A\.?)?|840|United States( of America)?)$/i;
@@ -56,14 +56,14 @@ export class Totals {
   }
 }
 
-/** What the tables of one import learn about each other. Nothing here grows with the number of locations. */
+/** What the checks of one import's tables share. Nothing here grows with the number of locations. */
 export class Book {
   /** The line on which each account first stands. */
   accounts = new Map<string, number>();
-  /** False if the accounts could not all be read, when calling a location an orphan would mislead. */
+  /** False if the accounts could not all be read. A location's unknown account is then not reported. */
   accountsAreComplete = false;
   accountsWithoutLocations = new Map<string, number>();
-  /** The cessions whose exposure has not been met yet. */
+  /** The reinsurance rows whose EXPOSRNUM has not matched an account, policy or location yet. */
   unmatchedCessions = new Map<string, Example>();
   totals = new Totals();
   /** Empty if the accounts have no POLICYTYPE. */

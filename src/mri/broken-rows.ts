@@ -6,7 +6,7 @@ import type { DataRow } from './table';
 
 const KEEP_ZEROS: Kind[] = ['text', 'class', 'code'];
 
-/** Names the rows that people leave in a table, whose other problems would only hide the cause. */
+/** Reports a repeated header, a totals row or a row of units, and returns true so that no other rule reports it. */
 export function isNotData({ line, cells }: DataRow, key: Column, { columns, report, layout }: RuleContext): boolean {
   const keyValue = cells[key.index] ?? '';
   if (keyValue.length === key.header.length && keyValue.toUpperCase() === key.header.toUpperCase()) {
@@ -14,7 +14,7 @@ export function isNotData({ line, cells }: DataRow, key: Column, { columns, repo
     return true;
   }
   if (keyValue !== '' && !isTotalLabel(keyValue)) return false;
-  // A sum of every numeric column leaves one word in the row. An account called Total has a policy or a place too.
+  // A totals row has its label as its only word. A real account called Total has other text too.
   const texts = cells.filter((cell) => /\p{L}/u.test(cell));
   const [label = ''] = texts;
   const isLabelled = texts.length === 1 && isTotalLabel(label) && cells.includes('');
@@ -33,8 +33,8 @@ export function isNotData({ line, cells }: DataRow, key: Column, { columns, repo
 }
 
 /**
- * An unquoted 250,000 moves the rest of its row along. A column without a name, or a last column that is blank, hides
- * that the row is too long.
+ * Finds numbers such as an unquoted 250,000, which a comma has split over two cells. The row's length does not always
+ * show that, since an unnamed or blank last column can take the extra cell.
  */
 export function refuseSplitNumbers({ columns, layout, report }: RuleContext): Rules {
   const spare = columns.findLastIndex(({ header }) => header !== '') + 1;
@@ -50,7 +50,8 @@ export function refuseSplitNumbers({ columns, layout, report }: RuleContext): Ru
         if (rest.length < 3) continue;
         const value = `${cells[index]},${rest}`;
         if (!/^\$?[1-9]\d{0,2},\d{3}(\.\d+)?$/.test(value)) continue;
-        // Two small numbers side by side are no sign of it, nor is a code with a leading zero.
+        // Two numbers side by side could be honest, so look for a further sign: the second has no column to be in, has
+        // a leading zero that no number would, or has pushed a number past the last column.
         const hasNoPlace = !next?.header || next.kind === 'currency';
         const hasOddZero = rest.startsWith('0') && (spilled || (next?.kind && !KEEP_ZEROS.includes(next.kind)));
         if (hasNoPlace || hasOddZero || (kind === 'amount' && spilled && Number.isFinite(Number(spilled)))) {

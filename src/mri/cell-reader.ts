@@ -8,7 +8,7 @@ import type { Column } from './columns';
 import { HOW_TO_SET } from './settings';
 
 const MAX_REMEMBERED_DATES = 20_000;
-/** Needs no mending, and reads one way only because it has other than three decimals. */
+/** A number that is in the platform's form already. Three decimals are left out: 1.250 could mean 1250. */
 const PLAIN_DECIMAL = /^-?\d{1,30}\.(?:\d\d?|\d{4,30})$/;
 
 const NUMBER_WORDING = {
@@ -41,7 +41,7 @@ export class CellReader {
   mendedDates = false;
   /** Some date that reads two ways is not in the vendor's M/D/YYYY form. */
   unusualTwoWayDates = false;
-  /** A book has few different dates, and reading one is slow. */
+  /** Caches readings, since a file has few different dates and reading one is slow. */
   private readonly remembered = { date: new Map<string, DateReadings>(), year: new Map<string, DateReadings>() };
 
   constructor(
@@ -56,7 +56,7 @@ export class CellReader {
   /** Undefined if the text is not what its column holds. */
   read(text: string, shape: number, column: Column, row: Row): string | undefined {
     if (column.kind === undefined || column.kind === 'text') return text;
-    // Databases and R write these for a missing value. Among codes, NA could be meant.
+    // Databases write NULL and R writes NA for a missing value. In a column of codes, NA could be a real code.
     if (shape === CAPITALS && (text === 'NULL' || (text === 'NA' && column.kind !== 'class'))) {
       this.report.changes.note(`${text} written as a blank`, row.line);
       return '';

@@ -15,7 +15,7 @@ import { Table, type DataRow } from './table';
 import type { FileRole, TableRole } from './types';
 import { UnknownColumns } from './unknown-columns';
 
-/** The upload plan lists them, and has to stay small. */
+/** A limit, since the upload plan lists these columns and has to stay small. */
 const MAX_UNNAMED_COLUMNS = 100;
 
 export interface LocatedTable {

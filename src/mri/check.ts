@@ -13,7 +13,7 @@ import { readStated, TABLE_ROLES, TABLES, type Stated } from './settings';
 import { findSheetsLeftOut, warnOfMergedCells } from './sheet-doubts';
 import type { CheckOptions, CheckResult, FileRole, SourceFiles, TableRole } from './types';
 
-/** Cessions come first, so that only their keys are held while the other tables go by. */
+/** Reinsurance comes first, so that its few numbers are kept in memory and not those of all locations. */
 const READING_ORDER: TableRole[] = ['reinsuranceFile', 'accountsFile', 'locationsFile'];
 
 /** Checks the files of one import. Bad content is reported in the result; only a failing source or an abort throws. */
@@ -107,7 +107,10 @@ async function loadMapping(
   }
 }
 
-/** Whether the import is American is known only when all of it has been read. */
+/**
+ * Settles the numbers and dates that read two ways. That needs all tables, since any may show that the import is not
+ * American.
+ */
 function concludeConventions(tables: CheckedTable[], book: Book, stated: Stated): void {
   if (stated.currency) book.noteCurrency(stated.currency);
   const isForeign =
@@ -117,7 +120,7 @@ function concludeConventions(tables: CheckedTable[], book: Book, stated: Stated)
     const { numbers, dates, mendedNumbers, mendedDates, unusualTwoWayDates } = table.cells;
     const delimiter = layout.kind === 'text' ? layout.delimiter : undefined;
     const isAmerican = !isForeign && (delimiter !== ';' || book.hasAmericanSigns);
-    // A wrong guess here is a factor of a thousand, so only the delimiter that decimal-comma countries avoid allows one.
+    // A wrong guess is off by a factor of 1,000, so assume a decimal point only in a comma-separated file.
     numbers.conclude(isAmerican && delimiter === ',');
     if (!dates.conclude(isAmerican && !unusualTwoWayDates)) report.problems.remove('dates-out-of-order');
     unknown?.conclude('number', numbers.isSurelyNative, mendedNumbers);

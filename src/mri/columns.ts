@@ -15,7 +15,7 @@ export interface Column {
   kind?: Kind;
 }
 
-/** Spellings in the text of the vendor's guide. */
+/** Other spellings that the vendor's guide uses for standard columns. */
 const ALIASES = new Map([
   ['ACCTNUM', 'ACCNTNUM'],
   ['ACCOUNTNUM', 'ACCNTNUM'],
@@ -57,8 +57,8 @@ export function describeColumns(cells: string[], pairs?: Pairs): Column[] {
   };
   return headers.map((header, index) => {
     const name = foldName(header);
-    // Which side of a pair is the source is not known, so a column keeps a standard name of its own, and never
-    // takes one that another column has.
+    // A mapping does not say which side of a pair is the source. So a column keeps its own standard name, and never
+    // takes a name that another column has.
     const paired = (pairs?.get(name) ?? []).map(standard).filter((other) => !present.has(other));
     const fields = name === '' ? [] : [...new Set([standard(name), ...paired])].filter(kindOf);
     const kinds = fields.map(kindOf);

@@ -5,7 +5,7 @@ import { placeOf, valueOf, type RuleContext, type Rules, type WholeRow } from '.
 const TOTAL_WORDS = '(grand |sub-?)?(totals?|sum|summe|gesamt)';
 const TOTAL_LABEL = new RegExp(`^${TOTAL_WORDS}:?$`, 'i');
 const MENTIONS_TOTAL = new RegExp(`\\b${TOTAL_WORDS}\\b`, 'i');
-/** With fewer, one value is too often the sum of those above it by chance. */
+/** With fewer rows, a value equals the sum of those above it too often by chance. */
 const ROWS_FOR_A_SURE_SUM = 6;
 
 export function isTotalLabel(text: string): boolean {
@@ -39,8 +39,9 @@ class Run {
 }
 
 /**
- * A total that carries an account's number passes every rule, and doubles the value. Unless it is plainly labelled,
- * it takes two signs of three: a word such as "total", no location number, and being the sum of the rows above.
+ * Warns of a totals row that has an account number, and so passes every other rule and doubles the insured value. One
+ * sign is enough if the row is labelled just "Total", or is the sum of many rows. Otherwise it takes two of: a word
+ * such as "total", no location number, and being the sum of the rows above.
  */
 export function doubtTotals({ columns, report }: RuleContext): (row: WholeRow, insuredValue: number) => void {
   const [account, location] = ['ACCNTNUM', 'LOCNUM'].map((field) => findColumn(columns, field));

@@ -10,7 +10,7 @@ const CURRENCIES_OF_SIGN: Record<string, RegExp> = {
   '¥': /^(JPY|CNY)$/,
 };
 
-/** Warns of what may be meant as it stands, but is more often an accident that changes the book. */
+/** Warns of values that are valid, but more likely an accident that would change the results. */
 export function doubts(context: RuleContext): Rules {
   doubtColumnNames(context);
   const checks = [doubtLeftovers, doubtSigns, doubtYears, doubtRoundedNumbers].map((make) => make(context));
@@ -46,7 +46,7 @@ function doubtLeftovers({ columns, report }: RuleContext): Rules['check'] {
   };
 }
 
-/** The platform sees neither an amount's sign nor its cell's format, so something else must tell the currency. */
+/** Warns of an amount whose currency sign or cell format disagrees with the currency that will be imported. */
 function doubtSigns({ columns, book, report, currency }: RuleContext): Rules['check'] {
   const amounts = columns
     .filter(({ kind }) => kind === 'amount')
@@ -70,7 +70,7 @@ function doubtSigns({ columns, book, report, currency }: RuleContext): Rules['ch
   };
 }
 
-/** The day numbers 1828 to 2100 fall in the first nine months of 1905. */
+/** Warns of a year that was formatted as a date: as day numbers, 1828 to 2100 fall in the first nine months of 1905. */
 function doubtYears({ columns, report }: RuleContext): Rules['check'] {
   const years = columns.filter(({ kind }) => kind === 'year');
   const message = 'A spreadsheet shows a year that is formatted as a date as a day in 1905. Format it as a number.';
@@ -82,7 +82,7 @@ function doubtYears({ columns, report }: RuleContext): Rules['check'] {
   };
 }
 
-/** A spreadsheet keeps 15 digits of a number, and writes fewer still to a text file. */
+/** Warns of an id that a spreadsheet has rounded: it keeps 15 digits, and writes fewer still to a text file. */
 function doubtRoundedNumbers({ columns, report }: RuleContext): Rules['check'] {
   const numbers = Object.entries(NUMBERED).flatMap(([field, noun]) => {
     const column = findColumn(columns, field);

@@ -40,9 +40,9 @@ const KNOWN_COLUMNS = {
   code: ['POLICYTYPE', 'LAYERNUM', 'PRIORITY'],
   /** Often a whole number, but may be any text. */
   class: ['BLDGCLASS', 'OCCTYPE', 'POSTALCODE'],
-  /** A recent date, or a bare year. */
+  /** A policy's date: a recent date, or a bare year. */
   term: ['INCEPTDATE', 'EXPIREDATE'],
-  /** As a term, or 0 for none. */
+  /** Like `term`, but may also be 0 for none. */
   date: ['STARTDATE', 'COMPDATE', 'PANELDATE'],
   /** A year of any century, 0 for none, or a date. */
   year: ['YEARBUILT', 'YEARUPGRAD', 'YEARSPNKLR', 'NFIPYEAR'],

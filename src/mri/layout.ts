@@ -30,7 +30,7 @@ function findHeader(rows: Row[], role: TableRole, pairs?: Pairs): Header | undef
     const fields = columns.flatMap((column) => column.fields);
     const hasKey = fields.includes(REQUIRED[role][0]);
     const looksLike = roleOfColumns(columns);
-    // Any accounts header has all that locations need, so there its look decides.
+    // An accounts header also has the one column that locations require, so that alone cannot qualify it.
     const serves = role !== 'locationsFile' && REQUIRED[role].every((field) => fields.includes(field));
     const misplaced = (looksLike ?? role) !== role && !serves;
     const header = { line, score: fields.length + (hasKey ? 1000 : 0), role: looksLike, misplaced };
@@ -92,7 +92,7 @@ export async function findSheetLayout(
     const rows = await previewSheet(file, index);
     const header = findHeader(rows, role, mapping[role]);
     if (!header || header.misplaced) continue;
-    // A sheet's name decides when it lacks the columns that would.
+    // If the columns do not show which table it is, go by the sheet's name.
     const named = !header.role && name.toLowerCase().includes(TABLES[role].noun);
     if (index === chosen || header.role === role || named) {
       fitting.push({ kind: 'sheet', headerLine: header.line, index, name, datesFrom1904 });

@@ -31,7 +31,8 @@ export async function locateTables(
       report.refuse(error);
     }
   }
-  // One skipLines serves all files. If it fits any file's header it describes that file, and must cost the others no rows.
+  // One skipLines setting covers all files. If it ends at any file's header it was meant for that file, and must not
+  // drop data rows from the others.
   const { skipLines = 0 } = context.stated;
   const fitsAHeader = tables.some(({ layout }) => layout.headerLine === skipLines);
   for (const table of tables) {

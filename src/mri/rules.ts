@@ -26,7 +26,7 @@ interface Coverage {
   last?: { code: string; sum: Sum };
 }
 
-/** The rules for one reading of a table. Each starts its share of the book afresh. */
+/** The rules for one pass over a table. Each resets its part of the book, since a table may be read again. */
 export function rulesFor(role: TableRole, context: RuleContext): Rules[] {
   const own = { accountsFile: accountRules, locationsFile: locationRules, reinsuranceFile: reinsuranceRules }[role];
   const ofFormat = context.layout.kind === 'sheet' ? doubtSwappedDates : refuseSplitNumbers;
@@ -116,7 +116,7 @@ function locationRules(context: RuleContext): Rules {
       const number = valueOf(row, account) ?? '';
       if (book.accounts.has(number)) book.accountsWithoutLocations.delete(number);
       else if (number !== '' && book.accountsAreComplete) {
-        // Examples name different accounts, which says more than the first rows of one.
+        // Only the first row of each unknown account becomes an example, so that the examples differ.
         orphans.add('', '', unknown.has(number) ? { column: account?.header } : placeOf(row, account));
         if (unknown.size <= MAX_UNKNOWN_ACCOUNTS) unknown.add(number);
       }

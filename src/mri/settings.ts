@@ -71,7 +71,7 @@ export function readStated({ settings = {}, reading = {} }: CheckOptions, proble
   // The vendor's guide prints this name with a letter missing.
   const sheets: Record<string, unknown> = { reinsuranceSheetIndex: given?.reinsurnceSheetIndex, ...given };
   const delimiter = oneOf('delimiter', settings.delimiter, Object.keys(DELIMITERS) as DelimiterName[]);
-  // Any other locale settles nothing. The plan warns of it, since a request that has one must still run.
+  // An unknown locale is ignored here, since the request must still run. Planning warns of it.
   const locale = LOCALE_NAMES.find((name) => name.toLowerCase() === String(settings.locale).trim().toLowerCase());
   const ofLocale: Reading = locale ? LOCALES[locale] : {};
   return {

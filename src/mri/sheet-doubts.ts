@@ -9,7 +9,7 @@ import type { CheckedTable } from './check-table';
 import { describeColumns, findColumn, type Mapping } from './columns';
 import { TABLE_ROLES } from './settings';
 
-/** Fewer are found in any summary or pivot table. */
+/** A sheet with fewer known columns is more likely a summary or a pivot table. */
 const MIN_KNOWN_COLUMNS = 3;
 
 export function warnOfMergedCells({ table, report }: CheckedTable): void {

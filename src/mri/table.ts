@@ -27,7 +27,9 @@ export class Table {
   headerCells: string[] = [];
   readonly cells: CellReader;
   readonly traits = newTraits();
-  /** Which of comma, semicolon and quotation mark the values hold, once mended. */
+  /**
+   * Which of comma, semicolon and quotation mark occur in the values, once mended. The upload's delimiter avoids them.
+   */
   readonly held = new Set<string>();
   readonly unnamedWithValues = new Set<number>();
   /** Rows that are too long or too short only by empty cells at the end. */
@@ -35,7 +37,7 @@ export class Table {
   private readonly widths = new Set<number>();
   private readonly garbled?: RegExp;
   private namedWidth = 0;
-  /** Of the current row's cells. */
+  /** The `shapeOf` each cell in the current row. */
   private readonly shapes: number[] = [];
 
   constructor(

@@ -47,7 +47,7 @@ export interface TablePlan {
 }
 
 export interface UploadPlan {
-  /** A plan of version 1 comes from a check that knew fewer columns. */
+  /** Version 1 was written by a check that knew fewer columns, and so let more values pass. */
   version: 1 | 2;
   fileExtension: 'csv' | 'txt' | 'xlsx';
   roles: FileRole[];

@@ -13,7 +13,7 @@ import { placeOf, type Rules, type WholeRow } from './rule-context';
 type Risk = 'foreign' | 'twoWay' | 'dressed';
 type Subject = 'number' | 'date';
 
-/** No decimal mark changes these, and most cells are one. */
+/** Numbers that can be read in one way only. Most cells are like this, so it is tested first. */
 const SURE_NUMBER = /^-?\d+(?:\.(?:\d\d?|\d{4,}))?$|^-?0\.\d+$/;
 const TWO_WAY_NUMBER = /^-?[1-9]\d{0,2}\.\d{3}$/;
 /** A number or a date has a digit, and starts with no letter unless that is of a month or a weekday. */
@@ -42,7 +42,7 @@ function readRisk(text: string): [Subject, Risk] | undefined {
   return native ? undefined : ['date', 'dressed'];
 }
 
-/** Unknown columns are never converted. This warns of those that would have been, had they been known. */
+/** Unknown columns are never converted. This warns of numbers and dates in them that the platform may misread. */
 export class UnknownColumns implements Rules {
   private readonly columns: Column[];
   private readonly held: Record<Subject, Record<Exclude<Risk, 'foreign'>, Findings>>;
@@ -70,7 +70,10 @@ export class UnknownColumns implements Rules {
     }
   }
 
-  /** `isNative`: the file writes them in the platform's way. `isRespelt`: the copy changes those of known columns. */
+  /**
+   * Warns of the values that were held back. `isNative`: the file is known to write this subject as the platform does.
+   * `isRespelt`: the uploaded copy rewrites such values in the known columns.
+   */
   conclude(subject: Subject, isNative: boolean, isRespelt: boolean): void {
     const { twoWay, dressed } = this.held[subject];
     const warnOf = (held: Findings) => this.report.warnings.adopt(held, `unconverted-${subject}`, MESSAGES[subject]);

@@ -73,7 +73,7 @@ async function reopen(
 async function* writeCopy(table: Table, report: Report, plan: UploadPlan, role: TableRole): AsyncGenerator<Buffer> {
   const delimiter = DELIMITERS[plan.settings.delimiter ?? 'TAB'];
   const hasMapping = plan.roles.includes('mappingFile');
-  // An older check passed any value in a column that it did not know. One that cannot be read goes up as it stands.
+  // A version 1 check passed any value in columns that it did not know, so an unreadable one goes up unchanged.
   const excused = plan.version === 1 ? ['not-a-number', 'not-a-date'] : [];
   const line = (values: string[]) => `${values.map((value) => quoteIfNeeded(value, delimiter)).join(delimiter)}\r\n`;
   let kept: Column[] | undefined;

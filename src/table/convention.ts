@@ -56,7 +56,10 @@ export class Convention<T extends string> {
     return shown.has(this.ways[0]) && !shown.has(this.ways[1]);
   }
 
-  /** A `weak` value counts only if nothing else does: coordinates are often pasted in from another program. */
+  /**
+   * Gives a value's reading, and notes what it shows of the file's convention. A `weak` value counts only if no other
+   * does: coordinates, for example, are often pasted in from another program.
+   */
   pick(
     readings: Partial<Record<T, string>>,
     column: string,
@@ -80,7 +83,10 @@ export class Convention<T extends string> {
     return native ?? other;
   }
 
-  /** Before the end only firm evidence counts, so that a file is read again once at most. */
+  /**
+   * Throws if a value was read under a guess that proved wrong. Weak values count only at the end, to reread once at
+   * most.
+   */
   assertGuessHeld(atEnd: boolean): void {
     if ((atEnd || this.evidence.size > 0) && [...this.used].some((way) => way !== this.choice)) {
       throw new WrongGuessError();

@@ -9,7 +9,7 @@ const TIME =
 export interface DateReadings extends Partial<Record<DateOrder, string>> {
   /** Spelled as the platform is known to read it: M/D/YYYY or YYYY-MM-DD. */
   native?: boolean;
-  /** In the year 9999, which stands for "unknown", and is often filled in by another program than the rest. */
+  /** True for the year 9999, which means "unknown", and is often written by another program than the other dates. */
   placeholder?: boolean;
   /** Set instead when the text is a bare year. */
   year?: string;
@@ -52,7 +52,7 @@ function readFullDate(text: string, recent: boolean): DateReadings {
     const [first, second, year] = [Number(parts[1]), Number(parts[3]), fullYear(parts[4])];
     const readings = { MDY: isoDate(year, first, second), DMY: isoDate(year, second, first) };
     const native = /^\d+\/\d+\/\d{4}$/.test(text);
-    // Files of every country have 12/31/9999, so it says nothing about their order. Only day-first ones have 31/12/9999.
+    // Files of every country write 12/31/9999, so it is no evidence of their order. 31/12/9999 is.
     if (year === 9999 && readings.MDY) return eitherWay(readings.MDY, native);
     return { ...readings, native, placeholder: year === 9999 };
   }

@@ -43,7 +43,7 @@ export class Findings {
     }
   }
 
-  /** Takes over what was held back until the end of the file showed that it matters. */
+  /** Adds findings that were held back until the whole file was read, under this code and message. */
   adopt(held: Findings, code: string, message: string): void {
     for (const group of held.groups) {
       const key = `${code} ${group.column ?? ''}`;

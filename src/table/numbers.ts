@@ -31,7 +31,7 @@ export function readNumber(text: string, small: boolean): NumberReadings {
   return { '.': under('.'), ',': under(',') };
 }
 
-/** Leaves digits, marks and a leading minus. */
+/** Strips currency signs and odd spaces, and turns `(5)` and `5-` into `-5`. */
 function withoutDressing(text: string): string {
   return text
     .replace(/[！-～]/g, (wide) => wide.normalize('NFKC'))

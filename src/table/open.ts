@@ -21,7 +21,7 @@ const OTHER_FORMATS = [
 interface TextPreview {
   encoding: string;
   lines: string[];
-  /** The rows as each delimiter would split them, the likeliest first. Only the caller knows what a header looks like. */
+  /** The rows as each delimiter would split them, the likeliest first. The caller picks the one that has a header. */
   splits: { delimiter: string; rows: Row[] }[];
 }
 
@@ -34,7 +34,7 @@ export function readRows(file: WatchedFile, layout: Layout, traits: Traits, chan
   return layout.kind === 'text' ? readTextRows(file, layout, traits) : readSheetRows(file, layout, traits, changes);
 }
 
-/** Goes by content, never by the file's name. */
+/** Whether a file is a workbook, by its first bytes and never its name. Throws for formats that cannot be read. */
 export async function isWorkbook(file: WatchedFile): Promise<boolean> {
   const start = (await readSlice(file, 0, 4)).toString('hex');
   const other = OTHER_FORMATS.find(([magic]) => start.startsWith(magic));

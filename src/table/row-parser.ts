@@ -80,7 +80,10 @@ export class RowParser {
     return { rows: this.takeRows(), error: error ?? undefined };
   }
 
-  /** Returns the rest. Each row is decoded alone, so that a cell that is kept does not keep the whole chunk alive. */
+  /**
+   * Splits the simple rows, and returns the bytes that are left for csv-parse. Each row is decoded by itself, so that a
+   * cell that is kept does not keep the whole chunk in memory.
+   */
   private setPlainRowsAside(bytes: Buffer): Buffer {
     const rest: Buffer[] = [];
     let restStart = 0;

@@ -16,7 +16,7 @@ export interface ByteRange {
 export type DateOrder = 'MDY' | 'DMY';
 export type DecimalMark = '.' | ',';
 
-/** Settles what a file leaves open. */
+/** The user's word on what a file's content can leave ambiguous. */
 export interface Reading {
   dateOrder?: DateOrder;
   decimalMark?: DecimalMark;
@@ -31,7 +31,7 @@ export interface ReadProgress {
   bytes: number;
 }
 
-/** Who wants to hear of a file's reading, or to stop it. */
+/** Follows the progress of a file's reading, or stops it. */
 export interface Watcher {
   signal?: AbortSignal;
   onProgress?: (progress: ReadProgress) => void;
@@ -84,7 +84,7 @@ export interface Row {
   unsaved?: number[];
 }
 
-/** What the file showed that the cells no longer do. Complete when the last row has been read. */
+/** Facts about a file's form that its parsed cells do not show. Complete once the last row has been read. */
 export interface Traits {
   lineEnds: Set<string>;
   hasQuotes: boolean;

@@ -60,7 +60,7 @@ export class Archive {
     return archive;
   }
 
-  /** Reads an archive of any kind through, one part at a time. A part that only other tools can unpack must just be there. */
+  /** Unpacks every entry of any zip to check its checksum. Of an encrypted or exotic entry, only the header is read. */
   static async verify(file: WatchedFile, damaged: (cause: string) => Error): Promise<void> {
     const archive = new Archive(file, damaged);
     try {

@@ -1,12 +1,11 @@
 import { isUtf8 } from 'node:buffer';
-import { decodeLoosely, detectEncoding, garbledTextPattern, STRICT_UTF8, WESTERN } from '../table/encoding';
+import { decodeLoosely, encodingOf, garbledTextPattern, STRICT_UTF8 } from '../table/encoding';
 import { TextFault } from './source';
 
 /** Gives the text with `\n` for every line end, and a fault if some of it is in another encoding than the rest. */
 export function decodeText(bytes: Uint8Array): { text: string; fault?: TextFault } {
   const buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
-  const declared = detectEncoding(buffer);
-  const encoding = declared === STRICT_UTF8 && !isUtf8(buffer) ? WESTERN : declared;
+  const encoding = encodingOf(buffer);
   const text = decodeLoosely(buffer, encoding).replace(/\r\n?/g, '\n');
   const isSound = encoding.startsWith(STRICT_UTF8) && isUtf8(buffer);
   const garbled = isSound ? undefined : garbledTextPattern(encoding)?.exec(text);

@@ -34,7 +34,7 @@ const SYNTAX_MESSAGES: Record<ReturnType<typeof printParseErrorCode>, string> = 
 
 const CLOSERS: Record<string, string> = { '"': '"', '//': '\n', '/*': '*/' };
 
-/** Puts a string of the same length for each unquoted variable, so that every offset stays true. */
+/** Replaces each unquoted variable with a JSON string of the same length, so that offsets stay the same. */
 function maskVariables(text: string): { masked: string; variables: Map<number, string> } {
   const variables = new Map<number, string>();
   if (!text.includes('{{') && !ODD_SPACE.test(text)) return { masked: text, variables };
@@ -67,7 +67,10 @@ function maskVariables(text: string): { masked: string; variables: Map<number, s
 
 const significantDigits = (number: string) => number.replace(/e.*|\D/gi, '').replace(/^0+|(?<!0)0+$/g, '');
 
-/** A long fraction is rounded as every reader of JSON rounds it; a whole part must survive. */
+/**
+ * Whether a number loses digits when it is parsed. Asked only of numbers that come out as 0 or beyond the safe
+ * integers.
+ */
 function wouldChange(value: number, written: string): boolean {
   return significantDigits(written) !== significantDigits(String(value)) || !Number.isFinite(value);
 }

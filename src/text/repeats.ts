@@ -22,7 +22,7 @@ export class Repeats {
 
   note(path: JsonPath, offset: number): void {
     if (!isInsideBody(path)) throw repeatedKey(path, offset);
-    // What was repeated inside the earlier value goes with it.
+    // The earlier value is dropped, so forget the repeats inside it.
     for (const [place, earlier] of this.listed) {
       if (path.every((key, at) => key === earlier[at])) this.listed.delete(place);
     }
@@ -34,7 +34,7 @@ export class Repeats {
   }
 }
 
-/** `within` is said before each place, where that is not in the plan's own request. */
+/** Adds a warning for each repeated field. `within` prefixes each, for fields of another document, such as a retry. */
 export function warnOfRepeats(plan: Plan, repeats: JsonPath[], within = ''): Plan {
   const message = 'This field is given more than once, and only its last value is sent.';
   const warnings = repeats.map((path) => within + describeProblem({ path, message }));
@@ -42,7 +42,7 @@ export function warnOfRepeats(plan: Plan, repeats: JsonPath[], within = ''): Pla
   return { ...plan, warnings: [...new Set([...warnings, ...plan.warnings])] };
 }
 
-/** JSON in which these fields stand twice again, so that whoever reads a copy of a request warns as for the original. */
+/** Writes JSON with these fields repeated again, so that the server that gets this copy gives the same warnings. */
 export function writeWithRepeats(value: Json, repeats: JsonPath[]): string {
   if (repeats.length === 0 || typeof value !== 'object' || value === null) return JSON.stringify(value);
   const below = (key: string | number) => repeats.filter(([first]) => first === key).map((path) => path.slice(1));

@@ -1,7 +1,7 @@
 import type { Json } from '../batch/json';
 import { VARIABLE } from './source';
 
-/** Inside a variable, YAML's own signs are swapped for characters that Unicode keeps for such private use. */
+/** Inside a variable, YAML's own signs are masked with Unicode noncharacters, so that it needs no quotes. */
 const SIGNS = '{}[],:#';
 const FIRST_MASK = 0xfdd0;
 const MASKS = /[\ufdd0-\ufdd6]/g;
@@ -19,7 +19,7 @@ export const mask = (text: string): string =>
 export const unmask = (text: string): string =>
   text.replace(MASKS, (masked) => SIGNS.charAt(masked.charCodeAt(0) - FIRST_MASK));
 
-/** What would be taken for a mask, and the zeros of a file that is not text. */
+/** Characters that a request may not hold: the masks, written out or escaped, and NUL, which shows a binary file. */
 export const RESERVED = /[\ufdd0-\ufdd6]|\\(u|U0000)[fF][dD][dD][0-6]|\0/;
 
 /** What a value without quotes means. It is a number only if that prints back as typed: `25.0` and `01234` are text. */

@@ -13,7 +13,9 @@ const MESSAGES: Partial<Record<ErrorCode, string>> = {
   BAD_DQ_ESCAPE: 'This text holds a lone backslash. Use single quotes, or / in a path.',
 };
 
-/** Bounds the parser's memory, which grows by hundreds of bytes a token. An ordinary 5 MB has fewer. */
+/**
+ * Bounds the parser's memory, which grows by hundreds of bytes a token. An ordinary request of 5 MB has fewer tokens.
+ */
 const MOST_TOKENS = 2_000_000;
 
 /** Size and depth are watched while the text is parsed, as the next stage recurses. */

@@ -13,7 +13,7 @@ export interface Analysis {
   at: Place;
   task: TaskDraft;
   sources: Sources;
-  /** The names that settle how it can be grouped. */
+  /** Its model profile and event rate scheme, from which its groups' settings are checked. */
   model?: JsonObject;
 }
 
@@ -74,7 +74,9 @@ function profilesOf(builder: Builder, row: RowOf<'analyses'>) {
   };
 }
 
-/** The task is not added yet: it is listed after the treaties, which are known only when all analyses are. */
+/**
+ * Drafts an analysis's task without adding it. It must follow the treaties' tasks, which need all analyses read first.
+ */
 export function analysisOf(row: RowOf<'analyses'>, context: Context): Analysis | undefined {
   const { builder, portfolios, treaties, currency } = context;
   const name = row.need('name', 'An analysis', builder.notes);

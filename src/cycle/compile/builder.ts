@@ -4,7 +4,7 @@ import { alsoAt, Notes, UNKNOWN_FILE, type Place, type Placed } from '../places'
 import type { CycleReading } from '../read/reading';
 import { variableName } from './labels';
 
-/** A place, with a sentence to add to what is said of it. */
+/** A place, with advice to add to any problem that is reported there. */
 export interface Located extends Place {
   advice?: string;
 }
@@ -61,7 +61,10 @@ export class Builder {
     return task.label;
   }
 
-  /** Has a name looked up before any task starts. Gives its variable's name, which `about` keeps apart from others. */
+  /**
+   * Adds a lookup, which runs before any task, and returns its variable's name. `about` is added to that name, to tell
+   * apart two lookups of the same name, as in different EDMs.
+   */
   lookup(
     kind: string,
     { value: name, at }: Placed<string>,

@@ -10,13 +10,13 @@ import { adviceAmong, checkLength, Index, isDamaged } from './named';
 export interface Edm {
   name: string;
   at: Place;
-  /** `unknown` follows a problem that has been reported: nothing is looked up in it, and nothing missed. */
+  /** `unknown` means that a problem with it has been reported, so nothing more is looked up or reported in it. */
   origin: 'existing' | 'created' | 'imported' | 'unknown';
   isListed: boolean;
   uri: string;
-  /** The last task before it can be worked in. */
+  /** The label of the task that must end before the EDM can be used, if there is one. */
   ready: string[];
-  /** For one that exists: its lookup. */
+  /** The name of its lookup's variable, if it exists on the platform already. */
   variable?: string;
 }
 
@@ -26,7 +26,7 @@ const uriOf = (id: string) => `${RISK_DATA}/exposures/${id}`;
 
 export const serverId = (builder: Builder, server: Placed<string>): string => `{{${builder.lookup('server', server)}}}`;
 
-/** Where a lookup is confined to an EDM that exists. */
+/** The fields that confine a lookup to an existing EDM. */
 export const inside = ({ name, variable }: Edm): { exposure: string; about: string[] } => ({
   exposure: `{{${variable}}}`,
   about: ['in', name],
@@ -67,7 +67,7 @@ export class Edms {
     else this.find(edm, edm.at);
     const edmDataVersion = row.get('upgradeTo');
     if (edmDataVersion === undefined) return;
-    // Before any load, so that no portfolio has to wait for the others.
+    // The upgrade comes before any load. After them, each portfolio would have to wait for all the others.
     const [label, operationUri] = [labelOf(edm.name, 'upgrade'), `${edm.uri}/data-upgrade`];
     const task = { label, operationUri, dependsOn: edm.ready, requestBody: { edmDataVersion } };
     edm.ready = [this.builder.task(task, { row: row.at('upgradeTo') })];
@@ -107,7 +107,10 @@ function unknownEdm({ value: name, at }: Placed<string>, isListed: boolean): Edm
   return { name, at, origin: 'unknown', isListed, uri: '', ready: [] };
 }
 
-/** A portfolio or treaty that the cycle only names. In an EDM that is imported, it can be found only afterwards. */
+/**
+ * Finds a portfolio or treaty that the cycle names but does not make. In an EDM that the cycle imports, a task must
+ * look it up, since it does not exist before the run.
+ */
 export function findInside(
   builder: Builder,
   edm: Edm,

@@ -23,7 +23,7 @@ export interface Group {
   row: RowOf<'groups'>;
 }
 
-/** What a member comes down to, once the groups inside it are opened. */
+/** A member of a group, with the models and existing analyses that it holds at any depth. */
 interface Member {
   uri: string;
   label?: string;

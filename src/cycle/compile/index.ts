@@ -32,10 +32,16 @@ const APPROVALS = {
 const EVENTS = ['FINISHED', 'FAILED', 'CANCELLED', 'APPROVAL'];
 
 /** The approval's label, if the cycle asks for one at this point. */
-function addApproval(builder: Builder, when: keyof typeof APPROVALS, reviewed: string[], gates: boolean): string[] {
+function addApproval(
+  builder: Builder,
+  when: keyof typeof APPROVALS,
+  reviewed: string[],
+  hasWaiters: boolean,
+): string[] {
   const asked = builder.reading.settings.get('approve')?.find(({ value }) => value === when);
-  if (asked && !gates) builder.notes.warn(asked.at, `Nothing would wait for an approval ${when}, so none is asked.`);
-  if (!asked || !gates) return [];
+  if (asked && !hasWaiters)
+    builder.notes.warn(asked.at, `Nothing would wait for an approval ${when}, so none is asked.`);
+  if (!asked || !hasWaiters) return [];
   const [subject, message] = APPROVALS[when];
   const task = { label: labelOf(subject, 'approval'), operationUri: '/perilflow/v1/approvals', dependsOn: reviewed };
   return [builder.task({ ...task, requestBody: { message } }, { row: asked.at })];

@@ -32,7 +32,7 @@ function marked(start: string, whole: string, length: number): string {
   return `${[...start].slice(0, length - MARK_LENGTH - 1).join('')}-${mark}`;
 }
 
-/** A name as the number of a portfolio or treaty, which is shorter. */
+/** A name cut to fit as a portfolio's or treaty's number, which has a shorter limit. */
 export const shortened = (name: string, length: number): string =>
   [...name].length <= length ? name : marked(name, name, length);
 

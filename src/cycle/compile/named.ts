@@ -11,7 +11,7 @@ import type { Builder } from './builder';
 
 export const UNKNOWN_NAME = 'UNKNOWN-NAME';
 export const REPEATED_NAME = 'REPEATED-NAME';
-/** Rows that build on each other are followed by recursion. */
+/** Limits how deep rows may build on each other, since `onceEach` recurses. */
 const DEEPEST = 64;
 
 /** Within a cycle, names match whatever their case, as they do in a database. */
@@ -25,7 +25,7 @@ export class Index<T extends { name: string; at: Place }> {
 
   constructor(private readonly builder: Builder) {}
 
-  /** Refuses a second row of a name, and says whether this one was taken. */
+  /** Adds an item, or refuses it and returns false if its name is taken. */
   add(item: T, within = ''): boolean {
     const first = this.items.get(keyOf(item.name));
     if (!first) return Boolean(this.items.set(keyOf(item.name), item));
@@ -47,7 +47,7 @@ export class Index<T extends { name: string; at: Place }> {
   }
 }
 
-/** For a name that is looked for on the platform, but may be a slip for a row of the cycle. */
+/** Advice for a name that is looked up on the platform but may be a typo for one of the cycle's own rows. */
 export const adviceAmong = (name: string, names: () => string[]) => (): string => {
   const meant = slipFor(
     name,
@@ -56,7 +56,7 @@ export const adviceAmong = (name: string, names: () => string[]) => (): string =
   return meant === undefined ? '' : ` Did you mean ${quote(meant)} of this cycle?`;
 };
 
-/** Whether a list may hold a name that could not be read, which has been reported. */
+/** Whether some of a list's names could not be read. If so, a name that it seems to lack is not reported as missing. */
 export function isDamaged({ reading }: Builder, list: ListName): boolean {
   return reading.damaged.has(list) || (reading.lists[list] as Row<Fields>[]).some((row) => !row.get('name'));
 }
@@ -97,7 +97,7 @@ export function onceEach<From extends { name: string }, To>(
   };
 }
 
-/** A row's `settings` laid over the `defaults`. Those that the cycle fills in itself are refused. */
+/** A row's `settings` laid over the `defaults`. Those in `own` are refused, since the cycle fills them in itself. */
 export function withSettings(
   { notes }: Builder,
   defaults: JsonObject,

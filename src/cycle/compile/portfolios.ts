@@ -10,7 +10,7 @@ import { adviceAmong, Index, isDamaged, keyOf, onceEach, UNKNOWN_NAME } from './
 /** `ready` is the task after which it holds its accounts. */
 export interface Portfolio extends Stage {
   edm: Edm;
-  /** The load and the geocoding of the portfolio that its accounts first came into, which may be itself. */
+  /** The labels of the load and geohaz tasks of its accounts. For a sub-portfolio, those of its source. */
   loaded: string[];
   geocoded: string[];
 }
@@ -78,7 +78,7 @@ export class Portfolios {
     const listed = namesakes.find((one) => one.edm === edm);
     if (listed) return this.prepared(listed, name.at);
     if (this.mayBeUnread(name.value)) return undefined;
-    // The mistake is then in that row's EDM, and it is enough to say so once.
+    // If the portfolio is listed under an EDM with nearly this name, report the typo once, at that row.
     const misspelt = namesakes.find((one) => !one.edm.isListed && slipFor(one.edm.name, [edm.name]));
     if (misspelt && edm.origin === 'created') {
       const message = `Other rows expect ${quote(name.value)} in ${quote(edm.name)}. Is that the EDM that you meant?`;

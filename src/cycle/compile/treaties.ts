@@ -27,7 +27,7 @@ function currencyOf({ reading: { settings }, notes }: Builder, row: Treaty['row'
   if (!row.has('currency') && !settings.has('currency.code')) row.need('currency', 'A treaty', notes);
   const currency = row.get('currency') ?? settings.get('currency.code')?.toUpperCase();
   if (currency === undefined) return undefined;
-  // A name may have three letters too, as "Yen" does.
+  // Mixed case means a name, since a name can have three letters too, as "Yen" does.
   return /^([A-Z]{3}|[a-z]{3})$/.test(currency) ? { code: currency.toUpperCase() } : { name: currency };
 }
 
@@ -93,7 +93,7 @@ export class Treaties {
     return builder.notes.refuse(treaty?.at ?? name.at, message, UNKNOWN_NAME);
   }
 
-  /** Comes when all uses are known. Gives the tasks' labels. */
+  /** Adds the tasks that create the treaties, and returns their labels. Call it after every `use`. */
   create(): string[] {
     const { builder } = this;
     const labels: string[] = [];

@@ -22,7 +22,7 @@ async function linesOf(file: WatchedFile, layout: TextLayout): Promise<Line[]> {
   return batches.flat();
 }
 
-function soundEncodingOf(bytes: Buffer): string {
+function checkedEncodingOf(bytes: Buffer): string {
   const encoding = encodingOf(bytes);
   const text = decodeLoosely(bytes, encoding);
   const garbled = garbledTextPattern(encoding)?.exec(text);
@@ -46,7 +46,7 @@ export async function readCsvList(
         'The list is a workbook. Save it as CSV, or make it the whole cycle.',
       );
     }
-    const encoding = soundEncodingOf(Buffer.from(bytes));
+    const encoding = checkedEncodingOf(Buffer.from(bytes));
     const { splits } = await previewText(file, {});
     const [best] = splits
       .map(({ delimiter, rows }) => ({ delimiter, ...findHeader(LISTS[list], rows) }))

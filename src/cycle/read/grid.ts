@@ -57,7 +57,7 @@ export function findHeader(fields: Fields, lines: Line[]): { header?: Line; know
   return best;
 }
 
-/** Each column's field, and for each field whose header seems misspelt, that column. */
+/** Matches each column to a field. `slips` gives, for a field whose header seems misspelt, that header's column. */
 function readHeader(list: ListName, grid: Grid, header: Line, notes: Notes) {
   const fields: Fields = LISTS[list];
   const matches: (Match | undefined)[] = [];
@@ -77,7 +77,7 @@ function readHeader(list: ListName, grid: Grid, header: Line, notes: Notes) {
   return { matches, slips };
 }
 
-/** The rows under a table's header, or nothing if they cannot be told. */
+/** The rows under a table's header. Undefined if it has no header or too many rows, which is reported. */
 export function readGrid(list: ListName, grid: Grid, notes: Notes): Row<Fields>[] | undefined {
   const fields: Fields = LISTS[list];
   const lines = grid.lines.filter((line) => filledColumns(line).length > 0);

@@ -29,7 +29,7 @@ export function matchField(fields: Fields, name: string): Match | undefined {
   return setting !== undefined && fields.settings ? { key: 'settings', setting } : undefined;
 }
 
-/** Whether `name` opens a nest of fields, as `currency` does. */
+/** Whether other fields are nested under `name`, as `currency.code` is under `currency`. */
 export function opensFields(fields: Fields, name: string): boolean {
   return [...spellingsOf(fields).keys()].some((spelling) => spelling !== bare(name) && spelling.startsWith(bare(name)));
 }

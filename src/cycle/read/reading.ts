@@ -10,14 +10,14 @@ export type RowOf<List extends ListName> = Row<(typeof LISTS)[List]>;
 export interface CycleReading {
   settings: Row<typeof SETTINGS>;
   lists: { [List in ListName]: RowOf<List>[] };
-  /** Lists that could not be read whole, so that a name which they lack is no news. */
+  /** Lists that could not be read whole. A name that is not found in one is not reported as missing. */
   damaged: Set<ListName>;
   notes: Notes;
 }
 
 export function emptyReading(): CycleReading {
   const notes = new Notes();
-  // Settings that were never read lack nothing of their own: the cause has been reported.
+  // Until the settings are read, all count as given. If reading fails, they are then not also reported as missing.
   const settings = new Row(SETTINGS, [], { at: WHOLE_CYCLE, nameOf: String, slips: Object.keys(SETTINGS) }, notes);
   const lists = { edms: [], portfolios: [], treaties: [], analyses: [], groups: [] };
   return { settings, lists, damaged: new Set(), notes };

@@ -19,7 +19,7 @@ export interface Origin {
   placeOf?(key: string): Place | undefined;
   /** Fields that count as given, without a value: they were misspelt or unreadable, which has been reported. */
   slips?: string[];
-  /** For a table without the field's column: where to say so, and what. */
+  /** If the table has no column for the field: where to report that, and a sentence to add. */
   lackOf?(key: string): Placed<string> | undefined;
 }
 

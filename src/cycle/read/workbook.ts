@@ -19,7 +19,7 @@ const SHEETS = ['settings', ...LIST_NAMES];
 const MOST_CELLS = 2_000_000;
 const VALUE_HEADER = /^values?$/;
 
-/** A range that is merged downwards shows its value beside each of its rows, but stores it in the first alone. */
+/** Copies the value of cells that are merged downwards into each of their rows. The file has it in the first only. */
 function fillMerged(lines: Line[], { merged }: Traits): void {
   for (const { line: first, index, reference } of merged) {
     const last = Number(/\d+$/.exec(reference)?.[0]);
@@ -54,7 +54,7 @@ function headedColumn(lines: Line[]): number | undefined {
   return columns.find((found) => found >= 0);
 }
 
-/** A name, and its value in the next cell. A header row may say where the values are, and leave room for notes. */
+/** Reads the Settings sheet: a name in each row, with its value in the next cell or in the column headed "Value". */
 function readSettings(grid: Grid, notes: Notes): Row<typeof SETTINGS> {
   const entries: Entry[] = [];
   const slips: string[] = [];
@@ -71,7 +71,7 @@ function readSettings(grid: Grid, notes: Notes): Row<typeof SETTINGS> {
     else if (value && !VALUE_HEADER.test(bare(value))) {
       const slip = slippedField(SETTINGS, name);
       const message = `There is no setting ${quote(name)}.`;
-      // To pass over a misspelt "Approve" would start the models unreviewed.
+      // A likely typo is a problem and not a warning: ignoring a misspelt "Approve" would start models unreviewed.
       if (slip) notes.refuse(at, `${message} Did you mean ${quote(headerOf(slip))}?`, CODES.unknownField);
       else notes.warn(at, `${message} The row is not read.`);
       slips.push(slip ?? '');
@@ -110,7 +110,7 @@ async function readSheets(file: WatchedFile, reading: CycleReading): Promise<voi
   if (!lacking.includes('settings')) return;
   const found = sheets.slice(0, 12).map(({ name }) => quote(name));
   const message = `A cycle's workbook needs a sheet "Settings", and this one has ${found.join(', ')}.`;
-  // By this code a caller tells a cycle from an exposure file, which can be a workbook too.
+  // Callers use NOT-A-CYCLE to tell that the workbook is something else, such as an exposure file.
   const code = lacking.length === SHEETS.length ? 'NOT-A-CYCLE' : CODES.missingField;
   notes.refuse(WHOLE_CYCLE, `${message} "perilflow init" writes one to start from.`, code);
 }
