@@ -2,7 +2,7 @@ import { asId, textAt, type Json } from '../batch/json';
 import { wantedResults } from '../batch/results/wanted';
 import { readLosses } from '../platform/losses';
 import { regionsOf } from '../platform/reference-tables';
-import { unlessPassing } from './bounded-client';
+import { judgeFailure } from './bounded-client';
 import type { Observation } from './findings';
 import type { Survey } from './paging';
 
@@ -23,7 +23,7 @@ async function tryRegions({ client }: Survey, id: number): Promise<Observation> 
 
 async function tryLosses({ client }: Survey, id: number): Promise<Observation> {
   const trial = await client.trial(() => readLosses(client, { task: '', id }, wantedResults({})), CALLS_FOR_LOSSES);
-  if (!trial.value) return unlessPassing(trial);
+  if (!trial.value) return judgeFailure(trial);
   const { perspectives, currency } = trial.value;
   if (perspectives.length === 0) return [false, 'nothing at GU or GR'];
   if (perspectives.every(({ aal }) => aal === undefined)) return [false, 'no AAL'];
@@ -31,7 +31,9 @@ async function tryLosses({ client }: Survey, id: number): Promise<Observation> {
   return currency ? [true] : [false, 'no currency'];
 }
 
-/** An old analysis may be of a model that has been retired, so one that can be read outweighs those that cannot. */
+/**
+ * Tries analyses until one can be read. One success outweighs failures, since an old analysis's model may be retired.
+ */
 async function bestOf(ids: number[], tryOne: (id: number) => Promise<Observation>): Promise<Observation> {
   let best: Observation = [undefined];
   for (const id of ids) {

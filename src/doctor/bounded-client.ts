@@ -6,7 +6,7 @@ import type { Observation } from './findings';
 /** One piece of work on the platform, which gave a value or met trouble. */
 export interface Trial<Value> {
   value?: Value;
-  /** In words that hold nothing of the tenant's. */
+  /** What went wrong, in words that hold no data of the tenant's. */
   trouble?: string;
   failure?: PlatformFailure;
   /** The bodies of the replies that it got. */
@@ -16,7 +16,7 @@ export interface Trial<Value> {
 const MOST_CALLS = 400;
 const LONGEST_MS = 5 * 60_000;
 const MOST_SILENCES_IN_A_ROW = 3;
-/** The platform's codes and ours. A message may quote a name, and so may a code of another shape. */
+/** The error codes that are safe to report. A message, or a code of another shape, could quote a tenant's names. */
 const PLAIN_CODE =
   /^([A-Z][A-Z0-9_-]{1,30}-\d{3}|NO-ANSWER|UNREACHABLE|REDIRECT|UNREADABLE-LIST|REPEATED-PAGE|UNKNOWN-NAME|LOGIN-\w+)$/;
 
@@ -27,15 +27,15 @@ export function describeFailure({ status, reason: { code } }: PlatformFailure): 
   return [status && `status ${status}`, isTelling && code].filter(Boolean).join(', ') || 'refused';
 }
 
-/** Only a refusal contradicts. An outage or a time limit shows nothing. */
-export const unlessPassing = ({ failure, trouble }: Trial<unknown>): Observation => [
+/** Judges a failed trial: a refusal contradicts the assumption, and an outage or a time limit shows nothing. */
+export const judgeFailure = ({ failure, trouble }: Trial<unknown>): Observation => [
   failure?.isFinal ? false : undefined,
   trouble,
 ];
 
-/** For a product that many tenants do not license, so that being kept from it shows nothing either. */
-export const unlessUnlicensed = (trial: Trial<unknown>): Observation =>
-  trial.failure?.kind === 'forbidden' ? [undefined, trial.trouble] : unlessPassing(trial);
+/** Like `judgeFailure`, for a product that many tenants do not license: a 403 shows nothing either. */
+export const judgeFailureIfLicensed = (trial: Trial<unknown>): Observation =>
+  trial.failure?.kind === 'forbidden' ? [undefined, trial.trouble] : judgeFailure(trial);
 
 /** The workers' own client, under limits of calls and time. Its trials run one at a time. */
 export class BoundedClient extends PlatformClient {

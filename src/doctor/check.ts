@@ -3,7 +3,7 @@ export interface Check {
   ok: boolean;
   /** What was found, and for a failure what to do. It names settings, and never quotes their values. */
   message: string;
-  /** It needs a check that failed. */
+  /** True if it was not run, because a check that it needs has failed. */
   skipped?: true;
 }
 

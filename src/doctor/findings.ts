@@ -15,7 +15,9 @@ export interface Finding {
 /** Whether an assumption held, or nothing if that could not be seen; and a remark. */
 export type Observation = [held: boolean | undefined, remark?: string];
 
-/** Collects what was observed. The report is sent to strangers, so `subject` and remarks are our words, not the tenant's. */
+/**
+ * Collects observations. Users send the report to others, so `subject` and remarks must hold no data of the tenant's.
+ */
 export class Findings {
   private readonly notes: { id: AssumptionId; subject: string; held: boolean | undefined; text: string }[] = [];
 

@@ -85,10 +85,10 @@ export async function examinePlatform(options: PlatformOptions): Promise<Platfor
   const [way, isSandbox] = await Promise.all([checkWay(wire, timeoutMs), sandboxProbe(baseUrl)()]);
   if (!way.ok) return unexamined((name) => (name === way.name ? way : skipped(name, way.name)));
 
-  const isOpenToSee = !isSandbox && wire.origin.startsWith('http:');
+  const isUnencrypted = !isSandbox && wire.origin.startsWith('http:');
   const remark = isSandbox
     ? " It is Perilflow's sandbox."
-    : isOpenToSee
+    : isUnencrypted
       ? ' It is not https, so secrets travel unencrypted.'
       : '';
   const findings = new Findings();

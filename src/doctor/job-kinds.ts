@@ -25,7 +25,10 @@ export interface JobKind {
   withResources?: RegExp;
 }
 
-/** A field's name tells where a value may be instead, and is no name of the tenant's if it has this shape. */
+/**
+ * Reports a missing field, with the fields that may hold it instead. Only camelCase names are shown: others could be
+ * data.
+ */
 function lacking(wanted: string, { output = {} }: Outcome, ending: RegExp): Observation {
   const fields = Object.keys(output).filter((field) => /^[a-z][A-Za-z]{1,30}$/.test(field) && ending.test(field));
   return [false, `no ${wanted}${fields.length > 0 ? `; it has ${fields.slice(0, 5).join(', ')}` : ''}`];
@@ -45,7 +48,7 @@ const hasLink: Judge = (outcome) => {
 const showsArrivals: Judge = (outcome, job) => {
   if (!wentToDataBridge(outcome)) return [undefined, 'none went to Data Bridge'];
   const sent = listAt(job, 'details', 'resources').flatMap((resource) => analysisIdIn(textAt(resource, 'uri')) ?? []);
-  // So it is with every job of the legacy API, where no worker reads this log.
+  // No legacy job lists its resources, and workers do not read this log for the legacy API.
   if (sent.length === 0) return [undefined, 'its analyses are not known'];
   if (mappingsIn(job).length === 0) return [false, 'no analysisIdMappings'];
   return missingFrom(job, sent) ? [true] : [false, 'other ids than those that were sent'];

@@ -4,7 +4,7 @@ import { isOpen } from '../batch/state';
 import { jobsIn } from '../platform/job-list';
 import { endingOf, idOf, isLegacy, realText, statusOf, timeAt } from '../platform/job-status';
 import { LaneList } from '../platform/lane-list';
-import { unlessPassing, unlessUnlicensed, type BoundedClient } from './bounded-client';
+import { judgeFailure, judgeFailureIfLicensed, type BoundedClient } from './bounded-client';
 import type { Observation } from './findings';
 import { firstRows, rowsIn, surveyPaging, type Survey } from './paging';
 
@@ -47,7 +47,7 @@ function judgeStatuses(rows: Json[]): Observation {
   const unknown = rows
     .filter((row) => !endingOf(row) && !isOpen(statusOf(row) ?? ''))
     .map((row) => statusOf(row) ?? '');
-  // A status of another shape could be a sentence with a name in it.
+  // Show only single words, since anything else could hold a tenant's names.
   const words = unknown.map((status) => (/^[A-Z_]{2,24}$/.test(status) ? status : 'a status that is no single word'));
   return unknown.length === 0 ? [true] : [false, [...new Set(words)].slice(0, 5).join(', ')];
 }
@@ -64,7 +64,7 @@ function judgeTimes(rows: Json[], client: BoundedClient): Observation {
   return times.some((time = 0) => time > latest) ? [false, 'a time in the future'] : [true];
 }
 
-/** Asks as the poller does, for up to two jobs of more, and looks at what the list answered. */
+/** Filters the list to two of its jobs, as the poller would, and checks that it returns just those. */
 async function tryFilter(client: BoundedClient, path: string, rows: Json[]): Promise<Observation> {
   if (rows.length < 2) return [undefined, 'too few rows'];
   const wanted = new Set(rows.slice(1, 3).map((row) => idOf(row) ?? ''));
@@ -83,11 +83,11 @@ async function surveyList(survey: Survey, { api, path }: Omit<JobList, 'rows'>):
   const isSortRefused = sorted.rows.length === 0 && sorted.failure?.isFinal;
   const read = isSortRefused ? await firstRows(client, jobsIn(client, path, false, {}), MOST_ROWS) : sorted;
   const { rows } = read;
-  const judgeTrouble = api === 'accumulation' ? unlessUnlicensed : unlessPassing;
+  const judgeTrouble = api === 'accumulation' ? judgeFailureIfLicensed : judgeFailure;
   findings.note('job-lists', subject, rows.length === 0 && read.trouble ? judgeTrouble(read) : [true]);
   if (rows.length === 0) return { api, path, rows };
 
-  findings.note('job-order', subject, isSortRefused ? unlessPassing(sorted) : judgeOrder(rows));
+  findings.note('job-order', subject, isSortRefused ? judgeFailure(sorted) : judgeOrder(rows));
   findings.note('job-statuses', subject, judgeStatuses(rows));
   findings.note('row-user', subject, [rows.every((row) => realText(row, 'userName'))]);
   findings.note('row-time', subject, judgeTimes(rows, client));

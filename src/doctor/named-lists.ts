@@ -6,7 +6,7 @@ import { rowsOf } from '../platform/lists';
 import { groupsNamed } from '../platform/things';
 import { findByName, type NamedKind } from '../platform/names';
 import { surveyAnalyses } from './analyses';
-import { unlessPassing, unlessUnlicensed } from './bounded-client';
+import { judgeFailure, judgeFailureIfLicensed } from './bounded-client';
 import type { Observation } from './findings';
 import { firstRows, rowsIn, surveyPaging, type Survey } from './paging';
 
@@ -17,7 +17,7 @@ interface NamedList {
   kind: NamedKind;
   path: string;
   exposureId?: number;
-  /** What stands before `Id` and `Name` in its rows, if not the kind. With nothing, they are `id` and `name`. */
+  /** The prefix of its rows' `Id` and `Name` fields, if that is not the kind. Empty for plain `id` and `name`. */
   prefix?: string;
 }
 
@@ -36,7 +36,7 @@ const OTHER_LISTS: NamedList[] = [
   { subject: 'model profiles', kind: 'modelProfile', path: '/analysis-settings/modelprofiles', prefix: '' },
   { subject: 'output profiles', kind: 'outputProfile', path: '/analysis-settings/outputprofiles', prefix: '' },
 ];
-/** The first EDM or portfolio may be empty. */
+/** How many EDMs or portfolios are tried, since the first may be empty. */
 const PLACES_TRIED = 3;
 
 const fieldsOf = ({ kind, prefix = kind }: NamedList) =>
@@ -56,7 +56,7 @@ async function surveyNames({ client, findings }: Survey, list: NamedList, rows: 
   const whole = await client.trial(() => lookUp(name));
   const isGiven = whole.replies.some((reply) => namesIn(rowsIn(reply)).includes(name));
   const isAnswered = !whole.trouble || whole.failure?.reason.code === 'AMBIGUOUS-NAME';
-  findings.note('name-lookup', subject, isAnswered ? [isGiven] : unlessPassing(whole));
+  findings.note('name-lookup', subject, isAnswered ? [isGiven] : judgeFailure(whole));
 
   const isUnlike = (other: string) => !other.toLowerCase().includes(name.trim().toLowerCase());
   const given = namesIn(rowsIn(whole.replies[0]));
@@ -72,7 +72,7 @@ async function surveyList(survey: Survey, list: NamedList): Promise<Json[]> {
   const { subject, path } = list;
   const { idField } = fieldsOf(list);
   const read = await firstRows(client, rowsOf(client, path, {}, idField));
-  const judgeTrouble = list.kind === 'accumulationProfile' ? unlessUnlicensed : unlessPassing;
+  const judgeTrouble = list.kind === 'accumulationProfile' ? judgeFailureIfLicensed : judgeFailure;
   if (read.rows.length === 0) findings.note('name-lookup', subject, judgeTrouble(read));
   else {
     await surveyNames(survey, list, read.rows);
@@ -96,7 +96,7 @@ async function tryAccountFilter({ client }: Survey, edm: string): Promise<Observ
     rowsOf(client, `${edm}/accounts`, { filter, sort: 'accountId ASC' }, 'accountId'),
     1,
   );
-  if (read.trouble) return unlessPassing(read);
+  if (read.trouble) return judgeFailure(read);
   return read.rows.length === 0 ? [true] : [false, 'ignores the filter'];
 }
 
@@ -106,7 +106,7 @@ async function surveyAccounts(survey: Survey, portfolios: string[]): Promise<voi
   for (const portfolio of portfolios) {
     const path = `${portfolio}/accounts`;
     const read = await firstRows(client, rowsOf(client, path, { sort: 'accountId ASC' }, idField));
-    findings.note('account-rows', subject, read.rows.length > 0 ? judgeAccounts(read.rows) : unlessPassing(read));
+    findings.note('account-rows', subject, read.rows.length > 0 ? judgeAccounts(read.rows) : judgeFailure(read));
     if (read.rows.length === 0) continue;
     findings.note('account-filter', subject, await tryAccountFilter(survey, portfolio.replace(/\/portfolios\/.*/, '')));
     return surveyPaging(survey, { subject, url: `${path}?sort=accountId%20ASC`, idField }, read.rows);

@@ -1,5 +1,5 @@
 import { listAt, textAt, type Json } from '../batch/json';
-import type { BoundedClient, Trial } from './bounded-client';
+import { judgeFailure, type BoundedClient, type Trial } from './bounded-client';
 import type { Findings, Observation } from './findings';
 
 /** What each part of the survey works with. */
@@ -45,8 +45,9 @@ export async function surveyPaging(survey: Survey, { subject, url, idField }: Li
   };
 
   async function tryOffset(): Promise<Observation> {
-    const { page, failure, trouble } = await idsAt(1, 2);
-    if (trouble) return [failure?.isFinal ? false : undefined, trouble];
+    const trial = await idsAt(1, 2);
+    if (trial.trouble) return judgeFailure(trial);
+    const { page } = trial;
     if (page[0] === ids[1]) return [true];
     if (page.length > 2 && page.length !== PAGE) return [undefined, 'gives all its rows at once'];
     if ((await idsAt(0, 2)).page[0] !== ids[0]) return [undefined, 'changed while it was read'];

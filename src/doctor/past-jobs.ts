@@ -3,7 +3,7 @@ import { append, asId, listAt, textAt, type Json } from '../batch/json';
 import type { Outcome } from '../batch/state';
 import { resultOf } from '../platform/job-result';
 import { causeOf, endingOf, idOf, isLegacy, realText } from '../platform/job-status';
-import { unlessPassing } from './bounded-client';
+import { judgeFailure } from './bounded-client';
 import type { Observation } from './findings';
 import { JOB_KINDS, judgesOf, kindOf, type JobKind } from './job-kinds';
 import type { JobList } from './job-lists';
@@ -11,7 +11,9 @@ import type { Survey } from './paging';
 
 /** Runs the tenant's own jobs through the readers that the workers use. */
 
-/** Of each type. One job alone may be odd: its analysis renamed, or its export sent to a database. */
+/**
+ * How many finished jobs of each type are read. One may be odd: its analysis renamed, or its export sent to a database.
+ */
 const FINISHED_JOBS = 2;
 const TYPES_OF_A_KIND = 4;
 
@@ -22,7 +24,7 @@ interface Subject {
   name: string;
 }
 
-/** The newest few that ended so, of each type. */
+/** The newest few jobs of each type that have this ending. */
 function samplesOf(rows: Json[], ending: string, most: number): Json[] {
   const byType = new Map<string | undefined, Json[]>();
   for (const row of rows) if (endingOf(row) === ending) append(byType, textAt(row, 'type'), row);
@@ -36,7 +38,7 @@ async function readJob({ client, findings }: Survey, { list }: Subject, row: Jso
   const { value: job = null, trouble } = trial;
   // The legacy API answers 204 for "not ready, ask again".
   const answered: Observation = job === null ? [undefined, 'an empty answer'] : [endingOf(job) !== undefined];
-  findings.note('job-by-id', `${list.api} jobs`, trouble ? unlessPassing(trial) : answered);
+  findings.note('job-by-id', `${list.api} jobs`, trouble ? judgeFailure(trial) : answered);
   return endingOf(job) && { ref, job };
 }
 
@@ -99,7 +101,7 @@ export async function surveyPastJobs(survey: Survey, lists: JobList[]): Promise<
   }
 }
 
-/** The summary of the whole job is the readers' last resort, and seldom says more than that it failed. */
+/** A failure's cause counts only if it is more than the job's summary, which seldom says more than that it failed. */
 function judgeCause(job: Json): Observation {
   const cause = causeOf(job);
   if (!cause) return [false, 'none'];

@@ -11,7 +11,7 @@ import { describeFailure, type BoundedClient, type Trial } from './bounded-clien
 import { failed, passed, type Check } from './check';
 import type { Findings } from './findings';
 
-/** Webhook receivers refuse a time that is off by more, and S3 one that is off by 15 minutes. */
+/** Webhook receivers refuse a signature whose time is off by more than this. S3 does so at 15 minutes. */
 const MOST_SKEW_MS = 5 * 60_000;
 const CHECK_ADDRESS = 'Check that RISK_MODELER_BASE_URL is the address of the API, such as https://api-euw1.rms.com.';
 const CHECK_WAY = 'Check its scheme, host and port, HTTPS_PROXY, and that no firewall is in the way.';
@@ -19,7 +19,7 @@ const SET_GROUP = "Set RISK_MODELER_RESOURCE_GROUP_ID to the id of a group that 
 
 const isAboutGroup = (failure?: PlatformFailure) => failure?.reason.code.startsWith('RG-');
 
-/** Sends no key, so that it needs none. Being turned away is an answer. */
+/** Checks that the platform answers. It sends no key, so a refusal counts as an answer. */
 export async function checkWay(wire: Wire, timeoutMs: number): Promise<Check> {
   const name = 'platform';
   try {
@@ -65,7 +65,7 @@ export async function checkAccess(client: BoundedClient, tenant: Tenant): Promis
     const trial = await client.read(path);
     const { value, failure, trouble } = trial;
     const isList = Array.isArray(value) || Array.isArray(valueAt(value, 'workflows'));
-    // The platform looks at the resource group only of a caller whom it knows.
+    // An error about the resource group shows that the key was accepted, since that is checked first.
     if (isList || isAboutGroup(failure)) return passed(name, `The platform accepts the ${what}.`);
     if (failure?.reason.code === LOGIN_REFUSED) {
       const advice = `Check ${settings} before you try again: repeated failures may lock the user out.`;

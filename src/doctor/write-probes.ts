@@ -24,7 +24,7 @@ export async function tryRequestId(client: BoundedClient): Promise<Observation> 
   return textAt(second.value?.body, 'folderId') === folderId ? [true] : [false, 'the repeat made another'];
 }
 
-/** Asks to cancel a job that has ended: for choice, one that could lose nothing if the platform obeyed. */
+/** Asks to cancel a job that has ended. It prefers a cancelled or failed one, in case the platform obeys. */
 export async function tryCancel(client: BoundedClient, lists: JobList[]): Promise<Observation> {
   const jobs = lists.filter((list) => !isLegacy(list)).flatMap(({ path, rows }) => rows.map((row) => ({ path, row })));
   const [job] = ['CANCELLED', 'FAILED', 'FINISHED'].flatMap((ending) =>

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 
 const PEM = /-----BEGIN (TRUSTED |X509 )?CERTIFICATE-----[^-]*-----END [A-Z\d ]+-----/g;
 
-/** The certificates of the file in `NODE_EXTRA_CA_CERTS`, as PEM. Node itself reads it only at its start, and no DER. */
+/** The certificates in `NODE_EXTRA_CA_CERTS`, as PEM. Node reads that only at its own start, and cannot read DER. */
 export function readAuthorities(file: string): string[] {
   let bytes: Buffer;
   try {
@@ -13,7 +13,7 @@ export function readAuthorities(file: string): string[] {
     const trouble = code === 'ENOENT' ? 'does not exist' : `cannot be read (${code})`;
     throw new Error(`NODE_EXTRA_CA_CERTS names a file that ${trouble}.`, { cause: error });
   }
-  // Without its zeros, the UTF-16 that PowerShell writes is ASCII.
+  // Dropping the zero bytes turns the UTF-16 that PowerShell writes into ASCII.
   const certificates = bytes.toString('latin1').replaceAll('\0', '').match(PEM) ?? [bytes];
   try {
     return certificates.map((certificate) => new X509Certificate(certificate).toString());

@@ -10,7 +10,7 @@ import { diagnoseHost, diagnoseProxy, diagnoseRefusal, Unreachable } from './unr
 /** Gives a socket that is ready for a request, its tunnel and TLS included. Rejects only with `Unreachable`. */
 export type Connector = (target: Endpoint) => Promise<Socket>;
 
-/** For each of reaching the proxy, its answer, and TLS. */
+/** The limit for each step: reaching the proxy, its answer, and the TLS handshake. */
 const CONNECT_TIMEOUT_MS = 10_000;
 
 const authorityOf = ({ hostname, port }: Endpoint) => `${isIPv6(hostname) ? `[${hostname}]` : hostname}:${port}`;

@@ -23,7 +23,9 @@ function testOfEntry(entry: string): HostTest {
   return (host, port) => (onlyPort === undefined || Number(onlyPort) === port) && matches(host);
 }
 
-/** Loopback, and what a list in the form of `NO_PROXY` names. As with curl, an entry that means nothing matches nothing. */
+/**
+ * Tests for hosts that bypass the proxy: loopback, and those in a `NO_PROXY` list. As in curl, a bad entry is ignored.
+ */
 export function directHosts(list: string): HostTest {
   const tests = [...LOOPBACK, ...list.split(/[\s,;]+/).filter(Boolean)].map(testOfEntry);
   return (host, port) => tests.some((test) => test(host, port));

@@ -18,7 +18,9 @@ let ofProcess: Dispatcher | undefined;
 /** For undici's `request`. A call rejects with `Unreachable` exactly when it got no connection. */
 export const wayOut = (): Dispatcher => (ofProcess ??= dispatcherOn(sharedConnector()));
 
-/** `fetch` by the way out. Undici's own, since that of a newer Node need not fit this dispatcher. */
+/**
+ * `fetch` through `wayOut`. It uses undici's own, since the one built into a newer Node may not fit this dispatcher.
+ */
 export async function fetchOut(url: string | URL, init: RequestInit = {}): Promise<Response> {
   try {
     return await undiciFetch(url, { ...init, dispatcher: wayOut() });

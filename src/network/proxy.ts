@@ -8,7 +8,7 @@ export interface Proxy {
   authorization?: string;
 }
 
-/** Not by `URL` alone, which misreads `DOMAIN\user`, and a password that has a `/`, `?` or `#`. */
+/** Parsed by hand, since `URL` misreads `DOMAIN\user`, and a password that has a `/`, `?` or `#`. */
 const PARTS = /^(?:([a-z][a-z\d+]*):\/\/)?(?:(.*)@)?([\w.-]+|\[[\da-f:.]+\])(?::(\d+))?\/?$/i;
 const CURL_PORTS = { http: '1080', https: '443' };
 

@@ -53,5 +53,5 @@ export function networkProblem(env = process.env): string | undefined {
 
 let ofProcess: NetworkSettings | undefined;
 
-/** Read on first use, which is after `perilflow.env` has been. */
+/** Read on first use, so that `perilflow.env` has been loaded by then. */
 export const networkSettings = (): NetworkSettings => (ofProcess ??= readNetworkSettings(process.env));

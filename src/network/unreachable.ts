@@ -9,7 +9,7 @@ export interface Diagnosis {
   doubtsAddress?: boolean;
 }
 
-/** Follows the name of what was called. */
+/** The end of a sentence that starts with the address or setting that was called. */
 export const unreachableBy = ({ detail, advice }: Diagnosis): string => `cannot be reached (${detail}). ${advice}`;
 
 /** No connection was made, so no byte of the request has left this machine. */
@@ -37,7 +37,7 @@ const TRUST_ADVICE =
   " Set NODE_EXTRA_CA_CERTS to a file with that authority's root certificate.";
 const OUT_OF_DATE = /CERT_(HAS_EXPIRED|NOT_YET_VALID)/;
 
-/** What went wrong with a host, and whether a network that wants a proxy looks like that. */
+/** Each error's cause in words, and whether it is typical of a network that needs a proxy. */
 const CAUSES: [codes: RegExp, cause: string, mayNeedProxy?: true][] = [
   [/^ECONNREFUSED$/, 'Nothing takes connections at its port.'],
   [/^(ENOTFOUND|EAI_)/, "This machine's DNS does not find its name.", true],
