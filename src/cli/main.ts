@@ -15,7 +15,7 @@ process.stdout.on('error', (error: NodeJS.ErrnoException) => {
   if (error.code !== 'EPIPE') throw error;
 });
 
-const NAME_THEIR_SETTINGS = ['serve', 'api', 'worker', 'sandbox', 'doctor'];
+const COMMANDS_THAT_SHOW_SETTINGS_FILE = ['serve', 'api', 'worker', 'sandbox', 'doctor'];
 
 const program = new Command('perilflow')
   .description("Runs batch requests for Moody's Intelligent Risk Platform as durable workflows.")
@@ -25,7 +25,7 @@ const program = new Command('perilflow')
   // A command loads its modules only after this, so they and their libraries see the file's settings.
   .hook('preAction', (_, command) => {
     const source = applySettingsFile();
-    if (source && NAME_THEIR_SETTINGS.includes(command.name())) console.error(source);
+    if (source && COMMANDS_THAT_SHOW_SETTINGS_FILE.includes(command.name())) console.error(source);
   });
 addInitCommand(program);
 addClientCommands(program);

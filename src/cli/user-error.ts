@@ -12,7 +12,10 @@ export class UserError extends Error {
   }
 }
 
-/** Windows says "module not found" of Temporal's native module when it misses VCRUNTIME140.dll, which Node does not bring. */
+/**
+ * The cause of ERR_DLOPEN_FAILED on Windows: Temporal's native module needs VCRUNTIME140.dll, which Node does not
+ * bring.
+ */
 const MISSING_RUNTIME =
   "Temporal's native module could not be loaded. Install the Microsoft Visual C++ Redistributable (x64), which it needs.";
 

@@ -4,7 +4,7 @@ import { CODES } from '../../batch/problems';
 import type { RequestText } from '../planning/sources';
 import { Refused } from './refusal';
 
-// Whatever its stated type: curl calls JSON a form unless it is told otherwise.
+// Takes any content type, since curl labels JSON as a form unless it is told otherwise.
 const collect = express.raw({ type: () => true, limit: LIMITS.requestBytes });
 
 function tooLarge(): Refused {

@@ -24,7 +24,7 @@ async function refusalOf(error: unknown, store: Store, log: Logger): Promise<Ref
   if (status === 404) return new Refused(404, 'NOT-FOUND', 'There is no such file.');
   if (status < 500) return new Refused(400, CODES.unreadable, `The request cannot be read: ${message}.`);
   const unexpected = 'The service met an unexpected error. Its log has the cause, under this logId.';
-  // A store's errors have no type of their own, and clients ask again only after a 503.
+  // A store's errors have no type of their own, so probe the store. If it is down, answer 503, which clients retry.
   return checkStore(store, log).then(
     () => new Refused(500, 'INT-999', unexpected),
     (unavailable: Refused) => unavailable,
@@ -42,7 +42,7 @@ function answerAndDrain(request: Request, response: Response, refusal: Refusal):
     .set('content-length', String(Buffer.byteLength(text)))
     .write(text);
   if (request.complete) return void response.end();
-  // A listener, because `resume` alone is forgotten if an upload's reader lets go only later.
+  // Add a listener too: `resume` alone is undone if an upload's reader detaches later.
   request
     .on('data', () => undefined)
     .once('end', () => response.end())

@@ -7,7 +7,7 @@ import { Refused } from './refusal';
 export interface GateOptions {
   /** The address that the API listens on. */
   host: string;
-  /** Gives nothing while it is not known. */
+  /** Whether the platform is the sandbox. Undefined while that is not known. */
   isSandbox: () => Promise<boolean | undefined>;
   /** A key that lasts as long as the process, for the demo. */
   ownKey?: string;
@@ -35,7 +35,7 @@ export class Gate {
 
   async callerOf(request: Request, isPublic: boolean): Promise<Caller> {
     const isForeign = comesFromElsewhere(request);
-    // A public route does nothing in a caller's name, and a probe must answer although the store is down.
+    // A public route needs no caller. Skipping the keys also lets a health probe answer while the store is down.
     if (isPublic && !isForeign) return LOCAL_USER;
     if (await this.keysRequired()) return isPublic ? LOCAL_USER : this.holderOf(keyIn(request));
     if (!isForeign) return LOCAL_USER;
@@ -59,7 +59,9 @@ const keyIn = (request: Request) => (request.get('authorization') ?? '').replace
 const unknownCaller = (fault: string) =>
   new Refused(401, 'AUTHORIZATION-401', `${fault} "perilflow keys add" makes one.`);
 
-/** Any web page can send a request to loopback, and one that rebinds its own name to loopback can read the answer. */
+/**
+ * Whether a request comes from another site's page. Any page can call loopback, and by DNS rebinding read the answer.
+ */
 function comesFromElsewhere(request: Request): boolean {
   const [host = '', origin, site] = ['host', 'origin', 'sec-fetch-site'].map((name) => request.get(name));
   if (!isLoopback(host.replace(/:\d+$/, ''))) return true;

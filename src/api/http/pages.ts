@@ -8,7 +8,9 @@ import type { Route } from './route';
 
 const WEB = path.join(__dirname, '..', '..', 'web');
 
-/** Gives its links from the prefix. Where none is known they are relative, which suits any. */
+/**
+ * Serves a page with the proxy's prefix put before its links. Without a prefix they are made relative, which suits any.
+ */
 function page(file: string): RequestHandler {
   return async (request, response) => {
     const depth = request.path.split('/').length - 2;

@@ -2,14 +2,14 @@ import type { Request, RequestHandler } from 'express';
 
 /** A reverse proxy may serve the API under a path, which then belongs in every address that the API gives out. */
 
-/** Nothing that could end an attribute, or make a path another host's. */
+/** A prefix is plain path segments only, so that it cannot break out of an HTML attribute or point to another host. */
 export const PATH_PREFIX = /^(\/(?!\.\.?(\/|$))[\w.~-]+)+$/;
 /** A prefix that starts like one of the API's own paths cannot be told from it, and must come off at the proxy. */
 const OWN_PATH = /^\/(platform|riskmodeler|v1|batches|assets|docs|new|metrics|healthz|readyz)(\/|$)/;
 
 export const prefixOf = ({ res }: Request): string => (res?.locals.prefix as string | undefined) ?? '';
 
-/** The proxy may or may not have taken the prefix off. */
+/** Notes the request's prefix, and strips it from the URL if the proxy has not. */
 export function underPrefix(setting: string | undefined): RequestHandler {
   return (request, response, next) => {
     const told = request.get('x-forwarded-prefix')?.replace(/\/$/, '') ?? '';

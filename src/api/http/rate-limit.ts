@@ -3,7 +3,7 @@ import { count } from '../../batch/problems';
 import type { Caller } from '../access';
 import { Refused } from './refusal';
 
-/** Short, so that a script gone wild never keeps its owner's cancel waiting for long. */
+/** Short, so that a runaway script does not block its owner's cancel for long. */
 const WINDOW_SECONDS = 10;
 
 /** Gives a function that counts a call against its key, and rejects past the limit. 0 is no limit. */

@@ -21,7 +21,7 @@ export class Refused extends Error {
     super(message);
   }
 
-  /** The same call will be taken after a while. */
+  /** A 429: the same call will be accepted after so many seconds. */
   static forNow(reason: string, seconds: number): Refused {
     const refused = new Refused(429, 'TOO-MANY-REQUESTS', `${reason} Try again in ${count(seconds, 'second')}.`);
     refused.retryAfterSeconds = seconds;

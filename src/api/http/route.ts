@@ -5,7 +5,7 @@ import type { RequestText } from '../planning/sources';
 import type { RefusalStatus } from './refusal';
 
 interface Answer<Reply> {
-  /** Bytes are JSON that has been written already. */
+  /** Bytes are JSON that is serialised already. */
   body?: Reply | Uint8Array;
   /** From the host's root. */
   location?: string;
@@ -19,16 +19,16 @@ export interface Call<Query = unknown> {
   query: Query;
   /** The value of `X-RMS-RequestId`. */
   requestId: string | undefined;
-  /** Left to the route, so that a caller who may not use it is refused before 5 MB are taken in. */
+  /** The route calls this itself, so that it can refuse a caller before 5 MB are read. */
   readBody: () => Promise<RequestText>;
 }
 
 export interface BodyRule {
-  /** For the document only: a route checks its own body, so as to report all its problems. */
+  /** Only for the OpenAPI document. The route checks its own body, so that it can report all problems at once. */
   schema: z.ZodType;
   /** By title. Each one runs on the sandbox as it stands. */
   examples: Record<string, object>;
-  /** No body then counts as `{}`. */
+  /** If set, an empty body counts as `{}`. */
   isOptional?: boolean;
   takesWorkbook?: boolean;
 }
@@ -47,7 +47,7 @@ export interface Route<Query = unknown, Reply = unknown> {
   description?: string;
   /** Needs no key. */
   isPublic?: boolean;
-  /** Its names are in lower case. */
+  /** Its parameter names must be in lower case, since the request's are lowered to match. */
   query?: z.ZodType<Query>;
   body?: BodyRule | 'bytes';
   /** Honours `X-RMS-RequestId`, and answers with a `Location`. */

@@ -15,7 +15,8 @@ const codeOf = (issue: z.core.$ZodIssue): string => textAt(issue, 'params', 'cod
 
 /** Names ignore case. An empty parameter counts as left out, and one that is repeated as a list. */
 function readQuery(request: Request, { query: schema, method }: Route): unknown {
-  // To leave out an empty `from`, such as a script's unset variable, would pay for every task again.
+  // An empty `from`, as from a script's unset variable, is kept and so refused. Ignoring it would pay for every task
+  // again.
   const counts = ([name, value]: string[]) => value !== '' || (name === 'from' && method === 'post');
   const given = Object.entries(request.query as Record<string, string | string[]>)
     .map(([name, value]) => [name.toLowerCase(), [value].flat().join(',')])

@@ -27,7 +27,7 @@ export function placedAt({ advice, ...place }: CyclePlace, { code, message }: Pr
   return { code, message: advice ? `${message} ${advice}` : message, ...place };
 }
 
-/** Gives nothing where `settings` is no object, as when one variable gives them. */
+/** The request with `settings.strict` set. Undefined if `settings` is no object, as when a variable gives it. */
 export function asStrict(request: Json): JsonObject | undefined {
   const settings = valueAt(request, 'settings') ?? {};
   return isObject(request) && isObject(settings) ? { ...request, settings: { ...settings, strict: true } } : undefined;
@@ -53,7 +53,7 @@ export function planCycle(
   return { request, plan: { ...batch.plan, warnings }, problems, place, locate, placeWarning };
 }
 
-/** One row can become several tasks, which then share its mistakes. */
+/** Drops repeated problems. One row can become several tasks, which each report its mistakes. */
 export function distinct<One extends Pick<PlacedProblem, 'place' | 'message'>>(problems: One[]): One[] {
   return [...new Map(problems.map((one) => [`${one.place} ${one.message}`, one])).values()];
 }

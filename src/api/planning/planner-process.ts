@@ -8,6 +8,6 @@ try {
   // Open batches come first when the cores are busy.
   setPriority(constants.priority.PRIORITY_BELOW_NORMAL);
 } catch {
-  // It plans as well at the usual priority.
+  // If the system refuses, planning still works at the usual priority.
 }
 worker(WORK);

@@ -11,9 +11,9 @@ import type { WORK } from './work';
 type Work = typeof WORK;
 
 const PROCESSES = 3;
-/** So that one key cannot take them all. */
+/** So that one key cannot occupy all the processes. */
 const PROCESSES_A_KEY = 2;
-/** What one key may have waiting. A small request counts as `leastBytes`. */
+/** How many bytes of requests one key may have waiting. A small request counts as `leastBytes`. */
 const WAITING = { mostBytes: 100 * 1024 ** 2, leastBytes: 64 * 1024 };
 /** 5 MB of YAML needs about this much. A service that has been given a smaller heap gives its planners no more. */
 const HEAP_MB = Math.min(1536, Math.floor(getHeapStatistics().heap_size_limit / 1024 ** 2));
@@ -21,15 +21,15 @@ const HEAP_MB = Math.min(1536, Math.floor(getHeapStatistics().heap_size_limit / 
 const sizeOf = ({ bytes, shelf }: RequestText): number =>
   [...(shelf?.values() ?? [])].reduce((sum, file) => sum + (file?.content?.length ?? 0), bytes.length);
 
-/** What a check gave, unless it found problems. */
+/** Returns a check's result, or throws its problems as a 400. */
 export function orRefuse<Result>(checked: Checked<Result>): Result {
   if (checked.problems) throw badRequest(checked.problems);
   return checked;
 }
 
 /**
- * Reads and plans requests in a few other processes, each under limits of time and memory. They are no threads, because
- * a thread that runs out of memory can take its process with it.
+ * Reads and plans requests in a few child processes, each under limits of time and memory. They are not threads,
+ * because a thread that runs out of memory can take its process with it.
  */
 export class Planners {
   private readonly pool;
@@ -43,7 +43,7 @@ export class Planners {
       workerTerminateTimeout: 1,
       // Keeps V8's report of a full heap out of the log.
       emitStdStreams: true,
-      // They have no use for the service's secrets.
+      // An empty `env`, since the planners have no use for the service's secrets.
       forkOpts: { env: {}, serialization: 'advanced', execArgv: [`--max-old-space-size=${limits.heapMb}`] },
     });
   }

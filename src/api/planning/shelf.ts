@@ -9,7 +9,7 @@ export interface ShelvedFile {
   content?: Uint8Array;
 }
 
-/** By file id. No file has an id that is there without a value. */
+/** The files that the API has fetched for a planner, by id. An undefined value means that no file has that id. */
 export type Shelf = Map<string, ShelvedFile | undefined>;
 
 export interface Wants {
@@ -17,7 +17,7 @@ export interface Wants {
   contents: string[];
 }
 
-/** Ends a piece of work that cannot go on with what its shelf holds. */
+/** Thrown to ask for more files. The API adds them to the shelf, and starts the work again. */
 export class Wanting extends Error {
   constructor(readonly wants: Wants) {
     super('More files are needed.');

@@ -38,7 +38,9 @@ export interface Names {
   places: Map<string, CyclePlace>;
 }
 
-/** Only the API can see whether a request's files are there, and it tells of those and of the webhook together. */
+/**
+ * What is left for the API: to check that these files exist, and to report any together with the webhook's problems.
+ */
 export interface Unfinished {
   files: NamedFile[];
   ofWebhook: Problem[];
@@ -107,7 +109,7 @@ async function planOfStoredCycle(read: Read, shelf: Shelf, terms: Terms): Promis
   const findings = new Findings();
   const { cycleFile = '', files = {} } = readFields(storedCycleSchema, read.value, [], findings);
   if (findings.problems.length > 0) return { problems: placed(findings.shown, read) };
-  // All at once, so that a workbook is read only once.
+  // Ask for all files at once. Each later `need` starts the work again, and would read the workbook again.
   need(shelf, { contents: [cycleFile], records: Object.values(files) });
   const { name = '', content: bytes } = shelf.get(cycleFile) ?? {};
   if (!bytes) {
@@ -122,7 +124,7 @@ async function planOfStoredCycle(read: Read, shelf: Shelf, terms: Terms): Promis
   );
 }
 
-/** A workbook has no value as a whole. */
+/** Parses a body as JSON or YAML. Undefined for a workbook. */
 export function readBody({ bytes, format }: RequestText): TextReading | undefined {
   return isWorkbook(bytes) ? undefined : readText(bytes, format);
 }

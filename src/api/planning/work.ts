@@ -15,7 +15,7 @@ import { hashIn, need, Wanting, type Shelf, type Wants } from './shelf';
 import { placed, planOf, readBody } from './sources';
 import type { Checked, Read, RequestText, Terms, Unfinished } from './sources';
 
-/** All that the API does with a request's text. Its cost is the caller's to choose, so it runs in a planner process. */
+/** All that the API does with a request's text. A caller can make that costly, so it runs in a planner process. */
 
 export interface Prepared {
   plan: Plan;
@@ -66,7 +66,7 @@ async function wholePlanOf(text: RequestText, read: Read | undefined, terms: Ter
   return { ...planned, plan: again.plan, again };
 }
 
-/** `value` stands for the body as it came. */
+/** Wraps work that needs the plan. `value` identifies the body: its parsed value, or a workbook's hash. */
 function withPlan<Rest extends unknown[], Result>(use: (whole: Whole, value: Json, ...rest: Rest) => Checked<Result>) {
   return async (
     text: RequestText,
@@ -90,13 +90,13 @@ function withPlan<Rest extends unknown[], Result>(use: (whole: Whole, value: Jso
 }
 
 export const WORK = {
-  /** The reply is written out here, since it can be many times the size of the request. */
+  /** The reply is serialised here and not in the API, since it can be many times the size of the request. */
   preview: withPlan(({ plan, cycle, again }): Checked<{ reply: Uint8Array; ownNames?: string[] }> => ({
     reply: Buffer.from(JSON.stringify({ ...previewOf(plan, again), cycle })),
     ownNames: again?.state.setup.ownNames,
   })),
 
-  /** All that a repeat needs, so it is answered even if planning would refuse it today. */
+  /** Identifies a request without planning it, so that a repeat is answered even if planning would now refuse it. */
   identify(text: RequestText, target: Target): Checked<Identity> {
     const read = readBody(text);
     return read?.problems ? { problems: read.problems } : identityOf(read ? read.value : sha256(text.bytes), target);

@@ -24,7 +24,7 @@ async function checkFiles(args: string[], options: FileOptions): Promise<CheckRe
   return checkImport(files, { settings, reading });
 }
 
-/** Gives a script the same document whether the files fail the check or never reach it. */
+/** A failed result for files that could not be opened, so that `--json` prints the same shape as for a failed check. */
 function unreadable({ message }: Error): CheckResult {
   return {
     ok: false,

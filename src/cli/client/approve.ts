@@ -15,8 +15,11 @@ export interface ApproveOptions {
   comment?: string;
 }
 
-/** The one that waits. Failing that the batch's only approval, of which the service says why it does not. */
-function meantBy({ jobId }: Job, approvals: JobTask[]): JobTask {
+/**
+ * The approval to answer when none is named: the one that waits, or else the only one, whose refusal the service
+ * explains.
+ */
+function defaultApproval({ jobId }: Job, approvals: JobTask[]): JobTask {
   const waiting = approvals.filter(({ approval }) => approval?.waiting);
   const [only, ...others] = waiting.length > 0 ? waiting : approvals;
   if (!only) throw new Failure('NOT-AN-APPROVAL', `Batch ${jobId} has no approval.`);
@@ -30,8 +33,8 @@ function meantBy({ jobId }: Job, approvals: JobTask[]): JobTask {
 function taskFor(job: Job, label: string | undefined): JobTask {
   const { jobId, tasks } = job;
   const approvals = tasks.filter(({ operation }) => operation === 'approval');
-  if (label === undefined) return meantBy(job, approvals);
-  // A label of digits must not be taken for another task's id.
+  if (label === undefined) return defaultApproval(job, approvals);
+  // Match names first, so that a label of digits is not taken for another task's id.
   const task = tasks.find(({ name }) => name === label) ?? tasks.find(({ taskId }) => taskId === label);
   if (task) return task;
   const names = approvals.map(({ name }) => name);

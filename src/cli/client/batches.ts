@@ -70,7 +70,7 @@ export function retry(
   file: string | undefined,
   { rerun = [], job = [], ...options }: RetryOptions,
 ): Promise<void> {
-  // The other commands here read no file.
+  // Loaded here, since the other commands of this module read no file and should start quickly.
   const { readDocument, copyToSend, placeRefusal } = require('./document') as typeof documents;
   return startAndFollow(options, async (session) => {
     const { client, signal } = session;

@@ -1,7 +1,7 @@
 const isWindows = process.platform === 'win32';
 const NEEDS_NO_QUOTES = isWindows ? /^[\w./:\\-]+$/ : /^[\w./:-]+$/;
 
-/** No file's name on Windows holds a double quote, which is the one kind that both of its shells take. */
+/** On Windows, double quotes: both its shells take them, and no file name can hold one. */
 const quoted = (word: string): string => (isWindows ? `"${word}"` : `'${word.replaceAll("'", "'\\''")}'`);
 
 /** A command for the user to paste. */

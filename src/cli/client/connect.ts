@@ -7,11 +7,13 @@ import { Failure } from './failure';
 const fetchOut: typeof http.fetchOut = (url, init) =>
   (require('../../network/http') as typeof http).fetchOut(url, init);
 
-/** Then Node's own `fetch`, which loads sooner, does the same. Node can be told to send even that to HTTP_PROXY. */
+/**
+ * Whether Node's own `fetch`, which loads faster, will do. Not with HTTP_PROXY set: Node may send even loopback there.
+ */
 const isPlainlyLocal = (url: string | undefined): boolean =>
   (!url || /^http:\/\/(localhost|127\.0\.0\.1):/.test(url)) && !process.env.HTTP_PROXY && !process.env.http_proxy;
 
-/** Neither value is quoted in a message, since either may hold a secret. */
+/** A client for PERILFLOW_URL and PERILFLOW_API_KEY. Errors quote neither value, since either may hold a secret. */
 export function connect(): PerilflowClient {
   const url = process.env.PERILFLOW_URL?.trim() || undefined;
   const apiKey = process.env.PERILFLOW_API_KEY?.trim().replace(/^Bearer\s+/i, '') || undefined;

@@ -43,7 +43,7 @@ async function openAll(names: string[], folder: string, faults: Faults): Promise
   return files;
 }
 
-/** The workers check these again, but by then an EDM has been made. A database file is only streamed. */
+/** Checks the exposure files now. The workers check them again, but by then an EDM has been made. */
 async function checkImports(
   cycle: CycleReading,
   opened: Map<string, SourceFile>,

@@ -64,7 +64,7 @@ async function readBytes(file: string, signal?: AbortSignal): Promise<Buffer> {
   return Buffer.concat(chunks);
 }
 
-/** By line; or sheet by sheet, as they first come up, and by row. */
+/** Sorts problems by line. In a workbook, by sheet in order of first mention, and then by row. */
 function inOrder(errors: PlacedProblem[]): PlacedProblem[] {
   const sheets = [...new Set([undefined, ...errors.map(({ sheet }) => sheet)])];
   const rowOf = ({ line, cell = '' }: PlacedProblem) => line ?? Number(/\d+/.exec(cell)?.[0] ?? 0);
@@ -76,7 +76,7 @@ const UNDONE = { request: 'nothing was started', cycle: 'nothing was started', a
 export function refusal(problems: PlacedProblem[], subject: Document['subject'] = 'request'): Failure {
   const errors = inOrder(problems);
   const [first] = errors;
-  // With `--from` or in a retry, this is no mistake in a file.
+  // "Nothing to run", after `--from` or in a retry, is no mistake in the file, so it is shown by itself.
   const isIdle = errors.length === 1 && first?.code === CODES.noTasks && first.path === '';
   if (isIdle) return new Failure(first.code, first.message, EXIT.badInput, errors);
   const message = `The ${subject} has ${count(errors.length, 'problem')}, and ${UNDONE[subject]}.`;
@@ -115,7 +115,9 @@ export async function readDocument(file: string, signal?: AbortSignal): Promise<
   return documentOf(await readSource(file, signal));
 }
 
-/** What to send of a document's value: text if the service, too, is to see the fields that the file repeats. */
+/**
+ * The body to send. If the file repeats fields it is text with those repeats, so that the service warns of them too.
+ */
 export function copyToSend(value: Json, { repeats = [] }: Pick<Document, 'repeats'> = {}): Json {
   return repeats.length === 0 ? value : writeWithRepeats(value, repeats);
 }
@@ -127,11 +129,14 @@ function parsePath(text: string): JsonPath {
   );
 }
 
-/** Those of a request that the service has refused. */
+/** The problems in the service's refusal of a request. Empty for any other error. */
 export const problemsIn = (error: unknown): PlacedProblem[] =>
   error instanceof PerilflowError && error.status === 400 ? error.errors : [];
 
-/** The service is sent a copy, so the places in its refusal are looked up in the file again. */
+/**
+ * Gives a refusal's problems their lines in the user's file. The service's lines are those of the copy that it was
+ * sent.
+ */
 export function placeRefusal(document: Placing, error: unknown): unknown {
   const problems = problemsIn(error);
   if (problems.length === 0) return error;

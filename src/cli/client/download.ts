@@ -55,15 +55,17 @@ async function holds(file: string, { bytes, sha256 }: Download): Promise<boolean
 const exists = async (file: string) => (await fs.lstat(file).catch(() => undefined)) !== undefined;
 const inTheWay = () => new Error('Another file has that name. Move it, or name another folder.');
 
-/** Unlike a rename, a link never replaces. Some drives have no links. */
-async function giveName(temporary: string, target: string): Promise<void> {
+/**
+ * Gives a file its name without replacing another. A hard link does that safely; a drive without links gets a rename.
+ */
+async function nameWithoutReplacing(temporary: string, target: string): Promise<void> {
   await fs.link(temporary, target).catch(async () => {
     if (await exists(target)) throw inTheWay();
     await onceFree(() => fs.rename(temporary, target));
   });
 }
 
-/** The file gets its name only once it is whole and right. */
+/** Downloads to a temporary file, which gets the target's name only once its SHA-256 is right. */
 async function save(file: Wanted, target: string, fetchIt: () => Promise<Response>): Promise<Result> {
   if (await holds(target, file)) return { status: 'unchanged' };
   if (await exists(target)) throw inTheWay();
@@ -79,7 +81,7 @@ async function save(file: Wanted, target: string, fetchIt: () => Promise<Respons
       (error: NodeJS.ErrnoException) => Promise.reject(error.syscall ? error : new Error('The connection broke.')),
     );
     if (!(await holds(temporary, file))) throw new Error('What arrived has another SHA-256 than the file.');
-    await giveName(temporary, target);
+    await nameWithoutReplacing(temporary, target);
     return { status: 'saved' };
   } finally {
     await onceFree(() => fs.rm(temporary, { force: true }));
@@ -110,7 +112,7 @@ export async function download(id: string, folder: string, options: { json?: boo
     terminal.draw([`Downloading ${name}, ${count(bytes, 'byte')}`]);
     const result = await save(file, target, () => client.download(id, String(task.taskId))).catch(
       (error: Error): Result => {
-        // The next file would meet the same.
+        // Only a 404 is about this file alone. Any other error of the service would stop the next file too.
         if (error instanceof PerilflowError && error.status !== 404) throw error;
         return { status: 'failed', error: error.message };
       },

@@ -4,7 +4,7 @@ import { harmless } from '../../table/findings';
 import { printJson } from '../output';
 import { EXIT, UserError } from '../user-error';
 
-/** Its `file` is the one that the problem stands in. */
+/** A problem with its place. `file` is the file or flag that it was found in. */
 export type PlacedProblem = Refusal['errors'][number];
 
 const MOST_SHOWN = 50;
@@ -35,7 +35,7 @@ function exitCodeOf({ status, code }: PerilflowError): number {
   return isRefusal ? EXIT.badInput : EXIT.failed;
 }
 
-/** The message of a connection that was not made has its own advice. */
+/** Advice for a call that got no answer. None if the error has its own and does not doubt the address. */
 function adviceOnSilence(error: unknown): string[] {
   if (error instanceof Unreachable && !error.diagnosis.doubtsAddress) return [];
   return (error as { cause?: { code?: string } } | undefined)?.cause?.code === 'ECONNREFUSED'
@@ -49,7 +49,7 @@ function adviceOn({ status, logId, cause }: PerilflowError): string[] {
   return status >= 500 && logId ? [`The service's log has more under ${logId}.`] : [];
 }
 
-/** An error as main prints it. One that is not foreseen keeps its stack. */
+/** Turns a failure into the `UserError` that main prints. An unexpected error is returned as it is, with its stack. */
 export function asUserError(error: unknown): Error {
   if (!(error instanceof Failure || error instanceof PerilflowError)) return error as Error;
   const { errors, message } = error;

@@ -23,7 +23,7 @@ export interface StartOptions extends Pick<Session, 'command'> {
   detach?: boolean;
 }
 
-/** Long enough for the service to be restarted, and short enough that a script does not hang for good. */
+/** How long to keep watching a service that is down: long enough for a restart, but a script must not hang for ever. */
 const PATIENCE_MS = 10 * 60_000;
 const SHORTEST_INTERVAL_MS = 400;
 const MOST_APPROVAL_LINES = 6;
@@ -111,18 +111,22 @@ export function conclude(job: Job, { json }: { json?: boolean }, signal?: AbortS
   else if (signal?.aborted) process.exitCode = EXIT.interrupted;
 }
 
-/** Does all that can be stopped without a trace, and gives the one call that starts the batch. */
+/**
+ * Does the work that Ctrl-C may safely stop, such as checks and uploads, and returns the call that starts the batch.
+ */
 export type Preparation = (session: Session) => Promise<(requestId: string) => Promise<Job>>;
 
-/** A service that is not there fails this at once, and leaves no doubt whether a batch has started. */
+/**
+ * Checks that the service answers and knows the `from` batch. A failure here leaves no doubt that nothing has started.
+ */
 export async function reach({ client, signal }: Session, from?: string): Promise<void> {
   const { version } = await client.service({ signal });
   if (from === undefined) return;
-  // That release ignores a parameter that it does not know, and so would pay for every task again.
+  // Release 0.1 ignores `from`, and so would pay for every task again.
   if (version.startsWith('0.1.')) {
     throw new Failure('USAGE', `The service is of release ${version}, which cannot run from an earlier batch.`);
   }
-  // A wrong id is told before any file is uploaded.
+  // Report a wrong id before any file is uploaded.
   await client.get(from, { signal });
 }
 

@@ -173,6 +173,6 @@ export function addClientCommands(program: Command): void {
 export function runFile(client: PerilflowClient, file: string, options: { signal?: AbortSignal } = {}): Promise<Job> {
   return load
     .run()
-    .runQuietly(client, file, options.signal)
+    .runAndFollow(client, file, options.signal)
     .catch((error: unknown) => Promise.reject(asUserError(error)));
 }

@@ -70,7 +70,7 @@ function stepRow(tasks: JobTask[]): string[] {
   return [status ?? 'FINISHED', first?.step ?? '', '', '', countsOf(tasks)];
 }
 
-/** A row has room for few names, and those that have finished no longer hold it up. */
+/** Drops finished tasks from each `waitsFor`, since a row has room for only a few names. */
 function withOpenWaits(tasks: JobTask[]): JobTask[] {
   const finished = new Set(tasks.filter(({ status }) => status === 'FINISHED').map(({ name }) => name));
   return tasks.map((task) =>
@@ -99,7 +99,7 @@ export function taskLines(job: Job, room: number): string[] {
 
 const named = ({ name, item }: JobTask) => (item ? `${name} (${describeItem(item)})` : name);
 
-/** Tasks that failed alike are told once, and the first failure first. */
+/** A line for each cause of failure, the earliest first. Tasks with the same error share a line. */
 function causesOf(job: Job): string[] {
   const alike = new Map<string, JobTask[]>();
   const failed = job.tasks.filter(({ status }) => status === 'FAILED');
@@ -112,7 +112,7 @@ function causesOf(job: Job): string[] {
   });
   const { error } = job;
   if (error && !failed.some(({ name }) => name === error.task)) {
-    // Wrong names come one to a line, and the code is that of the first.
+    // A failed lookup has a line for each wrong name. Its code belongs to the first.
     const [first, ...more] = error.task ? [`${error.task}: ${error.message}`] : error.message.split('\n');
     lines.unshift(`${first} [${error.code}]`, ...more);
   }
@@ -143,7 +143,7 @@ export function supersededLines({ superseded = [] }: Pick<Job, 'superseded'>): s
 
 function nextStep(job: Job, command = 'perilflow run FILE'): string[] {
   if (!hasEnded(job)) return [];
-  // A cycle is mended in its file. One that has sent nothing, say for a wrong name, leaves nothing to keep.
+  // A cycle is mended in its file and run again. If it sent nothing, as after a wrong name, `--from` has no use.
   if (job.cycle && job.status !== 'FINISHED') {
     const isBlank = !job.from && !job.retryOf && job.tasks.every(({ status }) => status === 'SKIPPED');
     if (isBlank) return [`Nothing was made. To run it again: ${command}`];

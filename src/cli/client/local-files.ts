@@ -33,7 +33,7 @@ export async function openLocalFile(folder: string, written: string): Promise<So
   throw new Error(`${quote(written)} is larger than ${LIMITS.fileBytes / 1024 ** 3} GB.`);
 }
 
-/** The one `forEach` list that settles a step's path, with the path of each of its items. */
+/** The one `forEach` list whose item decides a step's file path, with the path for each of its items. */
 function decidingList(tasks: Task[], paths: string[]): { at: number; paths: string[] } | undefined {
   for (const [at, key] of [...(tasks[0]?.positions.keys() ?? [])].entries()) {
     const byItem: string[] = [];
@@ -43,7 +43,7 @@ function decidingList(tasks: Task[], paths: string[]): { at: number; paths: stri
   return undefined;
 }
 
-/** A list, item by item, as templates that give the same values. Each is an object, so that it can take more fields. */
+/** Rewrites a list so that each item is an object with the same value, to which a file's id can be added as a field. */
 function spelledOut(list: Json, values: Json[]): JsonObject[] | undefined {
   const nameIn = (template: Json | undefined) => {
     const variable = typeof template === 'string' ? soleVariable(template) : undefined;
@@ -54,7 +54,7 @@ function spelledOut(list: Json, values: Json[]): JsonObject[] | undefined {
   const objects = items.map((item, at): JsonObject | undefined => {
     const [value, name] = [values[at], nameIn(item)];
     if (isObject(item)) return item;
-    // Whatever has the shape of a finished lookup stands for its id.
+    // Wrap a plain value as a resolved lookup, since `{{item}}` then still gives the value, as its `id`.
     if (!isObject(value)) return { lookup: 'item', id: item };
     const fields = Object.keys(value).map((key): [string, Json] => [key, `{{${name}[${JSON.stringify(key)}]}}`]);
     return name === undefined ? undefined : Object.fromEntries(fields);

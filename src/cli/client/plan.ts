@@ -33,7 +33,7 @@ function notesOn({ waitsFor, fusedWith, fansOutLater }: PlannedTask): string {
   ].join('; ');
 }
 
-/** A cycle's author wrote no `dependsOn` and no variable, so the reasons for a wait would say nothing. */
+/** The notes on a cycle's task. They leave out the reasons for waits, which name fields that a cycle does not have. */
 function notesInCycle({ waitsFor, fansOutLater }: PlannedTask): string {
   const names = waitsFor.filter(({ reason }) => reason === 'dependsOn' || reason === 'after').map(({ task }) => task);
   const waits = names.length > 0 ? [`after ${some([...new Set(names)], 4)}`] : [];

@@ -23,7 +23,9 @@ export interface RequestOptions {
 
 const badVariable = (name: string, message: string) => new Failure(CODES.badVariable, `--var ${name}: ${message}`);
 
-/** The value keeps the kind of the one that it replaces: text stays text, and a lookup gets another name. */
+/**
+ * The value of a `--var`, of the same kind as the one that it replaces: text stays text, and a lookup gets a new name.
+ */
 function valueOf(name: string, text: string, written: Json | undefined): Json {
   const reading = readText(Buffer.from(text), 'yaml');
   const isStructure = /^\s*([[]|\{(?!\{))/.test(text) && typeof written !== 'string';
@@ -67,12 +69,12 @@ function withVariables(document: Document, settings: string[]): Document {
 
 function strictly(document: Document): Document {
   const value = isObject(document.value) ? asStrict(document.value) : document.value;
-  // Settings that one variable gives are left as they are written, so the flag could not hold.
+  // If a variable gives all of `settings`, there is no object to add `strict` to.
   if (value === undefined) throw new Failure('USAGE', '--strict needs "settings" to be an object. Set "strict" there.');
   return { ...document, value };
 }
 
-/** Runs the checks that the service will run, but for those that need its files and keys. */
+/** Runs the service's checks locally, except those that need its stored files or the caller's key. */
 export function checkRequest(document: Document): CheckedRequest {
   const { value } = document;
   if (Buffer.byteLength(JSON.stringify(value)) > LIMITS.requestBytes) {

@@ -1,7 +1,7 @@
 import { basename } from 'node:path';
-import { Readable } from 'node:stream';
 import { distinct } from '../../api/planning/cycle-plan';
 import { hasEnded, PerilflowError, type StoredCycle } from '../../client';
+import { heldFile } from '../../table/source';
 import { readCycleFile, type LocalCycle } from './cycle-file';
 import { problemsIn, refusal, type Source } from './document';
 import type { PlacedProblem } from './failure';
@@ -19,14 +19,16 @@ async function uploadCycle(
   const ids = new Map<string, string>();
   for (const [name, list] of lists) ids.set(name, await upload(session, list, { quietly: true }));
   for (const [name, file] of files ?? []) ids.set(name, await upload(session, file));
-  const { bytes, name } = source;
-  const own = { name: basename(name), bytes: bytes.length, open: () => Promise.resolve(Readable.from([bytes])) };
+  const own = heldFile(basename(source.name), source.bytes);
   return { cycleFile: await upload(session, own, { quietly: true }), files: Object.fromEntries(ids) };
 }
 
 const inFile = ({ name }: Source, problems: PlacedProblem[]) => problems.map((one) => ({ ...one, file: name }));
 
-/** What the service and the platform have against a cycle. Its exposure files, which can be large, stay here. */
+/**
+ * The problems that the service finds in a cycle, wrong names included. The large exposure files are not uploaded for
+ * it.
+ */
 async function askService(session: Session, source: Source, cycle: LocalCycle, from?: string) {
   const stored = await uploadCycle(session, source, cycle.lists);
   session.terminal.draw(['Looking up the names…']);
@@ -40,13 +42,13 @@ async function askService(session: Session, source: Source, cycle: LocalCycle, f
   }
 }
 
-/** For a question whose answer would only add to a refusal. */
+/** Ignores the service's errors, for a call that would only add detail to a refusal. */
 function orNothing(error: unknown): never[] {
   if (error instanceof PerilflowError) return [];
   throw error;
 }
 
-/** A name is mostly taken because the same cycle ran before, and `--from` was forgotten. */
+/** Suggests `--from`, since names are usually taken because the same cycle ran before. */
 async function adviceOnTakenNames({ client, command }: Session, name: string): Promise<string[]> {
   const namesakes = await client.list({ filter: `name = "${name.replace(/["\\]/g, '\\$&')}"` }).catch(orNothing);
   const earlier = namesakes.find(({ cycle, counts }) => cycle && counts.FINISHED);
@@ -64,7 +66,8 @@ export function fromCycle(source: Source, options: RequestOptions & StartOptions
     if (problems.length > 0) problems.push(...(await askService(session, source, cycle, from).catch(orNothing)));
     else {
       await reach(session, from);
-      // A repeat would find its names taken by its own batch. Every batch looks its names up as it starts.
+      // Skip this with a request id: a repeat would find its names taken by its own batch. The batch checks them
+      // anyway.
       if (options.requestId === undefined) problems.push(...(await askService(session, source, cycle, from)));
     }
     if (problems.length > 0) {

@@ -43,8 +43,8 @@ export function run(file: string, options: RunOptions): Promise<void> {
   return startAndFollow({ ...options, command }, fromFile(file, options));
 }
 
-/** Leaves the process's signals and its exit code alone. */
-export async function runQuietly(client: PerilflowClient, file: string, signal?: AbortSignal): Promise<Job> {
+/** Runs a file and follows it, without handling signals or setting the exit code. */
+export async function runAndFollow(client: PerilflowClient, file: string, signal?: AbortSignal): Promise<Job> {
   const session = { client, signal, terminal: Terminal.for({}) };
   return follow(session, await start(session, fromFile(file)));
 }

@@ -21,7 +21,7 @@ const WITHOUT_WRAP = (text: string) => `\x1b[?7l${text}\x1b[?7h`;
 export class Terminal {
   /** Whether lines can be drawn again in place. */
   readonly isLive: boolean;
-  /** It ignores a pipe that has closed, as `| head` does. */
+  /** A `Console` ignores a pipe that has closed, as after `| head`, where the stream would throw. */
   private readonly console: Console;
   private drawn = 0;
 
@@ -46,7 +46,7 @@ export class Terminal {
     if (lines.length > 0) this.console.log('%s', lines.map((line) => this.paint(harmless(line))).join('\n'));
   }
 
-  /** Replaces the lines that were drawn before. None may wrap, or the way back up would be miscounted. */
+  /** Replaces the lines that were drawn before. Long ones are cut, since a wrapped line would throw the count off. */
   draw(lines: string[]): void {
     if (!this.isLive) return;
     const width = (this.stream.columns || 80) - 1;

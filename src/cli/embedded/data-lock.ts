@@ -82,7 +82,7 @@ async function clearDeadHolder(lock: string): Promise<void> {
   vacate(lock, names);
 }
 
-/** The data directory's inode. A copy of a directory in use has another, so the lock copied with it does not count. */
+/** The data directory's inode. A copy of the directory has another, so a lock that was copied with it is ignored. */
 function folderId(lock: string): string {
   return String(fs.statSync(path.dirname(lock), { bigint: true }).ino);
 }

@@ -9,7 +9,7 @@ interface RunningProcess {
   command: string;
 }
 
-/** The start of a process that is there, and of which Windows says no more. */
+/** Stands for the start time of a process that exists, when Windows will not describe it. */
 const UNKNOWN = 'unknown';
 
 /** Describes the process with this pid. A zombie counts as gone: it holds no port and no file. */
@@ -49,7 +49,9 @@ function fromPs(pid: number): RunningProcess | undefined {
   return started && !state?.startsWith('Z') ? { started, command } : undefined;
 }
 
-/** Only the system says that a process is gone. PowerShell is slow and may fail, so the system is asked again after it. */
+/**
+ * Only `pidExists` can say that a process is gone. If PowerShell gives nothing, it may just have failed, so ask again.
+ */
 function fromWindows(pid: number): RunningProcess | undefined {
   if (!pidExists(pid)) return undefined;
   return askPowerShell(pid) ?? (pidExists(pid) ? { started: UNKNOWN, command: '' } : undefined);
@@ -68,7 +70,7 @@ export function identify(pid: number): ProcessIdentity {
 let ownIdentity: ProcessIdentity | undefined;
 export const identifySelf = (): ProcessIdentity => (ownIdentity ??= identify(process.pid));
 
-/** Where a start is unknown, the pid alone decides: better a lock held too long than one held twice. */
+/** If a start time is unknown, the pid alone decides: better a lock held too long than one held twice. */
 export function isRunning({ pid, started }: ProcessIdentity): boolean {
   const found = started === undefined ? undefined : inspectProcess(pid)?.started;
   return found !== undefined && (found === started || found === UNKNOWN || started === UNKNOWN);
@@ -94,7 +96,7 @@ export function signalGroup(identity: ProcessIdentity, signal: NodeJS.Signals): 
   }
 }
 
-/** Reads a record that a process left about itself. One that a crash cut short, or that is gone, says nothing. */
+/** Reads a lock's or pid file's JSON. Gives an empty object if it is gone, or was cut short by a crash. */
 export function readRecord<T>(file: string): Partial<T> {
   try {
     return (JSON.parse(readFileSync(file, 'utf8')) as Partial<T> | null) ?? {};

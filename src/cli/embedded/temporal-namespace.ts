@@ -16,7 +16,7 @@ export async function prepareNamespace(address: string, searchAttributes: Search
     await connection.withDeadline(Date.now() + TIMEOUT_MS, async () => {
       await raiseRetention(connection);
       await addMissing(connection, searchAttributes);
-      // Real calls go through a cache, which learns late of a new namespace or search attribute.
+      // Wait until a query works: real calls use a cache that learns late of a new namespace or search attribute.
       const query = ['WorkflowId', ...Object.keys(searchAttributes)].map((name) => `\`${name}\` IS NULL`).join(' AND ');
       await connection.workflowService.countWorkflowExecutions({ namespace, query });
     });

@@ -25,7 +25,7 @@ export interface Launch {
   dynamicConfig?: string[];
 }
 
-/** One life of `temporal server start-dev`. */
+/** One run of `temporal server start-dev`, from its start to its exit. */
 export class TemporalProcess {
   private ending?: string;
   /** True when `ready` failed because the server ended, rather than because it hung. */

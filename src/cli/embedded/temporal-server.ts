@@ -22,7 +22,7 @@ interface TemporalOptions {
   searchAttributes: Launch['searchAttributes'];
   dynamicConfig?: Launch['dynamicConfig'];
   say: (line: string) => void;
-  /** Gives up obtaining the server. */
+  /** Aborts finding or downloading the Temporal CLI. */
   signal?: AbortSignal;
 }
 

@@ -39,7 +39,9 @@ const inJobObject: typeof spawnTied = (program, args, env, log) => {
   return { child, signal: (name) => void child.kill(name) };
 };
 
-/** No handler of ours runs after SIGKILL or an abort, so a shell waits on a pipe that closes with us. */
+/**
+ * No handler of ours runs after SIGKILL or an abort. So a shell waits for our pipe to close, and then kills the group.
+ */
 const inOwnGroup: typeof spawnTied = (program, args, env, log) => {
   const child = spawn(program, args, { env, detached: true, stdio: ['ignore', log, log] });
   fs.closeSync(log);
@@ -48,10 +50,10 @@ const inOwnGroup: typeof spawnTied = (program, args, env, log) => {
 
   function signal(name: NodeJS.Signals): void {
     try {
-      // Until we have seen its end, the pid is nobody else's.
+      // Signal only a child whose exit we have not seen: until then its pid cannot have been reused.
       if (pid && (child.exitCode ?? child.signalCode) === null) process.kill(-pid, name);
     } catch (error) {
-      // For a group of zombies, macOS says the second.
+      // macOS gives EPERM for a group that has only zombies.
       if (!['ESRCH', 'EPERM'].includes((error as NodeJS.ErrnoException).code ?? '')) throw error;
     }
   }

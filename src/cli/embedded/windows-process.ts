@@ -3,7 +3,7 @@ import path from 'node:path';
 
 const TIMEOUT_MS = 20_000;
 
-/** Another user's process refuses the question, and so exists. */
+/** Signal 0 only tests for a process. Any error but ESRCH, such as for another user's process, means that it exists. */
 export function pidExists(pid: number): boolean {
   try {
     return process.kill(pid, 0);
@@ -14,7 +14,7 @@ export function pidExists(pid: number): boolean {
 
 /** Gives nothing if PowerShell cannot say: a company may forbid it, or its queries. */
 export function askPowerShell(pid: number): { started: string; command: string } | undefined {
-  // Text would come in the console's code page, which a restricted PowerShell may not change. Digits are the same in all.
+  // Ask for character codes: text would come in the console's code page, which a restricted PowerShell cannot change.
   const query =
     `Get-CimInstance Win32_Process -Filter 'ProcessId=${pid}' | ForEach-Object { ` +
     `'started ' + $_.CreationDate.ToFileTimeUtc() + ' command ' + ([int[]][char[]][string]$_.CommandLine -join ',') }`;
@@ -33,7 +33,7 @@ export function askPowerShell(pid: number): { started: string; command: string }
   } catch {
     return undefined;
   }
-  // Without the zeros of UTF-16, and the breaks of a line that was wrapped.
+  // Strip UTF-16's zero bytes, and the line breaks that PowerShell adds to long output.
   const [, started, units = ''] =
     /started(\d+)command([\d,]*)/.exec(output.toString('latin1').replace(/[\s\0]/g, '')) ?? [];
   const command = String.fromCharCode(...(units.match(/\d+/g) ?? []).map(Number));

@@ -1,6 +1,6 @@
 import type { ListName, LISTS, SETTINGS } from '../../cycle/fields';
 
-/** What a new cycle says of itself. The types see to it that no field goes unexplained. */
+/** The explanations in the cycle that `init` writes. The types make sure that every field has one. */
 
 export const ABOUT_SETTINGS: Record<keyof typeof SETTINGS, string> = {
   cycle: 'The name of the run. Required.',

@@ -13,7 +13,7 @@ function starterFor(file: string): Promise<Buffer> | string {
   throw new UserError(`${file} is neither a workbook nor YAML. Give a name that ends in .xlsx, .yaml or .yml.`);
 }
 
-/** A link that leads nowhere counts too. */
+/** Uses `lstat`, so that a broken symbolic link counts as existing. */
 const exists = (file: string) => lstat(file).then(Boolean, () => false);
 
 async function holds(file: string, content: Buffer | string): Promise<boolean> {
@@ -23,7 +23,7 @@ async function holds(file: string, content: Buffer | string): Promise<boolean> {
   );
 }
 
-/** An exposure file that an earlier `init` wrote is shared. Any other file in the way stops all writing. */
+/** Writes the files, or none if any would be replaced. An identical exposure file from an earlier `init` is reused. */
 async function writeNew(cycle: string, contents: Map<string, Buffer | string>): Promise<void> {
   const [missing, taken] = [new Map(contents), [] as string[]];
   for (const [file, content] of contents) {

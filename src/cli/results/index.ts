@@ -28,7 +28,7 @@ export interface ResultsOptions {
 
 const POLL_MS = 300;
 
-/** Gives what was read. */
+/** Has a worker read a batch's losses, waits for that, and returns the perspectives and periods that it read. */
 async function fetchLosses(
   client: PerilflowClient,
   id: string,
@@ -48,7 +48,7 @@ async function fetchLosses(
   return (await untilIdle()).wanted;
 }
 
-/** The earlier batch keeps what it has, and gains what the comparison needs. */
+/** What to fetch for the earlier batch: what it has already, plus what the comparison needs. */
 function withOwn(needed: ResultsStatus['wanted'], { wanted: own }: ResultsStatus): ResultsRequest | undefined {
   if (!needed || !own) return needed;
   return {
@@ -94,6 +94,6 @@ export async function results(id: string, options: ResultsOptions): Promise<void
   } else {
     await show(now.rows, columnsOfResults(now.rows), resultLines(now.rows, curve));
   }
-  // A script must not take a part for the whole.
+  // Fail if any losses are missing, so that a script does not take a partial result for a whole one.
   if ([now, before].some((one) => one?.status.missing.length)) process.exitCode = EXIT.failed;
 }

@@ -4,7 +4,9 @@ import writeExcelFile, { type Cell as WorkbookCell } from 'write-excel-file/node
 import { UserError } from '../user-error';
 import type { Cell, Column } from './sheet';
 
-/** A spreadsheet would run a text that starts so. The library's own guard would also mark negative numbers. */
+/**
+ * A spreadsheet would run such a text as a formula. csv-stringify's `escape_formulas` would also mark negative numbers.
+ */
 const FORMULA = /^(\s*[=+\-@＝＋－＠]|[\t\r])/;
 /** XML cannot hold these. */
 const CONTROL = /[^\P{Cc}\t\n\r]/gu;

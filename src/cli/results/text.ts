@@ -80,7 +80,7 @@ export function movementLines(movements: Movement[], curve: Curve): string[] {
   ];
 }
 
-/** What a batch's rows lack, so that no gap is taken for an analysis that is gone. */
+/** Names the analyses whose losses are missing or empty, so that a missing row is not taken for a dropped analysis. */
 export function gapLines(id: string, { missing, empty, wanted, fetching }: ResultsStatus): string[] {
   const causes = missing.flatMap(({ task, error }) => (error ? `  ${quote(task)}: ${error.message}` : []));
   const advice = fetching ? 'They are being read.' : `To read them: perilflow results ${id} --fetch`;

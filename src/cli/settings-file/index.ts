@@ -16,7 +16,10 @@ function readIfThere(file: string): Buffer | undefined {
   }
 }
 
-/** A blank variable counts, so that it can switch a line of the file off. Those of a proxy count in either case. */
+/**
+ * A blank variable counts as set, so that it can switch a line of the file off. Proxy variables count in lower case
+ * too.
+ */
 const isInEnvironment = (name: string): boolean =>
   name in process.env || (name.endsWith('_PROXY') && name.toLowerCase() in process.env);
 

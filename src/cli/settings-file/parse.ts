@@ -2,9 +2,9 @@ import { homedir } from 'node:os';
 import { decodeText } from '../../text/decode';
 import { intendedName, reasonToIgnore } from './names';
 
-// The usual readers of such files cut a password at its "#", and read the "\n" of "C:\new" as a line end.
+// Not dotenv or Node's reader, which cut a password at its "#", and read the "\n" of "C:\new" as a line end.
 
-/** It never quotes a value, since any may be a secret. */
+/** An error or a warning about a line. It never quotes a value, since any may be a secret. */
 export interface Remark {
   line: number;
   message: string;
@@ -12,7 +12,7 @@ export interface Remark {
 
 class BadLine extends Error {}
 
-/** Also as it would be typed into sh, cmd.exe or PowerShell. */
+/** `NAME=value`, also as it would be typed into sh, cmd.exe or PowerShell. */
 const ASSIGNMENT = /^(?:export\s+|set\s+|\$env:)?([a-z_][\w-]*)\s*=(.*)$/is;
 const QUOTED_FOR_CMD = /^set\s+"(\w+)=(.*)"$/is;
 const QUOTED = /^(?:"(.*?)"|'(.*?)'|“(.*?)”|‘(.*?)’)(?:\s+#.*)?$/s;
