@@ -48,7 +48,7 @@ export const SETTINGS = {
   'export.rdm': one(text, 'export rdm name'),
   'export.server': one(text),
   'results.perspectives': words(matching(/^\w{2,4}$/, 'Use a code such as GU or GR.'), 'results perspective'),
-  'results.returnPeriods': list(kinds.wholeNumber(1), 'results return period'),
+  'results.returnPeriods': list(kinds.returnPeriod, 'results return period'),
   'notify.url': one(matching(/^https?:\/\/\S+$/i, 'Use an http or https URL.')),
   'notify.on': words(wordAmong('an event', 'FINISHED', 'FAILED', 'CANCELLED', 'APPROVAL')),
   strict: one(flag, 'settings strict'),

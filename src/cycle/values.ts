@@ -109,6 +109,15 @@ export const wholeNumber =
     return within(number, least, most);
   };
 
+/** A comma groups thousands here, but whoever writes `100,250` probably means two periods. */
+export const returnPeriod: Kind<number> = (cell, warn) => {
+  const years = wholeNumber(1)(cell, warn);
+  if (/,\d{3}$/.test(text(cell)) && years % 1000 !== 0) {
+    warn(`${quote(text(cell))} is read as one return period of ${years} years. Put semicolons between several.`);
+  }
+  return years;
+};
+
 /** 30, "30%" and a cell that shows 30% are all 30. */
 export const percentage =
   (most = 100): Kind<number> =>

@@ -125,3 +125,12 @@ test.each([
   const names = bodies.map((body) => body.portfolioName ?? body.tagName ?? body.settings?.name);
   expect(names.filter((one) => one === name)).toHaveLength(3);
 });
+
+test.each([
+  ['100,250', [100250], 1],
+  ['100; 250; 10,000', [100, 250, 10000], 0],
+])('return periods written as %s get a warning only if a comma may have joined two', async (written, read, warned) => {
+  const { plan } = await compile(cycleWith({ results: { returnPeriods: written } }));
+  expect(plan?.results?.returnPeriods).toEqual(read);
+  expect(plan?.warnings.filter((warning) => warning.includes('one return period'))).toHaveLength(warned);
+});
