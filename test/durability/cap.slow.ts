@@ -1,5 +1,4 @@
 import { layout } from '../../src/store/layout';
-import { JOBS } from '../support/http.mjs';
 import { mostOpenAtOnce } from '../support/made.mjs';
 import { killableTemporal } from '../support/own-temporal.mjs';
 import { until } from '../support/processes.mjs';
@@ -50,7 +49,7 @@ test('an urgent batch gets the next slot, equals share the rest, and all who wai
   await jobsReach(2);
   const peer = await api.submit({ tasks: models('peer', 2) });
   const quote = await api.submit({ tasks: models('quote', 1) });
-  await api.send('PATCH', `${JOBS}/${quote}`, { priority: 'high' });
+  expect((await stack.cli(['priority', quote, 'high'])).stdout).toContain('has the priority high');
   const [pool] = await modelSlotsReach(2, 5);
   expect(pool).toMatchObject({ pool: 'model', cap: 2 });
   expect(pool.batches).toContainEqual({ jobId: big, used: 2, waiting: 2 });

@@ -1,5 +1,5 @@
 import { isObject, valueAt, type Json } from '../../batch/json';
-import { hasEnded, type JobRow, type ListQuery, type RetryRequest } from '../../client';
+import { hasEnded, type JobRow, type ListQuery, type RetryRequest, type Priority } from '../../client';
 import { printJson, table } from '../output';
 import { UserError } from '../user-error';
 import { connect } from './connect';
@@ -104,4 +104,12 @@ export async function change(action: keyof typeof CHANGES, id: string, { json }:
   const isLeftOver = action === 'cancel' && job.tasks.some(({ jobGoesOn, inDoubt }) => jobGoesOn || inDoubt);
   const ended = isLeftOver ? 'has ended. The jobs that it left are asked to stop.' : 'has ended.';
   Terminal.for({}).print([`Batch ${id} ${hasEnded(job) ? ended : CHANGES[action]}`, headline(job)]);
+}
+
+export async function prioritise(id: string, priority: Priority, { json }: { json?: boolean }): Promise<void> {
+  const client = connect();
+  await client.setPriority(id, priority);
+  const job = await client.get(id);
+  if (json) return printJson(job);
+  Terminal.for({}).print([`Batch ${id} has the priority ${priority}.`, headline(job)]);
 }

@@ -1,5 +1,6 @@
-import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Job, PerilflowClient } from '../../client';
+import { Argument, InvalidArgumentError, Option, type Command } from 'commander';
+import { PRIORITIES } from '../../batch/state';
+import type { Job, PerilflowClient, Priority } from '../../client';
 import { withFileOptions } from '../check/file-options';
 import { collect, JSON_FLAG, wholeNumber } from '../options';
 import type * as losses from '../results';
@@ -167,6 +168,12 @@ export function addClientCommands(program: Command): void {
       load.batches().change(change, id, options),
     );
   }
+  define(
+    onBatch('priority', 'set the priority of a batch and its jobs').addArgument(
+      new Argument('<level>').choices(PRIORITIES),
+    ),
+    (id: string, level: Priority, options: { json?: boolean }) => load.batches().prioritise(id, level, options),
+  );
 }
 
 /** Runs a request file and shows its progress. Gives the batch as it ended, or as it stood when `signal` aborted. */
