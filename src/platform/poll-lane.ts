@@ -6,10 +6,9 @@ import type { PlatformClient } from './client';
 import { PlatformFailure } from './failure';
 import { endingOf, sightingOf, statusOf, stepsOf } from './job-status';
 import { LaneList } from './lane-list';
+import { PollPace, type PauseBounds } from './poll-pace';
 
-export interface PollBounds {
-  minMs: number;
-  maxMs: number;
+export interface PollBounds extends PauseBounds {
   /** How long a new job may be missing from the platform's lists. */
   listLagMs: number;
 }
@@ -34,10 +33,6 @@ interface Watcher extends Watch {
   firstRefusedAt: number;
 }
 
-/** A job is noticed within this share of the time it has run: a short job quickly, a long one cheaply. */
-const SHARE_OF_AGE = 0.04;
-/** Jobs that start together take a while before the first one ends, and polls until then find nothing. */
-const SHARE_UNTIL_FIRST_END = 0.25;
 /** A job just submitted may not be visible yet, so one 404 proves nothing. */
 const REFUSED = { leastInARow: 10, timesItsAge: 10, longestIntervals: 120 };
 const LIST_FAILURES_UNTIL_USELESS = 3;
@@ -46,8 +41,8 @@ const LIST_FAILURES_UNTIL_USELESS = 3;
 export class PollLane {
   private readonly watchers = new Set<Watcher>();
   private readonly list: LaneList;
+  private readonly pace: PollPace;
   private running = false;
-  private hasSeenEnd = false;
   private failuresOfListAlone = 0;
   private wake = new AbortController();
 
@@ -57,6 +52,7 @@ export class PollLane {
     private readonly bounds: PollBounds,
   ) {
     this.list = new LaneList(listPath, client);
+    this.pace = new PollPace(bounds);
   }
 
   /** Gives the function that stops watching. */
@@ -64,38 +60,46 @@ export class PollLane {
     const bornAt = performance.now() - Math.max(Date.now() - watch.since, 0);
     const watcher = { ...watch, bornAt, reading: false, readAt: -Infinity, refusalsInARow: 0, firstRefusedAt: 0 };
     this.watchers.add(watcher);
+    this.pace.noteOpen(this.watchers.size);
     if (!this.running) void this.run();
     return () => this.drop(watcher);
   }
 
   private drop(watcher: Watcher): void {
     this.watchers.delete(watcher);
+    this.pace.noteOpen(this.watchers.size);
     if (this.watchers.size === 0) this.wake.abort();
   }
 
-  private intervalOf(bornAt: number, share = SHARE_OF_AGE): number {
-    return Math.min(Math.max((performance.now() - bornAt) * share, this.bounds.minMs), this.bounds.maxMs);
-  }
-
   private async run(): Promise<void> {
-    [this.running, this.hasSeenEnd] = [true, false];
+    this.running = true;
     while (this.watchers.size > 0) {
       this.wake = new AbortController();
       const listed = this.watchers.size > 1 && this.list.isUseful;
-      const idle = [...this.watchers].filter(({ reading }) => !reading);
-      if (listed) await this.readMany(idle);
-      else for (const watcher of idle) this.readIfDue(watcher);
-      // A list serves all at one price, so it goes by the job likeliest to end. Single reads each keep their own pace.
-      const oldest = [...this.watchers].reduce((first, { bornAt }) => Math.min(first, bornAt), Infinity);
-      const share = this.hasSeenEnd ? SHARE_OF_AGE : SHARE_UNTIL_FIRST_END;
-      const pause = listed ? this.intervalOf(oldest, share) : this.bounds.minMs;
+      if (listed) await this.readMany(this.idle());
+      else for (const watcher of this.idle()) this.readIfDue(watcher);
+      // Single reads each keep their own pace.
+      const pause = listed ? this.pauseOfList() : this.bounds.minMs;
       await sleep(pause, undefined, { signal: this.wake.signal }).catch(() => undefined);
     }
     this.running = false;
   }
 
+  private idle(): Watcher[] {
+    return [...this.watchers].filter(({ reading }) => !reading);
+  }
+
+  /** Leaves out the jobs that the list has just shown as ended, whose results are being read. */
+  private pauseOfList(): number {
+    const open = this.idle();
+    if (open.length > 0) this.pace.noteOpen(open.length);
+    const now = performance.now();
+    return this.pace.ofList(now - open.reduce((first, { bornAt }) => Math.min(first, bornAt), now));
+  }
+
   private readIfDue(watcher: Watcher): void {
-    if (performance.now() - watcher.readAt >= this.intervalOf(watcher.bornAt) - 1) void this.readOne(watcher);
+    const now = performance.now();
+    if (now - watcher.readAt >= this.pace.ofJob(now - watcher.bornAt) - 1) void this.readOne(watcher);
   }
 
   private async readMany(watchers: Watcher[]): Promise<void> {
@@ -162,7 +166,7 @@ export class PollLane {
     watcher.readAt = performance.now();
     if (!this.watchers.has(watcher)) return;
     if (!endingOf(job)) return watcher.onSighting(sightingOf(job));
-    this.hasSeenEnd = true;
+    this.pace.noteEnd(watcher.readAt - watcher.bornAt);
     this.drop(watcher);
     watcher.onEnd(job);
   }
