@@ -27,6 +27,7 @@ const SAFETY_HEADERS = {
 export function createApi(options: ApiOptions): Express {
   const parts = assembleParts(options);
   void parts.temporal.registerNameAttribute();
+  void parts.list.prepare(options.log);
   const routes = [
     jobRoutes,
     resultRoutes,

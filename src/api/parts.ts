@@ -13,6 +13,7 @@ import { Steerer } from './batches/steerer';
 import { TemporalGateway } from './batches/temporal';
 import { Gate, type GateOptions } from './http/gate';
 import { Keys } from './keys';
+import { BatchList } from './lists/batch-list';
 import type { Planners } from './planning/planners';
 import { registerSlotGauges } from './slots';
 import { Uploads } from './uploads';
@@ -35,6 +36,7 @@ export interface Parts {
   gate: Gate;
   temporal: TemporalGateway;
   reader: BatchReader;
+  list: BatchList;
   steerer: Steerer;
   uploads: Uploads;
   checker: RequestChecker;
@@ -49,6 +51,7 @@ export function assembleParts(options: ApiOptions): Parts {
   const gate = new Gate(new Keys(documents), options);
   const temporal = new TemporalGateway(options.client, options.taskQueue, options.log);
   const reader = new BatchReader(documents, temporal);
+  const list = new BatchList(documents, reader);
   const uploads = new Uploads(documents);
   const checker = new RequestChecker(planners, uploads, temporal, options.webhookOrigins);
   const steerer = new Steerer(documents, temporal, reader);
@@ -59,5 +62,5 @@ export function assembleParts(options: ApiOptions): Parts {
   const intake = new Intake(planners, checker, starter, steerer, reader);
   const approvals = new Approvals(documents, temporal);
   const results = new Results(documents, temporal);
-  return { options, gate, temporal, reader, steerer, uploads, checker, intake, approvals, results, slots };
+  return { options, gate, temporal, reader, list, steerer, uploads, checker, intake, approvals, results, slots };
 }

@@ -3,6 +3,7 @@ import { summaryOf } from '../batch/summary';
 import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import { Versions } from '../store/versions';
+import { addToList, isListed, updateInList } from './listing';
 
 /** A batch's input, its snapshot while it is open, and its ending. */
 
@@ -46,8 +47,8 @@ export async function writeSnapshot(
   // Another worker has the workflow by now. A restore sets the revision back, and a clock the time, but neither sets both.
   if (!input || (stored && (stored.asOf ?? 0) >= asOf && stored.revision > state.revision)) return;
   // The API may have died between starting the workflow and listing the batch.
-  if (!stored && !(await documents.store.head(layout.summary(batchId)))) {
-    await documents.create(layout.summary(batchId), summaryOf(input.header, input.plan, state));
+  if (!stored && !(await isListed(documents, input.header))) {
+    await addToList(documents, summaryOf(input.header, input.plan, state));
   }
   await documents.write(layout.progress(batchId), { ...state, asOf });
 }
@@ -82,5 +83,5 @@ export async function addPostscript(
     notified: news.notified ?? before.notified,
   }));
   const shown = await readEndingAsShown(documents, header.id);
-  if (shown) await documents.write(layout.summary(header.id), summaryOf(header, plan, shown));
+  if (shown) await updateInList(documents, summaryOf(header, plan, shown));
 }

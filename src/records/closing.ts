@@ -8,6 +8,7 @@ import type { FoundIds } from '../batch/variables/lookups';
 import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import { readEndingAsShown } from './batch-records';
+import { updateInList } from './listing';
 import { steer } from './steering';
 import { keysOfTasks, slotsIn, TaskRecords } from './task-records';
 
@@ -89,6 +90,6 @@ export async function closeBatch(
   const own = isWhole || hasOne ? lastKnown : await closeUnfinished(documents, input, lastKnown, cut);
   const isNew = !hasOne && (await documents.create(layout.ending(header.id), own));
   const ending = isNew ? own : ((await readEndingAsShown(documents, header.id)) ?? own);
-  await documents.write(layout.summary(header.id), summaryOf(header, plan, ending));
+  await updateInList(documents, summaryOf(header, plan, ending));
   return { ending, isNew };
 }

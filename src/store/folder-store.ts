@@ -83,7 +83,7 @@ export class FolderStore implements Store {
       if (key.endsWith('/')) {
         yield* this.list(key);
       } else {
-        const object = describe(key, await unlessMissing(() => fs.stat(this.fileOf(key))));
+        const object = await this.head(key);
         if (object) yield object;
       }
     }

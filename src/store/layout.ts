@@ -11,9 +11,32 @@ const task = (batchId: string, taskId: number | string): string => `${batch(batc
 const slots = (taskQueue: string): string =>
   `slots/${createHash('sha256').update(taskQueue).digest('hex').slice(0, 16)}/`;
 
+/** A row's key counts down to this time, so that the newest sorts first. */
+const LAST_MS = 10 ** 13 - 1;
+
+/** A folder holds the rows of 28 hours, so that none grows with the years. */
+function row({ id, submittedAt }: { id: string; submittedAt: number }): string {
+  const countdown = String(LAST_MS - submittedAt).padStart(13, '0');
+  return `list/rows/${countdown.slice(0, 5)}/${countdown}-${id}.json`;
+}
+
+function inRow(key: string): { id: string; submittedAt: number } {
+  const [, countdown, id = ''] = /\/(\d+)-(\d+)\.json$/.exec(key) ?? [];
+  return { id, submittedAt: LAST_MS - Number(countdown) };
+}
+
 export const layout = {
   summaries: 'summaries/',
   summary: (batchId: string): string => `summaries/${batchId}.json`,
+
+  /** The summaries again, newest first and then by id. */
+  rows: 'list/rows/',
+  row,
+  inRow,
+  /** It exists once the batches of earlier releases have their rows too. */
+  allRows: 'list/complete.json',
+  /** It changes whenever the number of old rows does. */
+  recount: 'list/recount',
 
   /** What stays of a pruned batch, so that its request id cannot start it again. */
   pruned: (batchId: string): string => `pruned/${batchId}.json`,

@@ -4,13 +4,14 @@ import { buffer } from 'node:stream/consumers';
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { PutObjectCommandInput, S3, S3ServiceException } from '@aws-sdk/client-s3';
 import type * as aws from '../network/aws';
-import { checkKey, checkPrefix, consuming, missingKey, SCRATCH, unusable } from './store';
+import { checkKey, checkPrefix, consuming, inGroups, missingKey, SCRATCH, unusable } from './store';
 import type { Store, StoredObject } from './store';
 
 const SILENCE_TIMEOUT_MS = 60_000;
 const CHECK_TIMEOUT_MS = 5_000;
 const CONFLICT_ATTEMPTS = 5;
-const DELETES_AT_ONCE = 32;
+/** Most callers stop within this many keys, and a full page of 1,000 takes long to fetch and to parse. */
+const FIRST_PAGE_KEYS = 128;
 const WRITE_PROBE = 'probe-write';
 
 export interface S3Encryption {
@@ -97,6 +98,7 @@ export class S3Store implements Store {
         Bucket: this.bucket,
         Prefix: this.root + prefix,
         ContinuationToken: token,
+        MaxKeys: token ? undefined : FIRST_PAGE_KEYS,
       });
       for (const { Key, Size, LastModified } of page.Contents ?? []) {
         // Consoles mark a folder with an empty object whose key ends in a slash.
@@ -113,12 +115,7 @@ export class S3Store implements Store {
 
   /** One call a key: S3's bulk delete demands a checksum header on which compatible servers disagree. */
   async deleteAll(prefix: string): Promise<void> {
-    const keys: string[] = [];
-    const flush = () => Promise.all(keys.splice(0).map((key) => this.delete(key)));
-    for await (const { key } of this.list(prefix)) {
-      if (keys.push(key) === DELETES_AT_ONCE) await flush();
-    }
-    await flush();
+    for await (const group of inGroups(this.list(prefix))) await Promise.all(group.map(({ key }) => this.delete(key)));
   }
 
   /** It writes only after a write was denied, so that frequent probes leave no versions in a versioned bucket. */

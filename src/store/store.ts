@@ -23,7 +23,10 @@ export interface Store {
   /** Rejects if the key is missing. The range includes its `end`, and must start inside the object. */
   open(key: string, range?: { start: number; end: number }): Promise<Readable>;
   head(key: string): Promise<StoredObject | undefined>;
-  /** Everything under a prefix that ends in '/', at any depth, in ascending order of the keys' UTF-8 bytes. */
+  /**
+   * Everything under a prefix that ends in '/', at any depth, in ascending order of the keys' UTF-8 bytes.
+   * It reads a folder or a page at a time, so a caller that stops early does not pay for the rest.
+   */
   list(prefix: string): AsyncIterable<StoredObject>;
   /** A missing key is no error. */
   delete(key: string): Promise<void>;
@@ -34,6 +37,16 @@ export interface Store {
 
 /** Where the backends keep their own unfinished writes and probes. No key may start with it. */
 export const SCRATCH = '.tmp';
+
+/** How many calls one piece of work has under way in a store. */
+export const CALLS_AT_ONCE = 32;
+
+/** For working through a listing several entries at a time. */
+export async function* inGroups<Entry>(entries: AsyncIterable<Entry>, size = CALLS_AT_ONCE): AsyncIterable<Entry[]> {
+  const group: Entry[] = [];
+  for await (const entry of entries) if (group.push(entry) === size) yield group.splice(0);
+  if (group.length > 0) yield group;
+}
 
 export function checkKey(key: string): void {
   const parts = key.split('/');

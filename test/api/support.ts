@@ -4,6 +4,7 @@ import path from 'node:path';
 import { text } from 'node:stream/consumers';
 import { Keys } from '../../src/api/keys';
 import { Documents } from '../../src/store/documents';
+import { layout } from '../../src/store/layout';
 import { openStore } from '../../src/store/open-store';
 import { apiAt } from '../support/http.mjs';
 import { EARTHQUAKE } from '../support/requests.mjs';
@@ -31,11 +32,12 @@ export function useService(options?) {
     holderOf: (key) => ({ ...apiAt(() => stack.url, key), send: senderOf(key), key }),
     addKey: async (name, roles = [], entitlements = []) =>
       service.holderOf((await keys().add({ name, roles, entitlements })).key),
-    /** The full paths of all files in the store, half-written ones included. */
+    /** The full paths of all files in the store, half-written ones included, but for the one that every start writes. */
     storedFiles: () =>
       readdirSync(storeDir(), { recursive: true, withFileTypes: true })
         .filter((entry) => entry.isFile())
-        .map((entry) => path.join(entry.parentPath, entry.name)),
+        .map((entry) => path.join(entry.parentPath, entry.name))
+        .filter((file) => file !== path.join(storeDir(), layout.allRows)),
   };
   beforeAll(async () => {
     service.contract = contractOf(await stack.api.get('/openapi.json'));

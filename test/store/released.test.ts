@@ -1,7 +1,8 @@
-import { cpSync, readdirSync, readFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync } from 'node:fs';
 import path from 'node:path';
-import { apiAt, JOBS } from '../support/http.mjs';
-import { tempDir } from '../support/processes.mjs';
+import { layout } from '../../src/store/layout';
+import { apiAt, JOBS, WORKFLOWS } from '../support/http.mjs';
+import { tempDir, until } from '../support/processes.mjs';
 import { DEMO, example, sampleFile } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 
@@ -19,6 +20,12 @@ describe.each(readdirSync(FOLDER))('the store that %s wrote', (version) => {
   test('gives its key, and nobody else, all that it gave then', async () => {
     for (const [route, reply] of Object.entries(facts.replies)) expect(await api.get(route)).toMatchObject(reply);
     expect((await stack.api.send('GET', JOBS)).status).toBe(401);
+  });
+
+  test('is given an index, from which the list is the same', async () => {
+    await until(() => existsSync(path.join(stack.env.PERILFLOW_STORE, layout.allRows)));
+    expect(await api.get(JOBS)).toMatchObject(facts.replies[JOBS]);
+    expect((await api.get(WORKFLOWS)).totalMatchCount).toBe(facts.replies[JOBS].length);
   });
 
   test('still knows a request id', async () => {

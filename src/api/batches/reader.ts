@@ -1,12 +1,10 @@
 import { LRUCache } from 'lru-cache';
-import pLimit from 'p-limit';
 import type { Sighting } from '../../batch/contract';
 import type { Cut } from '../../batch/ending';
 import type { Graph } from '../../batch/graph/graph';
 import { memoize } from '../../batch/json';
 import { graphOf, Ledger } from '../../batch/run/ledger';
 import {
-  isOpen,
   slotOf,
   type BatchHeader,
   type BatchInput,
@@ -21,7 +19,6 @@ import { cutBy, endingFrom } from '../../records/closing';
 import { readSteeringAndChanges } from '../../records/steering';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
-import type { StoredObject } from '../../store/store';
 import type { TemporalGateway } from './temporal';
 
 /** A batch as it stands now. Its parts are shared between readers, and must not be changed. */
@@ -41,7 +38,6 @@ export interface Batch {
 
 const NO_WORKER = 'No worker answered in time, so this is the last saved state. The batch goes on when one runs.';
 const NO_TEMPORAL = 'Temporal cannot be reached, so this is the last saved state. The batch goes on when it is back.';
-const READS_AT_ONCE = 32;
 
 /** Reads batches from the store, and asks Temporal only about those that are open. It writes nothing. */
 export class BatchReader {
@@ -92,20 +88,6 @@ export class BatchReader {
 
   batchAt(input: BatchInput, state: BatchState): Batch {
     return this.batchOf(input)(state);
-  }
-
-  /** Every batch, or those with these ids, in no order. */
-  async summaries(ids?: string[]): Promise<BatchSummary[]> {
-    const wanted = ids && new Set(ids.map(layout.summary));
-    const entries: StoredObject[] = [];
-    for await (const entry of this.documents.store.list(layout.summaries)) {
-      if (wanted?.has(entry.key) ?? entry.key.endsWith('.json')) entries.push(entry);
-    }
-    const limit = pLimit(READS_AT_ONCE);
-    const read = (entry: StoredObject) => limit(() => this.documents.readShared<BatchSummary>(entry.key, entry));
-    const stored = (await Promise.all(entries.map(read))).filter((summary) => summary !== undefined);
-    const current = ({ id }: BatchSummary) => limit(async () => (await this.read(id))?.summary);
-    return Promise.all(stored.map(async (summary) => (isOpen(summary.status) && (await current(summary))) || summary));
   }
 
   private async readEnded(input: BatchInput): Promise<Batch | undefined> {

@@ -3,6 +3,7 @@ import { Counter, type Registry } from 'prom-client';
 import { FIELD_NAMES } from '../../batch/plan';
 import { cappedPools } from '../../batch/slots/pools';
 import { BATCH_FORMAT, type BatchHeader, type BatchInput } from '../../batch/state';
+import { addToList } from '../../records/listing';
 import type { SlotRecords } from '../../records/slots';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
@@ -83,7 +84,7 @@ export class BatchStarter {
     if (isNew || !(await this.documents.store.head(layout.summary(id)))) {
       if (!isNew && retryOf) await this.claims.claim({ retryOf, retryId: id, reruns, isFrom });
       if (await this.temporal.start(input)) this.accepted.inc({ dialect: input.plan.dialect });
-      await this.documents.create(layout.summary(id), fresh.summary);
+      await addToList(this.documents, fresh.summary);
     }
     return isNew ? fresh : ((await this.reader.read(id)) ?? fresh);
   }

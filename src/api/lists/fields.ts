@@ -18,7 +18,7 @@ const text = (read: (row: BatchSummary) => string | undefined): Field => ({
   read: (row) => read(row)?.toLowerCase(),
 });
 
-const FIELDS: Record<string, Field> = {
+export const FIELDS: Record<string, Field> = {
   jobId: { kind: 'number', read: ({ id }) => Number(id) },
   name: text(({ name }) => name),
   type: text(() => BATCH_TYPE),

@@ -17,12 +17,13 @@ export const paging = {
     .describe('How many rows to skip.'),
 };
 
+export interface Paging {
+  limit: number;
+  offset: number;
+}
+
 /** Ties go newest first and then by id, so that pages neither overlap nor leave gaps. */
-export function pageOf(
-  rows: BatchSummary[],
-  compare: Order,
-  { limit, offset }: { limit: number; offset: number },
-): BatchSummary[] {
+export function pageOf(rows: BatchSummary[], compare: Order, { limit, offset }: Paging): BatchSummary[] {
   const sorted = rows.toSorted((a, b) => compare(a, b) || b.submittedAt - a.submittedAt || Number(a.id) - Number(b.id));
   return sorted.slice(offset, offset + limit);
 }

@@ -1,13 +1,17 @@
 import type { BatchSummary } from '../../batch/summary';
-import { badParameter, fieldNamed, type Field } from './fields';
+import { badParameter, fieldNamed, FIELDS, type Field } from './fields';
 
 export type Order = (a: BatchSummary, b: BatchSummary) => number;
 
+/** The order in which the store keeps the rows. */
+export const NEWEST_FIRST: Order = (a, b) => b.submittedAt - a.submittedAt;
+
 /** Rows without a value come last. */
-export function orderBy({ read }: Field, direction: string): Order {
+export function orderBy(field: Field, direction: string): Order {
   const sign = direction.toUpperCase() === 'DESC' ? -1 : 1;
+  if (sign < 0 && field === FIELDS.submittedAt) return NEWEST_FIRST;
   return (a, b) => {
-    const [one, other] = [read(a), read(b)];
+    const [one, other] = [field.read(a), field.read(b)];
     if (one === undefined || other === undefined) return Number(one === undefined) - Number(other === undefined);
     return sign * (Number(one > other) - Number(one < other));
   };

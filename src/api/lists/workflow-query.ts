@@ -62,8 +62,11 @@ export const workflowQuery = parameters.refine(({ from = -Infinity, to = Infinit
 
 type WorkflowQuery = z.output<typeof workflowQuery>;
 
-/** `ids` is left to the reader, which then reads no others. */
-export function filterOf(query: WorkflowQuery): (row: BatchSummary) => boolean {
+const FILTERS = ['status', 'workflowtype', 'workflowname', 'username', 'from', 'to'] as const;
+
+/** Gives nothing if every row passes, since the rows can then be counted unread. `ids` is left to the list. */
+export function filterOf(query: WorkflowQuery): ((row: BatchSummary) => boolean) | undefined {
+  if (FILTERS.every((name) => query[name] === undefined)) return undefined;
   const { status, workflowtype, workflowname = '', username, from = -Infinity, to = Infinity } = query;
   const isAmong = (wanted: string[] | undefined, own: string) => wanted?.includes(own.toLowerCase()) ?? true;
   return (row) =>

@@ -9,7 +9,7 @@ import { prefixOf } from '../http/prefix';
 import { route, type Call, type Route } from '../http/route';
 import { FIELD_NAMES } from '../lists/fields';
 import { readFilter } from '../lists/filter';
-import { pageOf, paging } from '../lists/paging';
+import { paging } from '../lists/paging';
 import { readSort } from '../lists/sort';
 import {
   APPROVAL_EXAMPLES,
@@ -38,7 +38,7 @@ function temporalUrlOf({ header }: Batch, { temporalUiUrl, client }: ApiOptions)
   return temporalUiUrl && `${temporalUiUrl}/namespaces/${namespace}/workflows/${workflowIdOf(header.id)}`;
 }
 
-export function jobRoutes({ approvals, checker, intake, reader, steerer, options }: Parts): Route[] {
+export function jobRoutes({ approvals, checker, intake, list, reader, steerer, options }: Parts): Route[] {
   const find = new BatchFinder(reader, 'batch');
   const job = (batch: Batch) => jobOf(batch, temporalUrlOf(batch, options));
   const started = (batch: Batch) => ({ location: `${JOBS}/${batch.header.id}`, body: job(batch) });
@@ -88,7 +88,7 @@ export function jobRoutes({ approvals, checker, intake, reader, steerer, options
       reply: jobListReply,
       async handle({ query }) {
         const [test, order] = [readFilter(query.filter), readSort(query.sort)];
-        return { body: pageOf((await reader.summaries()).filter(test), order, query).map(jobRowOf) };
+        return { body: (await list.page({ ...query, test, order })).map(jobRowOf) };
       },
     }),
     route({

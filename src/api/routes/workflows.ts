@@ -3,7 +3,6 @@ import { legacyRequestSchema } from '../../batch/request/schemas';
 import { BatchFinder } from '../batches/finder';
 import { recordsOf } from '../batches/task-records';
 import { route, type Route } from '../http/route';
-import { pageOf } from '../lists/paging';
 import { filterOf, orderOf, workflowQuery } from '../lists/workflow-query';
 import { WORKFLOW_EXAMPLES } from '../openapi/examples';
 import type { Parts } from '../parts';
@@ -15,7 +14,7 @@ const WORKFLOWS = '/riskmodeler/v1/workflows';
 const WORKFLOW = `${WORKFLOWS}/{workflowId}`;
 const tag = 'Legacy workflows';
 
-export function workflowRoutes({ intake, reader, steerer, options }: Parts): Route[] {
+export function workflowRoutes({ intake, list, reader, steerer, options }: Parts): Route[] {
   const find = new BatchFinder(reader, 'legacy');
   return [
     route({
@@ -44,11 +43,8 @@ export function workflowRoutes({ intake, reader, steerer, options }: Parts): Rou
       status: 200,
       reply: legacyListReply,
       async handle({ query }) {
-        const order = orderOf(query);
-        const rows = (await reader.summaries(query.ids)).filter(filterOf(query));
-        const page = await Promise.all(pageOf(rows, order, query).map(({ id }) => reader.read(id)));
-        const workflows = page.flatMap((batch) => (batch ? workflowOf(batch) : []));
-        return { body: { totalMatchCount: rows.length, workflows } };
+        const { batches, total } = await list.pageWithTotal({ ...query, test: filterOf(query), order: orderOf(query) });
+        return { body: { totalMatchCount: total, workflows: batches.map(workflowOf) } };
       },
     }),
     route({

@@ -2,6 +2,7 @@ import { NAME_CHECK_PREFIX } from '../../batch/contract';
 import type { StoredFile } from '../../batch/records';
 import type { BatchInput, BatchState } from '../../batch/state';
 import { familyOf } from '../../records/family';
+import { removeRow } from '../../records/listing';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
 import type { StoredObject } from '../../store/store';
@@ -41,6 +42,7 @@ export class Pruner {
     for (const batch of newestFirst) await this.pruneBatch(batch);
     await this.pruneFiles();
     await this.pruneSends();
+    await this.pruneStrayRows();
     await this.pruneNameChecks();
     return { ...this.gone, batchesKept: this.batches.size - this.gone.batches };
   }
@@ -106,6 +108,7 @@ export class Pruner {
     if (this.dryRun) return;
     if (hasEnded) await this.documents.create(layout.pruned(id), { prunedAt: Date.now() });
     // What makes a batch visible goes first, so that none is ever half readable.
+    await removeRow(this.documents, layout.row(batch));
     await this.delete(layout.summary(id), layout.input(id));
     await this.documents.store.deleteAll(layout.batch(id));
   }
@@ -139,10 +142,20 @@ export class Pruner {
 
   private async pruneSends(): Promise<void> {
     for (const { key } of await this.list(layout.sends)) {
-      const id = /\d+$/.exec(key)?.[0];
-      if (id === undefined || this.batches.get(id)?.isOld === false) continue;
-      if (await this.documents.store.head(layout.pruned(id))) await this.delete(key);
+      if (await this.isPruned(/\d+$/.exec(key)?.[0])) await this.delete(key);
     }
+  }
+
+  /** An API that indexes an earlier release's batches during a prune can leave one, if it is killed. */
+  private async pruneStrayRows(): Promise<void> {
+    for (const { key } of this.dryRun ? [] : await this.list(layout.rows)) {
+      if (await this.isPruned(layout.inRow(key).id)) await removeRow(this.documents, key);
+    }
+  }
+
+  private async isPruned(id: string | undefined): Promise<boolean> {
+    if (!id || this.batches.get(id)?.isOld === false) return false;
+    return (await this.documents.store.head(layout.pruned(id))) !== undefined;
   }
 
   /** The names of a large cycle are a payload in the store, which belongs to no batch and is used for seconds. */
