@@ -141,7 +141,7 @@ test('an ended batch is read again only if its row has changed, or it has a job 
   const readsOfAPage = async () => {
     reader.read.mockClear();
     expect((await list.pageWithTotal({ ...NEWEST, limit: 2 })).batches).toHaveLength(2);
-    return reader.read.mock.calls.flat();
+    return reader.read.mock.calls.map(([id]) => id);
   };
   await addMissingRows(open());
   for (const one of [quiet, leftover]) await updateInList(open(), one);

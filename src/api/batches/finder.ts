@@ -24,10 +24,10 @@ export class BatchFinder {
     this.codes = CODES[dialect];
   }
 
-  async batch(typedId = ''): Promise<Batch> {
+  async batch(typedId = '', { toShow = false } = {}): Promise<Batch> {
     const id = asId(typedId);
     if (!id) throw new Refused(400, this.codes.badId, `${quote(typedId)} is not an id: ids are whole numbers.`);
-    const batch = await this.reader.read(String(id));
+    const batch = await this.reader.read(String(id), { toShow });
     if (batch) return batch;
     throw new Refused(404, this.codes.noBatch, `There is no batch ${id}.`);
   }

@@ -19,6 +19,7 @@ import { cutBy, endingFrom } from '../../records/closing';
 import { readSteeringAndChanges } from '../../records/steering';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
+import { RecentFacts } from './recent-facts';
 import type { TemporalGateway } from './temporal';
 
 /** A batch as it stands now. Its parts are shared between readers, and must not be changed. */
@@ -38,6 +39,8 @@ export interface Batch {
 
 const NO_WORKER = 'No worker answered in time, so this is the last saved state. The batch goes on when one runs.';
 const NO_TEMPORAL = 'Temporal cannot be reached, so this is the last saved state. The batch goes on when it is back.';
+/** Temporal is quick to describe the workflow of a batch with fewer tasks. */
+const MANY_TASKS = 100;
 
 /** Reads batches from the store, and asks Temporal only about those that are open. It writes nothing. */
 export class BatchReader {
@@ -46,17 +49,19 @@ export class BatchReader {
     sizeCalculation: ({ tasks }) => tasks.length + 50,
   });
   private readonly batchOf = memoize((input: BatchInput) => memoize((state: BatchState) => this.build(input, state)));
+  private readonly recent = new RecentFacts((batchId) => this.temporal.describe(batchId));
 
   constructor(
     private readonly documents: Documents,
     private readonly temporal: TemporalGateway,
   ) {}
 
-  async read(batchId: string): Promise<Batch | undefined> {
+  /** With `toShow`, what Temporal says of a large batch may be a few seconds old. */
+  async read(batchId: string, { toShow = false } = {}): Promise<Batch | undefined> {
     const input = await this.documents.readShared<BatchInput>(layout.input(batchId));
     if (!input) return undefined;
     const { steering, changes } = await readSteeringAndChanges(this.documents, batchId);
-    const batch = await this.readSteered(input, steering);
+    const batch = await this.readSteered(input, steering, toShow);
     if (batch?.summary.status !== 'RUNNING') return batch && { ...batch, changes };
     const waits = (task: TaskState) =>
       task.asks !== undefined && task.status === 'RUNNING' && !steering.answered?.includes(slotOf(task));
@@ -64,14 +69,13 @@ export class BatchReader {
     return { ...batch, changes, waiting, summary: { ...batch.summary, awaitsApproval: waiting.size > 0 || undefined } };
   }
 
-  private async readSteered(input: BatchInput, steering: Steering): Promise<Batch | undefined> {
+  private async readSteered(input: BatchInput, steering: Steering, toShow: boolean): Promise<Batch | undefined> {
     const ended = await this.readEnded(input);
     if (ended) return ended;
 
-    const [facts, saved] = await Promise.all([
-      this.temporal.describe(input.header.id).catch(() => undefined),
-      readSnapshot(this.documents, input),
-    ]);
+    const { id } = input.header;
+    const asked = toShow && input.state.tasks.length >= MANY_TASKS ? this.recent.of(id) : this.temporal.describe(id);
+    const [facts, saved] = await Promise.all([asked.catch(() => undefined), readSnapshot(this.documents, input)]);
     const cut = facts && cutBy(facts.status, facts.closedAt);
     if (cut) return (await this.readEnded(input)) ?? this.readCutShort(input, saved, cut);
 

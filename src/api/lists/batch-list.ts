@@ -99,7 +99,8 @@ export class BatchList {
   private async rowAt(entry: StoredObject | string): Promise<BatchSummary | undefined> {
     const [key, listed] = typeof entry === 'string' ? [entry] : [entry.key, entry];
     const stored = await this.documents.readShared<BatchSummary>(key, listed);
-    return (stored && isOpen(stored.status) && (await this.reader.read(stored.id))?.summary) || stored;
+    if (!stored || !isOpen(stored.status)) return stored;
+    return (await this.reader.read(stored.id, { toShow: true }))?.summary ?? stored;
   }
 
   private async batchesOf(rows: BatchSummary[]): Promise<Batch[]> {
@@ -112,7 +113,7 @@ export class BatchList {
    * its row, unless it has jobs left that someone may yet cancel.
    */
   private async batchOf(row: BatchSummary): Promise<Batch | undefined> {
-    const batch = await this.reader.read(row.id);
+    const batch = await this.reader.read(row.id, { toShow: true });
     const isQuiet = Date.now() - (row.endedAt ?? Infinity) > QUIET_AFTER_MS;
     if (batch && isQuiet && !batch.ledger.state.tasks.some(hasLeftover)) this.ended.set(row, batch);
     return batch;

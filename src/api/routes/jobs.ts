@@ -99,7 +99,7 @@ export function jobRoutes({ approvals, checker, intake, list, reader, steerer, o
       summary: 'Read a batch',
       status: 200,
       reply: jobReply,
-      handle: async ({ params }) => ({ body: job(await find.batch(params.jobId)) }),
+      handle: async ({ params }) => ({ body: job(await find.batch(params.jobId, { toShow: true })) }),
     }),
     route({
       method: 'patch',

@@ -64,7 +64,7 @@ export function workflowRoutes({ intake, list, reader, steerer, options }: Parts
       status: 200,
       reply: legacyReadReply,
       async handle({ params, query }) {
-        const batch = await find.batch(query.parent ?? params.workflowId);
+        const batch = await find.batch(query.parent ?? params.workflowId, { toShow: true });
         if (query.parent === undefined) return { body: workflowOf(batch) };
         const task = find.task(batch, params.workflowId);
         return { body: operationDetailOf(batch, task, await recordsOf(batch, task, options.documents)) };
