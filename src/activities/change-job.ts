@@ -23,12 +23,12 @@ async function change({ batch, job }: JobCall, services: Services, call: () => P
   }
 }
 
-/** It outlasts any outage, since the job is being charged for meanwhile. */
+/** Cancels a job. It is tried through any outage, since the job is being charged for meanwhile. */
 export function stopJob(call: JobCall, services: Services): Promise<void> {
   return change(call, services, () => askToCancel(services.platform, call.job)).catch(holdIfAway);
 }
 
-/** The workflow of a closed batch can come back by a reset or a restore, when its jobs are a retry's. */
+/** A reset or a restore can revive the workflow of a closed batch. It must not touch jobs that a retry has taken over. */
 async function checkOpen({ batch }: JobCall, { documents }: Services): Promise<void> {
   const { closed } = await readSteering(documents, batch.id);
   if (closed) throw finalFailure({ code: 'CLOSED', message: 'The batch has ended.' });

@@ -20,7 +20,7 @@ export interface Closed {
   hasStrayJobs: boolean;
 }
 
-/** For a workflow that finds its batch closed by someone who did not live to write the ending. */
+/** The cause when another process had closed the batch, and died before it wrote the ending. */
 const CLOSED = { code: 'CLOSED', message: 'The batch was closed while its workflow was away.' };
 
 /** Writes a batch's ending from its workflow's last state, and gives the ending that counts, which may be an earlier one. */

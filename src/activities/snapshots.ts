@@ -31,7 +31,7 @@ export class Snapshots {
     writer.done = this.keepWriting(batchId, writer);
   }
 
-  /** The batch's ending is about to take the snapshot's place. */
+  /** Drops the unwritten snapshot of a batch whose ending is about to be written. */
   forget(batchId: string): void {
     const writer = this.writers.get(batchId);
     if (writer) writer.unwritten = undefined;

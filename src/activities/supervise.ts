@@ -7,7 +7,7 @@ import type { BatchCall, Services } from './services';
 
 /** A third of the workflow's heartbeat timeout, so that one late beat does not restart an activity. */
 const HEARTBEAT_MS = 4000;
-/** Temporal has just handed the activity out, so it need not be asked again. */
+/** `confirm` asks nothing of an attempt younger than this, since Temporal has only just handed it out. */
 const FRESH_MS = 250;
 const CONFIRM_TIMEOUT_MS = 5000;
 

@@ -64,7 +64,7 @@ function reopenList(task: Task, ledger: Ledger, { submissions }: Records): boole
   if (opens) ledger.changeSetup({ lateLists: [...ledger.state.setup.lateLists, { label: task.step.label, lists }] });
   const areDone = ({ tasks }: Wait) => tasks.every((source) => isDone(ledger.stateOf(source)));
   const isEmpty = sizeOf(lists) + missing.length + faults.length === 0;
-  // Left as undone, an empty list would make a retry run its finished dependants again.
+  // A `forEach` over an empty list must count as done, or a retry would run its finished dependants again.
   if (isEmpty && task.waits.every(areDone)) ledger.change(task, ENDS_EMPTY);
   return opens;
 }

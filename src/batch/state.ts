@@ -32,7 +32,7 @@ export interface JobRef {
   member?: string;
 }
 
-/** Where a task's record lies within its batch: its id, or its `slot`. */
+/** Names a task's record within its batch: the task's id, or else its `slot`, which has nothing to do with the cap. */
 export type Slot = number | string;
 
 /** Names the stored record of one task's submission. */
@@ -71,7 +71,7 @@ export interface Answer {
 
 export interface TaskState extends Omit<Outcome, 'status'> {
   id: number;
-  /** Set for an item of a late `forEach`, whose id depends on timing, and so may differ after Temporal is restored. */
+  /** Its record id, if that is not its id. The ids of a late `forEach`'s items depend on timing, and can change in a restore. */
   slot?: string;
   name: string;
   status: TaskStatus;
@@ -80,7 +80,7 @@ export interface TaskState extends Omit<Outcome, 'status'> {
   startedAt?: number;
   endedAt?: number;
   job?: JobRef;
-  /** The last one that was sent for its job. */
+  /** The last priority that was sent to the platform for its job. */
   priority?: Priority;
   /** The variables that `skipMissingVariables` left out. */
   dropped?: string[];
@@ -88,7 +88,7 @@ export interface TaskState extends Omit<Outcome, 'status'> {
   awaitsSlot?: Pool;
   /** The message of an approval, from when it begins to wait. */
   asks?: string;
-  /** The batch that has read its losses, or given up. One that keeps the task reads them for itself. */
+  /** The batch that has read its losses, or given up. A retry that keeps the task reads them again. */
   lossesReadBy?: string;
   /** The other task of its fused pair. */
   fusedWith?: string;
@@ -237,7 +237,7 @@ export function isOpen(status: string): boolean {
 export const slotAwaitedBy = ({ status, awaitsSlot }: TaskState, { paused }: BatchProgress): Pool | undefined =>
   status === 'QUEUED' && !paused ? awaitsSlot : undefined;
 
-/** An import whose job has given its output is only waiting to be verified. */
+/** A job that has given its output has ended, even with `jobGoesOn`: only the step after it is left to do. */
 export const mayStillRun = ({ jobGoesOn, output, jobStopped }: TaskState): boolean =>
   jobGoesOn === true && output === undefined && !jobStopped;
 

@@ -54,7 +54,7 @@ export class PlatformClient {
   readonly clock: PlatformClock;
   private readonly wire: Wire;
   private readonly access: Access;
-  /** Apart, so that slow polls never keep a submit or a cancel waiting. */
+  /** Each purpose has its own limit, so that slow polls never keep a submit or a cancel waiting. */
   private readonly limits = {
     submit: pLimit(CALLS_AT_ONCE),
     status: pLimit(CALLS_AT_ONCE),

@@ -14,13 +14,13 @@ import { ResultsReader } from './results';
 import { SlotRequests } from './slot-requests';
 import { Stopper } from './stopper';
 
-/** One workflow task may send 4 MB in all, and each of these sends up to 32 KB. */
+/** Temporal lets one workflow task send 4 MB in all, and the input of each submit has up to 32 KB. */
 const MOST_SUBMITTING = 50;
 /** What Temporal advises for the pending activities of one workflow. */
 const MOST_OPEN = 500;
 /** A fifth of what the server allows: a run's history is replayed whenever its worker changes. */
 const HISTORY = { events: 10_000, bytes: 8 * 1024 * 1024 };
-/** An upload starts again in a new run, so a hand-over waits for it, until the history is this many times as long. */
+/** A new run would start an upload again, so continuing as new waits for it, up to this multiple of the history's limit. */
 const OVERRUN_FOR_STEPS = 1.5;
 
 const CANCELLED: Outcome = { status: 'CANCELLED', error: { code: 'CANCELLED', message: 'The batch was cancelled.' } };
@@ -83,7 +83,7 @@ export class BatchRun {
   async run(): Promise<'over' | 'handing over'> {
     const { ledger, scheduler, runs } = this;
     for (const start of scheduler.resume()) this.launch(start);
-    // A cancel can arrive in the instant in which the run before this one hands over.
+    // A cancel may have arrived just as the previous run continued as new.
     if (ledger.state.status === 'CANCELLING') this.cancel();
     void this.followSteering();
     await this.lookUpNames();
@@ -106,7 +106,7 @@ export class BatchRun {
     return 'over';
   }
 
-  /** One read after another, so that the last one is of the latest steering. */
+  /** Reads the steering after each signal. Reads never overlap, so an older one cannot overwrite a newer one. */
   private async followSteering(): Promise<void> {
     const { ledger, batch } = this;
     for (;;) {
@@ -175,7 +175,7 @@ export class BatchRun {
     if (priority) for (const run of this.runs) run.applyPriority(priority);
   }
 
-  /** Nothing starts after a failure, so an answer could change nothing. */
+  /** Ends the open approvals of a batch that has failed: nothing starts after a failure, whatever the answer. */
   private withdrawQuestions(): void {
     if (this.ledger.state.error) for (const run of this.runs) if (run.stage === 'asking') run.stopper.stop(NOT_ASKED);
   }
@@ -198,7 +198,7 @@ export class BatchRun {
   private mustHandOver(): boolean {
     const { historyLength, historySize } = workflowInfo();
     if (this.ledger.state.status === 'CANCELLING') return false;
-    // Until a task has ended only the usual number of events counts, or a low limit would loop for ever.
+    // A lowered limit applies only after a task has ended. Otherwise each new run could reach it at once, for ever.
     if (this.runsEnded === 0) return historyLength >= HISTORY.events;
     const fill = (events: number) => Math.max(historyLength / events, historySize / HISTORY.bytes);
     const { historyLimit = HISTORY.events } = this.input;

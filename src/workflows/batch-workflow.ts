@@ -40,7 +40,7 @@ async function runToEnd(input: BatchInput, run: BatchRun): Promise<string> {
   const stopWatch = startWatch(batch);
   if ((await run.run()) === 'handing over') return continueAsNew<typeof runBatch>(run.nextInput);
   const order = { batch, state: input.state };
-  // Only the failures of an ordinary activity can be seen from outside.
+  // A local activity is quicker. If it fails, an ordinary one takes over, whose failures the API can show as a hold.
   const ending = await callHere('saveEnding', order, 'Save the result').catch(() =>
     call('saveEnding', order, 'Save the result'),
   );
@@ -63,7 +63,7 @@ export async function runBatch(input: BatchInput): Promise<string> {
     throw new Error(`This batch has format ${JSON.stringify(version)}, and this release runs ${BATCH_FORMAT}.`);
   }
   const root = CancellationScope.current();
-  // A cancel is the start of more work: the open jobs must be found, cancelled and recorded.
+  // A cancel must not interrupt the workflow, which still has to find, cancel and record the open jobs.
   return CancellationScope.nonCancellable(() => {
     const run = new BatchRun(input);
     setHandler(steeredSignal, () => run.noteSteered());

@@ -26,13 +26,13 @@ const usual: ActivityOptions = {
 const long = { startToCloseTimeout: '365 days' } as const;
 
 const OPTIONS: Partial<Record<keyof Activities, ActivityOptions>> = {
-  // Its reply names the job, which a cancel needs.
+  // A cancel waits for the submit's result, which names the job that it must stop.
   submitJob: { cancellationType: WAIT_CANCELLATION_COMPLETED },
   // The batch's watch heartbeats for all its waits.
   waitForJob: { ...long, heartbeatTimeout: undefined },
   watchBatch: { ...long, retry: { initialInterval: '100 ms', maximumInterval: '100 ms' } },
   checkFiles: long,
-  // It must not store credentials after the batch's end has removed them.
+  // A cancel waits for the upload, which could otherwise store credentials after the batch's end has removed them.
   uploadFiles: { ...long, cancellationType: WAIT_CANCELLATION_COMPLETED },
   verifyImport: long,
   downloadFile: long,
@@ -66,7 +66,7 @@ export function callHere<Name extends keyof Activities>(
   return scheduleLocalActivity(name, [input], options) as ReturnType<Activities[Name]>;
 }
 
-/** Lets an activity's failure or a cancel pass, but no fault of the workflow's own code. */
+/** For a `catch`: swallows an activity's failure or a cancel, and rethrows a fault of the workflow's own code. */
 export function ignoreFailure(error: unknown): undefined {
   if (!(error instanceof TemporalFailure)) throw error;
 }

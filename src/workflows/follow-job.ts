@@ -9,11 +9,11 @@ import { setAlarm, type Stopper } from './stopper';
 const CANCEL_PATIENCE_MS = 10 * 60_000;
 
 export function waitFor(order: WaitOrder, title: string, taskId: number): Promise<Outcome[]> {
-  // It is completed by its id, which must not lead to a later wait of the same task.
+  // The watch completes a wait by its id. With the job in the id, it cannot hit a later wait of the same task.
   const activityId = activityIdOf(`waitForJob-${order.job.id.slice(0, 100)}`, taskId);
   return call('waitForJob', order, `${title}: wait for job ${order.job.id}`, activityId).catch((error: unknown) => {
     if (isCancellation(error)) throw error;
-    // Only a wait that has read the job's end knows that it is over.
+    // A wait that failed with no verdict has not seen the job end, so the job may still be running.
     const unread: Outcome = { status: 'FAILED', error: causeOf(error), jobGoesOn: true };
     return verdictOf(error)?.outcomes ?? order.tasks.map(() => unread);
   });

@@ -160,7 +160,7 @@ export class JobRun {
     const { batch, ledger } = this.context;
     const sources = this.task.waits.filter(isDependency).flatMap(({ tasks }) => tasks);
     const isOutdated = sources.some((source) => ledger.stateOf(source).recordedAt?.batchId === batch.id);
-    // A thing does not go out of date, and cannot be made twice.
+    // A portfolio or the like that exists is taken even if its inputs have changed, since it cannot be made twice.
     if (counts && (!isOutdated || this.state.output !== undefined)) {
       ledger.change(this.task, { status: 'RUNNING', job, recordedAt });
       const outcomes = await this.follow(job, recordedAt);
@@ -223,7 +223,7 @@ export class JobRun {
     this.pair = undefined;
   }
 
-  /** The record says which tasks a job is for. Before Temporal was restored, this run's tasks may have been fused otherwise. */
+  /** Notes a submit's job. Its record decides which tasks share the job: before a restore they may have been fused differently. */
   private accept(submitted: Submitted): void {
     if (!submitted) return;
     const { batch, ledger } = this.context;

@@ -15,7 +15,7 @@ const { batch: worker } = proxySinks<BatchSinks>();
 
 /** Hands a batch's whole state to its worker, which stores it for readers. */
 export class Publisher {
-  /** So that a change to one task of thousands costs little. */
+  /** Each task's JSON, kept so that a change to one task of thousands does not serialise them all. */
   private readonly texts = new WeakMap<TaskState, { revision: number; text: string }>();
   private counted: ReadonlyMap<TaskStatus, number>;
 

@@ -29,13 +29,13 @@ export class SendingForbidden extends Error {}
 
 const MAY_HAVE_CREATED: FailureKind[] = ['lost', 'inProgress', 'serverError'];
 
-/** Derived, so that two attempts that overlap cannot choose two keys. */
+/** An idempotency key in the form of a UUID. It is a hash, so that two attempts that overlap choose the same one. */
 function keyFrom(...parts: (string | number)[]): string {
   const hex = createHash('sha256').update(parts.join(' ')).digest('hex');
   return hex.replace(/^(.{8})(.{4}).(.{3}).(.{3})(.{12}).*/, '$1-$2-4$3-8$4-$5');
 }
 
-/** A repeat has the key of the request that it repeats. A bulk edit is another request once its pair is split. */
+/** A repeated submit keeps its key. A bulk edit that is sent alone after its pair was refused is a new request, with a new key. */
 function keyFor({ batch, taskId, members }: SendOrder, earlier: Submission | undefined): string {
   if (earlier && Boolean(earlier.members) === Boolean(members)) return earlier.key;
   return keyFrom(batch.nonce, taskId, members ? 'pair' : 'single');
@@ -49,7 +49,7 @@ function jobAt({ location }: Reply, from: string, platform: PlatformClient): Job
   return { code: 'FOREIGN-LOCATION', message: 'The platform named a job at another origin, which is not followed.' };
 }
 
-/** Things, groups and EDMs have no time or user in their lists, so only this can tell a new one from an older one of its name. */
+/** The ids of what already has the name that a request will make. Their lists show no time or user, so only this tells a new one from them. */
 async function namesakesOf(order: SendOrder, platform: PlatformClient): Promise<string[] | undefined> {
   const { lists, noun, name = '' } = traitsOf(order);
   const operation = findOperation(order.path)?.id;
@@ -61,14 +61,14 @@ async function namesakesOf(order: SendOrder, platform: PlatformClient): Promise<
     if (group !== undefined) return (await groupsNamed(platform, group)).map(String);
     return noun === undefined ? undefined : idsOf(await thingsNamed(platform, lists[0] ?? '', noun, name));
   } catch (error) {
-    // A group's job usually gives its id, so a list that is broken does not keep it back.
+    // A grouping job usually gives the group's id, so a broken list of analyses must not stop its submit.
     if (error instanceof PlatformFailure && (error.isFinal || (group !== undefined && error.kind === 'serverError')))
       return undefined;
     throw error;
   }
 }
 
-/** Runs when a submit's turn has come. Only the one attempt that gets a record from it may send. */
+/** Marks the task's record as in doubt, just before the POST. Only the one attempt whose write succeeds may send. */
 async function claim(
   order: SendOrder,
   before: TaskRecord | undefined,
@@ -102,7 +102,7 @@ async function claim(
   throw forbidden ? new SendingForbidden() : tryAgain({ code: 'STALE', message: 'It took too long to record.' }, 0);
 }
 
-/** The answer is written whatever others have concluded meanwhile, unless the record has a job by now. */
+/** Writes the job that the platform named, even if another attempt has meanwhile concluded that there is none. */
 async function recordJob(claimed: TaskRecord, job: JobRef, { records }: Services): Promise<TaskRecord> {
   let record = claimed;
   while (!record.submission.job) {
@@ -139,7 +139,7 @@ export async function send(
   if (answer instanceof PlatformFailure) {
     log.info({ ...claimed.ref, ...answer.reason }, 'A submit failed');
     const inDoubt = MAY_HAVE_CREATED.includes(answer.kind);
-    // The platform may remember a refusal under its key.
+    // The platform may repeat a refusal for the same idempotency key, so the next submit gets a new one.
     const isSpent = !inDoubt && answer.kind !== 'throttled' && answer.kind !== 'outage';
     const record = await records.amend(claimed, {
       inDoubt,

@@ -13,9 +13,9 @@ import { userNameOf } from './senders';
 
 /** Finds out from the platform's lists what became of a submit that got no clear answer. It sends nothing. */
 
-/** The platform remembers a key for 24 hours, and nobody knows how long it lists a job. */
+/** An older submit is never repeated: the platform forgets its key after 24 hours, and may no longer list its job. */
 const REPEATABLE_MS = 23 * 60 * 60_000;
-/** The clocks of two workers may differ too. */
+/** Submits this close in time could claim the same row. The extra minutes allow for workers' clocks that differ. */
 const NEIGHBOURS_WITHIN_MS = NAMED_ROW_WINDOW_MS + 5 * 60_000;
 
 /** What one look at the lists has shown. */
@@ -65,7 +65,7 @@ async function lookFor(record: TaskRecord, services: Services, signal: AbortSign
   const sightings = rows.flat().filter((row) => fitOf(submission, row, known) !== 'no');
   // One job may be in two lists.
   const fitting = sightings.filter((row, at) => sightings.findIndex(({ job }) => isSame(job, row.job)) === at);
-  // After the list, so that every task whose job is in it has left its record by now.
+  // Records are read after the list: a record is written before its POST, so every job in the list has one by now.
   const others = fitting.length > 0 ? await records.neighboursOf(record, NEIGHBOURS_WITHIN_MS) : undefined;
   const candidates = fitting.filter((row) => !others?.jobs.some((job) => isSame(job, row.job)));
   const isWanted = (row: Row) =>
@@ -95,7 +95,7 @@ export async function possibleJobsOf(
   return (await lookFor(record, services, signal)).candidates.map(({ job }) => job);
 }
 
-/** The record's conclusion. Gives nothing if someone else has changed the record meanwhile. */
+/** Looks until the lists show the job, or that there is none. Gives nothing if someone else changes the record meanwhile. */
 async function search(
   record: TaskRecord,
   services: Services,

@@ -12,7 +12,7 @@ interface OpenWait {
   hold?: Cause;
 }
 
-/** One poll brings news of many jobs, which then share a heartbeat. */
+/** A poll brings news of many jobs within this time, and one heartbeat reports them all. */
 const REPORT_AFTER_MS = 200;
 const DELIVERY = { pauseMs: 500, timeoutMs: 20_000 };
 
@@ -86,7 +86,7 @@ export class OpenWaits {
     const id = { ...this.run, activityId };
     const deliver = () =>
       cause ? temporal.activity.fail(id, finalFailure(cause, { outcomes })) : temporal.activity.complete(id, outcomes);
-    // "Not found" can also mean "not started yet", so only the history can say that there is no need to go on.
+    // Temporal also says "not found" of an activity that has not started yet, so this goes on until the history closes the wait.
     for (;;) {
       try {
         return await temporal.withDeadline(Date.now() + DELIVERY.timeoutMs, deliver);

@@ -84,7 +84,7 @@ export async function outcomesOf(ended: Json, order: WaitOrder, services: Servic
   const sent = mayHaveStepAfter ? (await services.records.read(recordedAt))?.submission.request : undefined;
   const writes = results.flatMap(({ task: { operation, member, slot, download }, job: ownJob, steps }, at) => {
     const outcome = outcomes[at];
-    // The step after the job has the last word.
+    // A task with a step after its job, such as a verification, gets its outcome from that step.
     const { after } = CATALOGUE[operation];
     const hasStepAfter = download ?? (after !== undefined && (!sent || after(sent) !== undefined));
     const isFinal = outcome && slot !== undefined && !(outcome.status === 'FINISHED' && hasStepAfter);

@@ -12,9 +12,9 @@ import { tailOf, type HistoryEvent } from './history-tail';
 import { OpenWaits } from './open-waits';
 import type { WaitOrder } from './outcomes';
 
-/** Each beat rewrites the workflow's pending activities. A late one only makes the watch start again. */
+/** Slow, since each heartbeat makes Temporal rewrite all pending activities. A late one only restarts the watch. */
 const HEARTBEAT_MS = 8000;
-/** Reading the history costs, and matters little while every wait comes to this worker by itself. */
+/** Between reads of the history. It grows while they find no new wait, as when every wait's activity runs on this worker. */
 const PAUSE = { leastMs: 250, mostMs: 4000 };
 const EVENTS_OF_A_FULL_PAGE = 200;
 const POLLS_BETWEEN_STEERING_READS = 3;

@@ -165,11 +165,11 @@ export class Scheduler {
   private waitsOf(task: Task): Wait[] {
     // Its items may each wait for less than the whole step would, so a late `forEach` opens as soon as it can.
     if (this.opensEarly(task)) return task.waits.filter(({ reason }) => reason === 'list');
-    // Only after a changed request can any task be kept while one before it runs.
+    // With `--from`, a kept task may stand between this one and a task that runs again, which this must wait for.
     if (this.ledger.state.setup.earlierIds) {
       return [...task.waits, ...task.waits.flatMap(({ tasks }) => this.behindKept(tasks))];
     }
-    // A geohaz that a retry keeps holds nothing back, so its own place in the line for the subject counts instead.
+    // A geohaz that a retry keeps has ended, so this waits for the tasks on its subject that the geohaz waited for.
     const waits = new Set(task.waits);
     for (const { reason, tasks } of waits) {
       const kept = reason === 'sameSubject' ? tasks.filter((other) => this.ledger.stateOf(other).keptFrom) : [];
@@ -209,7 +209,7 @@ export class Scheduler {
       if (verdict.end) ledger.change(task, { dropped: verdict.dropped });
       return this.end(task, end, now);
     }
-    // Its dependants count on all that it waits for, so it may open early, but not end early.
+    // A `forEach` with no items must not end before all its waits have, since its dependants rely on those too.
     if (end) this.barren.add(task.name);
     else {
       const opened = { label: task.step.label, lists: found.lists };
@@ -220,7 +220,7 @@ export class Scheduler {
 
   private findPartner(edit: Task, request: JobRequest, now: number): Start['fused'] {
     const { ledger } = this;
-    // What a retry inherits is settled task by task.
+    // A task that inherits a job or a doubt from an earlier batch is never fused, since each is settled alone.
     if (!ledger.plan.fuse || edit.kind !== 'bulk edit' || edit.unexpanded || !this.isFresh(edit)) return undefined;
     const geohaz = this.queue.heldOnlyBy(edit).find((task) => {
       const direct = task.waits.some(({ reason, tasks }) => reason === 'dependsOn' && tasks.includes(edit));
