@@ -2,9 +2,11 @@
 import { spawnSync } from 'node:child_process';
 import { availableParallelism, cpus, totalmem } from 'node:os';
 import { withOwnTemporal } from '../test/support/own-temporal.mjs';
+import { cycle } from './cycle.mjs';
 import { download } from './download.mjs';
 import { overhead } from './overhead.mjs';
 import { planning } from './planning.mjs';
+import { records } from './records.mjs';
 import { renewal } from './renewal.mjs';
 import { results } from './results.mjs';
 import { scale } from './scale.mjs';
@@ -15,9 +17,11 @@ const script = (file) => () => {
 };
 
 const BENCHMARKS = {
+  cycle: () => withOwnTemporal(cycle),
   renewal: () => withOwnTemporal(renewal),
   overhead: () => withOwnTemporal(overhead),
   scale,
+  records,
   waiting,
   planning: () => withOwnTemporal(planning),
   results: () => withOwnTemporal(results),
