@@ -2,17 +2,9 @@
 // that no job is lost, repeated, or started after a stop.
 // With --recovery it times instead how long a stopped worker's waits stand still.
 // PERILFLOW_DIST names the build, default dist/. Run it from the top of the repository.
-import { availableParallelism, cpus } from 'node:os';
 import { InvalidArgumentError, Option, program } from 'commander';
-import { runChaos } from '../test/durability/chaos/index.mjs';
+import { BOTH, MACHINE, reportChaos, wholeNumber } from '../test/durability/chaos/command.mjs';
 import { timeRecovery } from '../test/durability/chaos/recovery.mjs';
-
-const BOTH = ['honour', 'ignore'];
-
-function wholeNumber(text) {
-  if (/^\d{1,9}$/.test(text)) return Number(text);
-  throw new InvalidArgumentError('Give a whole number.');
-}
 
 function share(text) {
   if (/^(0(\.\d+)?|1)$/.test(text)) return Number(text);
@@ -24,6 +16,7 @@ const { recovery, ...options } = program
   .option('--batches <number>', 'how many to submit', wholeNumber, 300)
   .option('--kills <number>', 'of which one in five is of the platform', wholeNumber, 100)
   .option('--cycle-scale <share>', 'makes the first batch a cycle, at this share of a real one', share)
+  .option('--cap <jobs>', 'the most model jobs that may be open, and the most others', wholeNumber)
   .addOption(
     new Option('--request-ids <how>', 'what the platform does with them; default: one run of each').choices(BOTH),
   )
@@ -31,13 +24,10 @@ const { recovery, ...options } = program
   .parse()
   .opts();
 
-console.log(`${availableParallelism()} cores of ${cpus()[0].model}, Node ${process.versions.node}`);
+console.log(MACHINE);
 if (recovery) console.log(await timeRecovery(recovery));
 else {
   for (const requestIds of options.requestIds ? [options.requestIds] : BOTH) {
-    const { problems, ...figures } = await runChaos({ ...options, requestIds, settleMs: 600_000, say: console.error });
-    console.log({ requestIds, ...figures });
-    console.log(problems.join('\n') || 'No job was lost, repeated, or started after a stop.');
-    if (problems.length > 0) process.exitCode = 1;
+    await reportChaos({ ...options, requestIds });
   }
 }

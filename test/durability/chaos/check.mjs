@@ -1,10 +1,8 @@
-import { statSync } from 'node:fs';
 import { isDeepStrictEqual } from 'node:util';
 import { hasEnded, JOBS } from '../../support/http.mjs';
 import { allRows, miscounts } from '../../support/made.mjs';
 import { built } from '../../support/processes.mjs';
 import { DEMO } from '../../support/requests.mjs';
-import { storeIn } from '../../support/store.mjs';
 
 const { layout } = built('store/layout');
 
@@ -62,7 +60,7 @@ async function checkFamily(batch, members, api, jobsById, problem) {
 }
 
 /** Compares what Perilflow says, and what the platform has, with what each batch should have done. */
-export async function findProblems(batches, stops, { api, sandbox, dataDir }) {
+export async function findProblems(batches, stops, { api, sandbox, store }) {
   const problems = [];
   const jobsById = new Map((await sandbox.jobs()).map((job) => [String(job.jobId), job]));
   const portfolios = await allRows((path) => sandbox.send('GET', path), `${DEMO}/portfolios`);
@@ -85,12 +83,11 @@ export async function findProblems(batches, stops, { api, sandbox, dataDir }) {
     wanted.push(...members.map(({ jobId, status }) => `${jobId} ${status}`));
   }
 
-  const store = storeIn(dataDir);
   for (const [jobId, { type, body, createdAt, cancelRequested }] of jobsById) {
     const id = starters.get(jobId);
     if (!id) problems.push(`No task has job ${jobId}: ${type} ${JSON.stringify(body).slice(0, 200)}`);
-    const ending = id && statSync(store.fileOf(layout.ending(id)), { throwIfNoEntry: false });
-    const own = [...stops.filter((stop) => stop.id === id), { act: 'ending', from: ending?.mtimeMs }];
+    const endedAt = id && (await store.writtenBy(layout.ending(id)));
+    const own = [...stops.filter((stop) => stop.id === id), { act: 'ending', from: endedAt }];
     for (const { act, from, to = Infinity } of own) {
       if (createdAt > from + ON_ITS_WAY_MS && createdAt < to)
         problems.push(`Job ${jobId} began after the ${act} of ${id}`);

@@ -1,5 +1,5 @@
 import { apiAt, sandboxAt } from '../../support/http.mjs';
-import { killableTemporal, steadyPort } from '../../support/own-temporal.mjs';
+import { steadyPort } from '../../support/own-temporal.mjs';
 import { addKey, startPart, tempDir } from '../../support/processes.mjs';
 
 const JOB_MS = 400;
@@ -14,22 +14,20 @@ const faultsFor = (seed) =>
     { action: 'respond', status: 429, code: 'RATE-429', retryAfter: 0.2, probability: 0.03 },
   ].map((rule, at) => ({ on: 'request', seed: seed + at, ...rule }));
 
-/** Temporal, the sandbox, an API and two workers. Each can be killed, and started again on its port and its data. */
-export async function startCluster(nextSeed, requestIds) {
+/** The servers, the sandbox, APIs and two workers. Each can be killed, and started again on its port and its data. */
+export async function startCluster({ startServers, apis, nextSeed, requestIds, cap }) {
   const dataDir = tempDir();
-  const [sandboxPort, apiPort, temporal] = await Promise.all([
-    steadyPort(),
-    steadyPort(),
-    killableTemporal({ dataDir }),
-  ]);
+  const servers = await startServers(dataDir);
+  const [sandboxPort, ...apiPorts] = await Promise.all(Array.from({ length: 1 + apis }, steadyPort));
   const env = {
+    ...servers.env,
+    ...(cap && { PERILFLOW_MAX_MODEL_JOBS: String(cap), PERILFLOW_MAX_OTHER_JOBS: String(cap) }),
     PERILFLOW_DATA_DIR: dataDir,
     PERILFLOW_POLL_MIN_MS: '100',
     PERILFLOW_POLL_MAX_MS: '500',
     PERILFLOW_HISTORY_LIMIT: '40',
     RISK_MODELER_BASE_URL: `http://127.0.0.1:${sandboxPort}`,
     RISK_MODELER_API_KEY: 'chaos-tenant-key',
-    TEMPORAL_ADDRESS: temporal.address,
   };
   const sandbox = sandboxAt(() => env.RISK_MODELER_BASE_URL);
   const revokedKeys = [];
@@ -55,11 +53,11 @@ export async function startCluster(nextSeed, requestIds) {
   }
   const parts = {
     platform: part('sandbox', sandboxPort, ['--job-ms', String(JOB_MS)], setUpSandbox),
-    api: part('api', apiPort),
+    ...Object.fromEntries(apiPorts.map((port, at) => [`api ${at + 1}`, part('api', port)])),
     'worker 1': part('worker'),
     'worker 2': part('worker'),
   };
-  const stop = () => Promise.all([temporal.kill(), ...started.map((one) => one.stop('SIGKILL'))]);
+  const stop = () => Promise.all(started.map((one) => one.stop('SIGKILL'))).then(servers.stop);
   // A worker sets its pace by whether it finds the sandbox.
   const { platform, ...others } = parts;
   const platformIsUp = platform.start();
@@ -67,8 +65,10 @@ export async function startCluster(nextSeed, requestIds) {
   const results = await Promise.allSettled([addKey(env, 'chaos'), ...starts]);
   const failed = results.find(({ reason }) => reason);
   if (failed) throw await stop().then(() => failed.reason);
+  let calls = 0;
   return {
     dataDir,
+    store: servers.store,
     sandbox,
     stop,
     /** Workers that start after this have the new key. */
@@ -77,8 +77,9 @@ export async function startCluster(nextSeed, requestIds) {
       env.RISK_MODELER_API_KEY = `chaos-tenant-key-${revokedKeys.length}`;
       await sandbox.set({ revokedKeys });
     },
-    parts: { ...parts, temporal },
-    api: apiAt(() => `http://127.0.0.1:${apiPort}`, results[0].value),
+    parts: { ...parts, ...servers.parts },
+    // The APIs are called in turn, as by a load balancer that has not noticed which is down.
+    api: apiAt(() => `http://127.0.0.1:${apiPorts[calls++ % apis]}`, results[0].value),
     output: () => started.map(({ stderr }) => stderr).join(''),
   };
 }

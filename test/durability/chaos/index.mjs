@@ -7,8 +7,10 @@ import { countOf } from '../../support/made.mjs';
 import { until } from '../../support/processes.mjs';
 import { sampleFile } from '../../support/requests.mjs';
 import { withTemporal } from '../../support/temporal.mjs';
+import { checkCap } from './cap.mjs';
 import { familyOf, findProblems } from './check.mjs';
 import { startCluster } from './cluster.mjs';
+import { startOneMachine } from './one-machine.mjs';
 import { ACTS, Operator } from './operator.mjs';
 import { batchOf, cycleOf, KINDS } from './workload.mjs';
 
@@ -38,8 +40,11 @@ async function submit(batch, api, signal) {
   }
 }
 
-const countWorkflows = (address, status) =>
-  withTemporal(async ({ workflow }) => (await workflow.count(`ExecutionStatus = '${status}'`)).count, address);
+/** Without the workflow that holds the cap, which is meant to run for ever. */
+function countWorkflows(address, status) {
+  const query = `ExecutionStatus = '${status}' AND WorkflowType != 'keepSlots'`;
+  return withTemporal(async ({ workflow }) => (await workflow.count(query)).count, address);
+}
 
 /** Of the last batch of the cycle's family, which holds all its tasks. */
 async function figuresOfCycle(cycle, api) {
@@ -48,7 +53,7 @@ async function figuresOfCycle(cycle, api) {
   return { tasks: tasks.length, jobs, retries: cycle.retries.length };
 }
 
-async function disturb(cluster, { seed, batches: wanted, kills, cycleScale, settleMs, say }, signal) {
+async function disturb(cluster, { seed, batches: wanted, kills, cycleScale, cap, settleMs, say }, signal) {
   const { api, sandbox, parts } = cluster;
   const { below, rounds } = randomFrom(seed);
   const [nextKind, nextVictim, nextAct] = [rounds(Object.keys(KINDS)), rounds(Object.keys(parts)), rounds(ACTS)];
@@ -73,17 +78,18 @@ async function disturb(cluster, { seed, batches: wanted, kills, cycleScale, sett
   const killed = [];
   for (let kill = 1; kill <= kills; kill++) {
     const victim = nextVictim();
+    const [kind] = victim.split(' ');
     release(Math.ceil((wanted * (kill - 0.5)) / kills));
-    // The API dies while it takes those requests, and the others while the work runs.
-    await sleep(victim === 'api' ? below(60) : 200 + below(1000));
+    // An API dies while it takes those requests, and the others while the work runs.
+    await sleep(kind === 'api' ? below(60) : 200 + below(1000));
     await parts[victim].kill();
     killed.push({
-      victim: victim.split(' ')[0],
-      open: operator.openIds().length + batches.filter(({ id }) => !id).length,
+      victim: kind,
+      open: (await operator.openIds()).length + batches.filter(({ id }) => !id).length,
     });
     say(`Kill ${kill}: ${victim}, with ${killed.at(-1).open} batches open`);
     await sleep(below(1000));
-    if (victim === 'temporal') operator.backUpNowAndThen();
+    if (victim === 'temporal') await operator.backUpNowAndThen();
     await parts[victim].start();
     release(Math.ceil((wanted * kill) / kills));
     for (const act of [nextAct(), nextAct()]) {
@@ -111,10 +117,11 @@ async function disturb(cluster, { seed, batches: wanted, kills, cycleScale, sett
   const sum = (count) => batches.reduce((total, batch) => total + count(batch), 0);
   const jobs = await sandbox.jobs();
   const ofCycle = cycle?.id && (await figuresOfCycle(cycle, api));
+  const capped = cap ? await checkCap(cap, cluster) : { problems: [] };
   return {
     seed,
     seconds,
-    problems: [...unaccepted, ...operator.problems, ...problems],
+    problems: [...unaccepted, ...operator.problems, ...problems, ...capped.problems],
     batches: batches.length,
     retries: sum(({ retries }) => retries.length),
     meantToFail: sum(({ status }) => Number(status === 'FAILED')),
@@ -125,6 +132,7 @@ async function disturb(cluster, { seed, batches: wanted, kills, cycleScale, sett
     jobsOfACalmRun: sum(({ jobs: count }) => count ?? ofCycle?.jobs ?? 0),
     jobsCreated: jobs.length,
     jobsCancelled: jobs.filter(({ status }) => status === 'CANCELLED').length,
+    ...(cap && { cap, mostOpenJobs: capped.mostOpen }),
     continuedAsNew: await countWorkflows(address, 'ContinuedAsNew'),
     kills: countOf(killed.map(({ victim }) => victim)),
     acts: countOf(operator.done),
@@ -134,22 +142,26 @@ async function disturb(cluster, { seed, batches: wanted, kills, cycleScale, sett
 
 /**
  * Runs batches while their processes are killed in turn and an operator interferes, and then retries each to its end.
- * With `cycleScale`, one of the batches is a cycle. Gives figures, and `problems`: each job that was lost, repeated, or started after a stop.
+ * Gives figures, and `problems`: each job that was lost, repeated, started after a stop, or over the cap.
+ *
+ * With `cycleScale`, one of the batches is a cycle. With `cap`, at most so many model jobs may be open, and as many others.
+ * `startServers` starts Temporal and the store, in the form that `startOneMachine` describes.
  */
-export async function runChaos({ seed, requestIds, settleMs = 120_000, say = () => undefined, ...size }) {
-  const faults = randomFrom(seed + 1);
-  const cluster = await startCluster(() => faults.below(2 ** 30), requestIds);
+export async function runChaos(given) {
+  const options = { startServers: startOneMachine, apis: 1, settleMs: 120_000, say: () => undefined, ...given };
+  const faults = randomFrom(options.seed + 1);
+  const cluster = await startCluster({ ...options, nextSeed: () => faults.below(2 ** 30) });
   const over = new AbortController();
   let result;
   try {
-    return (result = await disturb(cluster, { ...size, seed, settleMs, say }, over.signal));
+    return (result = await disturb(cluster, options, over.signal));
   } finally {
     over.abort();
     await cluster.stop();
     if (result?.problems.length === 0) rmSync(cluster.dataDir, { recursive: true, force: true });
     else {
       writeFileSync(path.join(cluster.dataDir, 'processes.log'), cluster.output());
-      say(`The data and the logs are kept in ${cluster.dataDir}`);
+      options.say(`The data and the logs are kept in ${cluster.dataDir}`);
     }
   }
 }

@@ -3,7 +3,6 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { hasEnded, JOBS } from '../../support/http.mjs';
 import { allRows } from '../../support/made.mjs';
 import { built, until } from '../../support/processes.mjs';
-import { storeIn } from '../../support/store.mjs';
 import { reset, terminate } from '../../support/temporal.mjs';
 import { endsAsMeant, familyOf } from './check.mjs';
 
@@ -17,6 +16,11 @@ const PAUSED_FOR_ACTS = 4;
 const mostRetriesAtTheEnd = ({ shape }) => (shape ? 20 : 5);
 const THINGS = ['portfolio', 'treaty', 'exposureSet', 'tag'];
 
+async function those(items, fits) {
+  const verdicts = await Promise.all(items.map(fits));
+  return items.filter((_, at) => verdicts[at]);
+}
+
 export class Operator {
   /** The acts that took effect. */
   done = [];
@@ -26,19 +30,20 @@ export class Operator {
   jobsNamed = 0;
   #acts = 0;
   #restore;
+  #endings = new Map();
 
   constructor(cluster, batches, below) {
-    Object.assign(this, { cluster, api: cluster.api, batches, below, store: storeIn(cluster.dataDir) });
+    Object.assign(this, { cluster, api: cluster.api, batches, below, store: cluster.store });
     this.address = cluster.parts.temporal.address;
   }
 
   openIds() {
-    return this.batches.flatMap(familyOf).filter((id) => !this.store.has(layout.ending(id)));
+    return those(this.batches.flatMap(familyOf), async (id) => !(await this.#endingOf(id)));
   }
 
   /** Temporal must be down. A backup is kept until it has been restored. */
-  backUpNowAndThen() {
-    this.#restore ??= this.cluster.parts.temporal.backUp();
+  async backUpNowAndThen() {
+    this.#restore ??= await this.cluster.parts.temporal.backUp();
   }
 
   async perform(act) {
@@ -52,13 +57,13 @@ export class Operator {
   async keepCycleGoing() {
     const cycle = this.batches.find(({ id, shape }) => id && shape);
     const id = cycle && familyOf(cycle).at(-1);
-    if (!id || (this.store.read(layout.ending(id))?.status ?? 'FINISHED') === 'FINISHED') return;
+    if (!id || !(await this.#endedUndone(id))) return;
     const { body: job } = await this.#send('GET', `${JOBS}/${id}`);
     await this.#retry(cycle, id, await this.#resolveDoubts(job));
   }
 
   async terminate() {
-    const id = this.#pick(this.openIds().slice(-RECENT));
+    const id = this.#pick((await this.openIds()).slice(-RECENT));
     const isDone =
       id &&
       (await terminate(id, this.address).then(
@@ -91,9 +96,8 @@ export class Operator {
 
   /** Any member of a family whose first batch did not finish, be it the latest or an ancestor. A refusal counts too. */
   async retry() {
-    const isUndone = ({ id }) => id && (this.store.read(layout.ending(id))?.status ?? 'FINISHED') !== 'FINISHED';
     const isStopped = ({ id }) => this.stops.some((stop) => stop.id === id && stop.act !== 'pause');
-    const undone = this.batches.filter((batch) => isUndone(batch) || isStopped(batch));
+    const undone = await those(this.batches, (batch) => batch.id && (isStopped(batch) || this.#endedUndone(batch.id)));
     const batch = this.#pick(undone.slice(-RECENT));
     if (batch) await this.#retry(batch, this.#pick(familyOf(batch)));
     return batch !== undefined;
@@ -103,13 +107,13 @@ export class Operator {
     const { temporal } = this.cluster.parts;
     if (!this.#restore) {
       await temporal.kill();
-      this.backUpNowAndThen();
+      await this.backUpNowAndThen();
       await temporal.start();
       await sleep(2000);
     }
     // A worker remembers workflows as they were, so it must not outlive a restore.
     await Promise.all([temporal, ...this.#workers].map((part) => part.kill()));
-    this.#restore();
+    await this.#restore();
     this.#restore = undefined;
     this.#noteRevived(() => true);
     await temporal.start();
@@ -149,6 +153,17 @@ export class Operator {
     return Object.entries(this.cluster.parts).flatMap(([name, part]) => (name.startsWith('worker') ? part : []));
   }
 
+  /** An ending is final, so it is read only once. */
+  async #endingOf(id) {
+    const ending = this.#endings.get(id) ?? (await this.store.read(layout.ending(id)));
+    if (ending) this.#endings.set(id, ending);
+    return ending;
+  }
+
+  async #endedUndone(id) {
+    return ((await this.#endingOf(id))?.status ?? 'FINISHED') !== 'FINISHED';
+  }
+
   #pick(items) {
     return items[this.below(items.length)];
   }
@@ -169,9 +184,7 @@ export class Operator {
 
   async #stop(act, send) {
     const id = this.#pick(
-      this.openIds()
-        .filter((open) => !this.stops.some((stop) => stop.id === open))
-        .slice(-RECENT),
+      (await this.openIds()).filter((open) => !this.stops.some((stop) => stop.id === open)).slice(-RECENT),
     );
     const isDone = id && (await send(id)).status === 202;
     if (isDone) this.stops.push({ id, act, from: Date.now(), until: this.#acts + PAUSED_FOR_ACTS });
@@ -196,14 +209,14 @@ export class Operator {
   /** Does what the message asks: looks on the platform, where the sandbox shows the key that each job came with. */
   async #resolveDoubts({ jobId, tasks }) {
     const changes = { tasks: [], rerun: [] };
-    const ending = this.store.read(layout.ending(jobId));
+    const ending = await this.#endingOf(jobId);
     const seen = new Set();
     for (const { name } of tasks.filter(({ inDoubt }) => inDoubt)) {
       const { batchId, taskId } = ending?.tasks.find((task) => task.name === name).inDoubt ?? {};
       let record;
       for (
         let version = 0, next;
-        batchId && (next = this.store.read(layout.submission(batchId, taskId, version)));
+        batchId && (next = await this.store.read(layout.submission(batchId, taskId, version)));
         version++
       )
         record = next;
