@@ -1,4 +1,5 @@
-# Temporal on PostgreSQL, its Web UI, the sandbox, the API and workers. Never yet run: see docs/docker.md.
+# Temporal on PostgreSQL, its Web UI, the sandbox, the API and workers. Never yet run in Docker: see docs/docker.md.
+# test/cluster starts Temporal and PostgreSQL from the settings in this file.
 name: perilflow
 
 x-perilflow: &perilflow
@@ -12,6 +13,8 @@ x-perilflow: &perilflow
 x-platform: &platform
   RISK_MODELER_BASE_URL:
   PERILFLOW_SANDBOX_URL: http://sandbox:8090
+  PERILFLOW_MAX_MODEL_JOBS:
+  PERILFLOW_MAX_OTHER_JOBS:
 
 # Docker passes its proxy to every container that does not set these, and Temporal's programs would call each other by it.
 x-no-proxy: &no-proxy
@@ -52,7 +55,11 @@ services:
     command: [sh, /scripts/temporal-schema.sh]
     environment:
       <<: *no-proxy
+      SQL_HOST: postgres
+      SQL_PORT: '5432'
+      SQL_USER: temporal
       SQL_PASSWORD: *postgres-password
+      SCHEMA_DIR: /etc/temporal/schema
     depends_on:
       postgres: { condition: service_healthy }
 

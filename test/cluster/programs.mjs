@@ -7,13 +7,11 @@ import { imageVersionOf } from './compose.mjs';
 const CACHE = path.join(process.env.XDG_CACHE_HOME || path.join(homedir(), '.cache'), 'perilflow');
 const PATH = process.env.PATH.split(path.delimiter);
 
-export class MissingProgram extends Error {}
-
 /** The first of `folders` that has all of `names`. */
 function folderWith(names, folders, what, howToGet) {
   const found = folders.find((folder) => names.every((name) => existsSync(path.join(folder, name))));
   if (found) return found;
-  throw new MissingProgram(`${what} is missing. To get it:\n  ${howToGet}`);
+  throw new Error(`${what} is missing. To get it:\n  ${howToGet}`);
 }
 
 export function findWeed() {
@@ -51,3 +49,14 @@ export function findTemporalServer() {
     schema: path.join(folder, 'schema'),
   };
 }
+
+/** A message for each that is missing, so that all can be fetched in one go. */
+export const missingPrograms = () =>
+  [findTemporalServer, findPostgres, findWeed].flatMap((find) => {
+    try {
+      find();
+      return [];
+    } catch (error) {
+      return error.message;
+    }
+  });
