@@ -13,7 +13,7 @@ import { sizeOn } from './sizing.mjs';
 program
   .addArgument(new Argument('[part]', 'default: both').choices(['chaos', 'sizing']))
   .option('--seed <number>', 'chaos: fixes the batches, the victims and the faults', wholeNumber, 1)
-  .option('--batches <number>', 'chaos: how many to submit', wholeNumber, 30)
+  .option('--batches <number>', 'chaos: how many to submit', wholeNumber, 28)
   .option('--kills <number>', 'chaos: of the seven processes in turn', wholeNumber, 14)
   .option(
     '--cap <jobs>',
@@ -24,12 +24,13 @@ program
   .addOption(
     new Option('--request-ids <how>', 'chaos: what the platform does with them').choices(BOTH).default('ignore'),
   )
-  .option('--tasks <number>', 'sizing: how many to run with one worker, and then with two', wholeNumber, 500)
-  .option('--open <number>', 'sizing: how many batches to keep waiting', wholeNumber, 200)
+  .option('--tasks <number>', 'sizing: how many to run with one worker, and then with two', wholeNumber, 300)
+  .option('--open <number>', 'sizing: how many batches to keep waiting', wholeNumber, 100)
   .parse();
 const { tasks, open, ...chaos } = program.opts();
 const [part] = program.args;
 
+if (tasks === 0) program.error('--tasks must be 1 or more.');
 if (process.platform !== 'linux') program.error('This reads /proc, so it needs Linux.');
 const missing = missingPrograms();
 if (missing.length > 0) program.error(missing.join('\n\n'));

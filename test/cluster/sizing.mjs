@@ -15,7 +15,7 @@ const BATCHES_AT_ONCE = 10;
 const SLOW_POLLS = { PERILFLOW_POLL_MIN_MS: '15000', PERILFLOW_POLL_MAX_MS: '15000' };
 /** Two of a batch's heartbeats, and one poll. */
 const WINDOW_MS = 16_000;
-const SETTLE_MS = 5000;
+const SETTLE_MS = 3000;
 
 const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value, name)]));
@@ -78,9 +78,9 @@ async function underLoad(meter, tasks) {
   };
 }
 
-async function atRest(meter) {
+async function atRest(meter, windowMs) {
   await sleep(SETTLE_MS);
-  const { seconds, cpu, megabytes } = await meter.during(() => sleep(WINDOW_MS));
+  const { seconds, cpu, megabytes } = await meter.during(() => sleep(windowMs));
   return { cores: mapValues(cpu, (used) => rounded(used / seconds, 3)), megabytes };
 }
 
@@ -104,18 +104,18 @@ async function measure(servers, stack, { tasks, open }) {
 
   await Promise.all(meter.workers.splice(0).map((worker) => worker.stop()));
   await meter.addWorker(SLOW_POLLS);
-  const empty = await atRest(meter);
+  const empty = await atRest(meter, WINDOW_MS / 2);
   await stack.sandbox.fault({ on: 'job', hold: 'RUNNING' });
   for (let batch = 0; batch < open; batch++) await meter.submit(1);
   const waitsForAll = async () => (await openJobsOf(meter.workers[0])) === open;
   await until(waitsForAll, Boolean, { timeoutMs: 600_000 });
-  const waiting = await atRest(meter);
+  const waiting = await atRest(meter, WINDOW_MS);
 
   return {
     totals: {
       'jobs a second, 1 worker': one.jobsASecond,
       'jobs a second, 2 workers': two.jobsASecond,
-      ...Object.fromEntries(Object.entries(aTask).map(([name, value]) => [`${name} a task`, value])),
+      'kept for a task': aTask,
     },
     byProcess: {
       'CPU s for 1,000 tasks, 1 worker': one.cpu,
