@@ -13,8 +13,6 @@ x-perilflow: &perilflow
 x-platform: &platform
   RISK_MODELER_BASE_URL:
   PERILFLOW_SANDBOX_URL: http://sandbox:8090
-  PERILFLOW_MAX_MODEL_JOBS:
-  PERILFLOW_MAX_OTHER_JOBS:
 
 # Docker passes its proxy to every container that does not set these, and Temporal's programs would call each other by it.
 x-no-proxy: &no-proxy
@@ -148,6 +146,8 @@ services:
       <<: *platform
       TEMPORAL_ADDRESS: temporal:7233
       PERILFLOW_METRICS_PORT: '9464'
+      PERILFLOW_MAX_MODEL_JOBS:
+      PERILFLOW_MAX_OTHER_JOBS:
       RISK_MODELER_API_KEY:
       RISK_MODELER_TENANT_NAME:
       RISK_MODELER_USERNAME:

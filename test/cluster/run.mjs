@@ -15,12 +15,7 @@ program
   .option('--seed <number>', 'chaos: fixes the batches, the victims and the faults', wholeNumber, 1)
   .option('--batches <number>', 'chaos: how many to submit', wholeNumber, 28)
   .option('--kills <number>', 'chaos: of the seven processes in turn', wholeNumber, 14)
-  .option(
-    '--cap <jobs>',
-    'chaos: the most model jobs that may be open, and the most others; 0 for no cap',
-    wholeNumber,
-    4,
-  )
+  .option('--cap <jobs>', 'chaos: on open model jobs, and on the others; 0 for none', wholeNumber, 3)
   .addOption(
     new Option('--request-ids <how>', 'chaos: what the platform does with them').choices(BOTH).default('ignore'),
   )

@@ -1,16 +1,10 @@
 // Holds the cap on open jobs against the sandbox's own record of when each job was made and when it ended.
-import { countOf } from '../../support/made.mjs';
+import { countOf, mostOpenAtOnce } from '../../support/made.mjs';
 import { until } from '../../support/processes.mjs';
 import { bulkEdit, model, strictly } from '../../support/requests.mjs';
 
 const POOLS = ['model', 'other'];
 const poolOf = ({ type }) => (['DLM', 'HD', 'ALM'].includes(type) ? 'model' : 'other');
-
-/** The largest set of these jobs that were open at one moment. */
-function mostOpenAmong(jobs) {
-  const openAt = (time) => jobs.filter(({ createdAt, endedAt }) => createdAt <= time && time < (endedAt ?? Infinity));
-  return jobs.map(({ createdAt }) => openAt(createdAt)).reduce((a, b) => (b.length > a.length ? b : a), []);
-}
 
 /** A leaked slot breaks no cap, so it shows only when a batch that asks for every slot does not get them all. */
 async function findLeaks(cap, { api, sandbox }) {
@@ -29,13 +23,12 @@ async function findLeaks(cap, { api, sandbox }) {
 /** For the very end of a run, since it leaves a batch open. */
 export async function checkCap(cap, cluster) {
   const jobs = await cluster.sandbox.jobs();
-  const [problems, mostOpen] = [[], {}];
-  for (const pool of POOLS) {
-    const open = mostOpenAmong(jobs.filter((job) => poolOf(job) === pool));
-    mostOpen[pool] = open.length;
-    const times = open.map(({ jobId, createdAt, endedAt }) => `${jobId} from ${createdAt} to ${endedAt}`).join(', ');
-    if (open.length > cap)
-      problems.push(`${open.length} ${pool} jobs were open at once, under a cap of ${cap}: ${times}`);
-  }
+  const inPool = (pool) => jobs.filter((job) => poolOf(job) === pool);
+  const mostOpen = Object.fromEntries(POOLS.map((pool) => [pool, mostOpenAtOnce(inPool(pool))]));
+  const problems = POOLS.filter((pool) => mostOpen[pool] > cap).map(
+    (pool) => `${mostOpen[pool]} ${pool} jobs were open at once, under a cap of ${cap}`,
+  );
+  if (POOLS.every((pool) => mostOpen[pool] < cap))
+    problems.push(`The cap of ${cap} was never reached, so it was not tested`);
   return { mostOpen, problems: [...problems, ...(await findLeaks(cap, cluster))] };
 }

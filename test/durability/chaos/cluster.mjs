@@ -3,6 +3,8 @@ import { steadyPort } from '../../support/own-temporal.mjs';
 import { addKey, startPart, tempDir } from '../../support/processes.mjs';
 
 const JOB_MS = 400;
+/** Shorter jobs end before the next has been submitted, and so would seldom fill the slots. */
+const JOB_MS_UNDER_A_CAP = 1200;
 
 /** Of every call to the platform, uploads included, about one in five goes wrong. */
 const faultsFor = (seed) =>
@@ -52,7 +54,7 @@ export async function startCluster({ startServers, apis, nextSeed, requestIds, c
     };
   }
   const parts = {
-    platform: part('sandbox', sandboxPort, ['--job-ms', String(JOB_MS)], setUpSandbox),
+    platform: part('sandbox', sandboxPort, ['--job-ms', String(cap ? JOB_MS_UNDER_A_CAP : JOB_MS)], setUpSandbox),
     ...Object.fromEntries(apiPorts.map((port, at) => [`api ${at + 1}`, part('api', port)])),
     'worker 1': part('worker'),
     'worker 2': part('worker'),
