@@ -1,4 +1,5 @@
 // The servers of a real cluster, in the form that a chaos run takes: see test/durability/chaos/one-machine.mjs.
+import { mkdir, writeFile } from 'node:fs/promises';
 import path from 'node:path';
 import { paginateListObjectsV2 } from '@aws-sdk/client-s3';
 import { startPostgres } from './postgres.mjs';
@@ -8,6 +9,13 @@ import { startTemporalOn } from './temporal.mjs';
 
 function storeAt({ client, bucket: Bucket, prefix }) {
   const unlessMissing = (error) => (error.$metadata?.httpStatusCode === 404 ? undefined : Promise.reject(error));
+  async function objects() {
+    const all = [];
+    for await (const { Contents = [] } of paginateListObjectsV2({ client }, { Bucket, Prefix: prefix })) {
+      all.push(...Contents);
+    }
+    return all;
+  }
   return {
     async read(key) {
       const found = await client.getObject({ Bucket, Key: prefix + key }).catch(unlessMissing);
@@ -18,12 +26,13 @@ function storeAt({ client, bucket: Bucket, prefix }) {
       // S3 rounds its times down to the second.
       return found && found.LastModified.getTime() + 999;
     },
-    async sizes() {
-      const sizes = [];
-      for await (const { Contents = [] } of paginateListObjectsV2({ client }, { Bucket, Prefix: prefix })) {
-        sizes.push(...Contents.map(({ Size }) => Size));
+    sizes: async () => (await objects()).map(({ Size }) => Size),
+    async copyTo(folder) {
+      for (const { Key } of await objects()) {
+        const file = path.join(folder, Key.slice(prefix.length));
+        await mkdir(path.dirname(file), { recursive: true });
+        await writeFile(file, (await client.getObject({ Bucket, Key })).Body);
       }
-      return sizes;
     },
   };
 }

@@ -15,7 +15,8 @@ const BATCHES_AT_ONCE = 10;
 const SLOW_POLLS = { PERILFLOW_POLL_MIN_MS: '15000', PERILFLOW_POLL_MAX_MS: '15000' };
 /** Two of a batch's heartbeats, and one poll. */
 const WINDOW_MS = 16_000;
-const SETTLE_MS = 3000;
+/** V8 collects garbage some 8 s after a process has gone quiet. */
+const SETTLE_MS = 10_000;
 
 const mapValues = (object, change) =>
   Object.fromEntries(Object.entries(object).map(([name, value]) => [name, change(value, name)]));

@@ -157,8 +157,10 @@ export async function runChaos(given) {
     return (result = await disturb(cluster, options, over.signal));
   } finally {
     over.abort();
+    const hasPassed = result?.problems.length === 0;
+    if (!hasPassed) await cluster.store.copyTo?.(path.join(cluster.dataDir, 'store')).catch(options.say);
     await cluster.stop();
-    if (result?.problems.length === 0) rmSync(cluster.dataDir, { recursive: true, force: true });
+    if (hasPassed) rmSync(cluster.dataDir, { recursive: true, force: true });
     else {
       writeFileSync(path.join(cluster.dataDir, 'processes.log'), cluster.output());
       options.say(`The data and the logs are kept in ${cluster.dataDir}`);

@@ -7,6 +7,7 @@ import { storeIn } from '../../support/store.mjs';
  * - `parts`, each with `kill` and `start`. That named `temporal` also has `address` and `backUp`.
  * - `env`, the settings that lead Perilflow to them.
  * - `store.read` gives a key's document, and `store.writtenBy` the latest time at which it can have been written.
+ *   A store that goes with its server also has `copyTo(folder)`, to keep the evidence of a run that failed.
  */
 export async function startOneMachine(dataDir) {
   const temporal = await killableTemporal({ dataDir });
