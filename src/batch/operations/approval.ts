@@ -2,7 +2,7 @@ import { textAt } from '../json';
 import { overLimit } from './common';
 import { OWN, type Operation, type Rule } from './operation';
 
-/** The message is part of the batch's state, which is written after every change. */
+/** A limit, since the message is kept in the batch's state, which is written after every change. */
 const MESSAGE_LENGTH = 2000;
 
 const hasShortMessage: Rule = ({ body }) =>

@@ -79,7 +79,7 @@ export const bulkEdit: Operation = {
   },
   objections: ({ body }) => [
     ...ifEmpty(body),
-    // The required fields are published for the legacy form alone.
+    // The vendor lists the required fields only for the legacy API, so here they are guesses.
     ...asGuesses(
       ofNewEntities(body, {
         portfolios: ['portfolioName', 'portfolioNumber'],
@@ -109,7 +109,7 @@ export const legacyBulkEdit: Operation = {
   },
   objections: ({ body }) => [
     ...ifEmpty(body),
-    // The reference also wants a label on each entity and a status on each policy, which working requests leave out.
+    // The vendor's reference also requires `label` and a policy's `status`, but working requests leave them out.
     ...ofNewEntities(body, {
       portfolios: ['name', 'number', 'description'],
       accounts: ['number'],

@@ -3,7 +3,7 @@ import { CODES, quote } from '../problems';
 import { soleVariable, withStandInIds } from '../variables/syntax';
 import type { Context, InputAnalysis, Objection, RowTraits, Rule } from './operation';
 
-/** What several operations say alike. */
+/** Limits, rules and tests that several operations share. */
 
 export const NAME_LENGTH = 64;
 
@@ -14,7 +14,7 @@ export const metricsOfBase = (_: Json, ofGroup: boolean): string[] => (ofGroup ?
 export const overLimit = (path: JsonPath, message: string): Objection[] => [{ code: CODES.overLimit, path, message }];
 
 export function tooLong(text: string | undefined, characters: number, path: JsonPath): Objection[] {
-  // An output that is not known yet will be at least one character long.
+  // A variable that is not filled in yet counts as one character, the least that it can give.
   const { length } = [...withStandInIds(text ?? '')];
   if (length <= characters) return [];
   return overLimit(path, `${quote(text ?? '')} has ${length} characters; the platform takes ${characters} at most.`);
@@ -25,7 +25,7 @@ export const atMost =
   ({ body }) =>
     tooLong(textAt(body, ...keys), characters, ['body', ...keys]);
 
-/** A variable that is still to be filled may give anything. */
+/** Whether a value is a variable that is not filled in yet, and so could be anything. */
 export const isUnknown = (value: unknown): boolean => typeof value === 'string' && soleVariable(value) !== undefined;
 
 /** Whether a field is surely absent, null or an empty list. */
@@ -53,7 +53,7 @@ export function required(owner: Json, fields: string[], when = '', at: JsonPath 
 
 export const asGuesses = (objections: Objection[]): Objection[] => objections.map((one) => ({ ...one, isGuess: true }));
 
-/** Objects to an analysis that another task makes, if `applies`. */
+/** If `applies`, objects to an input analysis that a task of the batch makes. `why` completes the sentence. */
 export function against(input: InputAnalysis | undefined, applies: boolean, code: string, why: string): Objection[] {
   return input?.maker && applies ? [{ code, path: input.place, message: `The analysis of ${input.maker} ${why}` }] : [];
 }

@@ -3,7 +3,7 @@ import { CODES } from '../problems';
 import { listedByResources, metricsOfBase } from './common';
 import { RISK_DATA, type Operation, type Rule } from './operation';
 
-/** The platform also converts exposures, but may do that in place, where nothing could undo it. */
+/** Only analyses are converted. The platform may convert exposures in place, which could not be undone. */
 const ofAnAnalysis: Rule = ({ body }) => {
   if (/\/analyses\/.|^\{\{/.test(textAt(body, 'resourceUri') ?? '')) return [];
   const message = `Perilflow converts only an analysis: ${RISK_DATA}/analyses/{id}.`;

@@ -14,7 +14,10 @@ export const edmNameOf = ({ text }: FieldKinds): ZodType =>
       'The name of an EDM takes only A to Z, digits, "_", spaces and single hyphens, and neither of the last two at its ends.',
   });
 
-/** Neither the job that creates an EDM nor the one that imports it is known to give its id. */
+/**
+ * Finds a new EDM by its name, since neither the job that creates one nor the one that imports one is known to give its
+ * id.
+ */
 export const FIND_EDM = {
   step: 'findEdm',
   ifCutShort: 'The job finished, but its EDM was not found. A retry looks again, and makes no second one.',

@@ -22,7 +22,7 @@ function fitsInRdm(field: string): Rule {
 const sqlVersionOf = ({ text }: FieldKinds): ZodType =>
   text.refine((version) => String(version) !== '2014', { error: '2014 is no longer offered. Use "2019".' });
 
-/** What each type of export must say. */
+/** The fields that each type of export requires. */
 const REQUIRED = new Map([
   ['RDM', ['resourceUris', 'settings.rdmName']],
   ['RDM_DATABRIDGE', ['resourceUris', 'settings.serverId']],
@@ -45,7 +45,7 @@ function ofTarget(body: Json): Objection[] {
   return [{ code: CODES.invalid, path: ['body', 'resourceUris'], message, isGuess: true }];
 }
 
-/** A simulated group may count as either kind, so only the analyses of models are compared. */
+/** Objects to DLM and HD analyses in one RDM export. Groups are left out, since a simulated one may count as either. */
 function ofMixedRdm({ body, listed }: Context): Objection[] {
   const models = isToRdm(body) ? listed.filter(({ isGroup }) => !isGroup) : [];
   const [dlm, hd] = ['ELT', 'PLT'].map((kind) => models.find(({ losses }) => losses === kind));

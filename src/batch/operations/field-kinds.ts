@@ -5,7 +5,7 @@ import { withStandInIds } from '../variables/syntax';
 
 /** What the schemas of bodies are made of. Numbers and flags may be texts, as they are in the vendor's own samples. */
 
-/** A check whose failure is an objection that no source is sure of. */
+/** Marks a failed check as a guess: the vendor does not document the rule. */
 const GUESS = { params: { isGuess: true } };
 
 const typed = (error: string, fits: (value: unknown) => boolean) => z.custom<unknown>(fits, { error });
@@ -29,7 +29,7 @@ function date(form: string, pattern: RegExp) {
   });
 }
 
-/** Whether the platform minds the case of a word is not known. */
+/** Ignores case, since it is not known whether the platform does. */
 const isAmong = (words: string[], value: unknown) =>
   isScalar(value) && words.some((word) => word.toLowerCase() === String(value).toLowerCase());
 
@@ -38,7 +38,9 @@ function oneOf(...words: string[]): z.ZodType {
   return typed(error, (value) => isAmong(words, value)).meta({ examples: words });
 }
 
-/** For a list of words that the platform may have added to: only a slip for one of them is surely wrong. */
+/**
+ * One of a list that the platform may have added to. A near miss is reported as a typo, and any other value as a guess.
+ */
 function usually(...words: string[]): z.ZodType {
   const known = text.superRefine((value, context) => {
     if (isAmong(words, value)) return;
@@ -54,7 +56,7 @@ const NAME_RULE =
   'A name takes only A to Z, digits, "_", spaces, ":" and single hyphens, and none of the last three at its ends.';
 const isName = (value: unknown) => NAME.test(withStandInIds(String(value)));
 
-/** Fields that a schema does not know pass. Those of the second list may be left out, or be null. */
+/** An object that may also have unknown fields. The `optional` ones may be left out, or be null. */
 function object(required: z.ZodRawShape, optional: z.ZodRawShape = {}): z.ZodObject<z.ZodRawShape, z.core.$loose> {
   const rest = Object.entries(optional).map(([name, field]) => [name, z.optional(z.nullable(field))] as const);
   return z.looseObject({ ...required, ...Object.fromEntries(rest) }, { error: 'Use an object.' });
@@ -72,7 +74,7 @@ export const FIELD_KINDS = {
   oneOf,
   usually,
   matching,
-  /** For a field that is known by its name alone. */
+  /** For a field whose type is not known. */
   anything: z.unknown(),
   text,
   number,

@@ -23,7 +23,7 @@ function optionsOf({ object, list, text, number, usDate }: FieldKinds): ZodRawSh
 
 function ofMembers({ body, listed }: Context, field: string): Objection[] {
   const members = valueAt(body, field);
-  // A member that cannot be told yet may stand for many.
+  // Count the members only if all are known, since a variable may stand for many.
   if (Array.isArray(members) && members.length === listed.length && members.length < LEAST_MEMBERS) {
     return [{ code: 'ANALYSIS_GROUP-011', path: ['body', field], message: 'A group needs two analyses or more.' }];
   }

@@ -69,7 +69,7 @@ const ofBody: Rule = ({ body }) => {
   ];
 };
 
-/** The files are the task's own, or lie in a folder that the user has filled. */
+/** An import needs either `files` or a folder that the user has filled, and not both. */
 const ofSource: Rule = ({ body, files }) => {
   const { role } = kindOf(body);
   if (!files && lacks(body, 'settings', 'folderId')) {
@@ -112,7 +112,10 @@ function stepsBefore({ body, files, options }: FilledRequest): BeforeStep[] {
 
 const jobTypeOf = (body: Json): string => `${databaseRoleOf(body) ? importTypeOf(body) : 'MRI'}_IMPORT`;
 
-/** The row of a database's import is not known to name anything, so such imports count as alike, and are sent in turn. */
+/**
+ * A database import's row is not known to name anything, so two of them cannot be told apart, and are sent one at a
+ * time.
+ */
 function listedAs(body: Json): RowTraits {
   const otherTypes = [...KINDS.keys()].map((kind) => `${kind}_IMPORT`).filter((type) => type !== jobTypeOf(body));
   return { ...(kindOf(body) === MRI && listedByResources(body)), otherTypes };

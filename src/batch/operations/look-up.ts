@@ -22,7 +22,10 @@ const ofOneThing: Rule = ({ body }) =>
     ? []
     : [{ code: CODES.invalid, path: ['body'], message: 'Give either a portfolioName or a treatyName.' }];
 
-/** For what lies in an EDM that the batch imports: the lookups in `variables` run before any task. */
+/**
+ * Finds a portfolio or treaty in an EDM that the batch imports. A lookup in `variables` cannot: it runs before any
+ * task.
+ */
 export const lookUpInEdm: Operation = {
   kind: 'lookup',
   path: `${OWN}/lookups`,

@@ -25,7 +25,7 @@ export interface FilledRequest {
 /** What Perilflow itself will not send. Paths start at the step, as in `['body', 'name']`. */
 export type Rule = (request: FilledRequest) => Problem[];
 
-/** What a tenant would refuse. With `isGuess`, no source says so of this very path. */
+/** What a tenant would refuse. `isGuess` means that the rule is not documented for this endpoint. */
 export interface Objection extends Problem {
   isGuess?: boolean;
 }
@@ -33,7 +33,7 @@ export interface Objection extends Problem {
 /** What a request shows of an analysis that it will make. */
 export interface AnalysisFacts {
   level?: 'account' | 'portfolio';
-  /** Tells accounts apart, but only from others whose key has the same `form`. */
+  /** Identifies the account. Two different keys mean two accounts only if they have the same `form`. */
   account?: { form: string; key: string };
   /** `PLT` for an HD model and a simulated group. */
   losses?: 'ELT' | 'PLT';
@@ -41,7 +41,7 @@ export interface AnalysisFacts {
   rateSchemeId?: number;
 }
 
-/** An analysis that a request works on. Only one that a task of the batch makes has facts. */
+/** An analysis that a request works on. Its facts are known only if a task of the batch makes it. */
 export interface InputAnalysis extends AnalysisFacts {
   place: JsonPath;
   /** The task that makes it, quoted. */
@@ -59,7 +59,9 @@ export interface Context extends FilledRequest {
 
 export interface RowTraits {
   name?: string;
-  /** No recorded row shows that name, so another one does not rule a job out, unless it begins with `namePrefix`. */
+  /**
+   * The platform is not known to list this name. So a row with another still fits, unless it starts with `namePrefix`.
+   */
   nameIsGuess?: boolean;
   namePrefix?: string;
   resources?: string[];
@@ -77,8 +79,8 @@ export interface Operation {
   type: string | ((body: Json) => string);
 
   /**
-   * How long its job usually takes, if a time has been recorded from a tenant. Under a cap, that decides which task starts
-   * first. A function is given the `type` of the body.
+   * How long its job usually takes, if that has been measured on a tenant. When concurrency is capped, this decides
+   * which task starts first. A function is given the body's `type`.
    */
   typicalMinutes?: number | ((type: string | undefined) => number);
 
@@ -87,12 +89,14 @@ export interface Operation {
   /** What a tenant would refuse, beyond what that schema says. */
   objections?: (context: Context) => Objection[];
   rules?: Rule[];
-  /** It is not sent if missing variables leave the list in this field shorter than this. */
+  /** The task is skipped if missing variables leave fewer than `least` items in the list `field`. */
   needs?: { field: string; least: number };
 
   /** Later tasks on the same account or portfolio wait for it. */
   preparesExposure?: boolean;
-  /** The field of its body that names a second portfolio, which it only reads, and which must be prepared first too. */
+  /**
+   * The body's field that names a second portfolio, which it only reads. It also waits for the tasks that prepare that.
+   */
   readsExposureIn?: string;
   /** Its job cannot overlap another on the same analysis. */
   holdsAnalyses?: (body: Json) => boolean;
@@ -106,7 +110,7 @@ export interface Operation {
   /** Set if no job follows: the submit makes a thing at once, which has the fields `{noun}Id` and `{noun}Name`. */
   makes?: {
     noun: string;
-    /** A thing that has that name already is taken, and nothing is sent. */
+    /** If a thing of that name exists already, it is used and nothing is sent. */
     takesExisting?: boolean;
   };
   /** The APIs whose job lists may show it, where its path does not say. The legacy one is `riskmodeler`. */
@@ -116,13 +120,16 @@ export interface Operation {
 
   /** What a finished job must leave for later tasks to read. */
   yields?: 'exposures' | 'analysis' | 'download';
-  /** The name of the group that it makes, by which that is found if its job gives no id. */
+  /** The name of the group that it makes, to find the group by if its job gives no id. */
   groupNameIn?: (body: Json) => string | undefined;
-  /** The name of the EDM that it makes, by which that is found afterwards. */
+  /** The name of the EDM that it makes, to find the EDM by afterwards. */
   edmNameIn?: (body: Json) => string | undefined;
   /** What can be told of the analysis that it makes. */
   analysis?: (context: Context) => AnalysisFacts;
-  /** The activity that runs once the job has finished, and gives the task's outcome. */
+  /**
+   * The activity that runs once the job has finished, and gives the task's outcome. `ifCutShort` is what the user is
+   * told if that activity does not complete.
+   */
   after?: (request: Pick<FilledRequest, 'path' | 'body'>) => { step: AfterStep; ifCutShort: string } | undefined;
   /** What it adds to an account's report view. */
   metrics?: (body: Json, ofGroup: boolean) => string[];

@@ -6,12 +6,12 @@ import { OWN, RISK_DATA, type Operation, type Rule } from './operation';
 
 export type Losses = 'ELT' | 'PLT';
 
-/** What one export can take. It is a type so that it counts as JSON. */
+/** The analyses of one export. A type and not an interface, so that it is assignable to `Json`. */
 export type RdmPart = { resourceUris: string[]; suffix: string; exportHdLossesAs: Losses };
 
 export const analysisIdIn = (uri: string | undefined): string | undefined => /\/analyses\/(\d+)$/.exec(uri ?? '')?.[1];
 
-/** An export takes only so many analyses, all with one kind of losses, and HD models with no others, not even groups. */
+/** Splits analyses into exports of at most 100, each with one kind of losses. HD models get exports of their own. */
 export function splitIntoParts(analyses: { uri: string; losses: Losses; isHd?: boolean }[]): RdmPart[] {
   const kinds = (['ELT', 'PLT'] as const).flatMap((kind) => [true, false].map((hd) => ({ kind, hd })));
   const parts = kinds.flatMap(({ kind, hd }) => {

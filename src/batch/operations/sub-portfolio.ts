@@ -32,7 +32,9 @@ function ofNumbers(numbers: Json): Problem[] {
   return blank < 0 ? [] : problemAt(['accountNumbers', blank], 'Use an account number.');
 }
 
-/** The platform takes an empty filter for the whole EDM. */
+/**
+ * Requires `where` or `accountNumbers`. A blank filter is refused, since the platform would take it for the whole EDM.
+ */
 const ofSelection: Rule = ({ body }) => {
   const [where, numbers] = [valueAt(body, 'where') ?? null, valueAt(body, 'accountNumbers') ?? null];
   if (where === null && numbers === null)

@@ -18,7 +18,7 @@ const RANGES = new Map<string, [number, number]>([
   ['priority', [1, 127]],
 ]);
 
-/** Not a number where the field is absent or still a variable, so that no comparison holds. */
+/** NaN if the field is absent or still a variable, so that every comparison with it is false. */
 const amountAt = (body: Json, field: string) => Number(textAt(body, field));
 const at = (field: string, code: string, message: string): Objection[] => [{ code, path: ['body', field], message }];
 
@@ -83,7 +83,7 @@ export const createTreaty: Operation = {
     ...ofAmounts(body),
     ...ofDates(body),
     ...ofCurrency(body),
-    // It must be above 0, but no source says what becomes of a treaty without one.
+    // It must be above 0 if given, but whether it may be left out is not documented.
     ...asGuesses(required(body, ['occurrenceLimit'])),
   ],
   rules: [hasName, atMost(40, 'treatyName'), atMost(20, 'treatyNumber')],
