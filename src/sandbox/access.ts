@@ -3,12 +3,14 @@ import type { Journal, Table } from './journal';
 import { checked, refuse } from './refusal';
 import { loginSchema, type SandboxSettings } from './settings';
 
-/** Tells a token that the sandbox has forgotten from a key, of which it may take any. */
+/**
+ * Marks the sandbox's own tokens, so that an unknown one is refused and does not pass as a key, which may be anything.
+ */
 const TOKEN_PREFIX = 'sandbox-token-';
 
 const turnAway = (message: string): never => refuse('AUTHORIZATION-401', message, 401);
 
-/** Tells one secret from another, and gives neither away. */
+/** A short hash to show in place of a secret, so that two can be told apart. */
 export const masked = (secret: string): string =>
   `(hidden ${createHash('sha256').update(secret).digest('hex').slice(0, 8)})`;
 
@@ -36,7 +38,7 @@ export class Access {
     return { accessToken, tokenType: 'Bearer', expiresIn: tokenSeconds };
   }
 
-  /** Refuses a header that lets nobody in. */
+  /** Refuses a request whose Authorization header is no accepted key or live token. */
   admit(authorization: string): void {
     const { revokedKeys } = this.settings;
     const token = tokenIn(authorization);

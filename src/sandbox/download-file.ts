@@ -5,10 +5,10 @@ import { strToU8, zipSync } from 'fflate';
 export const NOTICE =
   'This is the Perilflow sandbox, not the platform. It runs no model, so this file holds no losses.';
 
-/** A file whose bytes are the same each time, and can be read from anywhere without being held. */
+/** A generated file. Its bytes are the same each time, and any part can be read without holding all of it in memory. */
 export interface MadeFile {
   bytes: number;
-  /** Some bytes from there on, and at least one. */
+  /** At least one byte from this offset on. */
   at(offset: number): Buffer;
 }
 
@@ -61,7 +61,7 @@ function zipOfSize(bytes: number): MadeFile {
   };
 }
 
-/** Its checksum takes a while. */
+/** The last ZIP of a chosen size is cached, since its checksum is slow to compute. */
 let lastSized: MadeFile | undefined;
 
 /** `bytes` is the size of a ZIP, where a fault rule has chosen one. */

@@ -11,7 +11,10 @@ import { describeEdits } from './tenant/bulk-edit';
 
 const EXPIRED = '<Error><Code>AccessDenied</Code><Message>Request has expired</Message></Error>';
 const PAGE = '<!DOCTYPE html><html><body><h1>Sandbox</h1>This page is not the file.</body></html>';
-/** In either kind of ZIP, this is a byte of the entry's data. */
+/**
+ * The offset that a `corrupt` rule damages. It lies in the entry's data, in both the small ZIP and one of a chosen
+ * size.
+ */
 const CORRUPTED_AT = 60;
 
 function* chunksOf(file: MadeFile, start: number, stop: number, isCorrupt: boolean): Generator<Buffer> {

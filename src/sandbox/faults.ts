@@ -75,7 +75,7 @@ function seededRandom(seed: number): () => number {
   };
 }
 
-/** The vendor has two names for each of these. */
+/** Job types for which the vendor has two names. */
 const SYNONYMS = new Map([
   ['EXPOSURE_BATCH_EDIT', 'BULK_EDIT'],
   ['PublicLiveEdmAccumulationEngine', 'ACCUMULATION'],
@@ -119,7 +119,10 @@ export class Faults {
     return undefined;
   }
 
-  /** A native batch takes only rules that name its type, so that the others reach its members. */
+  /**
+   * The first rule that matches a job. A native batch matches only rules for BATCH, so that the others reach its
+   * members.
+   */
   forJob(type: string, path: string, body: unknown, portfolio?: string): Partial<JobRule> {
     if (this.jobRules.length === 0) return {};
     const text = `${path} ${JSON.stringify(body)}`;

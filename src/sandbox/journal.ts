@@ -65,7 +65,9 @@ export class Journal {
     for (const followUp of this.followUps.splice(0)) followUp();
   }
 
-  /** For what cannot be undone, such as deleting the file that a committed row still names. */
+  /**
+   * Defers what cannot be undone until after the commit, such as deleting a file that the journal on disk still names.
+   */
   afterCommit(followUp: () => void): void {
     this.followUps.push(followUp);
   }
@@ -95,7 +97,7 @@ export class Journal {
         throw new Error(`${problem} Delete ${dirname(file)} to start afresh.`, { cause });
       }
     }
-    // A line without its end was cut short by a kill, before anyone was told about it.
+    // A last line without a newline was cut short by a kill, before its request was answered. Drop it.
     truncateSync(file, start);
     return start;
   }

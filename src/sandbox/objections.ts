@@ -22,7 +22,7 @@ export class Objections {
     if (this.raised.length < MOST_KEPT) this.raised.push({ code, message });
   }
 
-  /** Like `checked`, but gives nothing where that refuses. */
+  /** Like `checked`, but raises an objection and returns undefined where that would refuse. */
   check<Schema extends z.ZodType>(
     schema: Schema,
     value: unknown,

@@ -27,7 +27,7 @@ function jobStatus({ engine, id }: Exchange): Reply {
 }
 
 export const DATA_BRIDGE_ROUTES: Routes = {
-  // Clients leave out the end that the reference has.
+  // The vendor's reference ends this path in `/groups`, which known clients leave out.
   [`PATCH ${DATABASE}{/groups}`]: share,
   'GET /databridge/v1/jobs/:jobId': jobStatus,
 };

@@ -29,7 +29,7 @@ export function sorted<Item>({ settings }: Exchange, items: Item[], fields: Fiel
   return items.toSorted((left, right) => sign * compare(field(left), field(right)));
 }
 
-/** Cuts the list without any sign that there is more. */
+/** One page of a list. As on the platform, nothing shows that there is more. */
 export function paged<Item>({ query, settings }: Exchange, items: Item[]): Item[] {
   const limit = checked(limitSchema, query.get('limit') ?? DEFAULT_LIMIT, 'limit');
   const offset = settings.listOffset === 'honour' ? checked(idSchema, query.get('offset') ?? 0, 'offset') : 0;
@@ -61,7 +61,7 @@ export function listableJobs({ engine, settings }: Exchange): Job[] {
   return engine.submitted().filter(({ createdAt }) => createdAt <= latest);
 }
 
-/** An order that no caller can lean on, yet the same from page to page. */
+/** Shuffles jobs, so that no caller relies on their order. The order is stable, so paging still works. */
 export function shuffled<Item extends { jobId: number }>(jobs: Item[]): Item[] {
   const rank = ({ jobId }: Item): number => Math.imul(jobId, 0x9e3779b1) >>> 0;
   return jobs.toSorted((left, right) => rank(left) - rank(right));

@@ -9,7 +9,7 @@ import { passGate, setGate } from './gate';
 import { errorReply, queryOf, textOf } from './route';
 
 const RECENT_REQUESTS = 5000;
-/** A filter shares its budget with the Authorization header. */
+/** The most characters that a filter and the Authorization header may have together. */
 const FILTER_BUDGET = 4850;
 const SECRET_HEADERS = ['authorization', 'proxy-authorization', 'cookie', 'x-amz-security-token'];
 const STATUS_PATH = /^\/(platform\/\w+\/v1\/jobs|riskmodeler\/v1\/workflows)\b/;

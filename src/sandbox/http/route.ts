@@ -10,7 +10,7 @@ const REMEMBER_MS = 24 * 60 * 60 * 1000;
 const FOREIGN_ORIGIN = 'http://127.0.0.1:9';
 const MAX_NESTING = 200;
 
-/** One request, with the state that it meets. */
+/** One request, with the sandbox's state. */
 export interface Exchange extends State {
   request: Request;
   /** The sandbox's address, as this caller reached it. */

@@ -6,7 +6,10 @@ import { SANDBOX_RESOURCE_GROUP_ID } from '../tenant/seed';
 import type { Reply } from './reply';
 import type { Exchange, Route } from './route';
 
-/** Small files are read by the time of the reply, so that an import with no job time is over at the first read. */
+/**
+ * How long a submit waits for an import's files to be read, so that with `jobMs` 0 a small one has ended at the first
+ * poll.
+ */
 const READING_GRACE_MS = 2000;
 
 function submit({ request, body, engine, settings, access }: Exchange, operation: Operation): Reply {

@@ -2,7 +2,7 @@ import { addTo, type AccountDetails } from '../tenant/edm';
 
 // What the sandbox keeps of a row of the accounts file.
 
-/** The column behind each field that accounts can be filtered by. A user id has a second name in real files. */
+/** The column behind each field that accounts can be filtered by. Real files write USERID also as USERDEF. */
 const TEXT_COLUMNS: [field: string, column: string][] = [
   ...[1, 2, 3, 4].flatMap((n) => ['USERID', 'USERDEF'].map((stem): [string, string] => [`userId${n}`, stem + n])),
   ['userText1', 'USERTXT1'],
@@ -22,7 +22,7 @@ export const ACCOUNT_COLUMNS = new Set([
 type Cell = (column: string) => string;
 type Details = AccountDetails & { name: string };
 
-/** From the account's first row. A cedant with only an id or a name has it for both. */
+/** An account's details, from its first row. A cedant that has only an id or only a name uses it for both. */
 export function detailsOf(cell: Cell): Details {
   const cedantId = cell('CEDANTID') || cell('CEDANTNAME');
   const texts = TEXT_COLUMNS.map(([field, column]) => [field, cell(column)] as const).filter(([, text]) => text);

@@ -28,7 +28,7 @@ type FileType = z.output<typeof fileTypeSchema> | (typeof DATABASE_FILES)[keyof 
 
 interface Folder {
   folderId: string;
-  /** Unset in an older journal, where all are for MRI. */
+  /** Unset in a journal from an earlier release, which had only MRI folders. */
   folderType?: FolderType;
   files: { fileType: FileType; fileId: number; key: string }[];
   credentials: { accessKeyId: string; secretAccessKey: string; sessionToken: string };

@@ -52,7 +52,7 @@ function readMapping(content: string): Mapping {
   return mapping.size > 0 ? mapping : refuse('FILE-015', 'The mapping file has no section such as [accounts].');
 }
 
-/** Nobody knows which side of a mapping line is the source column, so either will do. */
+/** The standard field of a heading. Which side of a mapping line is the source is not known, so either is accepted. */
 function fieldOf(heading: string, lines: string[][]): string {
   const name = normalised(heading);
   if (isField(name)) return name;

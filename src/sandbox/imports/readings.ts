@@ -9,7 +9,9 @@ interface Contents {
   database?: DatabaseContents;
 }
 
-/** The files of the open imports. They are read in the background, since a job ends within one request. */
+/**
+ * Reads the files of open imports in the background, since the engine ends jobs synchronously and cannot wait for them.
+ */
 export class Readings {
   private readonly open = new Map<number, { done: Promise<unknown>; result?: Contents | Refusal }>();
 

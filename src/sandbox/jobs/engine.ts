@@ -53,7 +53,7 @@ export class Engine {
     this.applyLimits();
   }
 
-  /** To be called when the settings may have changed. Jobs that run go on, even past a lower limit. */
+  /** Call this when the settings may have changed. Running jobs go on, even above a lower limit. */
   applyLimits(): void {
     this.slots.saveLimits();
     this.fillSlots(Date.now());
@@ -99,7 +99,7 @@ export class Engine {
     this.around.journal.commit();
   }
 
-  /** Says what stood in the way, if anything did. */
+  /** Starts to cancel a job. If its status or its type does not allow that, returns which. */
   cancel(job: Job): 'status' | 'type' | undefined {
     if (job.endedAt !== undefined || job.cancelRequested) return 'status';
     if (job.status !== 'QUEUED' && !CANCELLABLE_WHEN_RUNNING.includes(job.type)) return 'type';
@@ -191,7 +191,7 @@ export class Engine {
     });
   }
 
-  /** Runs whenever a batch has no member at work: lets the next one in, or ends the batch. */
+  /** Called whenever a native batch has no member running. Queues the next one, or ends the batch. */
   private advanceBatch(batch: Job, members: Member[], at: number): void {
     const outputs: Record<string, object> = {};
     for (const [index, member] of members.entries()) {

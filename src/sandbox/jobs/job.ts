@@ -23,7 +23,7 @@ export interface Member {
 }
 
 interface Locks {
-  /** The analyses that a PATE job, an RDM export or a renaming keeps others of these kinds away from. */
+  /** The analyses that a PATE job, an RDM export or a renaming locks against other jobs of these three kinds. */
   locks?: number[];
 }
 
@@ -58,9 +58,9 @@ export type Work = Locks &
 export interface Order {
   name: string;
   work: Work;
-  /** Where the body decides it; otherwise the operation's. */
+  /** The job type, if the body decides it. Otherwise the operation's. */
   type?: string;
-  /** Where a setting decides it; otherwise the operation's. */
+  /** The API that serves the job, if a setting decides it. Otherwise the operation's. */
   api?: string;
 }
 
@@ -82,7 +82,7 @@ export interface Operation {
   /** The API that serves the job: `legacy`, `databridge`, or the `{api}` of `/platform/{api}/v1/jobs`. */
   api: string;
   type: string;
-  /** Where the contract fixes it. */
+  /** The status of its reply, for an endpoint where the vendor documents one. */
   createStatus?: number;
   /** Checks the request against the tenant's data, and changes nothing. */
   prepare(call: Call): Order;
@@ -107,7 +107,7 @@ export interface Job {
   api: string;
   type: string;
   name: string;
-  /** Of the work; unknown for a member of a batch that has not been let in. */
+  /** The kind of its work. Unset for a member of a native batch that has not been queued yet. */
   kind?: Work['kind'];
   /** A fault rule can end a job with any word, so `endedAt` is what says that it is over. */
   status: string;
@@ -136,7 +136,7 @@ export interface Job {
   memberIds?: number[];
 }
 
-/** Kept apart from the job, which is written again at each change, because it can be megabytes. */
+/** A job's request. It can be megabytes, so it is kept apart from the job, which is written again at each change. */
 export interface JobInput {
   /** Default POST. */
   method?: string;

@@ -25,7 +25,7 @@ export class Slots {
     private readonly settings: SandboxSettings,
     jobs: Job[],
   ) {
-    // Other settings end with the process. If these did, a restart would start every job that waits.
+    // Unlike other settings, the limits are saved. Otherwise a restart would start every job that waits.
     this.savedLimits = journal.table('slots');
     for (const pool of POOLS) settings[pool] ??= this.savedLimits.get(pool) ?? null;
     for (const job of jobs) if (job.startedAt !== undefined && job.endedAt === undefined) this.take(job);
@@ -66,7 +66,7 @@ export class Slots {
     for (const pool of POOLS) this.running[pool].delete(job);
   }
 
-  /** A job that waits although there is room: the one of the highest priority, and among equals the first. */
+  /** The next waiting job for which there is room: the highest priority, and among equals the first to come. */
   next(): Job | undefined {
     const pool = POOLS.find((one) => this.waiting[one].size > 0 && this.hasRoom(one));
     return pool && [...this.waiting[pool]].reduce((best, job) => (rankOf(job) > rankOf(best) ? job : best));

@@ -45,7 +45,7 @@ export function errorsOf({ error, outcome }: Job): string[] {
   return [...(error ? [`${error.code}:${error.message}`] : []), ...(outcome?.errors ?? [])];
 }
 
-/** A native batch shows those of its members too. */
+/** A job's warnings. A native batch also shows those of its members. */
 export function warningsOf(job: Job, members: Job[]): { code: string; message: string }[] {
   return [job, ...members].flatMap((each) => {
     const subject = each === job ? 'this' : `"${each.name}"`;

@@ -12,7 +12,7 @@ import type { Job, Outcome, Work } from './job';
 
 const BUSY_CODES: Partial<Record<Work['kind'], string>> = { export: 'PARQUET2RDM-002', rename: 'RENAME-002' };
 
-/** Does to the tenant's data what jobs ask for, and knows which accounts and analyses the open ones are using. */
+/** Applies finished jobs to the tenant's data, and tracks which accounts and analyses open jobs are using. */
 export class Workshop {
   /** The open jobs that hold each `edmId/accountId`. */
   private readonly holders = new Map<string, Set<number>>();
@@ -30,7 +30,7 @@ export class Workshop {
     this.readings = new Readings(folders);
   }
 
-  /** Refuses work that its data is not ready for. Only a request that names an account finds that account busy. */
+  /** Refuses work whose data is busy or not ready. A job on a portfolio is not refused for a busy account in it. */
   admit(work: Work, objections: Objections): void {
     const scope = 'scope' in work ? work.scope : undefined;
     const named = scope?.level === 'account' ? [`${scope.edmId}/${scope.id}`] : [];
@@ -134,7 +134,7 @@ export class Workshop {
         const importSummary = loadBook(tenant.edm(work.scope.edmId), work.scope, loaded, work.settings);
         return { log: { importSummary, validationDownloadLink: 'Not Available' }, errors: job.rule.importErrors };
       }
-      // The sandbox keeps no currency with a value.
+      // Nothing to convert: the sandbox stores its values without a currency.
       case 'convertExposure':
       case 'batch':
         return {};

@@ -6,7 +6,9 @@ import type { Collection, EntityCheck } from '../tenant/bulk-edit';
 const given = z.union([z.string().min(1), z.number()], 'Expected a value');
 const block = z.looseObject({});
 
-/** Of a new entity. The vendor's schema adds `label` and a policy's `status`, which workflows in use leave out. */
+/**
+ * What a new entity requires. The vendor's schema adds `label` and a policy's `status`, but real workflows omit those.
+ */
 const REQUIRED: Record<Exclude<Collection, 'locations'>, z.ZodType> = {
   portfolios: z.object({ name: given, number: given, description: z.string() }),
   accounts: z.object({ number: given }),

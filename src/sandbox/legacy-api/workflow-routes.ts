@@ -33,7 +33,7 @@ const SORTS: Fields<Job> = {
   submitTime: (job) => job.createdAt,
 };
 
-/** Here `analysisId` is the application's id. */
+/** A workflow's output. Its `analysisId` is the legacy id, and not the Platform's. */
 function outputOf(job: Job): Record<string, unknown> {
   const { edits, analysis, log } = job.outcome ?? {};
   return {
@@ -77,7 +77,7 @@ function jobEntry(job: Job, index: number): object {
 }
 
 function workflowView({ engine, origin }: Exchange, job: Job): object {
-  // Readers take any message of a workflow that did not finish for its cause.
+  // Warnings only if it finished: clients take any message of a failed workflow for its cause.
   const warnings = job.status === 'FINISHED' ? warningsOf(job, engine.membersOf(job)) : [];
   return {
     id: job.jobId,

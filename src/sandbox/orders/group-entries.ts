@@ -5,7 +5,7 @@ import { setFits } from '../reference/simulations';
 import { idSchema } from '../refusal';
 import { distinct, modelRegionOf, subRegionsOf, type FullPeril } from '../tenant/regions';
 
-// Holds a group's `regionPerilSimulationSet` against its members' region rows.
+// Checks a group's `regionPerilSimulationSet` against its members' region rows.
 
 const LIST = 'regionPerilSimulationSet';
 const code = z.string().nullish();

@@ -28,7 +28,7 @@ const termsSchema = z.object({
     })
     .nullish(),
 });
-/** Its fields have names of their own, and the scheme goes by its name. */
+/** An accumulation's currency has its own field names, and gives the scheme by name and not by code. */
 const currencySchema = z
   .object({
     currency: textSchema,

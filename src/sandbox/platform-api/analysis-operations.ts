@@ -36,7 +36,7 @@ const treatySchema = treatyNamesSchema.extend({
   operationType: z.string().nullish(),
   occurrenceLimit: z.number().nullish(),
 });
-/** All but catastrophe, corporate and stop loss: these work on detail that a finished analysis no longer has. */
+/** PATE cannot insert these types: they need detail that a finished analysis no longer has. */
 const TYPES_NOT_INSERTED: unknown[] = ['', 'NCAT', 'QUOT', 'SURP', 'WORK'];
 
 const marginalImpactSchema = z.looseObject({

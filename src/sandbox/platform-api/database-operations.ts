@@ -43,7 +43,7 @@ export function importEdm(call: Call): Order {
   return { name: work.name, type: 'EDM_IMPORT', work };
 }
 
-/** A name that is taken passes, and its analyses are then there twice. */
+/** An RDM name that is in use is accepted, and the list then has the analyses of both imports under it. */
 export function importRdm({ tenant, folders, objections, body }: Call): Order {
   const { resourceUri, settings } = checked(rdmImportSchema, body);
   const { folderId, rdmName: name } = settings;
@@ -63,7 +63,7 @@ export function upgradeEdm({ tenant, objections, settings, params, body }: Call)
   return { name, api: settings.upgradeJobs, work: { kind: 'upgradeEdm', edmId, dataVersion } };
 }
 
-/** Its analyses stay. */
+/** The EDM's analyses are not deleted. */
 export function deleteEdm({ tenant, params }: Call): Order {
   const { id: edmId, name } = tenant.edm(Number(params[0]));
   return { name, work: { kind: 'deleteEdm', edmId } };

@@ -7,7 +7,9 @@ import { EDM } from './uris';
 
 // The rows are made from each account's tallies, so they have only what it takes to select accounts.
 
-/** Beyond the ids that a bulk edit knows, so that it refuses these and does not change another row. */
+/**
+ * These rows' ids start above those that a bulk edit knows, so that it refuses them and does not change another row.
+ */
 const ID_BASE = 1_000_000_000;
 
 /** One value for each row. Those that the tally lacks are empty. */

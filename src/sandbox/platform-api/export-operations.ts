@@ -37,7 +37,7 @@ const SETTINGS = {
   EXPOSURE_RESOURCE: fileOf('PARQUET'),
   EXPOSURE_VARIATION: z.object({}),
 };
-/** For the types that the contract gives one word for. */
+/** The `resourceType` of each export type for which the vendor documents one. */
 const RESOURCE_TYPES: Record<string, string> = {
   RDM: 'analyses',
   RDM_DATABRIDGE: 'analyses',
@@ -59,7 +59,7 @@ const reportSchema = z.object({
 });
 const reportSettingsSchema = fileOf('PDF', 'JSON').extend({ perilCodes: z.array(textSchema).nullish() });
 
-/** Nothing, where the settings name no place that the sandbox has. */
+/** Where an export to Data Bridge goes. Undefined if its settings name no server or RDM that the sandbox has. */
 function deliveryOf({ tenant, objections }: Call, settings: unknown, analyses: Analysis[]): Delivery | undefined {
   const target = SETTINGS.RDM_DATABRIDGE.safeParse(settings).data;
   if (!target) return undefined;
@@ -80,7 +80,7 @@ export function exportData(call: Call): Order {
   const analyses = uris.flatMap((uri) => {
     if (exportType === 'EDM') edmAt(tenant, uri);
     else if (exportType === 'EXPOSURE_RESOURCE') scopeAt(tenant, uri);
-    // The sandbox has no variations, and the contract does not say what their URIs are.
+    // The sandbox has no variations, and the form of their URIs is not documented.
     else if (exportType !== 'EXPOSURE_VARIATION') return analysisAt(tenant, uri);
     return [];
   });

@@ -42,7 +42,7 @@ function jobOf({ engine, id }: Exchange, api: string): Job {
 
 function listJobs(exchange: Exchange, api: string): Reply {
   const jobs = listableJobs(exchange).filter((job) => job.api === api);
-  // This one list documents a filter, and ignores it.
+  // The platform's list of accumulation jobs documents a filter, and ignores it.
   const matching = api === 'accumulation' ? jobs : filtered(exchange, jobs, JOB_FIELDS);
   const ordered = sorted(exchange, shuffled(matching), JOB_FIELDS, exchange.query.get('sort'));
   return { body: paged(exchange, ordered).map((job) => jobRow(exchange, job)) };

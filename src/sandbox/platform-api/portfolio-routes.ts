@@ -42,7 +42,9 @@ function createPortfolio(exchange: Exchange): Reply {
   return { status: 201, location: scopeUri(edm.scope('portfolio', id)) };
 }
 
-/** The vendor's own sample shows no locations for an account that has just been imported. */
+/**
+ * Whether location counts still lag an import. The vendor's own sample shows 0 for an account that was just imported.
+ */
 const countsLag = ({ engine, settings: { countLagMs } }: Exchange): boolean =>
   countLagMs > 0 &&
   engine.submitted().some(({ type, endedAt = 0 }) => type === 'MRI_IMPORT' && endedAt + countLagMs > Date.now());

@@ -11,7 +11,7 @@ const PERSPECTIVE =
   /^([CIM][0-6G]|L[1-6G]|CL|DC|EL|FA|G[12RSU]|N[LP]|O[IL]|PY|QS|R[CGLNP]|SS|T[EGNVY]|UC|V[ALPTY]|WX)$/;
 const NOT_OF_A_PORTFOLIO = { netPurePremium: -1, activation: -1, exhaustion: -1 };
 
-/** No treaty of the sandbox has losses of its own. */
+/** Answers a request for an analysis's stats or EP curves. A treaty gets no rows, since none has losses of its own. */
 function answer(exchange: Exchange, rowsOf: (analysis: Analysis, share: number) => object[]): Reply {
   const { tenant, query, settings } = exchange;
   const analysis = tenant.analysis('platform', exchange.id('id'));

@@ -5,7 +5,7 @@ import { MODEL_TYPES } from '../jobs/job';
 import { SANDBOX_RESOURCE_GROUP_ID } from '../tenant/seed';
 
 const ENTITLEMENT = '/platform/tenantdata/v1/entitlements/:entitlement';
-/** Reported only: the sandbox holds no job back for a quota. */
+/** What the usage reply gives as the limit on jobs, whatever `modelSlots` and `otherSlots` are set to. */
 const CONCURRENCY = 1000;
 
 /** The vendor names these figures. How a reply lays them out is a guess. */

@@ -35,7 +35,9 @@ const FIELDS: [field: string, code: number, schema: z.ZodType][] = [
   ['priority', 530, z.int().min(1).max(127).nullish()],
 ];
 
-/** Which levels suit these types is not published. They work risk by risk, so a portfolio is taken not to. */
+/**
+ * The types that are refused at portfolio level. That is a guess: they work risk by risk, and the vendor does not say.
+ */
 const PER_RISK_CODES: Record<string, string> = { QUOT: 'TREATY-533', WORK: 'TREATY-534', SURP: 'TREATY-535' };
 
 const treatySchema = z.looseObject({

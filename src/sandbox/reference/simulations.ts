@@ -39,7 +39,7 @@ export const SIMULATION_SETS = [
   simulationSet(718, 'Japan Earthquake simulation', 96, 'JPEQ'),
 ];
 
-/** Their ids are those of simulation sets too, with another meaning. */
+/** Period event tables. Their ids overlap those of simulation sets, and mean something else. */
 export const PETS = [
   { id: 11, petName: 'US Flood periods, version 1', modelRegionCode: 'NAFL', modelVersionCode: '1.0' },
   { id: 12, petName: 'US Flood periods', modelRegionCode: 'NAFL', modelVersionCode: '2.0' },

@@ -12,7 +12,9 @@ export interface Peril {
   periods?: number;
 }
 
-/** An analysis in an older journal lacks the optional fields, and no rule objects to what is not known. */
+/**
+ * An analysis from an earlier release's journal lacks the optional fields. Rules that need a missing one are skipped.
+ */
 export interface NewAnalysis {
   name: string;
   type: string;

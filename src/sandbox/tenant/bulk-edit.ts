@@ -38,7 +38,7 @@ export interface Edit {
   nested: Edit[];
 }
 
-/** Is shown each entity as it was sent, with its `operationType` filled in. */
+/** Called with each entity as it was sent, with its `operationType` filled in. */
 export type EntityCheck = (collection: Collection, entity: Record<string, unknown>, place: string) => void;
 
 export function readEdits(body: unknown, check: EntityCheck): Edit[] {

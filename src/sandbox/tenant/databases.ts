@@ -3,7 +3,7 @@ import type { Objections } from '../objections';
 import { notFound } from '../refusal';
 import { serverIdOf, type NewEdm, type Tenant } from './tenant';
 
-/** A name can repeat on another server. */
+/** Objects to a new EDM if its exposure set has one already, or its name is taken on the same server. */
 export function checkNewEdm(tenant: Tenant, edm: NewEdm & { kind: string }, objections: Objections): void {
   const edms = tenant.edms.all();
   if (edms.some(({ exposureSetId }) => exposureSetId === edm.exposureSetId)) {
@@ -19,7 +19,7 @@ export function checkNewEdm(tenant: Tenant, edm: NewEdm & { kind: string }, obje
   }
 }
 
-/** Puts analyses into an RDM, even those that it has, and gives the job's log. The log has no `databaseId`. */
+/** Appends analyses to an RDM, even ones that it has already, and returns the job's log, which has no `databaseId`. */
 export function deliver(tenant: Tenant, delivery: Delivery, most?: number): Record<string, string> {
   const { databaseId, rdmName, serverId } = delivery;
   const rdm =

@@ -33,7 +33,7 @@ export function addTo(tally: Tally, value: string, count = 1): void {
   else tally.push([value, count]);
 }
 
-/** What an import says of an account. One that came another way has none of it. */
+/** What an import's files say of an account. Accounts that were made another way lack these. */
 export interface AccountDetails {
   cedant?: Cedant;
   /** By the names of their fields, such as `userText1`. */
@@ -144,7 +144,7 @@ export class Edm {
     this.members(portfolioId).put(accountId, accountId);
   }
 
-  /** Adds those that the EDM lacks. */
+  /** Adds a cedant and lines of business, unless the EDM has them. */
   learn(cedant: Cedant | undefined, lobNames: string[]): void {
     if (cedant && !this.cedants.get(cedant.cedantId)) this.cedants.put(cedant.cedantId, cedant);
     for (const lobName of lobNames) {

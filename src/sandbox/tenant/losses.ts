@@ -10,7 +10,10 @@ const VALUE_OF_A_BARE_LOCATION = 250_000;
 /** For imported results, and those of an older journal. */
 const UNKNOWN_VALUE = 2_000_000;
 
-/** `most` is the share of the value that the worst event takes. The others say how soon, and how suddenly, it is neared. */
+/**
+ * Each peril's loss curve. `most` is the share of the value lost in the worst event. `pace` and `bend` set how soon,
+ * and how sharply, losses approach it.
+ */
 const SHAPES: Record<string, { most: number; pace: number; bend: number }> = {
   WS: { most: 0.32, pace: 0.012, bend: 0.6 },
   EQ: { most: 0.45, pace: 0.0012, bend: 0.85 },
@@ -53,7 +56,7 @@ function occurrenceLoss([peril, value]: [string, number], period: number): numbe
   return value * most * (1 - Math.exp(-pace * (period ** bend - 1)));
 }
 
-/** A year's other events add most to its largest when that is small. */
+/** An aggregate loss from an occurrence loss. A year's other events add more at short return periods. */
 const asAggregate = (loss: number, period: number) => loss * (1.03 + 0.2 / Math.sqrt(period));
 const cents = (amount: number) => Math.round(amount * 100) / 100;
 

@@ -3,7 +3,7 @@ import { PET_PERIODS, PETS } from '../reference/simulations';
 import type { SandboxSettings } from '../settings';
 import type { Analysis, Peril } from './analysis';
 
-/** With what an older journal leaves out filled in. */
+/** A peril with defaults for the fields that an earlier release's journal lacks. */
 export interface FullPeril extends Peril {
   regionCode: string;
   engineVersion: string;
@@ -30,7 +30,7 @@ export function perilOfProfile(profile: (typeof MODEL_PROFILES)[number], schemeI
   return withPet({ perilCode, regionCode: modelRegionCode.slice(0, 2), engineVersion, schemeId });
 }
 
-/** What its region rows show, and so what a group of it must account for. */
+/** The perils that an analysis's region rows show, and so those that a group of it must have settings for. */
 export function perilsOf(analysis: Analysis, { groupRegions }: Pick<SandboxSettings, 'groupRegions'>): FullPeril[] {
   const { perils = [], memberPerils = perils, engineVersion = 'RL25' } = analysis;
   return (groupRegions === 'members' ? memberPerils : perils).map((peril) => {

@@ -24,10 +24,10 @@ const BASELINE: NewAnalysis = {
   currencyCode: 'USD',
 };
 
-/** Fills a new tenant. One from an older journal gains what its starting data lacks. */
+/** Fills a new tenant. One from an earlier release's journal gets the starting data that has been added since. */
 export function seed(tenant: Tenant): void {
   const baseline = tenant.analyses.get(FIRST_ANALYSIS_ID);
-  // Its EDMs and analyses can be deleted, but not its sets.
+  // A new tenant is told by its exposure sets, since EDMs and analyses can be deleted and sets cannot.
   if (tenant.exposureSets.keys().length === 0) addStartingData(tenant);
   else if (baseline && !baseline.perils) tenant.analyses.put(baseline.id, { ...BASELINE, ...baseline });
   for (const edm of tenant.allEdms()) if (STARTING_EDM_IDS.includes(edm.id)) edm.learn(CEDANT, LINES_OF_BUSINESS);

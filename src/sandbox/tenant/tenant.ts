@@ -18,7 +18,7 @@ export interface NewEdm {
   serverId?: number;
 }
 
-/** One in an older journal lacks the optional fields. */
+/** An EDM from an earlier release's journal lacks the optional fields. */
 export interface EdmRecord extends NewEdm {
   id: number;
   databaseName?: string;
