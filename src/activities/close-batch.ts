@@ -1,6 +1,6 @@
 import { ApplicationFailure } from '@temporalio/common';
 import { quote } from '../batch/problems';
-import { hasLeftover, isJob, slotOf, type BatchState, type BatchStatus, type TaskState } from '../batch/state';
+import { hasLeftover, isJob, recordIdOf, type BatchState, type BatchStatus, type TaskState } from '../batch/state';
 import { summaryOf } from '../batch/summary';
 import { PlatformFailure } from '../platform/failure';
 import { addPostscript, readEndingAsShown, readInput } from '../records/batch-records';
@@ -53,7 +53,7 @@ async function stopLeftover(
 ): Promise<{ name: string; foundJobId?: string; warning?: string }> {
   const { name } = task;
   try {
-    const order = { batch, taskId: slotOf(task), repeats: task.inDoubt };
+    const order = { batch, taskId: recordIdOf(task), repeats: task.inDoubt };
     const job = task.inDoubt ? (await settleSubmit(order, services, attempt))?.job : (task.job ?? task.earlierJob?.job);
     if (!job || !isJob(job)) return { name };
     await stopJob({ batch, job }, services);

@@ -3,7 +3,7 @@ import type { Logger } from 'pino';
 import type { Step } from '../batch/plan';
 import type { JobRequest } from '../batch/run/prepare';
 import type { Caps } from '../batch/slots/pools';
-import type { BatchHeader, Cause, JobRef, Outcome, Slot, TaskRef } from '../batch/state';
+import type { BatchHeader, Cause, JobRef, Outcome, RecordId, TaskRef } from '../batch/state';
 import type { PlatformClient } from '../platform/client';
 import type { PollBounds } from '../platform/poll-lane';
 import type { Poller } from '../platform/poller';
@@ -45,7 +45,7 @@ export interface BatchCall {
 }
 
 export interface TaskCall extends BatchCall {
-  taskId: Slot;
+  taskId: RecordId;
 }
 
 export interface Inheritance {

@@ -5,7 +5,7 @@ import { jobOf, type RecordedOutcome, type Submission } from './records';
 import type { Ledger } from './run/ledger';
 import { isDone, outputsFor } from './run/outputs';
 import { ENDS_EMPTY } from './run/scheduler';
-import { isOpen, outcomeOfMade, slotOf, type Cause, type TaskRef, type TaskState } from './state';
+import { isOpen, outcomeOfMade, recordIdOf, type Cause, type TaskRef, type TaskState } from './state';
 
 /** Makes a batch's last state whole, from the tasks' records: they may know of jobs that its workflow never heard of. */
 
@@ -16,7 +16,7 @@ export interface Recorded {
 
 export interface Records {
   batchId: string;
-  /** The batch's own, by slot. */
+  /** The batch's own, by record id. */
   submissions: Map<string, Recorded>;
   outcomes: Map<string, RecordedOutcome>;
   /** The submits in doubt that tasks have taken over from an earlier batch, by the task's name. */
@@ -58,7 +58,7 @@ function reopenList(task: Task, ledger: Ledger, { submissions }: Records): boole
   const { lists, missing, faults } = listsOf(task.step, ledger.graph.variables, outputsFor(task, ledger));
   const isItem = ({ task: name }: { task: string }) => name.startsWith(`${task.name}[`);
   const hasItems = [...submissions].some(
-    ([slot, { submission }]) => slot.split('.')[0] === String(id) || submission.members?.some(isItem),
+    ([recordId, { submission }]) => recordId.split('.')[0] === String(id) || submission.members?.some(isItem),
   );
   const opens = hasItems && sizeOf(lists) > 0;
   if (opens) ledger.changeSetup({ lateLists: [...ledger.state.setup.lateLists, { label: task.step.label, lists }] });
@@ -78,9 +78,9 @@ function learnFrom(records: Records, ledger: Ledger, cause: Cause, endedAt: numb
   for (const task of ledger.graph.tasks) {
     const state = ledger.stateOf(task);
     if (task.unexpanded || isAccountedFor(state)) continue;
-    const slot = String(slotOf(state));
-    const recorded = records.submissions.get(slot) ?? inPairs.get(task.name) ?? records.inherited.get(task.name);
-    const finding = findingOn(task, state, recorded, records.outcomes.get(slot));
+    const recordId = String(recordIdOf(state));
+    const recorded = records.submissions.get(recordId) ?? inPairs.get(task.name) ?? records.inherited.get(task.name);
+    const finding = findingOn(task, state, recorded, records.outcomes.get(recordId));
     const hasOwnCause = !isOpen(state.status) && (state.startedAt !== undefined || state.inDoubt !== undefined);
     const end = hasOwnCause ? {} : ({ status: 'CANCELLED', error: cause, endedAt } as const);
     if (finding) ledger.change(task, { ...end, ...finding });

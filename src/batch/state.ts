@@ -32,13 +32,13 @@ export interface JobRef {
   member?: string;
 }
 
-/** Names a task's record within its batch: the task's id, or else its `slot`, which has nothing to do with the cap. */
-export type Slot = number | string;
+/** Names the record of a task within its batch. It is the id of the task, unless that has a `recordId`. */
+export type RecordId = number | string;
 
 /** Names the stored record of one task's submission. */
 export interface TaskRef {
   batchId: string;
-  taskId: Slot;
+  taskId: RecordId;
 }
 
 /** How a task ended. Times are milliseconds since 1970. */
@@ -72,7 +72,7 @@ export interface Answer {
 export interface TaskState extends Omit<Outcome, 'status'> {
   id: number;
   /** Its record id, if that is not its id. The ids of a late `forEach`'s items depend on timing, and can change in a restore. */
-  slot?: string;
+  recordId?: string;
   name: string;
   status: TaskStatus;
   /** The batch's revision at this task's last change. */
@@ -185,7 +185,7 @@ export interface Steering {
   /** Its ending is written, or about to be. */
   closed?: boolean;
   /** The approvals that have an answer in the store. */
-  answered?: Slot[];
+  answered?: RecordId[];
 }
 
 /** One thing that a caller has asked of a batch. */
@@ -254,7 +254,7 @@ export function outcomeOfMade(noun: string, { id: text }: JobRef, path: string):
   return { status: 'FINISHED', output: { [`${noun}Id`]: id, id, uri: `${path}/${id}` } };
 }
 
-export const slotOf = ({ id, slot }: TaskState): Slot => slot ?? id;
+export const recordIdOf = ({ id, recordId }: TaskState): RecordId => recordId ?? id;
 
 export function newState(): BatchState {
   return {

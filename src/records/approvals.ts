@@ -1,4 +1,4 @@
-import type { Answer, Slot } from '../batch/state';
+import type { Answer, RecordId } from '../batch/state';
 import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import { noteAnswered } from './steering';
@@ -12,8 +12,8 @@ export interface Question {
   notified?: boolean;
 }
 
-export const readAnswer = (documents: Documents, batchId: string, slot: Slot): Promise<Answer | undefined> =>
-  documents.read<Answer>(layout.answer(batchId, slot));
+export const readAnswer = (documents: Documents, batchId: string, recordId: RecordId): Promise<Answer | undefined> =>
+  documents.read<Answer>(layout.answer(batchId, recordId));
 
 /**
  * Gives the answer that stands, which is the first, or nothing if the approval has not been asked for yet.
@@ -22,11 +22,11 @@ export const readAnswer = (documents: Documents, batchId: string, slot: Slot): P
 export async function answerApproval(
   documents: Documents,
   batchId: string,
-  slot: Slot,
+  recordId: RecordId,
   answer: Answer,
 ): Promise<Answer | undefined> {
-  if (!(await documents.store.head(layout.question(batchId, slot)))) return undefined;
-  const isFirst = await documents.create(layout.answer(batchId, slot), answer);
-  await noteAnswered(documents, batchId, slot);
-  return isFirst ? answer : readAnswer(documents, batchId, slot);
+  if (!(await documents.store.head(layout.question(batchId, recordId)))) return undefined;
+  const isFirst = await documents.create(layout.answer(batchId, recordId), answer);
+  await noteAnswered(documents, batchId, recordId);
+  return isFirst ? answer : readAnswer(documents, batchId, recordId);
 }

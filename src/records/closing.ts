@@ -2,7 +2,7 @@ import pLimit from 'p-limit';
 import { isAccountedFor, makeWhole, type Cut, type Records } from '../batch/ending';
 import type { RecordedOutcome } from '../batch/records';
 import { Ledger } from '../batch/run/ledger';
-import { isOpen, slotOf, type BatchInput, type BatchState } from '../batch/state';
+import { isOpen, recordIdOf, type BatchInput, type BatchState } from '../batch/state';
 import { summaryOf } from '../batch/summary';
 import type { FoundIds } from '../batch/variables/lookups';
 import type { Documents } from '../store/documents';
@@ -10,7 +10,7 @@ import { layout } from '../store/layout';
 import { readEndingAsShown } from './batch-records';
 import { updateInList } from './listing';
 import { steer } from './steering';
-import { keysOfTasks, slotsIn, TaskRecords } from './task-records';
+import { keysOfTasks, recordIdsIn, TaskRecords } from './task-records';
 
 const READS_AT_ONCE = 16;
 
@@ -33,13 +33,14 @@ export function cutBy(status: string, closedAt = Date.now()): Cut | undefined {
 async function readRecords(documents: Documents, batchId: string, { tasks }: BatchState): Promise<Records> {
   const records: Records = { batchId, submissions: new Map(), outcomes: new Map(), inherited: new Map() };
   const [taskRecords, keys] = [new TaskRecords(documents), await keysOfTasks(documents, batchId)];
-  const known = new Set(tasks.filter(isAccountedFor).map((task) => String(slotOf(task))));
-  const readOwn = async (slot: string) => {
-    const record = await taskRecords.read({ batchId, taskId: /^\d+$/.test(slot) ? Number(slot) : slot });
+  const known = new Set(tasks.filter(isAccountedFor).map((task) => String(recordIdOf(task))));
+  const readOwn = async (recordId: string) => {
+    const record = await taskRecords.read({ batchId, taskId: /^\d+$/.test(recordId) ? Number(recordId) : recordId });
     const outcome =
-      keys.has(layout.outcome(batchId, slot)) && (await documents.read<RecordedOutcome>(layout.outcome(batchId, slot)));
-    if (record) records.submissions.set(slot, record);
-    if (outcome) records.outcomes.set(slot, outcome);
+      keys.has(layout.outcome(batchId, recordId)) &&
+      (await documents.read<RecordedOutcome>(layout.outcome(batchId, recordId)));
+    if (record) records.submissions.set(recordId, record);
+    if (outcome) records.outcomes.set(recordId, outcome);
   };
   const readInherited = async ({ name, inDoubt }: (typeof tasks)[number]) => {
     const record = inDoubt && (await taskRecords.read(inDoubt));
@@ -47,7 +48,7 @@ async function readRecords(documents: Documents, batchId: string, { tasks }: Bat
   };
   const limit = pLimit(READS_AT_ONCE);
   await Promise.all([
-    ...slotsIn(keys, batchId).flatMap((slot) => (known.has(slot) ? [] : limit(readOwn, slot))),
+    ...recordIdsIn(keys, batchId).flatMap((recordId) => (known.has(recordId) ? [] : limit(readOwn, recordId))),
     ...tasks.filter(({ inDoubt }) => inDoubt).map((task) => limit(readInherited, task)),
   ]);
   return records;
@@ -72,7 +73,7 @@ async function closeUnfinished(documents: Documents, input: BatchInput, lastKnow
   const { id } = input.header;
   await steer(documents, id, { closed: true });
   const keys = await keysOfTasks(documents, id);
-  const credentials = slotsIn(keys, id).map((slot) => layout.credentials(id, slot));
+  const credentials = recordIdsIn(keys, id).map((recordId) => layout.credentials(id, recordId));
   await Promise.all(credentials.filter((key) => keys.has(key)).map((key) => documents.store.delete(key)));
   return endingFrom(documents, input, lastKnown, cut);
 }

@@ -1,4 +1,4 @@
-import type { Change, Slot, Steering } from '../batch/state';
+import type { Change, RecordId, Steering } from '../batch/state';
 import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import { Versions } from '../store/versions';
@@ -25,10 +25,10 @@ export async function readSteering(documents: Documents, batchId: string): Promi
   return { ...steering, ...(ending && { closed: true }) };
 }
 
-export function noteAnswered(documents: Documents, batchId: string, slot: Slot): Promise<void> {
+export function noteAnswered(documents: Documents, batchId: string, recordId: RecordId): Promise<void> {
   return versionsOf(documents, batchId).update((before) => ({
     ...before,
-    answered: [...new Set([...(before?.answered ?? []), slot])],
+    answered: [...new Set([...(before?.answered ?? []), recordId])],
   }));
 }
 

@@ -29,7 +29,7 @@ export async function keysOfTasks({ store }: Documents, batchId: string): Promis
   return keys;
 }
 
-export const slotsIn = (keys: Set<string>, batchId: string): string[] => [
+export const recordIdsIn = (keys: Set<string>, batchId: string): string[] => [
   ...new Set([...keys].map((key) => key.slice(layout.tasks(batchId).length).replace(/\/.*/, ''))),
 ];
 
@@ -86,7 +86,7 @@ export class TaskRecords {
     }
     const limit = pLimit(READS_AT_ONCE);
     const refsOf = async (batchId: string) =>
-      slotsIn(await keysOfTasks(this.documents, batchId), batchId).map((taskId) => ({ batchId, taskId }));
+      recordIdsIn(await keysOfTasks(this.documents, batchId), batchId).map((taskId) => ({ batchId, taskId }));
     const refs = (await Promise.all([...batchIds].map((batchId) => limit(refsOf, batchId)))).flat();
     const jobs: JobRef[] = [];
     const inDoubt: Submission[] = [];

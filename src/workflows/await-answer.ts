@@ -3,7 +3,7 @@ import { activityIdOf } from '../batch/contract';
 import type { Task } from '../batch/graph/task';
 import { wantsWebhook } from '../batch/plan';
 import { quote } from '../batch/problems';
-import { slotOf } from '../batch/state';
+import { recordIdOf } from '../batch/state';
 import { call, causeOf } from './calls';
 import type { BatchContext } from './batch-context';
 
@@ -11,7 +11,7 @@ import type { BatchContext } from './batch-context';
 export async function awaitAnswer(task: Task, message: string, context: BatchContext): Promise<void> {
   const { batch, ledger } = context;
   const state = ledger.stateOf(task);
-  const [taskId, { id }] = [slotOf(state), state];
+  const [taskId, { id }] = [recordIdOf(state), state];
   const order = { batch, taskId, task: task.name, message };
   await call('askForApproval', order, `${task.name}: ask for approval`, activityIdOf('askForApproval', id));
   ledger.change(task, { status: 'RUNNING', asks: message });

@@ -1,7 +1,7 @@
 import type { BatchRef } from '../activities';
 import type { Ledger } from '../batch/run/ledger';
 import type { Scheduler } from '../batch/run/scheduler';
-import type { Slot } from '../batch/state';
+import type { RecordId } from '../batch/state';
 
 /** What the run of one task knows of its batch. */
 export interface BatchContext {
@@ -12,5 +12,5 @@ export interface BatchContext {
   wake(): void;
   /** Tells it that the store has forbidden a submit. */
   noteSteered(): void;
-  isAnswered(slot: Slot): boolean;
+  isAnswered(recordId: RecordId): boolean;
 }

@@ -4,7 +4,7 @@ import { asSummary } from '../batch/contract';
 import { count } from '../batch/problems';
 import { Ledger } from '../batch/run/ledger';
 import { Scheduler, type Start } from '../batch/run/scheduler';
-import { isOpen, type BatchInput, type Outcome, type Pool, type Slot } from '../batch/state';
+import { isOpen, type BatchInput, type Outcome, type Pool, type RecordId } from '../batch/state';
 import { describeCounts } from '../batch/summary';
 import { changedIds, settleVariables } from '../batch/variables/lookups';
 import { call, causeOf, ignoreFailure } from './calls';
@@ -40,7 +40,7 @@ export class BatchRun {
   private readonly runs = new Set<JobRun>();
   private readonly lookupStopper = new Stopper();
   private steering: 'known' | 'changed' | 'being read' = 'known';
-  private answered = new Set<Slot>();
+  private answered = new Set<RecordId>();
   private isClosed = false;
   private runsEnded = 0;
   private woken = false;
@@ -69,7 +69,7 @@ export class BatchRun {
     this.steering = 'changed';
   }
 
-  noteGranted(taskIds: Slot[]): void {
+  noteGranted(taskIds: RecordId[]): void {
     this.scheduler.line.grant(taskIds);
     this.woken = true;
   }
@@ -183,7 +183,7 @@ export class BatchRun {
   private launch(start: Start): JobRun {
     const { batch, ledger, scheduler } = this;
     const wake = () => void (this.woken = true);
-    const [noteSteered, isAnswered] = [() => this.noteSteered(), (slot: Slot) => this.answered.has(slot)];
+    const [noteSteered, isAnswered] = [() => this.noteSteered(), (recordId: RecordId) => this.answered.has(recordId)];
     const run = new JobRun({ batch, ledger, scheduler, wake, noteSteered, isAnswered }, start);
     this.runs.add(run);
     void run.run().then(() => {

@@ -9,12 +9,12 @@ import {
 import type { BatchRef } from '../activities';
 import { GRANTED_SIGNAL, STEERED_SIGNAL, type FollowUp } from '../batch/contract';
 import { wantsWebhook } from '../batch/plan';
-import { BATCH_FORMAT, type BatchInput, type Slot } from '../batch/state';
+import { BATCH_FORMAT, type BatchInput, type RecordId } from '../batch/state';
 import { BatchRun } from './batch-run';
 import { call, callHere, ignoreFailure } from './calls';
 
 const steeredSignal = defineSignal(STEERED_SIGNAL);
-const grantedSignal = defineSignal<[taskIds: Slot[]]>(GRANTED_SIGNAL);
+const grantedSignal = defineSignal<[taskIds: RecordId[]]>(GRANTED_SIGNAL);
 
 const SUMMARIES: Record<FollowUp, string> = {
   cancelLeftovers: 'Cancel the jobs that go on',

@@ -10,12 +10,12 @@ import type { Start } from '../batch/run/scheduler';
 import { poolOf } from '../batch/slots/pools';
 import {
   outcomeOfMade,
-  slotOf,
+  recordIdOf,
   type JobRef,
   type Outcome,
   type Pool,
   type Priority,
-  type Slot,
+  type RecordId,
   type TaskRef,
   type TaskState,
 } from '../batch/state';
@@ -84,9 +84,9 @@ export class JobRun {
   }
 
   /** Its task, if that needs a slot of this pool: from its start to its job's end, unless the job is an earlier batch's. */
-  userOf(pool: Pool): Slot[] {
+  userOf(pool: Pool): RecordId[] {
     const needsOne = poolOf(this.start.request.operation) === pool && !this.isJobOver && !this.state.earlierJob;
-    return needsOne ? [slotOf(this.state)] : [];
+    return needsOne ? [recordIdOf(this.state)] : [];
   }
 
   private get state(): TaskState {
@@ -102,7 +102,7 @@ export class JobRun {
     const { reading } = this.task.step;
     return {
       batch: this.context.batch,
-      taskId: slotOf(this.state),
+      taskId: recordIdOf(this.state),
       ...this.start.request,
       reading,
       repeats,
@@ -248,10 +248,10 @@ export class JobRun {
     const { batch, ledger } = this.context;
     const tasks = this.tasks.map((task) => {
       const state = ledger.stateOf(task);
-      const slot = counts ? slotOf(state) : undefined;
+      const recordId = counts ? recordIdOf(state) : undefined;
       if (task === this.task)
-        return { operation: this.start.request.operation, member, slot, download: task.step.download };
-      return { operation: task.step.operation, member: state.job?.member, slot };
+        return { operation: this.start.request.operation, member, recordId, download: task.step.download };
+      return { operation: task.step.operation, member: state.job?.member, recordId };
     });
     return { batch, job: { id, path }, since: this.state.startedAt ?? Date.now(), recordedAt, tasks };
   }

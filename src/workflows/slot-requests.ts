@@ -1,14 +1,14 @@
 import type { BatchRef } from '../activities';
 import type { SlotLine } from '../batch/slots/line';
 import type { Wish } from '../batch/slots/table';
-import type { Pool, Priority, Slot } from '../batch/state';
+import type { Pool, Priority, RecordId } from '../batch/state';
 import { call, ignoreFailure } from './calls';
 
 interface Needs {
   priority?: Priority;
   /** How many more tasks the batch can start. */
   room: number;
-  usersOf(pool: Pool): Slot[];
+  usersOf(pool: Pool): RecordId[];
 }
 
 /** Keeps the store's copy of a batch's wish for slots up to date, one change after another. */

@@ -6,13 +6,13 @@ const CUT = { error: { code: 'TERMINATED', message: 'Terminated.' }, at: 99 };
 const jobNumber = (id) => ({ id: String(id), path: `/jobs/${id}` });
 const IN_DOUBT = { inDoubt: true };
 
-/** Ends a run from records, each given by its slot as a submission, with an `outcome` if it has one. */
+/** Ends a run from records, each given by its recordId as a submission, with an `outcome` if it has one. */
 function endFrom(run, bySlot) {
   const records = { batchId: '1', submissions: new Map(), outcomes: new Map(), inherited: new Map() };
-  for (const [slot, { outcome, ...submission }] of Object.entries(bySlot)) {
-    const ref = { batchId: '1', taskId: slot };
-    records.submissions.set(slot, { ref, submission });
-    if (outcome) records.outcomes.set(slot, { ...outcome, job: submission.job, recordedAt: ref });
+  for (const [recordId, { outcome, ...submission }] of Object.entries(bySlot)) {
+    const ref = { batchId: '1', taskId: recordId };
+    records.submissions.set(recordId, { ref, submission });
+    if (outcome) records.outcomes.set(recordId, { ...outcome, job: submission.job, recordedAt: ref });
   }
   makeWhole(run.ledger, records, CUT);
   return run;

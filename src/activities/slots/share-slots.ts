@@ -13,7 +13,7 @@ import {
   type SlotTable,
   type Wish,
 } from '../../batch/slots/table';
-import type { Pool, Slot } from '../../batch/state';
+import type { Pool, RecordId } from '../../batch/state';
 import { cutBy } from '../../records/closing';
 import { layout } from '../../store/layout';
 import { tryAgain } from '../failures';
@@ -56,11 +56,11 @@ async function hasGone(batchId: string, services: Services): Promise<boolean> {
 
 /** A signal that is lost is sent again by the next audit. */
 async function announce(holders: Holder[], wishes: Map<string, Wish>, services: Services): Promise<void> {
-  const granted = new Map<string, Slot[]>();
+  const granted = new Map<string, RecordId[]>();
   for (const { batchId, taskId, pool } of holders) {
     if (wishes.get(batchId)?.[pool]?.wants.includes(taskId)) append(granted, batchId, taskId);
   }
-  const tell = ([batchId, taskIds]: [string, Slot[]]) =>
+  const tell = ([batchId, taskIds]: [string, RecordId[]]) =>
     inTime(services, () => services.temporal.workflow.getHandle(workflowIdOf(batchId)).signal(GRANTED_SIGNAL, taskIds));
   await Promise.allSettled([...granted].map(tell));
 }

@@ -1,7 +1,7 @@
 import { CATALOGUE, type OperationId } from '../../batch/catalogue';
 import type { Json } from '../../batch/json';
 import type { RecordedOutcome } from '../../batch/records';
-import type { Cause, JobRef, Outcome, Slot, TaskRef } from '../../batch/state';
+import type { Cause, JobRef, Outcome, RecordId, TaskRef } from '../../batch/state';
 import { PlatformFailure } from '../../platform/failure';
 import { resultOf } from '../../platform/job-result';
 import { layout } from '../../store/layout';
@@ -13,7 +13,7 @@ export interface WaitingTask {
   /** Its label inside a fused pair. */
   member?: string;
   /** Where its outcome is recorded. Unset if the job's result does not count for it. */
-  slot?: Slot;
+  recordId?: RecordId;
   /** The task is not over until the job's file is in the store. */
   download?: true;
 }
@@ -63,10 +63,10 @@ function asPair(edit: Outcome, geohaz: Outcome): Outcome[] {
 export function recordOutcome(
   { documents }: Services,
   batchId: string,
-  slot: Slot,
+  recordId: RecordId,
   outcome: RecordedOutcome,
 ): Promise<void> {
-  return documents.write(layout.outcome(batchId, slot), outcome);
+  return documents.write(layout.outcome(batchId, recordId), outcome);
 }
 
 /** What a job that has ended means for each of its tasks. The geohaz of a pair is `SKIPPED` if it never ran. */
@@ -82,15 +82,15 @@ export async function outcomesOf(ended: Json, order: WaitOrder, services: Servic
   const outcomes = own && ofGeohaz ? asPair(own, ofGeohaz) : results.map(({ outcome }) => outcome);
   const mayHaveStepAfter = tasks.some(({ operation }) => CATALOGUE[operation].after);
   const sent = mayHaveStepAfter ? (await services.records.read(recordedAt))?.submission.request : undefined;
-  const writes = results.flatMap(({ task: { operation, member, slot, download }, job: ownJob, steps }, at) => {
+  const writes = results.flatMap(({ task: { operation, member, recordId, download }, job: ownJob, steps }, at) => {
     const outcome = outcomes[at];
     // A task with a step after its job, such as a verification, gets its outcome from that step.
     const { after } = CATALOGUE[operation];
     const hasStepAfter = download ?? (after !== undefined && (!sent || after(sent) !== undefined));
-    const isFinal = outcome && slot !== undefined && !(outcome.status === 'FINISHED' && hasStepAfter);
+    const isFinal = outcome && recordId !== undefined && !(outcome.status === 'FINISHED' && hasStepAfter);
     return [
       services.documents.write(layout.subTasks(recordedAt.batchId, recordedAt.taskId, member), steps),
-      ...(isFinal ? [recordOutcome(services, batch.id, slot, { ...outcome, job: ownJob, recordedAt })] : []),
+      ...(isFinal ? [recordOutcome(services, batch.id, recordId, { ...outcome, job: ownJob, recordedAt })] : []),
     ];
   });
   await Promise.all(writes);

@@ -1,6 +1,6 @@
 import { isDeepStrictEqual } from 'node:util';
 import { quote } from '../../batch/problems';
-import { isOpen, slotOf, type Answer, type TaskState } from '../../batch/state';
+import { isOpen, recordIdOf, type Answer, type TaskState } from '../../batch/state';
 import { answerApproval, readAnswer } from '../../records/approvals';
 import type { Documents } from '../../store/documents';
 import type { Caller } from '../access';
@@ -39,8 +39,8 @@ export class Approvals {
     if (isAnswerable) await this.temporal.check();
     const answer = { ...given, by: { keyId: id, name }, at: Date.now() };
     const standing = isAnswerable
-      ? await answerApproval(this.documents, header.id, slotOf(task), answer)
-      : await readAnswer(this.documents, header.id, slotOf(task));
+      ? await answerApproval(this.documents, header.id, recordIdOf(task), answer)
+      : await readAnswer(this.documents, header.id, recordIdOf(task));
     if (!standing) {
       const why = isAnswerable
         ? ' yet: the tasks before it are not done'

@@ -5,7 +5,7 @@ import type { Graph } from '../../batch/graph/graph';
 import { memoize } from '../../batch/json';
 import { graphOf, Ledger } from '../../batch/run/ledger';
 import {
-  slotOf,
+  recordIdOf,
   type BatchHeader,
   type BatchInput,
   type BatchState,
@@ -64,7 +64,7 @@ export class BatchReader {
     const batch = await this.readSteered(input, steering, toShow);
     if (batch?.summary.status !== 'RUNNING') return batch && { ...batch, changes };
     const waits = (task: TaskState) =>
-      task.asks !== undefined && task.status === 'RUNNING' && !steering.answered?.includes(slotOf(task));
+      task.asks !== undefined && task.status === 'RUNNING' && !steering.answered?.includes(recordIdOf(task));
     const waiting = new Set(batch.ledger.state.tasks.filter(waits).map(({ name }) => name));
     return { ...batch, changes, waiting, summary: { ...batch.summary, awaitsApproval: waiting.size > 0 || undefined } };
   }

@@ -1,6 +1,6 @@
 import type { Json } from '../../batch/json';
 import type { Submission } from '../../batch/records';
-import { slotOf, type TaskRef, type TaskState } from '../../batch/state';
+import { recordIdOf, type TaskRef, type TaskState } from '../../batch/state';
 import { TaskRecords } from '../../records/task-records';
 import type { Documents } from '../../store/documents';
 import { layout } from '../../store/layout';
@@ -18,7 +18,7 @@ function placesOf({ header, ledger }: Batch, task: TaskState): TaskRef[] {
   // Until its pair has a job, a geohaz does not know where their request is recorded.
   const isUnsure = fusedWith !== undefined && (task.status === 'PENDING' || !task.job);
   const senders = isUnsure ? [task, ledger.stateOf({ name: fusedWith })] : [task];
-  return senders.map((sender) => ({ batchId: header.id, taskId: slotOf(sender) }));
+  return senders.map((sender) => ({ batchId: header.id, taskId: recordIdOf(sender) }));
 }
 
 export async function recordsOf(batch: Batch, task: TaskState, documents: Documents): Promise<SentAndSteps> {

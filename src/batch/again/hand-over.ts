@@ -2,12 +2,12 @@ import { CATALOGUE } from '../catalogue';
 import type { Task } from '../graph/task';
 import { textAt } from '../json';
 import type { Ledger } from '../run/ledger';
-import { slotOf, type TaskRef, type TaskState } from '../state';
+import { recordIdOf, type TaskRef, type TaskState } from '../state';
 
 /** What a task of a new batch takes from an ended one. A retry and a changed request share these rules. */
 
 const recordOf = (before: TaskState, batchId: string): TaskRef =>
-  before.recordedAt ?? before.earlierJob?.recordedAt ?? { batchId, taskId: slotOf(before) };
+  before.recordedAt ?? before.earlierJob?.recordedAt ?? { batchId, taskId: recordIdOf(before) };
 
 /** Whether a task has made its portfolio, treaty or the like, even if the step after its submit has not finished. */
 export const hasItsThing = ({ step }: Task, { output }: TaskState): boolean =>
@@ -54,6 +54,6 @@ export function asKept(before: TaskState, batchId: string): TaskState {
 }
 
 export function keep(next: Ledger, task: Task, before: TaskState, batchId: string): void {
-  const { id, slot, name } = next.stateOf(task);
-  next.change(task, { ...asKept(before, batchId), id, slot, name });
+  const { id, recordId, name } = next.stateOf(task);
+  next.change(task, { ...asKept(before, batchId), id, recordId, name });
 }

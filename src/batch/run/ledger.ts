@@ -72,11 +72,11 @@ export class Ledger {
       if (standIn) this.byName.delete(step.label);
       else this.tally('QUEUED', 1);
       const id = standIn?.id ?? this.state.tasks.length + 1;
-      const slot =
+      const recordId =
         member && fansOutLate(step) ? `${this.stateOf({ name: `${step.label}[0]` }).id}.${member}` : undefined;
       const state: TaskState = {
         id,
-        ...(slot && { slot }),
+        ...(recordId && { recordId }),
         name,
         status: 'QUEUED',
         revision: this.state.setup.revision,

@@ -2,7 +2,7 @@ import type { Task } from '../graph/task';
 import { memoize } from '../json';
 import type { Ledger } from '../run/ledger';
 import { prepare } from '../run/prepare';
-import { slotOf, type Pool, type Slot } from '../state';
+import { recordIdOf, type Pool, type RecordId } from '../state';
 import { pathsAhead } from './path-ahead';
 import { poolOf, POOLS } from './pools';
 
@@ -15,7 +15,7 @@ export class SlotLine {
   capped: Pool[] = [];
   private readonly lines: Record<Pool, Task[]> = { model: [], other: [] };
   private readonly waiting = new Set<Task>();
-  private granted = new Set<Slot>();
+  private granted = new Set<RecordId>();
   private readonly aheadIn = memoize(pathsAhead);
 
   constructor(private readonly ledger: Ledger) {}
@@ -54,12 +54,12 @@ export class SlotLine {
     return undefined;
   }
 
-  grant(taskIds: Slot[]): void {
+  grant(taskIds: RecordId[]): void {
     for (const taskId of taskIds) this.granted.add(taskId);
   }
 
   /** What to ask of each capped pool while the batch can start `room` more tasks. Any other slot that it was given lapses. */
-  wishes(room: number): { pool: Pool; wants: Slot[]; waiting: number }[] {
+  wishes(room: number): { pool: Pool; wants: RecordId[]; waiting: number }[] {
     const wishes = this.capped.map((pool) => {
       const wants = this.lines[pool].slice(0, Math.min(room, MOST_WANTED)).map((task) => this.idOf(task));
       return { pool, wants, waiting: room > 0 ? this.lines[pool].length : 0 };
@@ -73,8 +73,8 @@ export class SlotLine {
     for (const pool of POOLS) this.lines[pool] = [];
   }
 
-  private idOf(task: Task): Slot {
-    return slotOf(this.ledger.stateOf(task));
+  private idOf(task: Task): RecordId {
+    return recordIdOf(this.ledger.stateOf(task));
   }
 
   /** The job that a retry takes over has its slot from the earlier batch. */

@@ -1,13 +1,13 @@
-import { PRIORITIES, type Pool, type Priority, type Slot, type TaskRef } from '../state';
+import { PRIORITIES, type Pool, type Priority, type RecordId, type TaskRef } from '../state';
 import { POOLS, type Caps } from './pools';
 
 /** Who holds the slots of a cap, and the pure rules by which a free one is given out. */
 
 export interface PoolWish {
   /** The tasks that have started, and whose jobs have not ended. */
-  uses: Slot[];
+  uses: RecordId[];
   /** The first of the tasks that wait for a slot, the most urgent first. */
-  wants: Slot[];
+  wants: RecordId[];
   waiting: number;
 }
 
@@ -54,7 +54,7 @@ interface Bidder {
   batchId: string;
   rank: number;
   holds: number;
-  unserved: Slot[];
+  unserved: RecordId[];
   waiting: number;
 }
 
