@@ -9,7 +9,7 @@ process.chdir(path.dirname(import.meta.dirname));
 
 const require = createRequire(import.meta.url);
 const SOURCES = ['src', 'examples', 'scripts', 'tsconfig.json', 'package.json', 'package-lock.json'];
-/** Another folder beside dist lets one build be tried while another is in use. */
+/** Set PERILFLOW_DIST to build into another folder while `dist` is in use. */
 const DIST = process.env.PERILFLOW_DIST ?? 'dist';
 const MAIN = `${DIST}/cli/main.js`;
 const BUNDLE = `${DIST}/workflow-bundle.js`;
@@ -22,7 +22,7 @@ function filesIn(entry) {
   return fs.readdirSync(entry).flatMap((name) => filesIn(`${entry}/${name}`));
 }
 
-/** By content: file times say little after a checkout or a copy. */
+/** Hashes the sources' contents, because file times are unreliable after a checkout or a copy. */
 function fingerprint() {
   const hash = createHash('sha256');
   for (const file of SOURCES.flatMap(filesIn).sort()) hash.update(`\0${file}\0`).update(fs.readFileSync(file));
