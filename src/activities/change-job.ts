@@ -11,7 +11,9 @@ export interface JobCall extends BatchCall {
   job: JobRef;
 }
 
-/** Lets a refusal pass if the job has ended or is being cancelled: the change then no longer matters. */
+/**
+ * Makes a change to a job. A refusal is ignored if the job has ended or is being cancelled, since it no longer matters.
+ */
 async function change({ batch, job }: JobCall, services: Services, call: () => Promise<unknown>): Promise<void> {
   await services.checkPlatformOf(batch);
   try {
@@ -23,7 +25,7 @@ async function change({ batch, job }: JobCall, services: Services, call: () => P
   }
 }
 
-/** Cancels a job. It is tried through any outage, since the job is being charged for meanwhile. */
+/** Cancels a job. It keeps trying through any outage, because the job costs money while it runs. */
 export function stopJob(call: JobCall, services: Services): Promise<void> {
   return change(call, services, () => askToCancel(services.platform, call.job)).catch(holdIfAway);
 }

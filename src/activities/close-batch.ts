@@ -16,14 +16,17 @@ export interface Closed {
   status: BatchStatus;
   summary: string;
   code?: string;
-  /** It was cancelled, and has jobs that the cancel did not reach: ones that only the records knew of, or an earlier batch's. */
+  /**
+   * The batch was cancelled, but its workflow missed some jobs: those known only from the store, or inherited from an
+   * earlier batch.
+   */
   hasStrayJobs: boolean;
 }
 
 /** The cause when another process had closed the batch, and died before it wrote the ending. */
 const CLOSED = { code: 'CLOSED', message: 'The batch was closed while its workflow was away.' };
 
-/** Writes a batch's ending from its workflow's last state, and gives the ending that counts, which may be an earlier one. */
+/** Writes a batch's ending from its workflow's last state. If an ending is stored already, reports that one instead. */
 export function saveEndingWith(snapshots: Snapshots): Step<BatchCall & { state: BatchState }, Closed> {
   return async ({ batch, state }, { documents, metrics, log }) => {
     snapshots.forget(batch.id);
@@ -44,7 +47,7 @@ export function saveEndingWith(snapshots: Snapshots): Step<BatchCall & { state: 
   };
 }
 
-/** Gives the job that it found for a submit in doubt, or a warning if the job may go on all the same. */
+/** Cancels one task's job. Returns the job's id if it had to be found first, or a warning if the cancel failed. */
 async function stopLeftover(
   { batch }: BatchCall,
   task: TaskState,

@@ -3,7 +3,7 @@ import { HOLD, type Verdict } from '../batch/records';
 import type { Cause } from '../batch/state';
 import { PlatformFailure } from '../platform/failure';
 
-// Both are benign: what the platform does is no fault of the worker, and must not fill its log with stack traces.
+// These failures are marked benign, so that the platform's trouble does not fill the worker's log with stack traces.
 const category = ApplicationFailureCategory.BENIGN;
 
 /** Ends an activity for good. Temporal's Web UI shows the cause, and the workflow reads the verdict. */
@@ -17,7 +17,10 @@ export function tryAgain({ code, message }: Cause, pauseMs: number, isHold = fal
   return ApplicationFailure.create({ type: code, message, nextRetryDelay, category, details: isHold ? [HOLD] : [] });
 }
 
-/** For work that no outage should fail: the batch holds until the platform is back. */
+/**
+ * Rethrows an outage of the platform as `denied`, which puts the batch on hold with no time limit instead of failing
+ * it.
+ */
 export function holdIfAway(error: unknown): never {
   if (!(error instanceof PlatformFailure && error.isAway)) throw error;
   const advice =

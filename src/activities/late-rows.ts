@@ -2,10 +2,10 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import type { Services } from './services';
 import type { Attempt } from './supervise';
 
-/** What a job has made may take longer to be listed than the job's own row does. */
+/** A multiple of `listLagMs`: what a job creates can take longer to appear in a list than the job itself. */
 export const TIMES_LIST_LAG = 3;
 
-/** Reads a list until it shows what is awaited, or has had its time. Gives the last reading either way. */
+/** Repeats `read` until `isThere` accepts the result or time runs out. Returns the last result either way. */
 export async function untilListed<Reading>(
   read: () => Promise<Reading>,
   isThere: (reading: Reading) => boolean,

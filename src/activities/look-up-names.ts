@@ -8,20 +8,20 @@ import { finalFailure, holdIfAway } from './failures';
 import type { BatchCall, Services } from './services';
 import type { Step } from './supervise';
 
-/** Enough for every row of a large cycle, and little enough for a batch's summary. */
+/** The most wrong names that an error lists: enough for a large cycle, and small enough for a batch's summary. */
 const MOST_SHOWN = 100;
 
 export interface NamesToCheck {
   lookups: Lookup[];
-  /** The keys of those whose names need not be free. */
+  /** The keys of lookups that are skipped, because an earlier run of this request took their names. */
   ownNames?: string[];
 }
 
 interface Answers {
   found: FoundIds;
-  /** By failure, so that a wrong EDM is told once, and not again for each of its portfolios. */
+  /** Keyed by failure, so that a wrong EDM is reported once, and not again for each of its portfolios. */
   wrong: Map<PlatformFailure, Lookup>;
-  /** Why some could not be answered just now. */
+  /** Errors that may pass, such as an outage. */
   troubles: unknown[];
 }
 
@@ -34,7 +34,7 @@ async function answerAll({ lookups, ownNames = [] }: NamesToCheck, { platform }:
     if (result?.status === 'fulfilled') return void (answers.found[lookup.key] = result.value);
     const failure: unknown = result?.reason;
     if (!(failure instanceof PlatformFailure && failure.isFinal)) return void answers.troubles.push(failure);
-    // It is told at the lookup that has the wrong name, rather than at one that builds on it.
+    // Of the lookups that share a failure, report the one with the wrong name, not one that depends on it.
     const first = answers.wrong.get(failure);
     const isNamed = ({ name }: Lookup) => failure.message.includes(JSON.stringify(name));
     if (!first || (!isNamed(first) && isNamed(lookup))) answers.wrong.set(failure, lookup);
@@ -64,7 +64,7 @@ export const lookUpNames: Step<BatchCall & NamesToCheck, FoundIds> = async (orde
   return found;
 };
 
-/** The names that are surely wrong. It waits out no trouble, since a caller is waiting. */
+/** Returns the names that are certainly wrong. Errors that may pass are ignored, because an API caller is waiting. */
 export const findWrongNames: Step<BatchCall & NamesToCheck, Problem[]> = async (order, services) =>
   [...(await answerAll(order, services)).wrong].map(([{ reason, message }, { path }]) => ({
     code: reason.code,

@@ -80,7 +80,7 @@ async function post(url: string, event: Event, { origins, secret }: WebhookSetti
   }
 }
 
-/** Gives the cause once it has given up, and rejects while the event should be posted again. */
+/** Posts the event once. Returns nothing on success, returns the cause on giving up, and throws to be retried. */
 async function deliver(
   url: string,
   event: Event,
@@ -92,11 +92,11 @@ async function deliver(
   if (!failure) return undefined;
   shutdown.throwIfAborted();
   const cause = { code: 'WEBHOOK', message: `${new URL(url).origin} ${failure.what}.` };
-  // The pauses are counted and not the time, so that a night without a worker uses none of it up.
+  // Add up the pauses rather than the elapsed time, so that time without a worker does not count.
   const leftMs = settings.patienceMs - patience.count('webhook pauses', 0);
   if (leftMs <= 0 || failure.isFinal) return cause;
   const usualMs = Math.min(settings.firstPauseMs * 2 ** (patience.count('webhook') - 1), LONGEST_PAUSE_MS);
-  // Batches that ended together do not all come back together.
+  // The jitter spreads out the retries of batches that ended together.
   const pauseMs = Math.min(Math.max(usualMs * (1 + Math.random() / 5), failure.retryAfterMs ?? 0), leftMs);
   patience.count('webhook pauses', Math.ceil(pauseMs));
   const words = `The webhook is tried again in ${Math.ceil(pauseMs / 1000)} s: ${cause.message}`;

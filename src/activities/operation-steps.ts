@@ -38,7 +38,7 @@ const afterJob =
     return outcome;
   };
 
-/** Later tasks may have built on its first result, so that one stands if Temporal asks again. */
+/** Wraps a step that has no platform job. A repeat returns the first success, since later tasks may have used it. */
 const inPlaceOfJob =
   (step: Step<StepOrder, Outcome>): Step<StepOrder, Outcome> =>
   async (order, services, attempt) => {

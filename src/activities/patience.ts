@@ -6,10 +6,10 @@ import type { Services } from './services';
 /** Failures that may be permanent get this many attempts. An outage is bounded by time instead. */
 const MOST_ATTEMPTS: Partial<Record<FailureKind, number>> = { busy: 40, hiccup: 8, serverError: 8, denied: Infinity };
 
-/** What has gone wrong with one piece of work so far. A restart of its worker is not among it. */
+/** The failures of one piece of work so far. Restarts of its worker are not counted. */
 export interface Tally {
   failures: Record<string, number>;
-  /** The pauses in outages, added up. A laptop's sleep does not count against them. */
+  /** The sum of the pauses during outages. Unlike elapsed time, it does not grow while the machine sleeps. */
   waitedMs: number;
 }
 
@@ -17,7 +17,7 @@ export interface Setback {
   cause: Cause;
   /** Unset to give up. */
   pauseMs?: number;
-  /** The cause is not the task's, so it is waited out however long that takes. */
+  /** The task is not at fault, so it is retried with no time limit. */
   isHold?: boolean;
 }
 
@@ -29,7 +29,7 @@ export class Patience {
     readonly tally: Tally = { failures: {}, waitedMs: 0 },
   ) {}
 
-  /** Counts one more setback of a kind, or so much more of it, and gives the total. */
+  /** Adds `amount` to the count for `kind`, and returns the total. */
   count(kind: string, amount = 1): number {
     return (this.tally.failures[kind] = (this.tally.failures[kind] ?? 0) + amount);
   }
@@ -51,7 +51,7 @@ export class Patience {
       if (MOST_ATTEMPTS[error.kind] === undefined) this.tally.waitedMs += pauseMs;
       return { cause: error.reason, pauseMs };
     }
-    // What is left is the store's trouble, which can pass, or a bug, which would fail in the same way for ever.
+    // These three error types mean a bug, which a retry cannot fix. Take any other for a store failure, which can pass.
     if (!(error instanceof TypeError || error instanceof RangeError || error instanceof URIError)) {
       return this.hold(storeTrouble(error, documents.store.location));
     }
@@ -61,7 +61,7 @@ export class Patience {
 
   private hold(cause: Cause): Setback {
     this.services.logHold(this.batchId, cause);
-    // A worker that polls quickly must not fill days of a hold with attempts.
+    // At least 500 ms: a hold can last days, and a short polling interval would cause too many attempts.
     return { cause, pauseMs: Math.max(this.backoff('hold'), 500), isHold: true };
   }
 

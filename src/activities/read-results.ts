@@ -13,7 +13,7 @@ export interface ResultsOrder extends BatchCall {
   wanted: WantedResults;
 }
 
-/** Gives a warning if it has given up. */
+/** Reads and stores the losses of one analysis. Returns a warning if it gives up. */
 async function readOne(analysis: MadeAnalysis, { batch, wanted }: ResultsOrder, services: Services, attempt: Attempt) {
   const { documents, platform } = services;
   const key = resultsKeyOf(batch.id, analysis);
@@ -26,7 +26,7 @@ async function readOne(analysis: MadeAnalysis, { batch, wanted }: ResultsOrder, 
     await store({ found: { ...losses, madeUp: batch.sandbox ?? (await services.isSandbox()) === true } });
     return undefined;
   } catch (error) {
-    // Nothing waits for these but the batch's end, so not even a revoked key is waited out.
+    // Give up even on a revoked key: the batch should not stay open for losses, which can be fetched later.
     if (!(error instanceof PlatformFailure && (error.kind === 'denied' || attempt.patience.givesUpOn(error))))
       throw error;
     await store({ found: stored?.found, error: error.reason });
@@ -35,7 +35,9 @@ async function readOne(analysis: MadeAnalysis, { batch, wanted }: ResultsOrder, 
   }
 }
 
-/** Keeps the losses of some analyses in the store, and gives only warnings. What is there already is not read again. */
+/**
+ * Stores the losses of these analyses, skipping those that are stored already. Returns a warning for each that failed.
+ */
 export const readResults: Step<ResultsOrder, string[]> = async (order, services, attempt) => {
   const warnings: string[] = [];
   for (const analysis of order.analyses) {

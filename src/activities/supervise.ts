@@ -70,7 +70,7 @@ export function supervise<Input extends BatchCall, Result>(
       pulse.refresh();
     };
     const confirm = async () => {
-      // Only the wall clock counts a laptop's sleep.
+      // Check both clocks: only the wall clock advances while the machine sleeps.
       if (Math.max(performance.now() - beganAt, Date.now() - beganAtByClock) < FRESH_MS) return;
       const { temporal } = services;
       await temporal

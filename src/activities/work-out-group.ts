@@ -28,7 +28,8 @@ async function withSettings({ batch, body, options }: StepOrder, services: Servi
 
 /** Gives a grouping's body the settings that follow from its finished members. */
 export const workOutGroup: Step<StepOrder, Json | undefined> = async (order, services) => {
-  // A submit that is recorded already is settled, and not sent again, so a member that is gone since must not fail it.
+  // If the submit is recorded already, reuse its body. Working it out again would fail if a member has since been
+  // deleted.
   const sent = await sentBefore(order, services);
   return sent ? sent.submission.request.body : withSettings(order, services).catch(holdIfAway);
 };
