@@ -14,7 +14,7 @@ const UNDERWRITE_IQ_ROLES: Role[] = ['Underwriter User', 'Underwriter Admin'];
 const WORKFLOW_ROLES: Role[] = ['Underwriter', 'Technical Underwriter', ...UNDERWRITE_IQ_ROLES];
 const MANAGER_ROLES: Role[] = ['Portfolio Manager', 'Cat Modeler'];
 
-/** Stands for everyone while no key is needed, and for the demo. */
+/** The caller when no key is required, and in the demo. It has every right. */
 export const LOCAL_USER: Caller = {
   id: 'local',
   name: 'local user',

@@ -12,7 +12,9 @@ type Schema = z.core.JSONSchema.JSONSchema;
 
 const reference = (name: string): Schema => ({ $ref: `#/definitions/${name}` });
 
-/** The fields whose variables are filled in before they are checked. Others that take variables are texts anyway. */
+/**
+ * Top-level fields that may hold a variable in place of their own type. Other fields with variables are strings anyway.
+ */
 const REQUEST_SETTINGS = ['name', 'type', 'settings', 'notify', 'results'];
 
 const fieldsOf = (schema: Schema) => (schema.properties ?? {}) as Record<string, Schema>;
@@ -25,7 +27,9 @@ function orVariable({ description, ...schema }: Schema): Schema {
   return { description, anyOf: [...choices, reference('variable')] };
 }
 
-/** Keeps what an editor can offer, and nothing that could fail: what a tenant would refuse is only a warning. */
+/**
+ * Keeps a body's field names for completion, and drops its constraints: breaking those is only a warning, not an error.
+ */
 function asCompletions({ properties, required, items, anyOf, examples }: Schema): Schema {
   if (anyOf?.[0]) return asCompletions(anyOf[0]);
   const fields = Object.entries(properties ?? {}).map(([name, field]) => {
@@ -71,7 +75,7 @@ function dialectSchema(request: z.ZodType, dialect: Dialect, operations: string[
     io: 'input',
     unrepresentable: 'any',
     override({ zodSchema, jsonSchema }) {
-      // A flag as text would otherwise be any text at all.
+      // A flag may be written as a string. Limit that to true and false, or the schema would accept any string.
       if (jsonSchema.anyOf?.[0]?.type === 'boolean' || String(jsonSchema.type) === 'boolean,string') {
         delete jsonSchema.type;
         jsonSchema.anyOf = [{ type: 'boolean' }, { type: 'string', pattern: '^([Tt]rue|TRUE|[Ff]alse|FALSE)$' }];

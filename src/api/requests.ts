@@ -30,7 +30,7 @@ export const planQuery = startQuery.extend({
 export type StartQuery = z.output<typeof startQuery>;
 export type PlanQuery = z.output<typeof planQuery>;
 
-/** The vendor does not publish these spellings, so case, spaces and the single L are all taken. */
+/** An enum that is tidied before it is checked. The vendor does not publish its spellings, so we accept variants. */
 const spelt = <Word extends string>(words: readonly Word[], tidy: (given: string) => string) =>
   z.preprocess(
     (given) => (typeof given === 'string' ? tidy(given) : given),

@@ -4,7 +4,9 @@ import { EMPTY_TABLE } from '../batch/slots/table';
 import type { SlotRecords } from '../records/slots';
 import type { SlotPool } from './replies';
 
-/** The slots of the cap as callers are shown them. The workers have the settings, so this goes by their table. */
+/**
+ * Each capped pool, for the API's reply. The caps come from the stored table, because only workers have those settings.
+ */
 
 export async function readSlotPools(slots: SlotRecords): Promise<SlotPool[]> {
   const table = (await slots.readTable())?.table ?? EMPTY_TABLE;
@@ -27,7 +29,7 @@ export function registerSlotGauges(slots: SlotRecords, registry: Registry): void
     used: 'Slots that are taken.',
     waiting: 'Tasks that wait for a slot.',
   };
-  // The gauges of one scrape share a read. A store that is away must not cost the scrape its other metrics.
+  // The gauges of one scrape share a read. If it fails they are left empty, so that the other metrics are still served.
   let reading: Promise<SlotPool[]> | undefined;
   const read = () =>
     (reading ??= readSlotPools(slots)

@@ -27,7 +27,10 @@ export class Uploads {
     return FILE_ID.test(fileId) && (await this.documents.store.head(layout.file(fileId))) !== undefined;
   }
 
-  /** Fetches what a planner wants. A cycle and its lists together may hold as much as a request. */
+  /**
+   * Loads the files that a planner asks for into `shelf`. A cycle and its lists together have the size limit of a
+   * request.
+   */
   async shelve({ records, contents }: Wants, shelf: Shelf): Promise<void> {
     if (records.length + contents.length > MOST_SHELVED) {
       throw new Refused(413, CODES.overLimit, `A request names ${MOST_SHELVED} files at most.`);
@@ -51,7 +54,7 @@ export class Uploads {
     }
   }
 
-  /** Holds one chunk at a time, and keeps nothing if the chunks fail. */
+  /** Streams a file into the store, one chunk in memory at a time. Stores nothing if the upload fails. */
   async add(name: string, chunks: AsyncIterable<Buffer>): Promise<StoredFile> {
     const hash = createHash('sha256');
     let bytes = 0;

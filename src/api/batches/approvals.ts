@@ -10,7 +10,7 @@ import { taskOf } from '../views/common';
 import type { Batch } from './reader';
 import type { TemporalGateway } from './temporal';
 
-/** As the store would give it back. */
+/** The parts of an answer that are compared. They go through JSON, as a stored answer has. */
 const gistOf = ({ approved, output = {}, comment = '' }: ApprovalRequest): unknown =>
   JSON.parse(JSON.stringify([approved, output, comment]));
 
@@ -19,7 +19,7 @@ function answeredAlready({ name }: TaskState, { approved, by, at }: Omit<Answer,
   return new Refused(409, 'ANSWERED-ALREADY', `${quote(name)} was ${answer}, and an answer cannot be changed.`);
 }
 
-/** Takes the answers to approvals: first into the store, where the first one binds, and then to Temporal. */
+/** Records answers to approvals in the store, where the first answer is final, and then signals the workflow. */
 export class Approvals {
   constructor(
     private readonly documents: Documents,
@@ -35,7 +35,7 @@ export class Approvals {
     if (task.keptFrom !== undefined && task.answer) throw answeredAlready(task, task.answer);
 
     const isAnswerable = isOpen(task.status) && (summary.status === 'RUNNING' || summary.status === 'QUEUED');
-    // An answer that is refused should not take effect all the same.
+    // Check Temporal first, so that an answer which gets a 503 for its outage is not stored.
     if (isAnswerable) await this.temporal.check();
     const answer = { ...given, by: { keyId: id, name }, at: Date.now() };
     const standing = isAnswerable
@@ -47,7 +47,7 @@ export class Approvals {
         : `: it is ${task.status}, and its batch is ${summary.status}`;
       throw new Refused(409, 'NOT-WAITING', `${quote(task.name)} does not wait for an answer${why}.`);
     }
-    // Also for another answer than the one that stands, whose own call may have been cut short.
+    // Signal even if an earlier answer stands: that call may have died before it signalled.
     if (isAnswerable) await this.temporal.nudge(header.id);
     if (!isDeepStrictEqual(gistOf(standing), gistOf(given))) throw answeredAlready(task, standing);
   }

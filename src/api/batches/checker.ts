@@ -21,7 +21,7 @@ import type { TemporalGateway } from './temporal';
 
 const SHORT_BYTES = 1024;
 
-/** A body, and what its call says beside it. */
+/** A request's body, with its caller and options. */
 export interface Order extends Pick<Terms, 'kind' | 'strict'> {
   text: RequestText;
   caller: Caller;
@@ -50,7 +50,10 @@ export class RequestChecker {
     return (await this.finish(checked, ofNames, order)).reply;
   }
 
-  /** Refuses the request for all its problems at once. A batch that starts looks its names up itself. */
+  /**
+   * Plans a request to be started, or refuses it with all its problems. Names are looked up here only if it is refused
+   * anyway, since a batch that starts does that itself.
+   */
   async prepare(order: Order, target: Target): Promise<Identity & Prepared> {
     const { caller, earlier } = order;
     const checked = await this.withFiles(order, (text, terms) =>
@@ -59,7 +62,7 @@ export class RequestChecker {
     return this.finish(checked, checked.problems ? await this.nameProblems(checked.names, order) : [], order);
   }
 
-  /** A cancel does not wait behind requests that are being planned. */
+  /** A short body is read in this process, so that a cancel does not queue behind requests that are being planned. */
   async changeOf(text: RequestText, caller: Caller): Promise<JobChange> {
     return orRefuse(isShort(text) ? WORK.change(text) : await this.planners.run(caller, 'change', text)).change;
   }
@@ -88,9 +91,9 @@ export class RequestChecker {
   private async nameProblems(names: Names | undefined, { earlier }: Order, known?: string[]): Promise<PlacedProblem[]> {
     if (!names?.lookups.length) return [];
     const { lookups, places } = names;
-    // Without a plan nothing says which names the earlier run took, so none is called taken.
+    // With no plan we cannot tell which names the earlier run created, so report none of them as taken.
     const ownNames = known ?? (earlier && lookups.filter(({ madeBy }) => madeBy).map(({ key }) => key));
-    // The reply names each place itself.
+    // `at` is dropped, because each problem gets its place below.
     const problems = await this.temporal.checkNames(
       lookups.map((lookup) => ({ ...lookup, at: undefined })),
       ownNames,

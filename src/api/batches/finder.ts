@@ -63,7 +63,7 @@ export class BatchFinder {
     );
   }
 
-  /** A number, or a legacy operation's UUID, is a task's id, unless only a label matches it. */
+  /** Finds a task by its id or its legacy UUID, or failing that by its name. */
   task({ header, ledger }: Batch, idOrName = ''): TaskState {
     const { tasks } = ledger.state;
     const id = asId(idOrName) ?? taskIdIn(idOrName, header.id);

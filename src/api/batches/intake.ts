@@ -53,7 +53,7 @@ export class Intake {
     });
   }
 
-  /** The JSON of the plan. It claims nothing and writes nothing, so any key may ask, of any batch. */
+  /** Returns the plan as JSON. It writes nothing, so any key may ask for one, with `from` naming any ended batch. */
   async preview({ caller, readBody, query: { from, strict, names } }: Call<PlanQuery>): Promise<Uint8Array> {
     // Looking names up uses the tenant's key.
     if (names) checkMayStart(caller, 'batch');

@@ -1,8 +1,8 @@
 import { asId } from '../../batch/json';
 
 /**
- * The legacy API knows an operation by a UUID. Ours spells out the ids of its batch and its task, so none is stored.
- * It is marked as version 4, which every reader of UUIDs takes.
+ * The legacy API identifies an operation by a UUID. Ours is built from the batch id and the task id, so it need not be
+ * stored. It is marked as version 4, which every UUID parser accepts.
  */
 export function operationIdOf(batchId: string, taskId: number): string {
   const batch = batchId.padStart(15, '0');

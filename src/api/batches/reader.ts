@@ -33,13 +33,17 @@ export interface Batch {
   waiting?: Set<string>;
   /** Why it is on hold, or why this may not be its latest state. */
   notice?: string;
-  /** Set if its workflow has closed, and nobody has written its ending yet. This is then what that would say now. */
+  /**
+   * Set if the workflow has closed but no ending is stored yet. The other fields then show what the ending would say.
+   */
   unrecorded?: { input: BatchInput; cut: Cut };
 }
 
 const NO_WORKER = 'No worker answered in time, so this is the last saved state. The batch goes on when one runs.';
 const NO_TEMPORAL = 'Temporal cannot be reached, so this is the last saved state. The batch goes on when it is back.';
-/** Temporal is quick to describe the workflow of a batch with fewer tasks. */
+/**
+ * From this many tasks on, Temporal can be slow to describe the workflow, so readers share calls through `RecentFacts`.
+ */
 const MANY_TASKS = 100;
 
 /** Reads batches from the store, and asks Temporal only about those that are open. It writes nothing. */
@@ -100,7 +104,7 @@ export class BatchReader {
   }
 
   private async readCutShort(input: BatchInput, saved: BatchState, cut: Cut): Promise<Batch | undefined> {
-    // Without a summary it was never accepted: Temporal did not take it.
+    // No workflow and no summary means that the start failed, so the batch was never accepted.
     const isGone = cut.error.code === 'WORKFLOW-GONE';
     if (isGone && !(await this.documents.store.head(layout.summary(input.header.id)))) return undefined;
     return { ...this.build(input, await endingFrom(this.documents, input, saved, cut)), unrecorded: { input, cut } };

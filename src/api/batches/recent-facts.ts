@@ -2,14 +2,14 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import type { WorkflowFacts } from './workflow-facts';
 
-/** The snapshot of a busy batch can be this far behind too. */
+/** How long an answer may be reused. The snapshot of a busy batch can be as old. */
 const GOOD_FOR_MS = 5000;
-/** Enough for a workflow that is idle. */
+/** How long a reader waits for a new answer. That is enough if the workflow is idle. */
 const PATIENCE_MS = 25;
 
 /**
- * Temporal describes a workflow only between its changes, so a call about a busy one queues behind them. Here readers
- * share one call, and while it is slow they get the answer to the one before. That is for showing, never for deciding.
+ * Temporal is slow to describe a busy workflow, because the call queues behind its updates. So readers share one call,
+ * and get the previous answer while it is slow. Use this only for display, never to decide on a change.
  */
 export class RecentFacts {
   private readonly asked = new Map<string, Promise<WorkflowFacts>>();
@@ -26,7 +26,8 @@ export class RecentFacts {
   private ask(batchId: string): Promise<WorkflowFacts> {
     const settle = (facts?: WorkflowFacts) => {
       this.asked.delete(batchId);
-      // A workflow that is missing or closed may be started or reset, and must not be shown as ended after that.
+      // Cache only a running workflow. A missing or closed one may be started or reset, and must not then show as
+      // ended.
       if (facts?.status === 'RUNNING') this.answered.set(batchId, facts);
       else this.answered.delete(batchId);
     };

@@ -39,7 +39,7 @@ export class Results {
   }
 
   async statusOf(batch: Batch): Promise<ResultsStatus> {
-    // Asked first, so that "not fetching" comes with all that the fetch has stored.
+    // Ask before reading the store, so that `fetching: false` is never paired with an incomplete result.
     const fetching = await this.temporal.isFetchingResults(batch.header.id);
     const { analyses, stored } = await this.read(batch);
     const missing = analyses.flatMap(({ task }, at) => {

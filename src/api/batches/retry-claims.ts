@@ -25,12 +25,12 @@ export interface RetryOrder {
   retryOf: BatchHeader;
   /** Unset for a plan. */
   retryId?: string;
-  /** A retry with `rerun` is a choice, which can be made of a batch that was retried before. */
+  /** The retry names tasks in `rerun`. That asks to pay again, so an earlier retry that has ended does not block it. */
   reruns?: boolean;
   isFrom?: boolean;
 }
 
-/** The claims that were made since the batch itself. What came before is in its state, or was passed over on purpose. */
+/** The other retries claimed after the batch being retried, newest first. Older claims were checked when it started. */
 function rivalsOf({ retryOf, retryId }: RetryOrder, claims: Claim[]): Claim[] {
   const own = claims.findIndex(({ id }) => id === retryId);
   if (own >= 0 && own < claims.length - 1) {
@@ -53,7 +53,7 @@ function refuseIfInTheWay({ id, at }: Claim, other: Batch | undefined, { retryOf
   throw new Refused(409, 'RETRIED-ALREADY', `Batch ${retryOf.id} was ${verb} already, as batch ${id}, ${advice}`);
 }
 
-/** Two retries in one family would each pay for the tasks that are left, so each claims its place first. */
+/** Lets one retry of a family run at a time. Two at once would each pay for the remaining tasks. */
 export class RetryClaims {
   constructor(
     private readonly documents: Documents,
@@ -67,7 +67,7 @@ export class RetryClaims {
     for (const rival of rivalsOf(order, claims)) refuseIfInTheWay(rival, await this.reader.read(rival.id), order);
   }
 
-  /** Gives warnings for the new batch. */
+  /** Claims the family's next turn for this retry, or refuses. Returns warnings for the new batch. */
   async claim(order: RetryOrder & { retryId: string }): Promise<string[]> {
     const { retryOf, retryId } = order;
     for (;;) {
@@ -83,11 +83,11 @@ export class RetryClaims {
     const other = await this.steerer.readSettled(rival.id);
     refuseIfInTheWay(rival, other, order);
     if (!other) {
-      // Its API may be slow rather than dead.
+      // The rival was claimed but never started. Close it, in case its API is only slow and starts it later.
       await steer(this.documents, rival.id, { closed: true });
       return [];
     }
-    // A run from an earlier batch that did nothing, say for a wrong name, has no results to miss.
+    // No warning with `from`: the rival got nothing done (a wrong name, say), so it has no results to lose.
     if (order.isFrom) return [];
     return [`Batch ${order.retryOf.id} was retried before, as batch ${rival.id}, whose results are not kept here.`];
   }

@@ -20,7 +20,7 @@ interface StartOrder {
   /** The ended batch that it builds on: as a retry, or with `isFrom` as a request of its own. */
   retryOf?: BatchHeader;
   isFrom?: true;
-  /** Called for a repeat. */
+  /** Computes only the request's identity. Called when its request id has been seen before. */
   identify(): Promise<Identity>;
   /** Called for a new request. */
   prepare(): Promise<Identity & Prepared>;
@@ -79,7 +79,7 @@ export class BatchStarter {
       throw new Refused(422, 'REQUEST-ID-REUSED', message);
     }
 
-    // The summary outlasts Temporal's memory of the workflow, so its existence is what says "started".
+    // Test for the summary, not the workflow, to tell whether the batch has started: Temporal forgets old workflows.
     const fresh = this.reader.batchAt(input, input.state);
     if (isNew || !(await this.documents.store.head(layout.summary(id)))) {
       if (!isNew && retryOf) await this.claims.claim({ retryOf, retryId: id, reruns, isFrom });
@@ -106,7 +106,7 @@ export class BatchStarter {
   private async inputFor(id: string, order: StartOrder): Promise<Identity & { own: BatchInput }> {
     const { caller, retryOf, isFrom } = order;
     const sandbox = await this.platformFor(retryOf);
-    // What has changed since the wrong batch is of no use to know.
+    // Check before planning: if `from` names the wrong batch, problems found by comparing with it would only mislead.
     if (retryOf && isFrom) await this.claims.check({ retryOf, retryId: id, isFrom });
     const { digest, reruns, plan, state, cycle } = await order.prepare();
     const ofClaim = retryOf === undefined ? [] : await this.claims.claim({ retryOf, retryId: id, reruns, isFrom });

@@ -11,7 +11,7 @@ import type { TemporalGateway } from './temporal';
 
 const askedBy = ({ id, name }: Caller) => ({ by: { keyId: id, name }, at: Date.now() });
 
-/** Makes the changes that callers ask of a batch: first in the store, where they bind, and then in Temporal. */
+/** Applies callers' changes to a batch: first in the store, where they take effect, and then in Temporal. */
 export class Steerer {
   constructor(
     private readonly documents: Documents,
@@ -29,7 +29,7 @@ export class Steerer {
     await this.temporal.nudge(header.id);
   }
 
-  /** Of an ended batch, it cancels the jobs that go on. */
+  /** Cancels a batch. If it has ended already, cancels the jobs that it left running. */
   async cancel(batch: Batch, caller: Caller): Promise<void> {
     const { header } = batch;
     const change: Change = { action: 'cancel', ...askedBy(caller) };
@@ -50,7 +50,10 @@ export class Steerer {
     await this.temporal.followUp('cancelLeftovers', header);
   }
 
-  /** The same batch, with an ending in the store if its workflow was cut short. After that it can send nothing more. */
+  /**
+   * Stores the ending of a batch whose workflow closed without one, so that it can submit nothing more. Returns the
+   * batch.
+   */
   async settled(batch: Batch): Promise<Batch> {
     if (!batch.unrecorded) return batch;
     const { input, cut } = batch.unrecorded;
@@ -64,7 +67,7 @@ export class Steerer {
   }
 
   private async store(batchId: string, steering: Steering, change: Change): Promise<void> {
-    // A change that is refused should not take effect all the same.
+    // Check Temporal first, so that a change which gets a 503 for its outage is not stored.
     await this.temporal.check();
     await steer(this.documents, batchId, steering, change);
   }

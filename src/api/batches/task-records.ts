@@ -15,7 +15,7 @@ export interface SentAndSteps {
 function placesOf({ header, ledger }: Batch, task: TaskState): TaskRef[] {
   if (task.recordedAt) return [task.recordedAt];
   const { fusedWith } = task;
-  // Until its pair has a job, a geohaz does not know where their request is recorded.
+  // Until a fused pair has its job, the request may be recorded under either task, so try both.
   const isUnsure = fusedWith !== undefined && (task.status === 'PENDING' || !task.job);
   const senders = isUnsure ? [task, ledger.stateOf({ name: fusedWith })] : [task];
   return senders.map((sender) => ({ batchId: header.id, taskId: recordIdOf(sender) }));

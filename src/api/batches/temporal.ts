@@ -112,7 +112,7 @@ export class TemporalGateway {
     return this.reach(() => startFollowUp(this.client, this.taskQueue, step, header));
   }
 
-  /** What a worker finds wrong with these names. It gives nothing if none answers in time. */
+  /** Has a worker look these names up, and returns their problems. Returns none if no worker answers in time. */
   async checkNames(lookups: Lookup[], ownNames?: string[]): Promise<Problem[]> {
     const check = () =>
       this.client.workflow.execute<(order: object) => Promise<Problem[]>>(CHECK_NAMES_TYPE, {
@@ -139,7 +139,7 @@ export class TemporalGateway {
     return (await this.reach(() => describe().catch(ignoring(WorkflowNotFoundError))))?.status.name === 'RUNNING';
   }
 
-  /** These two do nothing to a workflow that has closed meanwhile. */
+  /** This and `nudge` do nothing if the workflow has closed. */
   cancel(batchId: string): Promise<void> {
     return this.tell(() => this.handleOf(batchId).cancel());
   }

@@ -21,7 +21,7 @@ export interface ListQuery extends Paging {
 }
 
 const RETRIED_AFTER_MS = 60_000;
-/** A pause or a cancel that was on its way when a batch ended has been stored by then. */
+/** An ended batch is cached only after this long, when any pause or cancel that raced its end has been stored. */
 const QUIET_AFTER_MS = 60_000;
 
 /** The list of batches. Newest first, it reads no further than the page's end. Any other order reads every row. */
@@ -40,7 +40,7 @@ export class BatchList {
     this.counter = new RowCounter(documents.store);
   }
 
-  /** For the start of a process. Lists are right without it, but slow. */
+  /** Indexes and counts the batches at startup. Lists are correct without this, but slow. */
   async prepare(log: Logger): Promise<void> {
     for (;;) {
       try {
@@ -95,7 +95,7 @@ export class BatchList {
     }
   }
 
-  /** What is stored of an open batch is from the time when it was accepted. */
+  /** The stored row of an open batch dates from its acceptance, so its current summary is read instead. */
   private async rowAt(entry: StoredObject | string): Promise<BatchSummary | undefined> {
     const [key, listed] = typeof entry === 'string' ? [entry] : [entry.key, entry];
     const stored = await this.documents.readShared<BatchSummary>(key, listed);
@@ -109,8 +109,8 @@ export class BatchList {
   }
 
   /**
-   * An unchanged row is the same object each time, and a postscript rewrites it. So an ended batch can be kept under
-   * its row, unless it has jobs left that someone may yet cancel.
+   * Reads a batch, and caches an ended one under its row object. That object stays the same until a postscript rewrites
+   * the row. A batch with leftover jobs is not cached, since it can still be cancelled.
    */
   private async batchOf(row: BatchSummary): Promise<Batch | undefined> {
     const batch = await this.reader.read(row.id, { toShow: true });

@@ -33,7 +33,7 @@ function valueOf(text: string, kind: Field['kind']): Value {
   throw badFilter(`${quote(text)} is not a ${kind}.${kind === 'time' ? ` ${TIME_ADVICE}` : ''}`);
 }
 
-/** Looks for the pieces between the stars in turn. A regular expression could be made to take for ever. */
+/** Matches the pieces between the stars in turn. A regular expression would let a caller cause endless backtracking. */
 function like(pattern: string): (text: string) => boolean {
   const pieces = [''];
   for (const [part] of pattern.matchAll(/\\.|./gs)) {

@@ -19,7 +19,8 @@ export class RowCounter {
       const before = Date.now() - SETTLED_MS;
       const recount = (await this.store.get(layout.recount))?.toString();
       const last = this.settled;
-      // A clock that was set back puts new rows among the old ones.
+      // Count from scratch after a recount request, or if the clock was set back, which puts new rows among the old
+      // ones.
       const known = last && last.recount === recount && last.before <= before ? last : { before: 0, rows: 0 };
       const settled = { recount, before, rows: known.rows };
       let recent = 0;

@@ -64,7 +64,9 @@ type WorkflowQuery = z.output<typeof workflowQuery>;
 
 const FILTERS = ['status', 'workflowtype', 'workflowname', 'username', 'from', 'to'] as const;
 
-/** Gives nothing if every row passes, since the rows can then be counted unread. `ids` is left to the list. */
+/**
+ * Returns nothing if no filter is set, so that the rows can be counted without reading them. `BatchList` applies `ids`.
+ */
 export function filterOf(query: WorkflowQuery): ((row: BatchSummary) => boolean) | undefined {
   if (FILTERS.every((name) => query[name] === undefined)) return undefined;
   const { status, workflowtype, workflowname = '', username, from = -Infinity, to = Infinity } = query;

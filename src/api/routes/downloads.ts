@@ -38,7 +38,7 @@ export function downloadRoutes({ reader, options: { documents } }: Parts): Route
         if (!stored) throw noFile(batch, task);
         const { name, bytes } = stored;
         const parts = new FileParts(documents.store, recordedAt, stored);
-        // Once the reply has begun, a missing part could only cut it short.
+        // Check for missing parts now: once the reply has begun, an error can no longer be sent.
         if ((await parts.storedBytes()) !== bytes) {
           throw new Refused(404, 'NO-DOWNLOAD', `The store no longer has all of the file of ${quote(task.name)}.`);
         }

@@ -12,7 +12,7 @@ const fileName = z
   .string({ error: "Give the file's name, as in ?name=accounts.csv." })
   .min(1)
   .max(255, 'A name has 255 characters at most.')
-  // Only ever shown, but a name is not a path.
+  // Drop any folders. The name is only displayed, and never used as a path.
   .transform((name) => name.split(/[\\/]/).at(-1)?.trim() ?? '')
   .refine((name) => /^\P{Cc}+$/u.test(name), 'A name is not blank, and has no control characters.')
   .describe('What messages will call the file, such as accounts.csv.');

@@ -28,7 +28,8 @@ export function jobTaskOf(batch: Batch, task: TaskState): JobTask {
     taskId: String(task.id),
     ...taskFields(batch, task),
     startedAt: timeOf(startedAt),
-    // This one is by the platform's clock, which can differ from ours.
+    // `runningAt` comes from the platform's clock, which can differ from ours, so keep it between the start and the
+    // end.
     runningAt: timeOf(runningAt && startedAt && Math.min(Math.max(runningAt, startedAt), endedAt)),
     endedAt: timeOf(task.endedAt),
     details: { summary: task.error?.message ?? task.summary ?? '' },
