@@ -28,7 +28,10 @@ function roleNamed(typed: string): Role {
   throw new UserError(`--role: There is no role ${quote(typed)}.${suggest(typed, ROLES)}`);
 }
 
-/** The vendor has more entitlements than the two that count here, so any of the right form is kept, unless it is a slip. */
+/**
+ * Accepts any well-formed entitlement, since the vendor has more than our two, unless it looks like a typo of one of
+ * those.
+ */
 function entitlementNamed(typed: string): string {
   const entitlement = typed.trim().toUpperCase();
   if (!/^[A-Z]+(-[A-Z\d]+)+$/.test(entitlement) || slipFor(entitlement, BATCH_ENTITLEMENTS)) {

@@ -2,15 +2,18 @@ import { once } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { reportFailure } from '../user-error';
 
-/** Longer than a worker's grace for its submits. A part that cannot reach Temporal might never stop. */
+/**
+ * The wait for each part to stop, since one that cannot reach Temporal may hang. Longer than a worker's grace for
+ * submits.
+ */
 const STOP_MS = 10_000;
-/** What a part that is just starting gets, to reach the point where it can be stopped in order. */
+/** On shutdown, how long a part that is still starting gets to register its stop. */
 const STARTING_MS = 3000;
 
 export interface Lifetime {
   /** Aborts when the process is told to end. */
   signal: AbortSignal;
-  /** Parts stop in the reverse of the order in which they were added. Throws once the end has come, so that no more start. */
+  /** Registers a stop. Stops run in reverse order. Throws if shutdown has begun, so that no further part starts. */
   onStop(stop: () => unknown): void;
   /** Ends the process because a part has failed for good. */
   fail(error: unknown): void;
@@ -24,7 +27,7 @@ export async function runUntilStopped(start: (lifetime: Lifetime) => Promise<voi
     if (!ending.signal.aborted) reportFailure(error);
     ending.abort();
   };
-  // Not `once`: npm passes on a Ctrl-C that the terminal has already delivered.
+  // `on`, not `once`: a Ctrl-C arrives twice, from the terminal and from npm, and the second would kill the process.
   for (const name of ['SIGINT', 'SIGTERM', 'SIGHUP', 'SIGBREAK']) process.on(name, () => ending.abort());
   process.on('uncaughtException', fail);
 

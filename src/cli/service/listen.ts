@@ -6,7 +6,7 @@ import { UserError } from '../user-error';
 
 export interface Listener {
   url: string;
-  /** Requests that came before this have waited, and are now answered. */
+  /** Sets the handler. Requests that arrive earlier wait for it. */
   answerWith(handler: RequestListener): void;
   close(): Promise<void>;
 }
@@ -27,7 +27,7 @@ export function cannotListen(error: unknown, host: string, port: number, setting
 export async function listen(host: string, port: number, setting: string): Promise<Listener> {
   let answerWith!: Listener['answerWith'];
   const handler = new Promise<RequestListener>((resolve) => (answerWith = resolve));
-  // A file of gigabytes may take any time, as long as it keeps coming.
+  // No limit on a whole request, since an upload can be gigabytes. Only an idle connection times out.
   const server = createServer(
     { requestTimeout: 0, headersTimeout: 60_000, keepAliveTimeout: 65_000 },
     (request, response) => {

@@ -119,7 +119,7 @@ export function runApi(
 /** Resolves once the worker runs. It waits for a Temporal that is not there yet. */
 export async function runWorker(shared: Shared, temporal: TemporalTarget, platform: Platform): Promise<void> {
   const { settings, documents, registry, log, lifetime } = shared;
-  // The API alone has no use for Temporal's native core.
+  // Loaded here, so that a process with only the API does not load Temporal's native core.
   const { connectWorker } = require('../../worker') as typeof worker;
   const { inFlightMs, ...usual } = PACES[(await platform.isSandbox()) ? 'sandbox' : 'tenant'];
   const poll = pollBounds(settings, usual);
@@ -140,7 +140,7 @@ export async function runWorker(shared: Shared, temporal: TemporalTarget, platfo
     namespace: temporal.namespace,
     taskQueue: settings.PERILFLOW_TASK_QUEUE,
     dataConverter: payloadsIn(documents.store, batchIdOf),
-    // A retry inside the client would hide from a batch's watch that Temporal has been away.
+    // No interceptors, and so no automatic retries: a batch's watch must notice when Temporal has been unreachable.
     temporal: clientOf(shared, temporal, { interceptors: [] }),
     inFlightMs,
     caps: { model: settings.PERILFLOW_MAX_MODEL_JOBS, other: settings.PERILFLOW_MAX_OTHER_JOBS },

@@ -20,10 +20,15 @@ interface StoredBatch {
 const DAY_MS = 86_400_000;
 /** Ample for an API to get from claiming a retry to storing it, with clocks that differ. */
 const CLAIM_MS = 10 * 60_000;
-/** A request that got no clear answer may have a workflow all the same, which shows only once a worker runs. */
+/**
+ * How long a batch with no summary is kept. Its start may have reached Temporal, which shows only once a worker runs.
+ */
 const UNANSWERED_MS = 30 * DAY_MS;
 
-/** Deletes what ended before a given time. The service may be running, so each thing is looked at again as it goes. */
+/**
+ * Deletes what ended before a given time. The service may be running, so each item is checked again before it is
+ * deleted.
+ */
 export class Pruner {
   private readonly batches = new Map<string, StoredBatch>();
   private readonly startedAt = Date.now();
@@ -37,7 +42,7 @@ export class Pruner {
 
   async run(): Promise<{ batches: number; files: number; bytes: number; batchesKept: number }> {
     await this.readNewBatches(layout.batches);
-    // A retry goes before the batch that it builds on, so that a prune which is cut short leaves none without it.
+    // Newest first, so that an interrupted prune never leaves a retry without the batch that it builds on.
     const newestFirst = [...this.batches.values()].sort((a, b) => b.submittedAt - a.submittedAt);
     for (const batch of newestFirst) await this.pruneBatch(batch);
     await this.pruneFiles();
@@ -67,7 +72,7 @@ export class Pruner {
     const input = await documents.read<BatchInput>(layout.input(id));
     const ending = await documents.read<BatchState>(layout.ending(id));
     const idleMs = Date.now() - entries.reduce((last, { modifiedAt }) => Math.max(last, modifiedAt.getTime()), 0);
-    // A webhook that is still being tried belongs to a workflow that is still open.
+    // Keep a batch whose webhook may still be retried, because its workflow is then still open.
     const mayNotify = input?.plan.notify !== undefined && idleMs < 2 * DAY_MS;
     const isAbandoned = async () =>
       idleMs > Math.max(Date.now() - before, UNANSWERED_MS) && !(await documents.store.head(layout.summary(id)));
@@ -84,14 +89,14 @@ export class Pruner {
     };
   }
 
-  /** A retry reads the records of all the batches that it carries on from. */
+  /** Keeps a batch and all that it was retried from, because a retry reads their records. */
   private keep(id = ''): void {
     for (let batch = this.batches.get(id); batch?.isOld; batch = this.batches.get(batch.retryOf ?? '')) {
       batch.isOld = false;
     }
   }
 
-  /** A retry claims its place before it stores anything of its own. */
+  /** Whether a retry of this batch is just starting: it has a recent claim, but had stored nothing when we listed. */
   private async hasUnseenRetry({ id, retryOf }: StoredBatch): Promise<boolean> {
     const { firstId, claims } = await familyOf(this.documents, { id, retryOf });
     return claims.some(
@@ -107,7 +112,7 @@ export class Pruner {
     this.gone.bytes += bytes;
     if (this.dryRun) return;
     if (hasEnded) await this.documents.create(layout.pruned(id), { prunedAt: Date.now() });
-    // What makes a batch visible goes first, so that none is ever half readable.
+    // Delete the row, summary and input first, so that no reader finds a half-deleted batch.
     await removeRow(this.documents, layout.row(batch));
     await this.delete(layout.summary(id), layout.input(id));
     await this.documents.store.deleteAll(layout.batch(id));
@@ -115,7 +120,8 @@ export class Pruner {
 
   private async pruneFiles(): Promise<void> {
     const { documents, before } = this;
-    // Listed first: an upload stores its bytes and then its record.
+    // An upload stores its bytes and then its record, so list in that order, or a new file could seem to have no
+    // record.
     const unrecorded = new Map((await this.list(layout.contents)).map((entry) => [entry.key, entry]));
     const files: StoredFile[] = [];
     for (const { key } of await this.list(layout.files)) {
@@ -146,7 +152,10 @@ export class Pruner {
     }
   }
 
-  /** An API that indexes an earlier release's batches during a prune can leave one, if it is killed. */
+  /**
+   * Removes list rows of pruned batches. An API can leave one if it is killed while indexing old batches during a
+   * prune.
+   */
   private async pruneStrayRows(): Promise<void> {
     for (const { key } of this.dryRun ? [] : await this.list(layout.rows)) {
       if (await this.isPruned(layout.inRow(key).id)) await removeRow(this.documents, key);
@@ -158,7 +167,7 @@ export class Pruner {
     return (await this.documents.store.head(layout.pruned(id))) !== undefined;
   }
 
-  /** The names of a large cycle are a payload in the store, which belongs to no batch and is used for seconds. */
+  /** Deletes the payloads that the name checks of large cycles leave in the store. They belong to no batch. */
   private async pruneNameChecks(): Promise<void> {
     for (const { key, bytes, modifiedAt } of await this.list(layout.batches)) {
       if (!key.startsWith(layout.batches + NAME_CHECK_PREFIX) || modifiedAt.getTime() >= this.before) continue;

@@ -45,7 +45,10 @@ async function describeService(
   return rows.flatMap(([name = '', value]) => (value ? `  ${name.padEnd(21)}${value}` : [])).join('\n');
 }
 
-/** In double quotes, which sh, cmd.exe and PowerShell all know. To PowerShell, a bare `curl` is another command. */
+/**
+ * A curl command that works in sh, cmd.exe and PowerShell: double quotes, and `curl.exe` on Windows, where `curl` can
+ * be an alias.
+ */
 async function describeNextStep(client: PerilflowClient): Promise<string> {
   const onWindows = process.platform === 'win32';
   const file = path.relative('.', path.join(EXAMPLES, 'all-operations.json'));
@@ -55,7 +58,7 @@ async function describeNextStep(client: PerilflowClient): Promise<string> {
   return `Try next:\n  ${curl} -i ${client.url}/platform/batch/v1/jobs -H "Content-Type: application/json"${authorization} --data-binary ${body}`;
 }
 
-/** The API and a worker in one process, with whichever of Temporal and the platform is not set. */
+/** Runs the API and a worker in one process. It also starts Temporal and the sandbox, unless others are configured. */
 export function serve({ demo }: { demo?: boolean }): Promise<never> {
   return runUntilStopped(async (lifetime) => {
     const settings = readSettings();
@@ -99,7 +102,7 @@ export function serveApi(): Promise<never> {
     const settings = readSettings();
     const temporal = configuredTemporal(settings);
     const listener = await listenForApi(settings);
-    // Without the address it cannot know what the workers call, and so asks for keys.
+    // Without the platform's URL the API cannot tell whether the workers use the sandbox, so it requires keys.
     const baseUrl = platformUrlOf(settings);
     const isSandbox = baseUrl ? sandboxProbe(baseUrl) : () => Promise.resolve(undefined);
     runApi(await share(settings, lifetime, 'info'), listener, temporal, isSandbox);
@@ -115,7 +118,7 @@ export function serveWorker(): Promise<never> {
     const { PERILFLOW_HOST: host, PERILFLOW_METRICS_PORT: port } = settings;
     const listener = port === undefined ? undefined : await listen(host, port, 'PERILFLOW_METRICS_PORT');
     const shared = await share(settings, lifetime, 'info');
-    // Before the worker, which waits for as long as Temporal is away.
+    // Serve these before starting the worker, which blocks for as long as Temporal is unreachable.
     listener?.answerWith(
       express()
         .disable('x-powered-by')

@@ -94,7 +94,7 @@ const UNQUOTED = /KEY|SECRET|PASSWORD|URL|ORIGINS/;
 const valueOf = (name: string, env: NodeJS.ProcessEnv) =>
   (name === 'RISK_MODELER_PASSWORD' ? env[name] : env[name]?.trim()) || undefined;
 
-/** The settings that are good, with a default for each that is not, and what is wrong with those, by name. */
+/** Returns the settings, with each invalid one treated as unset, and the problems by the setting's name. */
 export function examineSettings(env = process.env): { settings: Settings; problems: Map<string, string> } {
   const given = Object.fromEntries(SETTING_NAMES.map((name) => [name, valueOf(name, env)]));
   const problems = new Map<string, string>();
@@ -163,7 +163,7 @@ export function storeOf(settings: Settings): { location: string; setting: string
   };
 }
 
-/** Opens the store, and makes sure that it can be used, and with `forBatches` that it can keep a job from starting twice. */
+/** Opens the store and checks it. `forBatches` also checks "write if absent", which keeps a job from starting twice. */
 export async function openDocuments(settings: Settings, { forBatches = false } = {}): Promise<Documents> {
   const { location, setting, encryption } = storeOf(settings);
   try {

@@ -41,7 +41,7 @@ export function connectionTo({ connection }: TemporalTarget, options: Connection
     // By default the pause grows to two minutes, during which a Temporal that is back would still be a 503.
     'grpc.initial_reconnect_backoff_ms': 100,
     'grpc.max_reconnect_backoff_ms': 500,
-    // Direct, as the worker's own connection is. This client alone would follow `https_proxy`.
+    // Ignore `https_proxy`, as the worker's native connection does.
     'grpc.enable_http_proxy': 0,
   };
   return Connection.lazy({ ...connection, ...options, channelArgs });

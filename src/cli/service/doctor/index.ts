@@ -26,7 +26,9 @@ export interface DoctorOptions {
   probeStore?: boolean;
 }
 
-/** The settings as far as they are good. The problems are by the name of a setting, or `login`, `network` or `temporal`. */
+/**
+ * The valid settings, and the problems, keyed by a setting's name or by `login`, `network`, `temporal` or `webhooks`.
+ */
 interface Setup {
   settings: Settings;
   problems: Map<string, string>;
@@ -41,7 +43,7 @@ function readSetup(): Setup {
       return read();
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
-      // Temporal's own message may name a file or a profile.
+      // Cut Temporal's own message, which may name a file or a profile: the report must be safe to share.
       return void problems.set(
         subject,
         error.message.replace(/(?<=cannot be used): .*/s, '. "perilflow serve" says why.'),
@@ -121,7 +123,7 @@ export async function doctor(options: DoctorOptions): Promise<never> {
   };
   if (options.json) printJson(report);
   else console.log(describeReport(report));
-  // A call that was given up may still hold its connection open.
+  // Flush the output and exit explicitly, because a call that timed out may still hold its connection open.
   await new Promise((resolve) => process.stdout.write('', resolve));
   process.exit(report.ok ? 0 : EXIT.failed);
 }

@@ -11,7 +11,7 @@ import { storeOf, type Settings } from '../settings';
 
 const name = 'store';
 
-/** Makes nothing: a folder that another user's doctor had made would be closed to the service. */
+/** Does not create the folder: if the doctor runs as another user, the service could not then write to it. */
 async function lookAtFolder(folder: string): Promise<string> {
   let nearest = folder;
   while (!existsSync(nearest) && nearest !== path.dirname(nearest)) nearest = path.dirname(nearest);

@@ -57,19 +57,19 @@ function embeddedAddress(dataDir: string): string | undefined {
       path.join(folder, 'temporal.pid'),
     );
     if (!server || !owner || !isRunning(server) || !isRunning(owner)) return undefined;
-    // The record in a copy of a data directory names the server of the original.
+    // Match the database's path too: in a copied data directory, `temporal.pid` still names the original's server.
     const [, flags] = inspectProcess(server.pid)?.command.split(` ${path.join(folder, 'temporal.db')} `) ?? [];
     return /--ip (\S+) --port (\d+)/
       .exec(flags ?? '')
       ?.slice(1)
       .join(':');
   } catch {
-    // The check of the store tells of a data directory that cannot be read.
+    // An unreadable data directory is reported by the store check.
     return undefined;
   }
 }
 
-/** `findTemporal` speaks just before it downloads, which is where this stops it. */
+/** `findTemporal` calls `say` just before it downloads, so throwing there prevents the download. */
 function hasTemporalCli(): Promise<boolean> {
   const say = () => {
     throw new Error('Not installed');
