@@ -62,7 +62,7 @@ export interface PlanOptions {
 }
 
 export interface SubmitOptions extends Pick<PlanOptions, 'from' | 'strict'> {
-  /** The same one always gives the same batch. */
+  /** Submitting again with the same id returns the same batch, and starts no other. */
   requestId?: string;
 }
 
@@ -190,7 +190,7 @@ export class PerilflowClient {
     return this.call('GET', `${jobPath(jobId)}/results/status`);
   }
 
-  /** Has missing losses read, or other ones. That is over when `resultsStatus` no longer says `fetching`. */
+  /** Starts reading missing losses, or those in `wanted`. It is done when `resultsStatus` no longer says `fetching`. */
   fetchResults(jobId: string, wanted: ResultsRequest = {}): Promise<void> {
     return this.call('POST', `${jobPath(jobId)}/results`, withBody(wanted));
   }
@@ -280,7 +280,7 @@ export class PerilflowClient {
   private unreachable(error: unknown): PerilflowError {
     const reason = (error as { cause?: { code?: string } }).cause?.code ?? 'no answer';
     const refusal = { code: 'UNREACHABLE', message: `${this.url} cannot be reached (${reason}).` };
-    // A `fetch` that knows the cause says so under this code.
+    // A custom `fetch` can throw its own UNREACHABLE error, with a more exact message.
     if ((error as { code?: unknown }).code === refusal.code) refusal.message = (error as Error).message;
     return Object.assign(new PerilflowError(0, refusal), { cause: error });
   }

@@ -24,7 +24,7 @@ export interface Movement {
 
 const ORDER: Movement['status'][] = ['compared', 'other currency', 'new', 'gone'];
 
-/** Where several have one name, their EDM or their task may tell them apart. What is left is new, or gone. */
+/** The keys on which rows are matched, tried in turn: the EDM or the task can tell apart rows of one name. */
 const MATCHES: ((row: ResultRow) => unknown[])[] = [
   ({ name }) => [name],
   ({ name, edm }) => [name, edm],
@@ -48,7 +48,7 @@ function movementOf(now: ResultRow, before: ResultRow): Movement {
   return { ...pair, status: 'compared', aal: changeOf(now.aal, before.aal), oep, aep };
 }
 
-/** The rows that no other shares a key with. */
+/** The rows by key. A key that several rows share maps to undefined. */
 function alone(rows: Set<ResultRow>, fieldsOf: (row: ResultRow) => unknown[]): Map<string, ResultRow | undefined> {
   const byKey = new Map<string, ResultRow | undefined>();
   for (const row of rows) {
