@@ -7,7 +7,7 @@ import { addToList, isListed, updateInList } from './listing';
 
 /** A batch's input, its snapshot while it is open, and its ending. */
 
-/** What has happened since a batch ended. It is for callers to read, and no retry goes by it. */
+/** What has happened since a batch ended. It is only shown to callers: retries ignore it. */
 export interface Postscript {
   warnings: string[];
   /** The tasks whose jobs a cancel has reached. */
@@ -30,7 +30,9 @@ export async function readInput(documents: Documents, batchId: string): Promise<
   throw new Error(`It has no batch ${batchId}. Do all processes have the same PERILFLOW_STORE?`);
 }
 
-/** It may be behind the workflow, and nothing that costs money depends on it. */
+/**
+ * The last saved state, or else the first state. It may lag the workflow, so nothing that costs money may depend on it.
+ */
 export async function readSnapshot(documents: Documents, { header, state }: BatchInput): Promise<BatchState> {
   return (await documents.readShared<BatchState>(layout.progress(header.id))) ?? state;
 }
@@ -44,7 +46,8 @@ export async function writeSnapshot(
 ): Promise<void> {
   const input = await readInput(documents, batchId);
   const stored = await documents.read<BatchState & { asOf?: number }>(layout.progress(batchId));
-  // Another worker has the workflow by now. A restore sets the revision back, and a clock the time, but neither sets both.
+  // Skip the write if another worker has stored a newer snapshot. Compare both time and revision: a restore of Temporal
+  // can set the revision back, and a clock change the time.
   if (!input || (stored && (stored.asOf ?? 0) >= asOf && stored.revision > state.revision)) return;
   // The API may have died between starting the workflow and listing the batch.
   if (!stored && !(await isListed(documents, input.header))) {

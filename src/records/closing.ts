@@ -17,7 +17,7 @@ const READS_AT_ONCE = 16;
 /** Temporal's statuses of a workflow that will do nothing more. `GONE` is ours, for one that it does not have. */
 const CLOSED_STATUSES = ['COMPLETED', 'FAILED', 'CANCELLED', 'TERMINATED', 'TIMED_OUT', 'GONE'];
 
-/** Gives nothing for a workflow that may go on, be it paused or in a state that is new to us. */
+/** Why and when a workflow closed. Returns nothing if it may go on, which includes a paused or an unknown status. */
 export function cutBy(status: string, closedAt = Date.now()): Cut | undefined {
   if (!CLOSED_STATUSES.includes(status)) return undefined;
   const error =

@@ -2,7 +2,10 @@ import type { BatchHeader, BatchInput } from '../batch/state';
 import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 
-/** A batch, its retries, and theirs. All of them claim their place with the first, so no two can run at once. */
+/**
+ * A family is a batch, its retries, and theirs. Each retry stores a claim with the first batch, so that no two run at
+ * once.
+ */
 
 export interface Claim {
   /** Of the retry. */

@@ -5,11 +5,11 @@ import { layout } from '../store/layout';
 import { inGroups } from '../store/store';
 
 /**
- * A batch's summary lies in the store twice: under its id, and as a row of the list, whose keys sort newest first.
- * Every step here can be repeated, and whoever dies between two of them is repeated by Temporal or by the caller.
+ * A batch's summary is stored twice: under its id, and as a row of the list, whose keys sort newest first. Every step
+ * here is safe to repeat, so after a crash a retry by Temporal or by the caller completes the work.
  */
 
-/** An API remembers how many older rows there are, so whoever adds a row later than this must ask for a recount. */
+/** The API caches its count of old rows, so adding a row this long after its submission must trigger a recount. */
 export const LATE_MS = 5 * 60_000;
 
 const askForRecount = ({ store }: Documents) => store.put(layout.recount, randomUUID());
@@ -39,7 +39,7 @@ export async function hasAllRows({ store }: Documents): Promise<boolean> {
   return (await store.head(layout.allRows)) !== undefined;
 }
 
-/** Gives a row to each batch of an earlier release, and says how many that were. The service may be running. */
+/** Adds the list rows that batches of earlier releases lack, and returns how many. The service may be running. */
 export async function addMissingRows(documents: Documents): Promise<number> {
   const { store } = documents;
   if (await hasAllRows(documents)) return 0;

@@ -23,7 +23,9 @@ const READS_AT_ONCE = 32;
 export const resultsKeyOf = (batchId: string, analysis: MadeAnalysis): string =>
   layout.result(batchId, keyOfAnalysis(analysis));
 
-/** In the order of the analyses, with a gap for each that has not been read. They must not be changed. */
+/**
+ * The stored results in the order of `analyses`, undefined where there are none. They are shared: do not change them.
+ */
 export async function readResults(
   documents: Documents,
   batchId: string,

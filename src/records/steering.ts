@@ -3,7 +3,7 @@ import type { Documents } from '../store/documents';
 import { layout } from '../store/layout';
 import { Versions } from '../store/versions';
 
-/** Each version holds them all, so a script that steers without end must not make them grow without end. */
+/** Only the latest changes are kept, because every version of the document repeats the whole list. */
 const MOST_CHANGES = 500;
 
 const versionsOf = (documents: Documents, batchId: string) =>
@@ -32,7 +32,9 @@ export function noteAnswered(documents: Documents, batchId: string, recordId: Re
   }));
 }
 
-/** It binds every submit that has not yet been claimed, whatever Temporal knows of it. `change` says who asked. */
+/**
+ * Stores steering. Every submit not yet claimed obeys it, even before the workflow is told. `change` says who asked.
+ */
 export function steer(documents: Documents, batchId: string, steering: Steering, change?: Change): Promise<void> {
   return versionsOf(documents, batchId).update((before) => ({
     ...before,

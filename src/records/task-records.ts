@@ -52,7 +52,7 @@ export class TaskRecords {
     return { ref, version: latest.version, requestIn, submission: { ...stored, request, sentAt } };
   }
 
-  /** Gives nothing if someone else has changed the record since it was `before`. */
+  /** Writes the next version after `before`. Returns nothing if another writer was first. */
   async write(ref: TaskRef, before: TaskRecord | undefined, submission: Submission): Promise<TaskRecord | undefined> {
     const version = (before?.version ?? -1) + 1;
     const isSame = before && JSON.stringify(before.submission.request) === JSON.stringify(submission.request);
@@ -74,7 +74,10 @@ export class TaskRecords {
     this.noted.set(key, true);
   }
 
-  /** The other tasks of the batches that sent something within so long of a submit: their jobs, and their submits in doubt. */
+  /**
+   * The jobs and the submits in doubt of all other tasks, in this batch and in those that sent within about `withinMs`
+   * of this submit.
+   */
   async neighboursOf(
     { ref, submission }: Recorded,
     withinMs: number,
