@@ -68,7 +68,10 @@ export class FolderStore implements Store {
     return handle.createReadStream(range);
   }
 
-  /** Most keys that are asked for are missing, and saying so at once costs far less than a rejected promise. */
+  /**
+   * Synchronous, because most keys asked for are missing, and `statSync` reports that far more cheaply than a
+   * rejection.
+   */
   head(key: string): Promise<StoredObject | undefined> {
     return unlessMissing(() => describe(key, statSync(this.fileOf(key), { throwIfNoEntry: false })));
   }
@@ -90,7 +93,7 @@ export class FolderStore implements Store {
   }
 
   async delete(key: string): Promise<void> {
-    // A folder is no key, and Windows and macOS refuse to unlink one in the words that they use for a busy file.
+    // Check that it is a file first: on Windows and macOS, unlinking a folder gives the same error code as a busy file.
     if (!(await this.head(key))) return;
     const file = this.fileOf(key);
     if (await unlessMissing(() => fs.unlink(file).then(yes))) await unlessMissing(() => syncFolder(path.dirname(file)));
@@ -189,7 +192,10 @@ function discard(temporary: string): void {
   }
 }
 
-/** Makes the folder only once `work` has missed it, and again if a `deleteAll` nearby removes it while still empty. */
+/**
+ * Runs `work`, and creates the folder if it is missing. It loops because a concurrent `deleteAll` can remove an empty
+ * folder.
+ */
 async function inFolder<T>(folder: string, work: () => T | Promise<T>): Promise<T> {
   for (let attempt = 1; ; attempt++) {
     try {

@@ -45,7 +45,7 @@ export const layout = {
   batch,
   input: (batchId: string): string => `${batch(batchId)}input.json`,
   progress: (batchId: string): string => `${batch(batchId)}progress.json`,
-  /** Apart from `progress`, so that a late write of that can never undo a batch's end. */
+  /** A separate key from `progress`, so that a late snapshot can never overwrite the ending. */
   ending: (batchId: string): string => `${batch(batchId)}ending.json`,
   steering: (batchId: string, version: number): string => versioned(`${batch(batchId)}steering`, version),
   postscript: (batchId: string, version: number): string => versioned(`${batch(batchId)}postscript`, version),

@@ -57,7 +57,7 @@ export class PayloadCache {
     return sizes;
   }
 
-  /** The smallest first, since each one saves the same wait. */
+  /** Prefetches the smallest payloads first: each saves one round trip, so this saves the most for the memory. */
   private readAhead(sizes: Map<string, number>): void {
     let room = CACHE_BYTES / 2;
     for (const [key, size] of [...sizes].sort((a, b) => a[1] - b[1])) {

@@ -118,7 +118,7 @@ export class S3Store implements Store {
     for await (const group of inGroups(this.list(prefix))) await Promise.all(group.map(({ key }) => this.delete(key)));
   }
 
-  /** It writes only after a write was denied, so that frequent probes leave no versions in a versioned bucket. */
+  /** Tests a write only after one was denied, so that frequent checks do not pile up versions in a versioned bucket. */
   async check(): Promise<void> {
     try {
       const s3 = await this.client();
@@ -169,7 +169,7 @@ async function createClient(): Promise<S3> {
   const endpoint = AWS_ENDPOINT_URL_S3 || AWS_ENDPOINT_URL || undefined;
   const { awsHandlerOptions } = require('../network/aws') as typeof aws;
   const handler = () => ({ requestHandler: awsHandlerOptions(SILENCE_TIMEOUT_MS) });
-  // The SDK hands these options on to its providers of credentials. That for SSO would not use the client's handler.
+  // The SDK passes `clientConfig` to its credential providers. Without it, the SSO provider would not use our handler.
   const forCredentials = { clientConfig: handler() };
   return new S3({
     ...handler(),
