@@ -1,14 +1,14 @@
 import { Runtime, type LogLevel, type LogMetadata } from '@temporalio/worker';
 import type { Logger } from 'pino';
 
-/** A failed batch has been logged as a batch. */
+/** Logged at debug level only, since a failed batch has a log line of its own. */
 const ROUTINE = 'Workflow failed';
-/** The only warning of Temporal's native core that needs a person. It has the error on which a batch stands still. */
+/** The one warning of Temporal's native core that is logged as an error: it says why a batch's workflow is stuck. */
 const STUCK = 'Failing workflow task';
 
 let isInstalled = false;
 
-/** Sends Temporal's own log to ours. Its news of starting and stopping is detail here. */
+/** Sends Temporal's own log to ours. Its INFO lines, about starting and stopping, become debug. */
 export function installRuntime(log: Logger): void {
   if (isInstalled) return;
   isInstalled = true;

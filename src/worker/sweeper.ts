@@ -27,7 +27,7 @@ const CALL_TIMEOUT_MS = 60_000;
 const OVERLAP_MS = 5 * 60_000;
 const NEWS_FOR_MS = 24 * 60 * 60_000;
 
-/** Looks after the batches whose workflows cannot: those that were terminated, and those of an earlier release. */
+/** Writes the endings of batches whose workflows were terminated, and upgrades the workflows of an earlier release. */
 export class Sweeper {
   private readonly done = new LRUCache<string, true>({ max: 10_000 });
   /** The first sweep looks at all that Temporal still has. */
@@ -95,7 +95,8 @@ export class Sweeper {
       metrics.batchesEnded.inc({ status: ending.status });
       log.warn({ batchId, status: ending.status }, cut.error.message);
     }
-    // A retry or a worker that died may have written the ending, and then nobody has called the webhook.
+    // Also notify for a recent ending that another process wrote: a retry does not call the webhook, and a worker may
+    // have died first.
     const isNews = isNew || (ending.error?.code === cut.error.code && Date.now() - cut.at < NEWS_FOR_MS);
     if (isNews && wantsWebhook(input.plan, ending.status) && !(await readPostscript(documents, batchId)).notified) {
       await startFollowUp(temporal, taskQueue, 'notify', input.header);

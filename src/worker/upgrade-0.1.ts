@@ -20,7 +20,7 @@ export const OPEN_OLD_WORKFLOWS = `WorkflowType = "${OLD_WORKFLOW_TYPE}" AND Exe
 /** gRPC's status. */
 const NOT_FOUND = 5;
 
-/** That release had a pause, a priority or a cancel in its history alone, until a later save. */
+/** Reads pause, priority and cancel from a history. Release 0.1.0 kept them only there until its next save. */
 export function steeringIn(events: HistoryEvent[]): Steering {
   const steering: Steering = {};
   for (const event of events) {
@@ -33,7 +33,7 @@ export function steeringIn(events: HistoryEvent[]): Steering {
   return steering;
 }
 
-/** With those of the run before, which may have handed over before a save. */
+/** The events of this run and of the previous one, which may have continued as new before it saved its steering. */
 async function eventsOf(
   temporal: Client,
   { workflowId, runId }: WorkflowExecutionDescription,
@@ -60,10 +60,10 @@ export async function upgradeIfOld(
     paused: saved.paused,
     cancelled: saved.status === 'CANCELLING',
     ...steeringIn(await eventsOf(temporal, workflow)),
-    // What today's API has been told since is newer.
+    // Steering in the store was written by the current API, so it is newer and wins.
     ...(await readSteering(documents, batchId)),
   });
-  // That release kept no index of its submits, without which one task could take another's job for its own.
+  // Release 0.1.0 kept no index of submits. Build it, or a task in doubt could mistake another task's job for its own.
   const records = new TaskRecords(documents);
   for (const { id: taskId } of saved.tasks) {
     const record = await records.read({ batchId, taskId });
