@@ -15,7 +15,10 @@ interface Polled<Value> {
   refresh: () => void;
 }
 
-/** A slow reply, such as a batch of thousands of tasks, is asked for less often. */
+/**
+ * The pause between reads is at least this multiple of the last read's duration, up to 10 s, so slow replies are polled
+ * less.
+ */
 const REST_PER_LOAD_MS = 3;
 
 /** Keeps a value fresh while the tab is in view, and outlasts a restart of the service. */

@@ -87,7 +87,7 @@ function AllFiles({ outputs }: { outputs: ImportOutput[] }): VNode {
   );
 }
 
-/** Every import that has finished, in one table. Those in doubt come first, since it may scroll. */
+/** Every finished import in one table. Unconfirmed ones come first, since the table may scroll. */
 export function ControlTotals({ job }: { job: Job }): VNode | null {
   const imports = job.tasks
     .flatMap((task) => {

@@ -19,7 +19,7 @@ const shown = (amount: number | undefined): string => (typeof amount === 'number
 export const importOutputOf = ({ operation, output }: JobTask): ImportOutput | undefined =>
   operation === 'import' && Array.isArray(output?.controlTotals) ? (output as unknown as ImportOutput) : undefined;
 
-/** What an analyst reconciles an import by. */
+/** The counts and insured values against which an analyst reconciles an import. */
 export function ImportTotals({ task }: { task: JobTask }): VNode | null {
   const output = importOutputOf(task);
   if (!output) return null;

@@ -11,8 +11,8 @@ export function phasesOf({ startedAt, runningAt, endedAt, status }: JobTask, now
   if (!startedAt) return undefined;
   const start = Date.parse(startedAt);
   const end = Math.max(endedAt ? Date.parse(endedAt) : now, start);
-  // Work that was done at once never queued. Any other task without this time never left the queue.
+  // With no `runningAt`, a finished or running task is taken never to have queued, and any other never to have run.
   const unseen = status === 'FINISHED' || status === 'RUNNING' ? start : end;
-  // The platform's clock is not ours.
+  // `runningAt` is by the platform's clock, so keep it between the start and the end.
   return { start, running: Math.min(Math.max(runningAt ? Date.parse(runningAt) : unseen, start), end), end };
 }

@@ -31,7 +31,7 @@ function describePlanned(tasks: GraphTask[]): string {
 function Column({ title, gates, tasks, ...selection }: Section & Selection): VNode {
   const counts = countsOf(tasks);
 
-  // In a short column the rows stay put, and do not jump about under the pointer.
+  // Sort by urgency only if the column scrolls. Otherwise rows would jump about under the pointer for no gain.
   const rows = tasks.length > ROWS_IN_VIEW ? tasks.toSorted(byUrgency).slice(0, MOST_ROWS) : tasks;
   return (
     <div class="column" role="group" aria-label={title}>
@@ -56,7 +56,7 @@ function Column({ title, gates, tasks, ...selection }: Section & Selection): VNo
   );
 }
 
-/** Stands for the graph of a cycle, which even at its smallest is a dozen stages deep. */
+/** Shows a cycle as columns in place of a graph, since even a small cycle is a dozen stages deep. */
 export function Board({ tasks, ...selection }: Selection & { tasks: GraphTask[] }): VNode {
   return (
     <div class="board">

@@ -118,7 +118,10 @@ function group(steps: Step[], naming: Naming): Folded | undefined {
   return edges.length > MOST_EDGES ? undefined : { nodes, edges };
 }
 
-/** The first that can be read: a node for each step, each operation, each operation of a stage, or each run of stages. */
+/**
+ * Groups tasks into nodes, by the first of these that is small enough to read: step, operation, operation within a
+ * stage, or range of stages.
+ */
 export function fold(tasks: GraphTask[]): Folded {
   const steps = stepsOf(tasks);
   const byStep = group(steps, ({ step }) => ({ id: step, title: step }));

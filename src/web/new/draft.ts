@@ -1,6 +1,6 @@
 import type { Offer } from './offers';
 
-/** What is to be planned. It is replaced whole at each change, so a plan can tell whether it is still about this. */
+/** The request and files to be planned. Never changed in place: each edit replaces it. */
 export interface Draft {
   /** The request or cycle in the editor, unless there is a workbook. */
   text: string;
@@ -19,7 +19,7 @@ export interface Draft {
 export const EMPTY_DRAFT: Draft = { text: '', drops: [], named: new Map() };
 
 /**
- * By the batch that each is to be run again from, or '' for a new one. They outlive the view, so that a look at a
- * batch or a prompt for the key loses nothing, and so that a mended cycle finds the files of its last run.
+ * Drafts, keyed by the batch to run again from, or '' for a new one. They are kept outside the view, so that switching
+ * views loses nothing, and a corrected cycle still has the files of its last run.
  */
 export const drafts = new Map<string, Draft>();

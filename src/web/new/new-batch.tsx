@@ -85,7 +85,7 @@ export function NewBatch({ from }: { from?: string }): VNode {
     if (source) check();
   };
   const showBatch = (jobId: string) => {
-    // The next cycle may name its files as this one does, and must not be given these.
+    // Clear the draft for new batches, or the next cycle could get these files by using the same names.
     if (source && from === undefined) drafts.delete('');
     drafts.set(jobId, draft);
     navigate(batchAddress(jobId));

@@ -9,7 +9,7 @@ export interface Offer<Content = File> {
   isSample?: boolean;
 }
 
-/** From the file's name upwards. Windows and macOS take no notice of case. */
+/** A path's parts, file name first. In lower case, because Windows and macOS ignore case. */
 const partsOf = (path: string): string[] =>
   path
     .normalize()

@@ -11,7 +11,7 @@ export interface Planned {
   from?: string;
 }
 
-/** A plan, or else the problems: none of them is a missing file, which `named` and the drops show. */
+/** A plan, or else the problems. Missing files are left out of those, since the file list shows them from `named`. */
 export interface Verdict {
   named: Draft['named'];
   planned?: Planned;

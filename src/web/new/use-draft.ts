@@ -14,7 +14,7 @@ interface Progress {
 
 interface Drafting extends Progress {
   draft: Draft;
-  /** Withdraws the plan. */
+  /** Replaces the draft, and clears the plan that was shown for it. */
   replace: (draft: Draft) => void;
   check: () => void;
   /** Takes the files in, and checks the draft if it has a request. */
@@ -25,7 +25,7 @@ export function useDraft(from: string | undefined): Drafting {
   const { client, refuseKey } = useSession();
   const current = () => drafts.get(from ?? '') ?? EMPTY_DRAFT;
   const [progress, setProgress] = useState<Progress>({});
-  // Each change takes a turn, and what was begun in an earlier one is not shown.
+  // Counts edits and checks, so that the result of an outdated check is not shown.
   const turn = useRef(0);
   // Drops are taken in one by one, so that a quick second drop loses nothing of the first.
   const intake = useRef<Promise<unknown>>(Promise.resolve());

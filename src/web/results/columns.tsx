@@ -48,7 +48,7 @@ const AAL_COMPARED: Column[] = [
   {
     id: 'change',
     title: 'Change',
-    // A fall is as much of a movement as a rise. What is new or gone has moved by all that it has.
+    // Sort by the size of the change, up or down. A line that was not compared counts with its whole AAL.
     valueOf: ({ status, aal, row }) => (status === 'compared' ? aal && Math.abs(aal.change) : row.aal),
     cellOf: ({ aal }) => <Moved by={aal} as="change" />,
   },

@@ -67,7 +67,7 @@ function Figure({ traces, curve, periods }: { traces: Drawn[] } & Pick<Props, 'c
 
 export function Curves({ lines, curve, perspective, periods, onReset }: Props): VNode {
   const traces = tracesOf(lines, curve);
-  // An axis has one currency. Two that are not stated may differ.
+  // One chart for each currency. A curve with no stated currency gets its own, since it may differ from any other.
   const byCurrency = groupBy(traces, ({ row, colour, isDashed }) => row.currency ?? `${colour} ${isDashed}`);
   return (
     <section class="card" aria-label="Curves">

@@ -17,7 +17,10 @@ interface Props {
   file: Download;
 }
 
-/** A link lets the browser write straight to disk, but can carry no key. With one, the page reads the file first. */
+/**
+ * A plain link streams to disk, but cannot send an API key. If keys are required, the page fetches the file into
+ * memory.
+ */
 export function DownloadButton({ jobId, task: { taskId }, file: { name } }: Props): VNode {
   const { client, service } = useSession();
   const { run, busy, error } = useAction();

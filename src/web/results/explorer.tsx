@@ -60,7 +60,7 @@ export function Explorer({ now, before, view, onChange }: Props): VNode {
   const perspective = perspectives.find((code) => code === view.perspective) ?? usual;
   const curve = view.curve === 'aep' ? 'aep' : 'oep';
 
-  // Of a batch that is shown in part, nothing can be called gone.
+  // When only some analyses are shown, hide the earlier batch's others, which would wrongly appear as gone.
   const lines = linesOf(perspective, now, before).filter((line) => !view.analyses || line.now);
   const periods = periodsOf(lines, curve, wanted?.returnPeriods);
   const groups = columnsOf(curve, periods, before !== undefined);

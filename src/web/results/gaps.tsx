@@ -22,7 +22,7 @@ interface Props {
 export const countAnalyses = (amount: number): string =>
   `${formatNumber(amount)} ${amount === 1 ? 'analysis' : 'analyses'}`;
 
-/** A batch keeps what it has, and gains what is needed. */
+/** The perspectives and return periods to fetch: the batch's own, plus those that the comparison needs. */
 function withNeeded(own: Wanted, needed: Wanted): Wanted {
   if (!own || !needed) return needed;
   return {

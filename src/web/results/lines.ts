@@ -8,16 +8,16 @@ export type Curve = 'oep' | 'aep';
 export interface Line extends Omit<Movement, 'status'> {
   /** Stands for it in the address. */
   id: string;
-  /** `unread` has no match so far, but the other batch has the task, and has not read its losses. */
+  /** `unread`: it has no match yet, because the other batch has the same task but has not read its losses. */
   status: Movement['status'] | 'unread' | 'alone';
   /** This batch's, unless only the earlier one has it. */
   row: ResultRow;
 }
 
-/** Lines that may be ranked against each other, or else a rest that is not ranked. */
+/** Lines of one status and currency, which can be ranked against each other. */
 export interface Section {
   status: Line['status'];
-  /** Unset for such a rest. */
+  /** Unset if the currency differs or is not stated. The lines are then sorted by name only. */
   currency?: string;
   lines: Line[];
 }

@@ -23,7 +23,7 @@ export function useLosses(jobId: string | undefined, only?: string): Followed {
   const last = useRef<{ stamp: string; rows: ResultRow[] }>(undefined);
   const load = async () => {
     if (jobId === undefined) return undefined;
-    // In this order, a batch that has ended comes with all of its losses.
+    // Read the batch first: if it has ended, the reads that follow are sure to include all its losses.
     const job = await client.get(jobId);
     const status = await client.resultsStatus(jobId);
     // The curves are large, so they are read again only when there is news.

@@ -19,7 +19,7 @@ export function resultsAddress(jobId: string, view: View = {}): string {
   return `${batchAddress(jobId)}/results${query && `?${query}`}`;
 }
 
-/** Going back leaves a comparison, but does not undo each click within it. */
+/** Only a change of the compared batch adds a history entry, so that Back does not undo each click. */
 export function changeView(jobId: string, changes: View): void {
   const view = { ...viewOf(new URLSearchParams(location.search)), ...changes };
   navigate(resultsAddress(jobId, view), { replace: !('against' in changes) });

@@ -12,14 +12,14 @@ interface Props {
   children: ComponentChildren;
 }
 
-/** Asks before a step that costs money or cannot be undone. The focus starts on the way out. */
+/** Asks before a step that costs money or cannot be undone. The focus starts on "Go back". */
 export function Confirmation({ question, answer, onConfirm, onClose, children }: Props): VNode {
   const dialog = useRef<HTMLDialogElement>(null);
   const { run, busy, error } = useAction();
   const requestId = useRequestId();
   useLayoutEffect(() => dialog.current?.showModal(), []);
   const close = () => dialog.current?.close();
-  // The second half of the double click that opened the dialog is no answer.
+  // Ignore the second click of a double click that opened the dialog.
   const confirm = ({ detail: clicks }: MouseEvent) => clicks < 2 && run(() => onConfirm(requestId).then(close));
   return (
     <dialog ref={dialog} class="card" aria-label={question} onClose={onClose}>

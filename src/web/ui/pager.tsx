@@ -6,7 +6,7 @@ interface Props {
   /** From 0. */
   page: number;
   size: number;
-  /** The rows known of, which for a list without a total is one more than it has shown. */
+  /** How many rows are known to exist. Without a total, one row beyond this page is enough to enable Next. */
   rows: number;
   totalIsKnown?: boolean;
   onPage: (page: number) => void;
