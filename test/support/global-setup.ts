@@ -17,7 +17,7 @@ function startServer(dataDir) {
 export default async function setUp() {
   const scratch = mkdtempSync(path.join(tmpdir(), 'perilflow-tests-'));
   const temporal = process.env.TEST_TEMPORAL_ADDRESS ? undefined : await startServer(scratch);
-  // Only the download of the server may need them.
+  // Proxy and CA settings are needed only to download the server, and must not reach the tests.
   for (const name of Object.keys(process.env).filter(isNetworkSetting)) delete process.env[name];
   process.env.TEST_SCRATCH = scratch;
   if (temporal) process.env.TEST_TEMPORAL_ADDRESS = temporal.address;

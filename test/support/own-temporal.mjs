@@ -4,7 +4,10 @@ import { cpSync, readdirSync, rmSync } from 'node:fs';
 import path from 'node:path';
 import { built, tempDir } from './processes.mjs';
 
-/** A port to come back to after a kill. It lies below those that the system hands out, which anyone may get meanwhile. */
+/**
+ * A port that can be reused after a kill. It is below the ephemeral range, so the system will not hand it out
+ * meanwhile.
+ */
 export const steadyPort = () => built('cli/embedded/ports').pickPort('127.0.0.1', randomInt(12_000, 32_000));
 
 function startServer({ withAttribute = true, ...options }) {
@@ -50,7 +53,7 @@ export async function killableTemporal({ dataDir = tempDir(), withAttribute } = 
       await server?.stop();
       server = undefined;
     },
-    /** While it is down: copies its database, and gives the function that puts that copy back, also while it is down. */
+    /** Copies the database, and returns a function that restores the copy. Call both only while the server is down. */
     backUp() {
       const backup = path.join(dataDir, 'temporal-backup');
       const filesIn = (folder) => readdirSync(folder).filter((name) => name.startsWith('temporal.db'));

@@ -37,7 +37,7 @@ export function cleanEnv(env = {}) {
   return {
     ...Object.fromEntries(inherited),
     AWS_EC2_METADATA_DISABLED: 'true',
-    // Unset, it would be the profiles in the developer's home folder.
+    // If this were unset, Temporal would read the profiles in the developer's home folder.
     TEMPORAL_CONFIG_FILE: path.join(ROOT, 'test/support/no-such-file.toml'),
     ...env,
   };
