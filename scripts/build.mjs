@@ -10,7 +10,7 @@ process.chdir(path.dirname(import.meta.dirname));
 const require = createRequire(import.meta.url);
 const SOURCES = ['src', 'examples', 'scripts', 'tsconfig.json', 'package.json', 'package-lock.json'];
 /** Set PERILFLOW_DIST to build into another folder while `dist` is in use. */
-const DIST = process.env.PERILFLOW_DIST ?? 'dist';
+const DIST = process.env.PERILFLOW_DIST || 'dist';
 const MAIN = `${DIST}/cli/main.js`;
 const BUNDLE = `${DIST}/workflow-bundle.js`;
 /** Written last, so that a build cut short counts as stale. */

@@ -20,6 +20,8 @@ export const STEERED_SIGNAL = 'steered';
 export const ROUND_SIGNAL = 'round';
 /** Tells a batch which of its waiting tasks have a slot. */
 export const GRANTED_SIGNAL = 'granted';
+/** Of a workflow task, before the workflow counts as stuck. A second attempt follows any kill of a worker. */
+export const ATTEMPTS_OF_A_STUCK_WORKFLOW = 3;
 export const NAME_ATTRIBUTE = 'PerilflowName';
 
 export const workflowIdOf = (batchId: string): string => `batch-${batchId}`;

@@ -197,7 +197,8 @@ export class BatchRun {
   /** Submits and waits may be left at any moment: the next run picks them up from their records. */
   private mustHandOver(): boolean {
     const { historyLength, historySize } = workflowInfo();
-    if (this.ledger.state.status === 'CANCELLING') return false;
+    // A wish that is on its way could overwrite the next run's.
+    if (this.ledger.state.status === 'CANCELLING' || this.slots.isBusy) return false;
     // A lowered limit applies only after a task has ended. Otherwise each new run could reach it at once, for ever.
     if (this.runsEnded === 0) return historyLength >= HISTORY.events;
     const fill = (events: number) => Math.max(historyLength / events, historySize / HISTORY.bytes);

@@ -12,9 +12,11 @@ const NO_CAPS = { PERILFLOW_MAX_MODEL_JOBS: undefined, PERILFLOW_MAX_OTHER_JOBS:
 
 let temporal;
 const stack = useStack(async () => {
-  temporal = await killableTemporal();
+  temporal = await killableTemporal({ dynamicConfig: ['frontend.WorkflowPauseEnabled=true'] });
   return { env: { ...CAPS, TEMPORAL_ADDRESS: temporal.address }, parts: ['api', 'worker'] };
 });
+// A batch that is accepted before the worker has made the cap known loses the order of its first tasks.
+beforeAll(() => until(pools, (all) => all.length === 2));
 afterAll(() => temporal.kill());
 
 const models = (prefix, length) => Array.from({ length }, (_, at) => model(`${prefix}${at + 1}`));
@@ -83,6 +85,20 @@ test('a batch that is paused or cancelled leaves the slots to the others', async
   expect(await stack.sandbox.jobNames()).toEqual(['cancelled1', 'cancelled2']);
   await api.act(paused, 'resume');
   await finish(paused);
+});
+
+test('a workflow that is paused in Temporal is passed over until it goes on', async () => {
+  await holdJobs();
+  const stalled = await stack.api.submit({ tasks: models('stalled', 4) });
+  await jobsReach(2);
+  const request = (requestId) => ({ namespace: 'default', workflowId: `batch-${stalled}`, requestId });
+  await withTemporal(({ workflowService }) => workflowService.pauseWorkflowExecution(request('a')), temporal.address);
+  await modelSlotsReach(2, 0);
+  await stack.sandbox.clearFaults();
+  await stack.sandbox.release();
+  expect((await stack.api.run({ tasks: models('other', 1) })).status).toBe('FINISHED');
+  await withTemporal(({ workflowService }) => workflowService.unpauseWorkflowExecution(request('b')), temporal.address);
+  await finish(stalled);
 });
 
 test("a terminated batch's jobs keep their slots until they end, though the keeper is terminated too", async () => {

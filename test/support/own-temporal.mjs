@@ -38,14 +38,14 @@ export async function withOwnTemporal(use) {
 }
 
 /** A server that may be killed, and started again on its port and its data. */
-export async function killableTemporal({ dataDir = tempDir(), withAttribute } = {}) {
+export async function killableTemporal({ dataDir = tempDir(), ...options } = {}) {
   const port = await steadyPort();
   const address = `127.0.0.1:${port}`;
   let server;
   const self = {
     address,
     async start() {
-      server = await startServer({ dataDir, port, withAttribute, say: () => undefined });
+      server = await startServer({ dataDir, port, ...options, say: () => undefined });
       if (server.address !== address) throw new Error(`Another program took the port of ${address}`);
     },
     async kill() {

@@ -9,7 +9,7 @@ import { setTimeout as sleep } from 'node:timers/promises';
 
 /** Jest and npm both run from the top of the repository. */
 export const ROOT = process.cwd();
-export const DIST = path.join(ROOT, process.env.PERILFLOW_DIST ?? 'dist');
+export const DIST = path.join(ROOT, process.env.PERILFLOW_DIST || 'dist');
 
 /** A module of the build, for the scripts that run outside Jest. */
 export const built = (name) => createRequire(path.join(DIST, 'index.js'))(`./${name}`);

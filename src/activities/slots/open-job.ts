@@ -1,5 +1,5 @@
 import type { JobRef, TaskRef } from '../../batch/state';
-import { ifRefused } from '../../platform/failure';
+import { PlatformFailure } from '../../platform/failure';
 import { endingOf } from '../../platform/job-status';
 import type { TaskRecord } from '../../records/task-records';
 import { layout } from '../../store/layout';
@@ -10,6 +10,8 @@ import { possibleJobsOf } from '../submit/settle';
 
 /** No slot is given out while the platform is asked. */
 const PLATFORM_TIMEOUT_MS = 5000;
+/** A job that cannot be read keeps its slot for this long after its submit. */
+const UNREAD_JOB_MS = 24 * 60 * 60_000;
 
 /** A job's steps are stored when its end is read, by whichever batch waited for it. */
 async function isSeenToEnd({ ref, submission }: TaskRecord, { documents }: Services): Promise<boolean> {
@@ -19,11 +21,21 @@ async function isSeenToEnd({ ref, submission }: TaskRecord, { documents }: Servi
 
 async function platformShowsOpen(record: TaskRecord, services: Services): Promise<boolean> {
   const signal = AbortSignal.timeout(PLATFORM_TIMEOUT_MS);
+  const unlessUnknown = (error: unknown) => {
+    if (error instanceof PlatformFailure && error.kind === 'refused') return false;
+    throw error;
+  };
   const isOpen = ({ path }: JobRef) =>
-    services.platform.get(path, { signal }).then((job) => !endingOf(job), ifRefused(false));
-  const { job } = record.submission;
-  const jobs = job ? [job] : await possibleJobsOf(record, services, signal).catch(ifRefused([]));
-  return !jobs || (await Promise.all(jobs.map(isOpen))).includes(true);
+    services.platform.get(path, { signal }).then((job) => !endingOf(job), unlessUnknown);
+  const { job, sentAt } = record.submission;
+  try {
+    const jobs = job ? [job] : await possibleJobsOf(record, services, signal);
+    return !jobs || (await Promise.all(jobs.map(isOpen))).includes(true);
+  } catch (error) {
+    const keepsSlot = Date.now() - sentAt < UNREAD_JOB_MS;
+    services.log.info({ ...record.ref, err: error, keepsSlot }, 'A job that holds a slot cannot be read');
+    return keepsSlot;
+  }
 }
 
 /** `ended` is final. A task that is `unsent` can still send, as long as it holds a slot. */
@@ -35,7 +47,5 @@ export async function jobStateOf(
   const record = await services.records.read(ref);
   if (!record?.submission.job && !record?.submission.inDoubt) return 'unsent';
   if (await isSeenToEnd(record, services)) return 'ended';
-  // While the platform cannot be read, the slot stays taken.
-  const isOpen = !asksPlatform || (await platformShowsOpen(record, services).catch(() => true));
-  return isOpen ? 'may be open' : 'ended';
+  return !asksPlatform || (await platformShowsOpen(record, services)) ? 'may be open' : 'ended';
 }

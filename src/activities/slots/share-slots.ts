@@ -1,7 +1,7 @@
 import { isDeepStrictEqual } from 'node:util';
 import { WorkflowNotFoundError } from '@temporalio/client';
 import pLimit from 'p-limit';
-import { GRANTED_SIGNAL, workflowIdOf } from '../../batch/contract';
+import { ATTEMPTS_OF_A_STUCK_WORKFLOW, GRANTED_SIGNAL, workflowIdOf } from '../../batch/contract';
 import { append } from '../../batch/json';
 import { cappedPools } from '../../batch/slots/pools';
 import {
@@ -14,7 +14,6 @@ import {
   type Wish,
 } from '../../batch/slots/table';
 import type { Pool, RecordId } from '../../batch/state';
-import { cutBy } from '../../records/closing';
 import { layout } from '../../store/layout';
 import { tryAgain } from '../failures';
 import type { BatchCall, Services } from '../services';
@@ -43,13 +42,17 @@ export const askForSlots: Step<BatchCall & { wish?: Wish }, Pool[]> = async ({ b
   return cappedPools(caps);
 };
 
-/** A wish is removed only once its batch has an ending: until then, a reset can bring the workflow back. */
-async function hasGone(batchId: string, services: Services): Promise<boolean> {
+/**
+ * Whether a batch cannot use slots: its workflow has closed, is paused in Temporal, or is stuck. Its wish is removed only
+ * once it has an ending, since until then the workflow can come back.
+ */
+async function isAbsent(batchId: string, services: Services): Promise<boolean> {
   const { documents, slots, temporal } = services;
   const endings = await Promise.all([layout.ending, layout.pruned].map((key) => documents.store.head(key(batchId))));
   if (endings.some(Boolean)) return slots.writeWish(batchId, undefined).then(() => true);
   return inTime(services, () => temporal.workflow.getHandle(workflowIdOf(batchId)).describe()).then(
-    ({ status }) => cutBy(status.name) !== undefined,
+    ({ status, raw }) =>
+      status.name !== 'RUNNING' || (raw.pendingWorkflowTask?.attempt ?? 0) >= ATTEMPTS_OF_A_STUCK_WORKFLOW,
     (error: unknown) => error instanceof WorkflowNotFoundError,
   );
 }
@@ -80,7 +83,7 @@ export const shareSlots: Step<BatchCall & { isAudit: boolean }, boolean> = async
     }
     [version, table] = [version + 1, next];
   };
-  const absent = isAudit ? await those([...wishes.keys()], (batchId) => hasGone(batchId, services)) : table.absent;
+  const absent = isAudit ? await those([...wishes.keys()], (batchId) => isAbsent(batchId, services)) : table.absent;
   for (const batchId of absent) wishes.delete(batchId);
 
   const asked = table.holders.filter((holder) => isAskedFor(holder, wishes));
@@ -94,6 +97,7 @@ export const shareSlots: Step<BatchCall & { isAudit: boolean }, boolean> = async
   const holders = [...kept, ...(await those([...leftOver, ...unlistedUsers(kept, wishes)], mayBeOpen))];
 
   await save(fillSlots({ ...table, caps, absent, holders }, wishes));
-  await announce(isAudit ? table.holders : table.holders.slice(holders.length), wishes, services);
+  const news = [...asked.filter(({ isLeftOver }) => isLeftOver), ...table.holders.slice(holders.length)];
+  await announce(isAudit ? table.holders : news, wishes, services);
   return cappedPools(caps).length > 0;
 };

@@ -18,6 +18,8 @@ const HEARTBEAT_MS = 8000;
 const PAUSE = { leastMs: 250, mostMs: 4000 };
 const EVENTS_OF_A_FULL_PAGE = 200;
 const POLLS_BETWEEN_STEERING_READS = 3;
+/** A write that was given up for dead can land after a newer one, so under a cap each batch repeats its wish this often. */
+const WISH_REPEATED_MS = 10 * 60_000;
 
 function currentRun(): { workflowId: string; runId: string } {
   const { workflowId = '', runId = '' } = Context.current().info.workflowExecution ?? {};
@@ -64,16 +66,19 @@ function steeringRelay(batchId: string, run: ReturnType<typeof currentRun>, serv
   const { temporal, documents, poll, caps } = services;
   // A signal also makes the workflow publish its snapshot, which a killed worker may not have written, and repeat its wish
   // for slots, which a reset may have left out of date.
-  const signalsAtOnce = Context.current().info.attempt > 1 || cappedPools(caps).length > 0;
-  let relayed = signalsAtOnce ? undefined : '{}';
-  let readAt = -Infinity;
+  let relayed = Context.current().info.attempt > 1 ? undefined : '{}';
+  let [readAt, signalledAt] = [-Infinity, -Infinity];
   return async () => {
     if (performance.now() - readAt < POLLS_BETWEEN_STEERING_READS * poll.maxMs) return;
     // A store that cannot be read is reported by whatever needs it.
     const steering = JSON.stringify(await readSteering(documents, batchId).catch(() => undefined)) as
       string | undefined;
     if (steering === undefined) return;
-    if (steering !== relayed) await temporal.workflow.getHandle(run.workflowId, run.runId).signal(STEERED_SIGNAL);
+    const isWishDue = cappedPools(caps).length > 0 && performance.now() - signalledAt > WISH_REPEATED_MS;
+    if (steering !== relayed || isWishDue) {
+      await temporal.workflow.getHandle(run.workflowId, run.runId).signal(STEERED_SIGNAL);
+      signalledAt = performance.now();
+    }
     [relayed, readAt] = [steering, performance.now()];
   };
 }

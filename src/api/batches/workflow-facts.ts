@@ -1,7 +1,13 @@
 import type { WorkflowExecutionDescription } from '@temporalio/client';
 import { defaultPayloadConverter, type Payload } from '@temporalio/common';
 import { optionalTsToMs } from '@temporalio/common/lib/time';
-import { taskIdOf, unpackSightings, type Beat, type Sighting } from '../../batch/contract';
+import {
+  ATTEMPTS_OF_A_STUCK_WORKFLOW,
+  taskIdOf,
+  unpackSightings,
+  type Beat,
+  type Sighting,
+} from '../../batch/contract';
 import { HOLD } from '../../batch/records';
 import type { Cause } from '../../batch/state';
 
@@ -23,8 +29,6 @@ type PendingActivity = NonNullable<Raw['pendingActivities']>[number];
 /** Temporal's number for an activity or a workflow task that no worker has taken. */
 const SCHEDULED = 1;
 const WORKER_AWAITED_MS = 3000;
-/** A second attempt follows any kill of a worker. */
-const ATTEMPTS_OF_A_STUCK_WORKFLOW = 3;
 const STUCK = {
   code: 'WORKFLOW-STUCK',
   message:
@@ -67,7 +71,7 @@ export function factsOf({ status, closeTime, raw }: WorkflowExecutionDescription
       facts.sightings = new Map(unpackSightings(sightings));
       continue;
     }
-    // An attempt that reports on its work needs no word on one that failed before.
+    // If the current attempt has a notice, that is shown, and not the failure of the one before.
     const failure = notice === undefined && activity.lastFailure?.message;
     if (failure) facts.hold ??= holdOf(activity);
     const taskId = taskIdOf(activity.activityId ?? '');

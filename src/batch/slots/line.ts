@@ -79,7 +79,8 @@ export class SlotLine {
 
   /** The job that a retry takes over has its slot from the earlier batch. */
   private cappedPoolOf(task: Task): Pool | undefined {
-    if (this.capped.length === 0 || this.ledger.stateOf(task).earlierJob) return undefined;
+    const { earlierJob, namedJobId } = this.ledger.stateOf(task);
+    if (this.capped.length === 0 || (earlierJob ?? namedJobId)) return undefined;
     const { operation } = task.step;
     const sent = operation === 'fromOutput' ? prepare(task, this.ledger).request?.operation : operation;
     return this.capped.find((pool) => sent && pool === poolOf(sent));

@@ -25,7 +25,7 @@ export interface SlotTable {
   holders: Holder[];
   /** The batches with a wish that have been given a slot, the one whose turn was longest ago first. */
   turns: string[];
-  /** The batches whose workflows have gone, and whose wishes are passed over. */
+  /** The batches whose workflows have gone or stand still, and whose wishes are passed over. */
   absent: string[];
   /** For display: how many tasks of each batch wait. */
   waiting: { batchId: string; pool: Pool; tasks: number }[];
