@@ -100,7 +100,9 @@ function ofResources({ resources = [] }: Traits, row: Row): Evidence {
 
 export function fitOf(submission: Submission, row: Row, known: Knowledge): Fit {
   const traits = traitsOf(submission.request);
-  if (!traits.lists.includes(row.list)) return 'no';
+  // The legacy list also shows the jobs of the Platform API, so a row there may belong to a submit of either.
+  const canBeListed = traits.lists.includes(row.list) || (row.list === LEGACY_LIST && !traits.noun);
+  if (!canBeListed) return 'no';
   const evidence = [ofKind, ofName, ofResources].map((judge) => judge(traits, row));
   if (evidence.includes('differs')) return 'no';
   const { namesakes, sentAt, overAt, clockAheadMs = known.clockAheadMs ?? 0 } = submission;

@@ -1,6 +1,6 @@
 import { JOBS } from '../support/http.mjs';
 import { until } from '../support/processes.mjs';
-import { bulkEdit, DEMO, example, model } from '../support/requests.mjs';
+import { bulkEdit, DEMO, example, GEOCODE, geohaz, model } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 
 // The platform here ignores request ids, so only its lists can tell whether a lost submit made a job.
@@ -105,6 +105,29 @@ test('of two submits in doubt that one row fits, neither takes it', async () => 
   await stack.sandbox.clearFaults();
   expect((await stack.api.ended(id)).tasks).toMatchObject([IN_DOUBT, IN_DOUBT]);
   expect(await idsOfJobs()).toHaveLength(1);
+});
+
+test('a legacy submit does not take the job of a Platform submit in doubt, which its list also shows', async () => {
+  const { api, sandbox } = stack;
+  // Teaches the worker its user's name, without which it takes no unnamed job.
+  await api.run({ tasks: [model('first')] });
+  await sandbox.mark();
+  await onSubmit({ action: 'dropRequest' });
+  await onSubmit({ action: 'dropReply' });
+  await sandbox.fault(listDown);
+  const operation = '/v2/portfolios/1/geohaz?datasource=DEMO_EDM';
+  const legacy = await api.submit({ name: 'legacy', operations: [{ label: 'geo', operation, input: [GEOCODE] }] });
+  await api.waitFor(legacy, ({ hold }) => hold);
+  const owner = await api.submit({ tasks: [geohaz('geo')] });
+  await api.waitFor(owner, ({ hold }) => hold);
+
+  // Only the legacy list comes back at first, so that the job's owner cannot claim it in time.
+  await sandbox.clearFaults();
+  await sandbox.fault({ ...listDown, path: '^/platform/.*\\?' });
+  await api.waitFor(legacy, ({ hold }) => !hold);
+  await sandbox.clearFaults();
+  const ended = await Promise.all([owner, legacy].map((id) => api.ended(id)));
+  expect(ended.map(({ tasks }) => tasks[0].platformJobId)).toEqual(await idsOfJobs());
 });
 
 test('an older job of the same name is not taken', async () => {
