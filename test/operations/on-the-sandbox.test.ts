@@ -2,6 +2,7 @@ import { createHash } from 'node:crypto';
 import { book, SAMPLES } from '../import/support';
 import { DEMO, model, RISK_DATA, statusesOf, taskNamed } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
+import { terminate } from '../support/temporal.mjs';
 import {
   accumulation,
   analysisOf,
@@ -190,6 +191,18 @@ describe('a treaty', () => {
     expect(await made('treaties', 'Half')).toMatchObject([
       { id: output.treatyId, lobs: ['Commercial', 'Residential'] },
     ]);
+  });
+
+  test('whose batch is terminated before its lines are added does not show its own id as a job', async () => {
+    await stack.sandbox.fault({ on: 'request', method: 'POST', path: '/lob$', action: 'respond', status: 503 });
+    const id = await stack.api.submit({ tasks: [treaty('Cut')] });
+    await stack.api.waitFor(id, ({ tasks }) => tasks[0].notice);
+    await terminate(id);
+    const job = await stack.api.ended(id);
+    expect(taskNamed(job, 'treaty').platformJobId).toBeUndefined();
+    await stack.sandbox.clearFaults();
+    expect((await retry(job)).status).toBe('FINISHED');
+    expect(await made('treaties', 'Cut')).toHaveLength(1);
   });
 });
 

@@ -1,4 +1,4 @@
-import { jobTypeOf } from '../../batch/catalogue';
+import { CATALOGUE, jobTypeOf } from '../../batch/catalogue';
 import type { Sighting } from '../../batch/contract';
 import type { Task } from '../../batch/graph/task';
 import { memoize } from '../../batch/json';
@@ -86,7 +86,8 @@ export function taskFields(batch: Batch, state: TaskState): Omit<JobTask, 'taskI
     item: describeItems(task),
     dependsOn: task.step.dependsOn,
     waitsFor: [...new Set(task.waits.flatMap((wait) => ledger.graph.namesOf(wait)))],
-    platformJobId: state.job?.id ?? state.foundJobId,
+    // A treaty that was cut short before its lines keeps its own id in `job`, for the retry.
+    platformJobId: CATALOGUE[task.step.operation].makes ? undefined : (state.job?.id ?? state.foundJobId),
     output,
     error,
     warnings,
