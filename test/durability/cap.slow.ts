@@ -5,7 +5,7 @@ import { until } from '../support/processes.mjs';
 import { geohaz, model, taskNamed } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { storeIn } from '../support/store.mjs';
-import { reset, terminate, withTemporal } from '../support/temporal.mjs';
+import { reset, terminate, withTemporal, workflowIdle } from '../support/temporal.mjs';
 
 const CAPS = { PERILFLOW_MAX_MODEL_JOBS: '2', PERILFLOW_MAX_OTHER_JOBS: '1' };
 const NO_CAPS = { PERILFLOW_MAX_MODEL_JOBS: undefined, PERILFLOW_MAX_OTHER_JOBS: undefined };
@@ -90,7 +90,8 @@ test('a batch that is paused or cancelled leaves the slots to the others', async
 test('a workflow that is paused in Temporal is passed over until it goes on', async () => {
   await holdJobs();
   const stalled = await stack.api.submit({ tasks: models('stalled', 4) });
-  await jobsReach(2);
+  await stack.api.waitFor(stalled, ({ counts }) => counts.RUNNING === 2);
+  await workflowIdle(stalled, temporal.address);
   const request = (requestId) => ({ namespace: 'default', workflowId: `batch-${stalled}`, requestId });
   await withTemporal(({ workflowService }) => workflowService.pauseWorkflowExecution(request('a')), temporal.address);
   await modelSlotsReach(2, 0);

@@ -6,7 +6,14 @@ import { until } from '../support/processes.mjs';
 import { bulkEdit, FUSE, geohaz, model, statusesOf } from '../support/requests.mjs';
 import { useStack } from '../support/stack.mjs';
 import { storeIn } from '../support/store.mjs';
-import { describeWorkflow, reset, terminate, withTemporal, workflowClosed } from '../support/temporal.mjs';
+import {
+  describeWorkflow,
+  reset,
+  terminate,
+  withTemporal,
+  workflowClosed,
+  workflowIdle,
+} from '../support/temporal.mjs';
 
 // What a person can do to a batch in Temporal itself, on a platform that ignores request ids.
 
@@ -109,6 +116,7 @@ test('a cancel that reached only the store, because its API died, reaches the jo
 
 test('a workflow that is paused in Temporal is a batch on hold, and goes on', async () => {
   const id = await startHeld([model('a'), model('b', { dependsOn: ['a'] })]);
+  await workflowIdle(id);
   const request = (requestId) => ({ namespace: 'default', workflowId: `batch-${id}`, requestId });
   await withTemporal(({ workflowService }) => workflowService.pauseWorkflowExecution(request('pause')));
   expect(await stack.api.job(id)).toMatchObject({ status: 'RUNNING', hold: { code: 'WORKFLOW-PAUSED' } });

@@ -21,6 +21,18 @@ export const workflowClosed = (batchId, address) =>
     ({ closeTime }) => closeTime,
   );
 
+/** A pause that meets a workflow task which is only scheduled writes a history that the SDK cannot replay. */
+export const workflowIdle = (batchId, address) =>
+  until(
+    () => describeWorkflow(batchId, address),
+    ({ raw: { pendingWorkflowTask, pendingActivities } }) =>
+      !pendingWorkflowTask &&
+      pendingActivities.every(
+        ({ activityType, lastStartedTime }) =>
+          lastStartedTime && ['watchBatch', 'waitForJob'].includes(activityType.name),
+      ),
+  );
+
 export const terminate = (batchId, address) =>
   withTemporal((client) => client.workflow.getHandle(`batch-${batchId}`).terminate(), address);
 
