@@ -5,7 +5,7 @@ import { existsSync, writeFileSync } from 'node:fs';
 import path from 'node:path';
 import { promisify } from 'node:util';
 import { realShape } from '../test/cycle/real-shape.mjs';
-import { miscounts, uploadCycle } from '../test/support/made.mjs';
+import { miscounts, mostOpenAtOnce, uploadCycle } from '../test/support/made.mjs';
 import { cleanEnv } from '../test/support/processes.mjs';
 import { startStack } from '../test/support/stack.mjs';
 import { withTemporal } from '../test/support/temporal.mjs';
@@ -73,12 +73,6 @@ async function byPeer({ dataDir, env }, signal) {
 
 const isModel = ({ type }) => type === 'DLM' || type === 'HD';
 
-/** A job is open from its submit to its end, whether it runs or waits in the platform's queue. */
-const mostOpen = (jobs) =>
-  Math.max(
-    ...jobs.map(({ createdAt: at }) => jobs.filter(({ createdAt, endedAt }) => createdAt <= at && at < endedAt).length),
-  );
-
 async function measure(stack, run) {
   const { sandbox } = stack;
   // The Python client cannot group a group of several regions if the platform gives those in words.
@@ -93,8 +87,8 @@ async function measure(stack, run) {
     row: {
       seconds: rounded((endedAt - beganAt) / 1000, 1),
       jobs: jobs.length,
-      'most models open': mostOpen(jobs.filter(isModel)),
-      'most others open': mostOpen(jobs.filter((job) => !isModel(job))),
+      'most models open': mostOpenAtOnce(jobs.filter(isModel)),
+      'most others open': mostOpenAtOnce(jobs.filter((job) => !isModel(job))),
       'status calls a job': rounded(statusCalls / jobs.length),
     },
   };
