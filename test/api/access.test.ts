@@ -49,6 +49,7 @@ const TABLE = {
   cancelWorkflow: [managers, 409],
   plan: [anyKey, 200, BATCH],
   uploadFile: [entitled, 201, 'ACCNTNUM\n1\n'],
+  listSlots: [anyKey, 200],
   describeService: [everyone, 200],
   isAlive: [everyone, 200],
   isReady: [everyone, 200],
