@@ -1,11 +1,15 @@
 // Whether a task of a large batch costs more than one of a small batch. Each run has a server and a worker of its own.
 import { withOwnTemporal } from '../test/support/own-temporal.mjs';
+import { built, until } from '../test/support/processes.mjs';
 import { chainOf, model, strictly } from '../test/support/requests.mjs';
+import { storeIn } from '../test/support/store.mjs';
 import { withTemporal } from '../test/support/temporal.mjs';
-import { median, rounded, secondsOf, withStack } from './measure.mjs';
+import { mean, median, rounded, secondsOf, withStack } from './measure.mjs';
 
 const SHAPES = { wide: (size) => Array.from({ length: size }, (_, n) => model(`m${n}`)), chain: chainOf };
 const SAMPLE_MS = 2000;
+/** The machine's speed drifts over the minutes of the large batch, so a small one runs on each side of it. */
+const SIZES = [500, 5000, 500];
 
 async function residentMegabytes({ parts }) {
   const metrics = await (await fetch(`${parts.worker.url}/metrics`)).text();
@@ -35,7 +39,10 @@ async function measure(stack, client, tasks) {
   }, SAMPLE_MS);
   const run = async () => {
     id = await stack.api.submit(strictly({ tasks }));
-    const { status, details } = await stack.api.ended(id, { timeoutMs: 3_600_000 });
+    // Waiting through the API would add reads to the watcher's.
+    const hasEnding = () => storeIn(stack.dataDir).has(built('store/layout').layout.ending(id));
+    await until(hasEnding, Boolean, { timeoutMs: 3_600_000, intervalMs: 50 });
+    const { status, details } = await stack.api.job(id);
     if (status !== 'FINISHED') throw new Error(details.summary);
   };
   const seconds = await secondsOf(run).finally(() => clearInterval(watcher));
@@ -54,17 +61,14 @@ async function measure(stack, client, tasks) {
 }
 
 export async function scale() {
-  const rows = {};
   for (const [shape, tasksOf] of Object.entries(SHAPES)) {
-    for (const size of [500, 5000]) {
+    const rows = [];
+    for (const size of SIZES) {
       const run = (stack) => withTemporal((client) => measure(stack, client, tasksOf(size)));
-      const row = await withOwnTemporal(() => withStack({ PERILFLOW_METRICS_PORT: '0' }, run));
-      rows[`${shape}, ${size}`] = {
-        ...row,
-        ratio: rounded(row['ms a task'] / (rows[`${shape}, 500`] ?? row)['ms a task']),
-      };
-      console.log(`${shape}, ${size}: ${JSON.stringify(row)}`);
+      rows.push(await withOwnTemporal(() => withStack({ PERILFLOW_METRICS_PORT: '0' }, run)));
     }
+    const [before, large, after] = rows.map((row) => row['ms a task']);
+    console.table(rows);
+    console.log(`A task of the large ${shape} batch took ${rounded(large / mean([before, after]))} times as long.`);
   }
-  console.table(rows);
 }
