@@ -28,6 +28,8 @@ export async function startCluster({ startServers, apis, nextSeed, requestIds, c
     PERILFLOW_POLL_MIN_MS: '100',
     PERILFLOW_POLL_MAX_MS: '500',
     PERILFLOW_HISTORY_LIMIT: '40',
+    // The final check reads every task, faster than one key may.
+    PERILFLOW_RATE_LIMIT: '0',
     RISK_MODELER_BASE_URL: `http://127.0.0.1:${sandboxPort}`,
     RISK_MODELER_API_KEY: 'chaos-tenant-key',
   };
