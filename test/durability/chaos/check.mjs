@@ -69,7 +69,9 @@ export async function findProblems(batches, stops, { api, sandbox, store }) {
   for (const batch of batches) {
     const problem = (text) => problems.push(`Batch "${batch.name}" (${batch.id}) ${text}`);
     const members = await Promise.all(familyOf(batch).map(api.job));
-    const wasStopped = members[0].error?.code === 'WORKFLOW-GONE' || stops.some(({ id }) => id === batch.id);
+    // Not by `error`, which is that of a task if one failed before the workflow was lost.
+    const isGone = members[0].details.summary.includes("Temporal no longer has this batch's workflow");
+    const wasStopped = isGone || stops.some(({ id }) => id === batch.id);
     for (const [jobId, starter] of await checkFamily({ ...batch, wasStopped }, members, api, jobsById, problem)) {
       if (starters.has(jobId)) problem(`shares job ${jobId} with ${starters.get(jobId)}`);
       starters.set(jobId, starter);
